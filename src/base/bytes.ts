@@ -1,0 +1,47 @@
+/**
+ * A string that holds one byte in each character. Paths, patterns, arguments and config values all travel in
+ * this form: nothing is lost to decoding, and `<` on two of them is git's byte order.
+ */
+export type ByteString = string;
+
+const NON_ASCII = /[^\x00-\x7f]/;
+
+export function isAscii(text: string): boolean {
+  return !NON_ASCII.test(text);
+}
+
+export function toBuffer(bytes: ByteString): Buffer {
+  return Buffer.from(bytes, "latin1");
+}
+
+export function fromBuffer(bytes: Uint8Array): ByteString {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+}
+
+/** Encodes ordinary JavaScript text as UTF-8. */
+export function fromText(text: string): ByteString {
+  return isAscii(text) ? text : Buffer.from(text, "utf8").toString("latin1");
+}
+
+/** Decodes as UTF-8, for people to read. Invalid bytes become U+FFFD. */
+export function toText(bytes: ByteString): string {
+  return isAscii(bytes) ? bytes : toBuffer(bytes).toString("utf8");
+}
+
+export function isUtf8(bytes: ByteString): boolean {
+  return fromText(toText(bytes)) === bytes;
+}
+
+/** The form in which `node:fs` passes these exact bytes to the system. */
+export function osPath(path: ByteString): string | Buffer {
+  return isAscii(path) ? path : toBuffer(path);
+}
+
+/** `toLowerCase` would also change bytes above 0x7f, which it takes for Latin-1 letters. */
+export function lowerAscii(bytes: ByteString): ByteString {
+  return isAscii(bytes) ? bytes.toLowerCase() : bytes.replace(/[A-Z]+/g, (run) => run.toLowerCase());
+}
+
+export function compareBytes(left: ByteString, right: ByteString): number {
+  return left < right ? -1 : left > right ? 1 : 0;
+}

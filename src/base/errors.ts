@@ -1,0 +1,72 @@
+import { getSystemErrorMap } from "node:util";
+import { type ByteString, fromText, toText } from "./bytes.js";
+import type { ErrorCode } from "./error-codes.js";
+
+export interface FailureDetails {
+  path?: ByteString;
+  cause?: unknown;
+  /** What git prints as `error:` lines ahead of its `fatal:` line. */
+  reasons?: readonly ByteString[];
+}
+
+/** Every expected failure. Its texts are bytes, because they quote paths. */
+export class Failure extends Error {
+  readonly code: ErrorCode;
+  readonly summary: ByteString;
+  readonly reasons: readonly ByteString[];
+  readonly path: ByteString | undefined;
+
+  constructor(code: ErrorCode, summary: ByteString, details: FailureDetails = {}) {
+    const reasons = details.reasons ?? [];
+    super(
+      toText([...reasons, summary].join("\n")),
+      "cause" in details ? { cause: details.cause } : undefined,
+    );
+    this.code = code;
+    this.summary = summary;
+    this.reasons = reasons;
+    this.path = details.path;
+  }
+
+  /** The same failure as the reason for a more general one. */
+  causing(summary: ByteString): Failure {
+    const reasons = [...this.reasons, this.summary];
+    return new Failure(this.code, summary, { path: this.path, cause: this.cause, reasons });
+  }
+}
+
+/** The errno name of a failed system call, such as "ENOENT". */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && "syscall" in error ? (error as NodeJS.ErrnoException).code : undefined;
+}
+
+/** Nothing is at the path, or a file stands where one of its directories should be. */
+export function isMissing(error: unknown): boolean {
+  const code = systemCode(error);
+  return code === "ENOENT" || code === "ENOTDIR";
+}
+
+/** Where libuv's wording differs from the C library's, which git prints. */
+const C_LIBRARY_WORDING: Readonly<Record<string, string>> = {
+  EEXIST: "File exists",
+  EISDIR: "Is a directory",
+  ELOOP: "Too many levels of symbolic links",
+  ENAMETOOLONG: "File name too long",
+  EIO: "Input/output error",
+  EDQUOT: "Disk quota exceeded",
+};
+
+/** The cause in a few words, such as "Permission denied". */
+export function describeCause(error: unknown): ByteString {
+  if (error instanceof Failure) return error.summary;
+  if (!(error instanceof Error)) return fromText(String(error));
+  const { errno = 0, code = "" } = error as NodeJS.ErrnoException;
+  const words = C_LIBRARY_WORDING[code] ?? getSystemErrorMap().get(errno)?.[1] ?? error.message;
+  return fromText(words.charAt(0).toUpperCase() + words.slice(1));
+}
+
+/** `ioFailure("unable to read", "a", error)` reads "unable to read 'a': Permission denied". */
+export function ioFailure(action: string, path: ByteString, cause: unknown): Failure {
+  if (cause instanceof Failure) return cause;
+  return new Failure("IO_ERROR", `${action} '${path}': ${describeCause(cause)}`, { path, cause });
+}

@@ -1,0 +1,47 @@
+import { lstatSync, readFileSync, readSync, type Stats, statSync, writeSync } from "node:fs";
+import { type ByteString, osPath } from "./bytes.js";
+import { ioFailure, isMissing } from "./errors.js";
+
+/** One system call moves less than 2 GiB. */
+const LARGEST_TRANSFER = 1 << 30;
+// Building the exception for a missing file costs ten times the system call.
+const NO_THROW = { throwIfNoEntry: false } as const;
+
+function unlessMissing<T>(action: string, path: ByteString, access: () => T): T | undefined {
+  try {
+    return access();
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw ioFailure(action, path, error);
+  }
+}
+
+export function lstatIfExists(path: ByteString): Stats | undefined {
+  return unlessMissing("unable to stat", path, () => lstatSync(osPath(path), NO_THROW));
+}
+
+export function statIfExists(path: ByteString): Stats | undefined {
+  return unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
+}
+
+export function readFileIfExists(path: ByteString): Buffer | undefined {
+  return statIfExists(path) && unlessMissing("unable to read", path, () => readFileSync(osPath(path)));
+}
+
+/** Fills `target` from `position` on, and returns how much arrived before the file ended. */
+export function readFully(descriptor: number, target: Uint8Array, position: number): number {
+  let filled = 0;
+  while (filled < target.length) {
+    const wanted = Math.min(target.length - filled, LARGEST_TRANSFER);
+    const count = readSync(descriptor, target, filled, wanted, position + filled);
+    if (count === 0) break;
+    filled += count;
+  }
+  return filled;
+}
+
+export function writeFully(descriptor: number, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length; ) {
+    written += writeSync(descriptor, bytes, written, Math.min(bytes.length - written, LARGEST_TRANSFER));
+  }
+}

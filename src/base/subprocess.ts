@@ -1,0 +1,45 @@
+import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
+import { type ByteString, isUtf8, toText } from "./bytes.js";
+import type { Environment } from "./context.js";
+
+export interface ProgramOptions {
+  cwd: ByteString;
+  env: Environment;
+  stdio: StdioOptions;
+}
+
+/** The bytes as one word of a POSIX shell, with nothing in them interpreted. */
+export function shellQuote(bytes: ByteString): ByteString {
+  return `'${bytes.replaceAll("'", "'\\''")}'`;
+}
+
+/** The argument list that runs a command from the config, which may use shell syntax, with `args` after it. */
+export function shellCommand(command: ByteString, args: readonly ByteString[] = []): ByteString[] {
+  return ["/bin/sh", "-c", args.length > 0 ? `${command} "$@"` : command, command, ...args];
+}
+
+/** Starts a hook or filter. Its arguments, directory and environment arrive byte for byte. */
+export function startProgram(argv: readonly ByteString[], { cwd, env, stdio }: ProgramOptions): ChildProcess {
+  const variables = Object.entries(env).filter((pair): pair is [string, ByteString] => pair[1] !== undefined);
+  const textEnv = Object.fromEntries(variables.map(([name, value]) => [name, toText(value)]));
+  const binaryVariables = variables.filter(([name, value]) => !isUtf8(value) && /^[A-Za-z_]\w*$/.test(name));
+  if (binaryVariables.length === 0 && isUtf8(cwd) && argv.every(isUtf8)) {
+    return spawn(toText(argv[0]), argv.slice(1).map(toText), { cwd: toText(cwd), env: textEnv, stdio });
+  }
+  // Node can pass only UTF-8 to a child, so a shell rebuilds the bytes from octal escapes.
+  const script = [
+    ...binaryVariables.map(([name, value]) => `export ${name}=${shellQuote(value)}`),
+    `cd ${shellQuote(cwd)}`,
+    `exec ${argv.map(shellQuote).join(" ")}`,
+  ].join(" && ");
+  const escaped = script.replace(/[^\w ]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  return spawn("/bin/sh", ["-c", `eval "$(printf '${escaped}')"`], { env: textEnv, stdio });
+}
+
+/** Resolves with the exit code once the program's pipes have closed: 128 or more for a signal, 127 if it never ran. */
+export function exitCodeOf(child: ChildProcess): Promise<number> {
+  return new Promise((resolve) => {
+    child.once("error", () => resolve(127));
+    child.once("close", (code) => resolve(code ?? 128));
+  });
+}

@@ -1,0 +1,52 @@
+import type { ByteString } from "../base/bytes.js";
+
+/** One appearance of an option on the command line. */
+export interface OptionUse {
+  /** Undefined when the option takes no value, or its optional value was left out. */
+  readonly value: ByteString | undefined;
+  /** Written as `--no-<name>`. */
+  readonly negated: boolean;
+  /** The arguments not yet read. An option may take some with `shift`. */
+  readonly rest: ByteString[];
+}
+
+/** A row of a command's option table, from which parsing, help, the man page and completion all come. */
+export interface Option<State> {
+  readonly long?: string;
+  readonly short?: string;
+  /** The placeholder for its value, such as "<n>". */
+  readonly value?: string;
+  /** The value may be left out, so it must be attached: `--abbrev=8`, `-M50`. */
+  readonly optional?: boolean;
+  /** The words that completion offers for the value. */
+  readonly choices?: readonly string[];
+  /** `--no-<long>` is accepted too. */
+  readonly negatable?: boolean;
+  /** Not one of git's. It must be spelled in full, so it never makes one of git's abbreviations ambiguous. */
+  readonly addition?: boolean;
+  /** One short line, starting in lower case. */
+  readonly help: string;
+  readonly apply: (state: State, use: OptionUse) => unknown;
+}
+
+export interface OptionGroup<State> {
+  readonly title: string;
+  readonly options: readonly Option<State>[];
+}
+
+export interface Example {
+  readonly command: string;
+  readonly purpose: string;
+}
+
+/** What help, the man page and completion need to know of a command. */
+export interface CommandDescription<State = never> {
+  readonly name: string;
+  readonly summary: string;
+  /** What follows the name in the usage line. */
+  readonly synopsis: string;
+  readonly groups: readonly OptionGroup<State>[];
+  readonly examples: readonly Example[];
+  /** Long options may be shortened to any unambiguous prefix. */
+  readonly abbreviations: boolean;
+}

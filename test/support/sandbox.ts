@@ -1,0 +1,153 @@
+import { spawnSync } from "node:child_process";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { onTestFinished } from "vitest";
+
+export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
+export const TSGIT = [process.execPath, join(PROJECT, "bin/tsgit.cjs")];
+
+/** A second long past, for pinning times. */
+export const PAST = 1_600_000_000;
+
+/** Paths, arguments, file content and output are all byte strings here: "\xff" is that one byte. */
+export const bytes = (text) => (typeof text === "string" ? Buffer.from(text, "latin1") : text);
+export const utf8 = (text) => Buffer.from(text).toString("latin1");
+
+/** A folder that is removed when the current test ends. */
+export function scratchFolder() {
+  const folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "tsgit-test-")));
+  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** An environment in which no config of this machine applies. */
+export function isolatedEnv(home) {
+  return {
+    PATH: process.env.PATH,
+    HOME: home,
+    LC_ALL: "C",
+    GIT_CONFIG_NOSYSTEM: "1",
+    GIT_AUTHOR_NAME: "Test",
+    GIT_AUTHOR_EMAIL: "test@example.com",
+    GIT_AUTHOR_DATE: `${PAST} +0000`,
+    GIT_COMMITTER_NAME: "Test",
+    GIT_COMMITTER_EMAIL: "test@example.com",
+    GIT_COMMITTER_DATE: `${PAST} +0000`,
+  };
+}
+
+/** Node passes only UTF-8 to a child, so other bytes go through the shell's printf. */
+function throughShell(argv, cwd) {
+  const quote = (word) => `'${word.replaceAll("'", "'\\''")}'`;
+  const script = `cd ${quote(cwd)} && exec ${argv.map(quote).join(" ")}`;
+  const octal = [...bytes(script)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
+  return ["/bin/sh", "-c", `eval "$(printf '${octal}')"`];
+}
+
+/** A repository made by the real git, with a home folder of its own. */
+export class Sandbox {
+  constructor(root, home) {
+    this.root = root;
+    this.home = home;
+    this.env = isolatedEnv(home);
+  }
+
+  /** The absolute path, as `node:fs` needs it. */
+  path(name) {
+    return bytes(join(this.root, name));
+  }
+
+  /** Runs any program. Options: `cwd` (relative to the root), `env` (added), `input`. */
+  run(argv, { cwd = ".", env = {}, input = "" } = {}) {
+    const folder = join(this.root, cwd);
+    const binary = /[\x80-\xff]/.test(argv.join("") + folder);
+    const [program, ...args] = binary ? throughShell(argv, folder) : argv;
+    const result = spawnSync(program, args, {
+      cwd: binary ? undefined : folder,
+      env: { ...this.env, ...env },
+      input: bytes(input),
+      encoding: "latin1",
+      maxBuffer: 1 << 30,
+    });
+    if (result.error && result.error.code !== "EPIPE") throw result.error;
+    return { stdout: result.stdout, stderr: result.stderr, status: result.status ?? result.signal };
+  }
+
+  tryGit(args, options) {
+    return this.run(["git", ...args], options);
+  }
+
+  tsgit(args, options) {
+    return this.run([...TSGIT, ...args], options);
+  }
+
+  /** Runs git, which must succeed, and returns its output. */
+  git(...args) {
+    const { stdout, stderr, status } = this.tryGit(args);
+    if (status !== 0) throw new Error(`git ${args.join(" ")} failed: ${stderr}`);
+    return stdout;
+  }
+
+  /** Files get an old mtime unless told otherwise, so nothing is racy by accident. */
+  write(name, content, { mtime = PAST, mode } = {}) {
+    fs.mkdirSync(this.path(dirname(name)), { recursive: true });
+    fs.writeFileSync(this.path(name), bytes(content));
+    if (mode !== undefined) fs.chmodSync(this.path(name), mode);
+    this.touch(name, mtime);
+  }
+
+  writeAll(files) {
+    for (const [name, content] of Object.entries(files)) this.write(name, content);
+  }
+
+  /** Changes the content in a way that the stat data shows. */
+  edit(name, content) {
+    this.write(name, content, { mtime: Math.floor(fs.lstatSync(this.path(name)).mtimeMs / 1000) + 10 });
+  }
+
+  symlink(name, target, { mtime = PAST } = {}) {
+    fs.mkdirSync(this.path(dirname(name)), { recursive: true });
+    fs.symlinkSync(bytes(target), this.path(name));
+    this.touch(name, mtime);
+  }
+
+  touch(name, seconds) {
+    fs.lutimesSync(this.path(name), seconds, seconds);
+  }
+
+  read(name) {
+    return fs.readFileSync(this.path(name), "latin1");
+  }
+
+  exists(name) {
+    return fs.lstatSync(this.path(name), { throwIfNoEntry: false }) !== undefined;
+  }
+
+  remove(name) {
+    fs.rmSync(this.path(name), { recursive: true });
+  }
+
+  commitAll(message = "commit") {
+    this.git("add", "-A");
+    this.git("commit", "-q", "--allow-empty", "-m", message);
+  }
+
+  /** Another repository, or a folder of this one, with the same home. */
+  at(name) {
+    return new Sandbox(join(this.root, name), this.home);
+  }
+}
+
+/** A new repository with `files` committed. It is removed when the current test ends. */
+export function createRepository(files = {}, initOptions = []) {
+  const folder = scratchFolder();
+  const sandbox = new Sandbox(join(folder, "repo"), join(folder, "home"));
+  fs.mkdirSync(sandbox.root);
+  fs.mkdirSync(sandbox.home);
+  sandbox.git("init", "-q", "--template=", "--initial-branch=main", ...initOptions);
+  sandbox.writeAll(files);
+  if (Object.keys(files).length > 0) sandbox.commitAll();
+  return sandbox;
+}
