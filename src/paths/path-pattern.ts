@@ -1,0 +1,58 @@
+import { type ByteString, lowerAscii } from "../base/bytes.js";
+import { literalLength, Wildcard } from "./wildmatch.js";
+
+export interface PathPatternOptions {
+  /** The directory of the file that holds the pattern: "" for the top, else with a closing slash. */
+  readonly base?: ByteString;
+  readonly ignoreCase?: boolean;
+}
+
+/** One pattern of an ignore or attributes file, without any leading `!`. */
+export class PathPattern {
+  /** It ends with a slash. */
+  readonly directoryOnly: boolean;
+  /** It has no other slash, so it applies to the last component of a path, at any depth. */
+  readonly nameOnly: boolean;
+  /** The bytes that a match starts with; for a pattern with a slash, they include the base. */
+  readonly head: ByteString;
+  /** For `*.ext` and the like, the bytes that a match ends with. */
+  readonly tail: ByteString | undefined;
+  private readonly rest: ByteString;
+  private readonly ignoreCase: boolean;
+  private wildcard: Wildcard | undefined;
+
+  constructor(source: ByteString, { base = "", ignoreCase = false }: PathPatternOptions = {}) {
+    this.ignoreCase = ignoreCase;
+    this.directoryOnly = source.endsWith("/");
+    const body = this.directoryOnly ? source.slice(0, -1) : source;
+    this.nameOnly = !body.includes("/");
+    const literal = body.slice(body.startsWith("/") ? 1 : 0, literalLength(body));
+    this.head = this.fold(this.nameOnly ? literal : base + literal);
+    this.rest = body.slice(literalLength(body));
+    const afterStar = this.rest.slice(1);
+    const isSuffix = this.nameOnly && body.startsWith("*") && literalLength(afterStar) === afterStar.length;
+    this.tail = isSuffix ? this.fold(afterStar) : undefined;
+  }
+
+  /** It matches `head` and nothing else. */
+  get isLiteral(): boolean {
+    return this.rest === "";
+  }
+
+  /** `path` starts at the top of the work tree, lies under the base, and has no closing slash. */
+  matches(path: ByteString, isDirectory: boolean): boolean {
+    if (this.directoryOnly && !isDirectory) return false;
+    const text = this.fold(path);
+    if (this.tail !== undefined) return text.endsWith(this.tail);
+    const start = this.nameOnly ? text.lastIndexOf("/") + 1 : 0;
+    if (!text.startsWith(this.head, start)) return false;
+    if (this.isLiteral) return text.length === start + this.head.length;
+    // As in git, the wildcard sees only what follows the head, so `a**/b` acts like `a` then `**/b`.
+    this.wildcard ??= new Wildcard(this.rest, { pathname: !this.nameOnly, ignoreCase: this.ignoreCase });
+    return this.wildcard.matches(text, start + this.head.length);
+  }
+
+  private fold(text: ByteString): ByteString {
+    return this.ignoreCase ? lowerAscii(text) : text;
+  }
+}
