@@ -1,0 +1,95 @@
+/* The glue to Node: arguments, threads and exports. */
+#include "addon.h"
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { MOST_THREADS = 16 };
+
+napi_value request_of(napi_env env, napi_callback_info info) {
+  size_t count = 1;
+  napi_value request = NULL;
+  napi_get_cb_info(env, info, &count, &request, NULL, NULL);
+  return request;
+}
+
+Array array_property(napi_env env, napi_value request, const char *name) {
+  Array array = {NULL, 0};
+  napi_value value;
+  if (napi_get_named_property(env, request, name, &value) == napi_ok)
+    napi_get_typedarray_info(env, value, NULL, &array.length, &array.data, NULL, NULL);
+  return array;
+}
+
+uint32_t number_property(napi_env env, napi_value request, const char *name) {
+  uint32_t number = 0;
+  napi_value value;
+  if (napi_get_named_property(env, request, name, &value) == napi_ok) napi_get_value_uint32(env, value, &number);
+  return number;
+}
+
+napi_value number_value(napi_env env, double number) {
+  napi_value value = NULL;
+  napi_create_double(env, number, &value);
+  return value;
+}
+
+typedef struct {
+  unsigned threads;
+  void *job;
+  void *(*work)(void *);
+  napi_value (*finish)(napi_env, void *);
+  napi_ref request;
+  napi_deferred deferred;
+  napi_async_work handle;
+} Run;
+
+static void execute(napi_env env, void *data) {
+  (void)env;
+  Run *run = data;
+  pthread_t helpers[MOST_THREADS];
+  long cores = sysconf(_SC_NPROCESSORS_ONLN);
+  unsigned started = 0;
+  /* The threads share one queue, so one that fails to start costs only time. */
+  while (started + 1 < run->threads && started + 1 < MOST_THREADS && (long)started + 1 < cores &&
+         pthread_create(&helpers[started], NULL, run->work, run->job) == 0)
+    started++;
+  run->work(run->job);
+  while (started > 0) pthread_join(helpers[--started], NULL);
+}
+
+static void complete(napi_env env, napi_status status, void *data) {
+  (void)status;
+  Run *run = data;
+  napi_resolve_deferred(env, run->deferred, run->finish(env, run->job));
+  napi_delete_reference(env, run->request);
+  if (run->handle) napi_delete_async_work(env, run->handle);
+  free(run);
+}
+
+napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, void *(*work)(void *),
+                   napi_value (*finish)(napi_env, void *)) {
+  napi_value promise = NULL, name = NULL;
+  Run *run = malloc(sizeof *run);
+  if (!run) abort();
+  *run = (Run){.threads = threads, .job = job, .work = work, .finish = finish};
+  napi_create_promise(env, &run->deferred, &promise);
+  napi_create_reference(env, request, 1, &run->request);
+  napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name);
+  if (threads == 0 || napi_create_async_work(env, NULL, name, execute, complete, run, &run->handle) != napi_ok ||
+      napi_queue_async_work(env, run->handle) != napi_ok) {
+    work(job);
+    complete(env, napi_ok, run);
+  }
+  return promise;
+}
+
+NAPI_MODULE_INIT() {
+  const napi_property_descriptor functions[] = {
+      {.utf8name = "locateEntries", .method = locate_entries},
+      {.utf8name = "expandPaths", .method = expand_paths},
+      {.utf8name = "observeFiles", .method = observe_files},
+  };
+  napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
+  return exports;
+}

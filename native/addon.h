@@ -1,0 +1,46 @@
+/* What the addon's parts share. The addon gathers facts; TypeScript draws every conclusion. */
+#ifndef TSGIT_ADDON_H
+#define TSGIT_ADDON_H
+
+#define _GNU_SOURCE
+#define _FILE_OFFSET_BITS 64
+#define NAPI_VERSION 8
+#include <node_api.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The entry layout of src/index-format/entry-layout.ts. */
+enum { CTIME_AT = 0, MTIME_AT = 8, INODE_AT = 20, MODE_AT = 24, UID_AT = 28, GID_AT = 32, SIZE_AT = 36, OID_AT = 40 };
+enum { ASSUME_UNCHANGED = 0x8000, HAS_EXTENDED_FLAGS = 0x4000, STAGE_MASK = 0x3000, NAME_LENGTH_MASK = 0x0fff };
+
+static inline uint32_t read16(const uint8_t *at) { return (uint32_t)at[0] << 8 | at[1]; }
+static inline uint32_t read32(const uint8_t *at) { return read16(at) << 16 | read16(at + 2); }
+
+/* The bytes of an entry that come before its path. */
+static inline size_t header_length(const uint8_t *entry, size_t oid_size) {
+  return OID_AT + oid_size + (read16(entry + OID_AT + oid_size) & HAS_EXTENDED_FLAGS ? 4 : 2);
+}
+
+/* Each function takes one object. These read its properties; an absent array has no data and length 0. */
+typedef struct {
+  void *data;
+  size_t length;
+} Array;
+napi_value request_of(napi_env env, napi_callback_info info);
+Array array_property(napi_env env, napi_value request, const char *name);
+uint32_t number_property(napi_env env, napi_value request, const char *name);
+napi_value number_value(napi_env env, double number);
+
+/*
+ * Calls `work(job)` on up to `threads` threads at once, then `finish(env, job)`, whose value resolves the
+ * returned promise. `request` stays alive until then. With no threads, all happens before this returns.
+ */
+napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, void *(*work)(void *),
+                   napi_value (*finish)(napi_env, void *));
+
+napi_value locate_entries(napi_env env, napi_callback_info info);
+napi_value expand_paths(napi_env env, napi_callback_info info);
+napi_value observe_files(napi_env env, napi_callback_info info);
+
+#endif

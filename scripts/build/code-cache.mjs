@@ -1,0 +1,54 @@
+// Run as a program, this uses the three commands on a scratch repository and saves what V8 compiled for them.
+import { spawnSync } from "node:child_process";
+import * as fs from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const THIS_FILE = fileURLToPath(import.meta.url);
+
+const WARM_UP = [
+  ["update-index", "--add", "a/file", ".gitignore"],
+  ["update-index", "--refresh"],
+  ["diff-files"],
+  ["diff-files", "--name-only", "--", "a"],
+  ["diff-files", "--quiet"],
+  ["ls-files"],
+  ["ls-files", "-m"],
+  ["ls-files", "-o", "--exclude-standard"],
+];
+
+function createScratchRepository() {
+  const root = fs.mkdtempSync(join(tmpdir(), "tsgit-build-"));
+  for (const folder of [".git/objects", ".git/refs", "a"])
+    fs.mkdirSync(join(root, folder), { recursive: true });
+  fs.writeFileSync(join(root, ".git/HEAD"), "ref: refs/heads/main\n");
+  fs.writeFileSync(join(root, ".git/config"), "[core]\n\trepositoryformatversion = 0\n\tbare = false\n");
+  fs.writeFileSync(join(root, ".gitignore"), "*.o\n/build/\n");
+  fs.writeFileSync(join(root, "a/file"), "content\n");
+  fs.writeFileSync(join(root, "untracked"), "");
+  return root;
+}
+
+async function warmUpAndSave() {
+  const { cli, script, cachePath } = createRequire(import.meta.url)("../../bin/tsgit.cjs");
+  for (const args of WARM_UP) {
+    await cli.run(args);
+    fs.appendFileSync("a/file", "more\n");
+  }
+  fs.writeFileSync(`${cachePath}.new`, script.createCachedData());
+  fs.renameSync(`${cachePath}.new`, cachePath);
+}
+
+/** Optional, like the addon: a failure costs a few milliseconds at each start. */
+export function buildCodeCache() {
+  const cwd = createScratchRepository();
+  // A bare environment, so that no repository or config of the caller's is touched.
+  const env = { HOME: cwd, GIT_CONFIG_NOSYSTEM: "1" };
+  const { status } = spawnSync(process.execPath, [THIS_FILE], { cwd, env, stdio: ["ignore", "ignore", 2] });
+  fs.rmSync(cwd, { recursive: true });
+  if (status !== 0) console.error("tsgit: no code cache was made; the command will start a little slower");
+}
+
+if (process.argv[1] === THIS_FILE) await warmUpAndSave();
