@@ -1,0 +1,139 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Environment } from "../base/context.js";
+import {
+  type AttributeLookup,
+  INSIDE,
+  type Match,
+  NO_MATCH,
+  ON_THE_WAY,
+  PathspecItem,
+} from "./pathspec-item.js";
+import { type GlobalMagic, invalidPathspec, parseMagic, readGlobalMagic } from "./pathspec-magic.js";
+import { locateUserPath, outsideRepository, type UserLocation } from "./user-path.js";
+
+export interface PathspecOptions extends UserLocation {
+  readonly env: Environment;
+  /** What is matched when no argument says what to include. */
+  readonly whenEmpty: "cwd" | "everything";
+  /** Called only for `attr:` magic, which is refused without it. */
+  readonly attributesOf?: AttributeLookup;
+}
+
+/** Up to this many items, trying each costs less than looking them up. */
+const FEW_ITEMS = 8;
+
+function parentOf(path: ByteString): ByteString {
+  return path.slice(0, Math.max(path.lastIndexOf("/"), 0));
+}
+
+/** Finds the items that bear on a path without trying them all: `xargs` passes thousands. */
+class ItemSet {
+  private readonly byAnchor = new Map<ByteString, PathspecItem[]>();
+  /** For each directory, one item anchored somewhere inside it. */
+  private readonly oneBelow = new Map<ByteString, PathspecItem>();
+
+  constructor(readonly items: readonly PathspecItem[]) {
+    if (items.length <= FEW_ITEMS) return;
+    for (const item of items) {
+      const sharing = this.byAnchor.get(item.anchor);
+      if (sharing) sharing.push(item);
+      else this.byAnchor.set(item.anchor, [item]);
+      for (let above = parentOf(item.anchor); above && !this.oneBelow.has(above); above = parentOf(above)) {
+        this.oneBelow.set(above, item);
+      }
+    }
+  }
+
+  /** Every item that may match the path; and if it has a closing slash, one that leads through it. */
+  near(path: ByteString): readonly PathspecItem[] {
+    if (this.items.length <= FEW_ITEMS) return this.items;
+    const below = path.endsWith("/") ? this.oneBelow.get(parentOf(path)) : undefined;
+    const found = below ? [below] : [];
+    for (let anchor = path; ; anchor = parentOf(anchor)) {
+      for (const item of this.byAnchor.get(anchor) ?? []) found.push(item);
+      if (anchor === "") return found;
+    }
+  }
+}
+
+/** The paths that a command's arguments select. */
+export class Pathspec {
+  readonly matchesEverything: boolean;
+  private readonly included: ItemSet;
+  private readonly excluded: ItemSet;
+
+  constructor(readonly items: readonly PathspecItem[]) {
+    this.included = new ItemSet(items.filter((item) => !item.exclude));
+    this.excluded = new ItemSet(items.filter((item) => item.exclude));
+    this.matchesEverything =
+      items.length === 0 ||
+      (this.excluded.items.length === 0 && items.some((item) => item.matchesEverything));
+  }
+
+  /** `isDirectory` lets `sub/` match the submodule `sub`. */
+  matches(path: ByteString, isDirectory = false): boolean {
+    if (this.matchesEverything) return true;
+    const matching = (item: PathspecItem): boolean => item.match(path, isDirectory) !== NO_MATCH;
+    return this.included.near(path).some(matching) && !this.excluded.near(path).some(matching);
+  }
+
+  /** For walking: how the pathspec bears on a directory, given with its closing slash. */
+  matchDirectory(directory: ByteString): Match {
+    if (this.items.length === 0) return INSIDE;
+    const strongest = (set: ItemSet): Match =>
+      set
+        .near(directory)
+        .reduce<Match>((best, item) => Math.max(best, item.matchOrLeadTo(directory)) as Match, NO_MATCH);
+    const exclusion = strongest(this.excluded);
+    return exclusion === NO_MATCH || exclusion === ON_THE_WAY ? strongest(this.included) : NO_MATCH;
+  }
+
+  /** The items that may match the path. */
+  itemsNear(path: ByteString): { included: readonly PathspecItem[]; excluded: readonly PathspecItem[] } {
+    return { included: this.included.near(path), excluded: this.excluded.near(path) };
+  }
+
+  /** Every match starts with one of these. They are sorted, and none starts with another. */
+  literalPrefixes(): ByteString[] {
+    if (this.matchesEverything) return [""];
+    // `sub/` also matches the submodule `sub`.
+    const starts = this.included.items.map(({ fixedStart }) => fixedStart.replace(/\/$/, "")).sort();
+    const prefixes: ByteString[] = [];
+    for (const start of starts) {
+      if (prefixes.length === 0 || !start.startsWith(prefixes[prefixes.length - 1])) prefixes.push(start);
+    }
+    return prefixes;
+  }
+}
+
+function parseItem(argument: ByteString, global: GlobalMagic, options: PathspecOptions): PathspecItem {
+  const magic = parseMagic(argument, global);
+  if (magic.attributes && !options.attributesOf) {
+    throw invalidPathspec(`${argument}: pathspec magic not supported by this command: 'attr'`);
+  }
+  const { pattern, top, prefixLength } = magic;
+  const located =
+    top || prefixLength !== undefined
+      ? { path: pattern, inherited: Math.min(prefixLength ?? 0, pattern.length) }
+      : locateUserPath(pattern, options);
+  if (located === undefined) throw outsideRepository(pattern, options, `${argument}: `);
+  return new PathspecItem(argument, located, magic, options.attributesOf);
+}
+
+function directoryItem(argument: ByteString, directory: ByteString): PathspecItem {
+  return new PathspecItem(argument, { path: directory, inherited: directory.length }, { pattern: "" });
+}
+
+export function parsePathspec(args: readonly ByteString[], options: PathspecOptions): Pathspec {
+  const fallback = options.whenEmpty === "cwd" ? options.prefix : "";
+  if (args.length === 0) return new Pathspec(fallback === "" ? [] : [directoryItem(fallback, fallback)]);
+  if (args.includes("")) {
+    throw invalidPathspec(
+      "empty string is not a valid pathspec. please use . instead if you meant to match all paths",
+    );
+  }
+  const global = readGlobalMagic(options.env);
+  const items = args.map((argument) => parseItem(argument, global, options));
+  if (items.every((item) => item.exclude)) items.push(directoryItem(".", fallback));
+  return new Pathspec(items);
+}
