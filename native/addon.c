@@ -89,6 +89,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "locateEntries", .method = locate_entries},
       {.utf8name = "expandPaths", .method = expand_paths},
       {.utf8name = "observeFiles", .method = observe_files},
+      {.utf8name = "listStrays", .method = list_strays},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   return exports;

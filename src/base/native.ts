@@ -20,6 +20,17 @@ export interface Native {
     /** Live while the scan runs: the next position, the calls to lstat, and a request to stop. */
     progress: Uint32Array;
   }): Promise<unknown>;
+  listStrays(request: {
+    root: Buffer;
+    bytes: Buffer;
+    offsets: Uint32Array;
+    oidSize: number;
+    /** The entries inside the first directory to read, and the length of its path. */
+    start: number;
+    end: number;
+    directoryLength: number;
+    threads: number;
+  }): Promise<Buffer>;
 }
 
 let addon: Native | null | undefined;

@@ -9,14 +9,16 @@ export interface PathPatternOptions {
 
 /** One pattern of an ignore or attributes file, without any leading `!`. */
 export class PathPattern {
+  /** The byte that every match ends with, if there is one; lowered when case is ignored. */
+  readonly lastByte: ByteString | undefined;
   /** It ends with a slash. */
-  readonly directoryOnly: boolean;
+  private readonly directoryOnly: boolean;
   /** It has no other slash, so it applies to the last component of a path, at any depth. */
-  readonly nameOnly: boolean;
+  private readonly nameOnly: boolean;
   /** The bytes that a match starts with; for a pattern with a slash, they include the base. */
-  readonly head: ByteString;
+  private readonly head: ByteString;
   /** For `*.ext` and the like, the bytes that a match ends with. */
-  readonly tail: ByteString | undefined;
+  private readonly tail: ByteString | undefined;
   private readonly rest: ByteString;
   private readonly ignoreCase: boolean;
   private wildcard: Wildcard | undefined;
@@ -25,6 +27,7 @@ export class PathPattern {
     this.ignoreCase = ignoreCase;
     this.directoryOnly = source.endsWith("/");
     const body = this.directoryOnly ? source.slice(0, -1) : source;
+    this.lastByte = /[*?\]]$/.test(body) ? undefined : this.fold(body.slice(-1));
     this.nameOnly = !body.includes("/");
     const literal = body.slice(body.startsWith("/") ? 1 : 0, literalLength(body));
     this.head = this.fold(this.nameOnly ? literal : base + literal);
@@ -34,11 +37,6 @@ export class PathPattern {
     this.tail = isSuffix ? this.fold(afterStar) : undefined;
   }
 
-  /** It matches `head` and nothing else. */
-  get isLiteral(): boolean {
-    return this.rest === "";
-  }
-
   /** `path` starts at the top of the work tree, lies under the base, and has no closing slash. */
   matches(path: ByteString, isDirectory: boolean): boolean {
     if (this.directoryOnly && !isDirectory) return false;
@@ -46,7 +44,7 @@ export class PathPattern {
     if (this.tail !== undefined) return text.endsWith(this.tail);
     const start = this.nameOnly ? text.lastIndexOf("/") + 1 : 0;
     if (!text.startsWith(this.head, start)) return false;
-    if (this.isLiteral) return text.length === start + this.head.length;
+    if (this.rest === "") return text.length === start + this.head.length;
     // As in git, the wildcard sees only what follows the head, so `a**/b` acts like `a` then `**/b`.
     this.wildcard ??= new Wildcard(this.rest, { pathname: !this.nameOnly, ignoreCase: this.ignoreCase });
     return this.wildcard.matches(text, start + this.head.length);

@@ -26,9 +26,9 @@ export class PathspecItem {
   /** From the top of the work tree; lowered if case is ignored. */
   private readonly pattern: ByteString;
   /** The part of `pattern` before any wildcard. */
-  private readonly head: ByteString;
+  readonly head: ByteString;
   private readonly wildcard: Wildcard | undefined;
-  private readonly ignoreCase: boolean;
+  readonly ignoreCase: boolean;
   private readonly conditions: readonly AttributeCondition[];
 
   constructor(
@@ -67,12 +67,6 @@ export class PathspecItem {
     if (match !== NO_MATCH && this.meetsConditions(directory)) return match;
     // The directory's own attributes say nothing about those of the files in it.
     return match !== NO_MATCH || this.leadsInto(directory) ? ON_THE_WAY : NO_MATCH;
-  }
-
-  /** Whether the path and the pattern agree as far as both go, up to the first wildcard. */
-  sharesStart(path: ByteString): boolean {
-    const text = this.fold(path);
-    return text.startsWith(this.head) || this.head.startsWith(text);
   }
 
   private leadsInto(directory: ByteString): boolean {

@@ -1,5 +1,6 @@
-import type { ByteString } from "../base/bytes.js";
+import { type ByteString, lowerAscii } from "../base/bytes.js";
 import type { Environment } from "../base/context.js";
+import { withoutClosingSlash } from "./directories.js";
 import {
   type AttributeLookup,
   INSIDE,
@@ -9,6 +10,7 @@ import {
   PathspecItem,
 } from "./pathspec-item.js";
 import { type GlobalMagic, invalidPathspec, parseMagic, readGlobalMagic } from "./pathspec-magic.js";
+import { PrefixSet } from "./prefix-set.js";
 import { locateUserPath, outsideRepository, type UserLocation } from "./user-path.js";
 
 export interface PathspecOptions extends UserLocation {
@@ -61,6 +63,7 @@ export class Pathspec {
   readonly matchesEverything: boolean;
   private readonly included: ItemSet;
   private readonly excluded: ItemSet;
+  private heads: { exact: PrefixSet; folded: PrefixSet } | undefined;
 
   constructor(readonly items: readonly PathspecItem[]) {
     this.included = new ItemSet(items.filter((item) => !item.exclude));
@@ -97,12 +100,30 @@ export class Pathspec {
   literalPrefixes(): ByteString[] {
     if (this.matchesEverything) return [""];
     // `sub/` also matches the submodule `sub`.
-    const starts = this.included.items.map(({ fixedStart }) => fixedStart.replace(/\/$/, "")).sort();
-    const prefixes: ByteString[] = [];
-    for (const start of starts) {
-      if (prefixes.length === 0 || !start.startsWith(prefixes[prefixes.length - 1])) prefixes.push(start);
+    return new PrefixSet(this.included.items.map(({ fixedStart }) => withoutClosingSlash(fixedStart)))
+      .prefixes;
+  }
+
+  /** Whether the path and some item agree as far as both go, up to the item's first wildcard. */
+  sharesStart(path: ByteString): boolean {
+    if (this.matchesEverything) return true;
+    const heads = (ignoreCase: boolean): PrefixSet =>
+      new PrefixSet(this.items.filter((item) => item.ignoreCase === ignoreCase).map((item) => item.head));
+    this.heads ??= { exact: heads(false), folded: heads(true) };
+    return this.heads.exact.overlaps(path) || this.heads.folded.overlaps(lowerAscii(path));
+  }
+
+  /**
+   * A directory that holds every match: "" or a path with a closing slash. It is the deepest one, except
+   * that git looks for none when the first item is an exclusion.
+   */
+  commonDirectory(): ByteString {
+    if (this.items.length === 0 || this.items[0].exclude) return "";
+    let common = this.items[0].fixedStart;
+    for (const { fixedStart } of this.included.items) {
+      while (!fixedStart.startsWith(common)) common = common.slice(0, -1);
     }
-    return prefixes;
+    return common.slice(0, common.lastIndexOf("/") + 1);
   }
 }
 

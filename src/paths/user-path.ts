@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { directoryAbove } from "./directories.js";
 
 /** Where the user stands. */
 export interface UserLocation {
@@ -89,7 +90,7 @@ export function relativeToPrefix(path: ByteString, prefix: ByteString): ByteStri
   let climb = "";
   while (!path.startsWith(shared)) {
     if (shared === `${path}/`) return climb || "./";
-    shared = shared.slice(0, shared.lastIndexOf("/", shared.length - 2) + 1);
+    shared = directoryAbove(shared);
     climb += "../";
   }
   return climb + path.slice(shared.length) || "./";

@@ -1,0 +1,161 @@
+/* Reads the directories that hold entries, and keeps the names the table lacks. See src/worktree/strays.ts. */
+#include "addon.h"
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The entries from `start` to `end`, whose first `length` bytes name the directory, closing slash included. */
+typedef struct {
+  uint32_t start, end;
+  size_t length;
+} Directory;
+
+typedef struct {
+  const uint8_t *bytes;
+  const uint32_t *offsets;
+  uint32_t oid_size;
+  int root;
+  /* The lock guards all below it. */
+  pthread_mutex_t lock;
+  pthread_cond_t changed;
+  Directory *waiting;
+  char *records;
+  size_t waiting_count, waiting_room, unfinished, records_length, records_room;
+} Listing;
+
+static void *with_room(void *block, size_t *room, size_t needed) {
+  if (needed > *room && !(block = realloc(block, *room = 2 * needed))) abort();
+  return block;
+}
+
+static const char *path_at(const Listing *listing, uint32_t position) {
+  const uint8_t *entry = listing->bytes + listing->offsets[position];
+  return (const char *)entry + header_length(entry, listing->oid_size);
+}
+
+/* The first entry of the directory whose name inside it does not sort before `name`. */
+static uint32_t lower_bound(const Listing *listing, Directory within, const char *name) {
+  while (within.start < within.end) {
+    uint32_t middle = within.start + (within.end - within.start) / 2;
+    if (strcmp(path_at(listing, middle) + within.length, name) < 0) within.start = middle + 1;
+    else within.end = middle;
+  }
+  return within.start;
+}
+
+static void enqueue(Listing *listing, Directory directory) {
+  pthread_mutex_lock(&listing->lock);
+  listing->waiting = with_room(listing->waiting, &listing->waiting_room, (listing->waiting_count + 1) * sizeof directory);
+  listing->waiting[listing->waiting_count++] = directory;
+  listing->unfinished++;
+  pthread_cond_signal(&listing->changed);
+  pthread_mutex_unlock(&listing->lock);
+}
+
+/* A record is a letter for the kind, the path, and a NUL. */
+static void record(Listing *listing, char kind, Directory directory, const char *name) {
+  size_t size = 1 + directory.length + strlen(name) + 1;
+  pthread_mutex_lock(&listing->lock);
+  listing->records = with_room(listing->records, &listing->records_room, listing->records_length + size);
+  char *at = listing->records + listing->records_length;
+  *at = kind;
+  memcpy(at + 1, path_at(listing, directory.start), directory.length);
+  strcpy(at + 1 + directory.length, name);
+  listing->records_length += size;
+  pthread_mutex_unlock(&listing->lock);
+}
+
+/* False if the name cannot be classified here. */
+static bool classify(Listing *listing, Directory directory, const struct dirent *found) {
+  const char *name = found->d_name;
+  size_t length = strlen(name);
+  char bound[NAME_MAX + 2];
+  if (found->d_type == DT_UNKNOWN || length > NAME_MAX) return false;
+  if (found->d_type == DT_REG || found->d_type == DT_LNK) {
+    uint32_t position = lower_bound(listing, directory, name);
+    if (position == directory.end || strcmp(path_at(listing, position) + directory.length, name) != 0)
+      record(listing, 'f', directory, name);
+  } else if (found->d_type == DT_DIR && strcmp(name, ".") != 0 && strcmp(name, "..") != 0) {
+    memcpy(bound, name, length);
+    strcpy(bound + length, "/");
+    uint32_t start = lower_bound(listing, directory, bound);
+    bound[length]++;
+    uint32_t end = lower_bound(listing, directory, bound);
+    if (start < end) enqueue(listing, (Directory){start, end, directory.length + length + 1});
+    else record(listing, 'd', directory, name);
+  }
+  return true;
+}
+
+static bool read_directory(Listing *listing, Directory directory) {
+  char path[PATH_MAX] = ".";
+  if (directory.length >= PATH_MAX) return false;
+  /* Without its closing slash, which would defeat O_NOFOLLOW. */
+  if (directory.length > 0) memcpy(path, path_at(listing, directory.start), directory.length - 1);
+  int descriptor = openat(listing->root, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+  DIR *stream = descriptor < 0 ? NULL : fdopendir(descriptor);
+  if (!stream) {
+    if (descriptor >= 0) close(descriptor);
+    return false;
+  }
+  const struct dirent *found;
+  while (errno = 0, (found = readdir(stream)) && classify(listing, directory, found)) continue;
+  bool complete = !found && errno == 0;
+  closedir(stream);
+  return complete;
+}
+
+static void *read_directories(void *job) {
+  Listing *listing = job;
+  pthread_mutex_lock(&listing->lock);
+  while (listing->unfinished > 0) {
+    if (listing->waiting_count == 0) {
+      pthread_cond_wait(&listing->changed, &listing->lock);
+      continue;
+    }
+    Directory directory = listing->waiting[--listing->waiting_count];
+    pthread_mutex_unlock(&listing->lock);
+    /* TypeScript reads such a directory for itself, and says what is wrong with it. */
+    if (!read_directory(listing, directory)) record(listing, '?', directory, "");
+    pthread_mutex_lock(&listing->lock);
+    if (--listing->unfinished == 0) pthread_cond_broadcast(&listing->changed);
+  }
+  pthread_mutex_unlock(&listing->lock);
+  return NULL;
+}
+
+static napi_value finish_listing(napi_env env, void *job) {
+  Listing *listing = job;
+  napi_value records = NULL;
+  napi_create_buffer_copy(env, listing->records_length, listing->records ? listing->records : "", NULL, &records);
+  if (listing->root >= 0) close(listing->root);
+  pthread_mutex_destroy(&listing->lock);
+  pthread_cond_destroy(&listing->changed);
+  free(listing->waiting);
+  free(listing->records);
+  free(listing);
+  return records;
+}
+
+/* The range from `start` to `end` is not empty, and its entries have been checked. */
+napi_value list_strays(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  Listing *listing = malloc(sizeof *listing);
+  if (!listing) abort();
+  *listing = (Listing){
+      .bytes = array_property(env, request, "bytes").data,
+      .offsets = array_property(env, request, "offsets").data,
+      .oid_size = number_property(env, request, "oidSize"),
+      .root = open(array_property(env, request, "root").data, O_RDONLY | O_DIRECTORY | O_CLOEXEC),
+  };
+  pthread_mutex_init(&listing->lock, NULL);
+  pthread_cond_init(&listing->changed, NULL);
+  enqueue(listing, (Directory){number_property(env, request, "start"), number_property(env, request, "end"),
+                               number_property(env, request, "directoryLength")});
+  return run_job(env, request, number_property(env, request, "threads"), listing, read_directories, finish_listing);
+}

@@ -1,0 +1,65 @@
+import type { ByteString } from "../base/bytes.js";
+import { directoryAbove } from "../paths/directories.js";
+import { IgnoreList } from "./ignore-list.js";
+
+export interface IgnoreSources {
+  /** These outrank all others. */
+  readonly commandLine: readonly ByteString[];
+  /** The patterns that a directory holds for itself. The directory is "" or has a closing slash. */
+  readonly perDirectory: (directory: ByteString) => readonly ByteString[];
+  /** From files that cover the whole work tree. They rank lowest. */
+  readonly general: readonly ByteString[];
+  readonly ignoreCase: boolean;
+}
+
+/** What holds inside one directory. */
+interface Scope {
+  /** The directory is ignored, and no rule can bring back anything in it. */
+  readonly ignored: boolean;
+  /** Highest rank first. */
+  readonly lists: readonly IgnoreList[];
+}
+
+/** Decides which paths are ignored. A directory's own rules are read when a path in it first comes up. */
+export class IgnoreRules {
+  private readonly commandLine: IgnoreList;
+  private readonly scopes = new Map<ByteString, Scope>();
+
+  constructor(private readonly sources: IgnoreSources) {
+    this.commandLine = new IgnoreList(sources.commandLine, sources);
+  }
+
+  /** True also for a path inside an ignored directory. The path has no closing slash. */
+  isIgnored(path: ByteString, isDirectory: boolean): boolean {
+    return this.ignoresIn(this.scopeOf(directoryAbove(path)), path, isDirectory);
+  }
+
+  private ignoresIn(scope: Scope, path: ByteString, isDirectory: boolean): boolean {
+    if (scope.ignored) return true;
+    let verdict = this.commandLine.verdict(path, isDirectory);
+    for (const list of scope.lists) verdict ??= list.verdict(path, isDirectory);
+    return verdict === true;
+  }
+
+  private scopeOf(directory: ByteString): Scope {
+    const known = this.scopes.get(directory);
+    if (known) return known;
+    let scope = this.scopes.get("") ?? this.enter("", [new IgnoreList(this.sources.general, this.sources)]);
+    for (let slash = directory.indexOf("/"); slash >= 0; slash = directory.indexOf("/", slash + 1)) {
+      const inner = directory.slice(0, slash + 1);
+      scope =
+        this.scopes.get(inner) ??
+        this.enter(inner, scope.lists, this.ignoresIn(scope, directory.slice(0, slash), true));
+    }
+    return scope;
+  }
+
+  private enter(base: ByteString, outer: readonly IgnoreList[], ignored = false): Scope {
+    const { perDirectory, ignoreCase } = this.sources;
+    const patterns = ignored ? [] : perDirectory(base);
+    const lists = patterns.length === 0 ? outer : [new IgnoreList(patterns, { base, ignoreCase }), ...outer];
+    const scope = { ignored, lists };
+    this.scopes.set(base, scope);
+    return scope;
+  }
+}
