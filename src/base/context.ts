@@ -9,6 +9,6 @@ export interface Context {
   readonly cwd: ByteString;
   readonly env: Environment;
   /** Takes a problem that does not stop the work. The command prints it as "<level>: <message>". */
-  readonly warn: (message: ByteString, level?: "warning" | "error") => void;
+  readonly warn: (message: ByteString, level?: "warning" | "error" | "hint") => void;
   readonly pacer: Pacer;
 }

@@ -1,0 +1,107 @@
+import { readFileSync } from "node:fs";
+import { type ByteString, fromBuffer, osPath } from "../base/bytes.js";
+import { describeCause, Failure, systemCode } from "../base/errors.js";
+import { lstatIfExists, statIfExists } from "../base/files.js";
+import type { Repository } from "../repository/repository.js";
+import { type AttributeFile, beforeNul, parseAttributeLines } from "./attribute-rules.js";
+import { ruleFileText } from "./rule-file.js";
+
+/** Git ignores a file of this many bytes or more. */
+const FILE_LIMIT = 100 << 20;
+const SYSTEM_FILE = "/etc/gitattributes";
+
+/** The blob that the index holds for a path. */
+export type IndexedContent = (path: ByteString) => Buffer | undefined;
+
+/** Finds and reads the files that hold attributes. One that cannot be read is passed over with a warning. */
+export class AttributeSources {
+  private readonly ignoreCase: boolean;
+  /** Where relative names start from. */
+  private readonly top: ByteString;
+
+  constructor(
+    private readonly repository: Repository,
+    private readonly indexed: IndexedContent,
+  ) {
+    this.ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
+    this.top = repository.workTree ?? repository.context.cwd;
+  }
+
+  systemFile(): AttributeFile | undefined {
+    const skip = this.repository.context.env.GIT_ATTR_NOSYSTEM ?? "";
+    return /^(?:|0|no|off|false)$/i.test(skip) ? this.outsideWorkTree(SYSTEM_FILE) : undefined;
+  }
+
+  userFile(): AttributeFile | undefined {
+    const { XDG_CONFIG_HOME, HOME } = this.repository.context.env;
+    const configHome = XDG_CONFIG_HOME || (HOME === undefined ? undefined : `${HOME}/.config`);
+    const name = this.repository.config.path("core.attributesfile");
+    return this.outsideWorkTree(name ?? (configHome && `${configHome}/git/attributes`));
+  }
+
+  infoFile(): AttributeFile | undefined {
+    return this.outsideWorkTree(`${this.repository.commonDir}/info/attributes`);
+  }
+
+  /** `directory` is "" for the top, else it has a closing slash. */
+  directoryFile(directory: ByteString): AttributeFile | undefined {
+    if (this.repository.workTree === undefined) return undefined;
+    const name = `${directory}.gitattributes`;
+    return this.parse(this.linesOnDisk(name, lstatIfExists) ?? this.linesInIndex(name), name, directory);
+  }
+
+  private outsideWorkTree(name: ByteString | undefined): AttributeFile | undefined {
+    return name ? this.parse(this.linesOnDisk(name, statIfExists), name, "") : undefined;
+  }
+
+  private parse(
+    lines: ByteString[] | undefined,
+    name: ByteString,
+    base: ByteString,
+  ): AttributeFile | undefined {
+    const { warn } = this.repository.context;
+    return lines && parseAttributeLines(lines, { name, base, ignoreCase: this.ignoreCase, warn });
+  }
+
+  private linesOnDisk(name: ByteString, stat: typeof statIfExists): ByteString[] | undefined {
+    const path = name.startsWith("/") ? name : `${this.top}/${name}`;
+    let content: Buffer;
+    try {
+      const stats = stat(path);
+      if (stats === undefined) return undefined;
+      if (stats.isSymbolicLink())
+        return this.skip(`unable to access '${name}': Too many levels of symbolic links`);
+      if (!stats.isFile()) return [];
+      if (stats.size >= FILE_LIMIT) return this.skip(`ignoring overly large gitattributes file '${name}'`);
+      content = readFileSync(osPath(path));
+    } catch (error) {
+      return this.skipUnreadable(name, error instanceof Failure ? error.cause : error);
+    }
+    return ruleFileText(content, name, this.repository.context.warn).split(/\r?\n/);
+  }
+
+  /** Git is less forgiving with a blob than with a file: it keeps a byte-order mark and stops at a NUL. */
+  private linesInIndex(name: ByteString): ByteString[] | undefined {
+    const content = this.indexed(name);
+    if (content === undefined) return undefined;
+    if (content.length >= FILE_LIMIT) return this.skip(`ignoring overly large gitattributes blob '${name}'`);
+    const { warn } = this.repository.context;
+    if (ruleFileText(content, name, warn).length < content.length) {
+      warn(`'${name}' in the index starts with a byte-order mark, so its first line does not apply`);
+    }
+    return beforeNul(fromBuffer(content)).split("\n");
+  }
+
+  /** Running out of descriptors says nothing of the file, and going on without its rules would store wrong content. */
+  private skipUnreadable(name: ByteString, cause: unknown): undefined {
+    const message = `unable to access '${name}': ${describeCause(cause)}`;
+    const code = systemCode(cause);
+    if (code === "EMFILE" || code === "ENFILE") throw new Failure("IO_ERROR", message, { path: name, cause });
+    return this.skip(message);
+  }
+
+  private skip(warning: ByteString): undefined {
+    this.repository.context.warn(warning);
+    return undefined;
+  }
+}

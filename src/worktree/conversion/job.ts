@@ -1,0 +1,40 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { Content } from "../../base/content.js";
+import type { Context } from "../../base/context.js";
+import { Failure } from "../../base/errors.js";
+import { Spool } from "./spool.js";
+
+/** One stage on the way from a file's bytes to its blob's. */
+export interface Step {
+  /** For people, such as "filter lfs". */
+  readonly description: string;
+  /** Whether content without a CR comes out unchanged, and draws no warning. */
+  keepsContentWithoutCarriageReturns(storing: boolean): boolean;
+  apply(content: Content, job: Job): Promise<Content>;
+}
+
+/** The conversion of one file. It owns the space that the steps write their output to. */
+export class Job {
+  private readonly spools: Spool[] = [];
+
+  constructor(
+    readonly context: Context,
+    readonly path: ByteString,
+    /** The result will be written as an object. */
+    readonly storing: boolean,
+  ) {}
+
+  newSpool(): Spool {
+    const spool = new Spool(this.context);
+    this.spools.push(spool);
+    return spool;
+  }
+
+  failure(summary: ByteString): Failure {
+    return new Failure("CONVERSION_FAILED", summary, { path: this.path });
+  }
+
+  end(): void {
+    for (const spool of this.spools) spool.discard();
+  }
+}

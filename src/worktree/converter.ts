@@ -1,0 +1,91 @@
+import type { ByteString } from "../base/bytes.js";
+import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../base/content.js";
+import type { Repository } from "../repository/repository.js";
+import type { Attributes, IndexedContent, PathAttributes } from "./attributes.js";
+import { crlfStep, readCrlfSettings } from "./conversion/crlf.js";
+import { encodingStep } from "./conversion/encoding.js";
+import { Filters } from "./conversion/filters.js";
+import { IDENT_STEP } from "./conversion/ident.js";
+import { Job, type Step } from "./conversion/job.js";
+
+const CONVERSION_ATTRIBUTES = ["filter", "working-tree-encoding", "text", "crlf", "eol", "ident"];
+
+/** What must be done to a file's bytes to get its blob. Paths with the same attributes share one. */
+export class Conversion {
+  constructor(readonly steps: readonly Step[]) {}
+
+  /** The steps in order, for people: "filter lfs", "from UTF-16", "CRLF to LF (text=auto)", "ident". */
+  describe(): string[] {
+    return this.steps.map((step) => step.description);
+  }
+
+  /** Whether content without a CR comes out unchanged and draws no warning, so that it can be hashed as it is. */
+  keepsContentWithoutCarriageReturns(storing: boolean): boolean {
+    return this.steps.every((step) => step.keepsContentWithoutCarriageReturns(storing));
+  }
+}
+
+/** Turns work-tree content into blob content, as the attributes and the config ask. */
+export class Converter {
+  private readonly attributesOf: (path: ByteString) => PathAttributes;
+  private readonly filters: Filters;
+  /** By the values of the conversion attributes. */
+  private readonly plans = new Map<string, Conversion | undefined>();
+
+  constructor(
+    private readonly repository: Repository,
+    attributes: Attributes,
+    private readonly indexed: IndexedContent,
+  ) {
+    this.attributesOf = attributes.restrictedTo(CONVERSION_ATTRIBUTES);
+    this.filters = new Filters(repository);
+  }
+
+  /** Undefined if the file's bytes are hashed as they are. */
+  plan(path: ByteString): Conversion | undefined {
+    const attributes = this.attributesOf(path);
+    const key =
+      attributes.size === 0 ? "" : JSON.stringify(CONVERSION_ATTRIBUTES.map((name) => attributes.get(name)));
+    if (!this.plans.has(key)) this.plans.set(key, this.conversionFor(attributes));
+    return this.plans.get(key);
+  }
+
+  /**
+   * The converted content is valid until `consume` ends. `storing` says that it will be written as an object:
+   * only then do `core.safecrlf` and `core.checkRoundtripEncoding` apply, and is undecodable text a failure.
+   */
+  async convert<T>(
+    path: ByteString,
+    conversion: Conversion,
+    content: Content,
+    { storing }: { storing: boolean },
+    consume: (converted: Content) => T | Promise<T>,
+  ): Promise<T> {
+    const job = new Job(this.repository.context, path, storing);
+    try {
+      // Steps may read their input twice, which for a small file need not cost two trips to the disk.
+      let current =
+        content.size <= STREAMING_THRESHOLD ? bufferContent(contentBytes(content, path)) : content;
+      for (const step of conversion.steps) current = await step.apply(current, job);
+      return await consume(current);
+    } finally {
+      job.end();
+    }
+  }
+
+  /** Stops the filter processes. */
+  close(): Promise<void> {
+    return this.filters.close();
+  }
+
+  private conversionFor(attributes: PathAttributes): Conversion | undefined {
+    const { config } = this.repository;
+    const steps = [
+      this.filters.step(attributes.get("filter")),
+      encodingStep(attributes.get("working-tree-encoding"), config),
+      crlfStep(attributes, readCrlfSettings(config), this.indexed),
+      attributes.get("ident") === true ? IDENT_STEP : undefined,
+    ].filter((step) => step !== undefined);
+    return steps.length === 0 ? undefined : new Conversion(steps);
+  }
+}
