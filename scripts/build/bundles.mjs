@@ -4,7 +4,7 @@ import { build } from "esbuild";
 import { ROOT } from "./root.mjs";
 
 // Loading these costs up to 5 ms each and most runs need none, so they load when a member is first used.
-const DEFER_BUILTINS = String.raw`"use strict";
+const DEFER_BUILTINS = `"use strict";
 require = ((load) => (name) => {
   if (!/^(node:)?(child_process|crypto|os|tty|worker_threads|zlib)$/.test(name)) return load(name);
   let loaded;

@@ -69,3 +69,11 @@ export function writeEntry(bytes: Buffer, view: DataView, at: number, entry: Ind
   }
   bytes.write(entry.path, cursor, "latin1");
 }
+
+/** The signature, the version and the number of entries come before the first entry. */
+export const FIRST_ENTRY_AT = 12;
+
+/** The bytes of the entry at `at` that come before its path. */
+export function headerLength(bytes: Uint8Array, at: number, oidSize: number): number {
+  return OID_AT + oidSize + (bytes[at + OID_AT + oidSize] & (HAS_EXTENDED_FLAGS >> 8) ? 4 : 2);
+}

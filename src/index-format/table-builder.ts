@@ -1,11 +1,11 @@
 import type { IndexEntry } from "./entry.js";
-import { encodedLength, writeEntry } from "./entry-layout.js";
+import { encodedLength, FIRST_ENTRY_AT, writeEntry } from "./entry-layout.js";
 import { EntryTable } from "./entry-table.js";
 
 /** Collects entries, in their final order, into a new table. Runs of existing entries are copied as bytes. */
 export class TableBuilder {
   private readonly parts: (IndexEntry | { table: EntryTable; start: number; end: number })[] = [];
-  private byteLength = 0;
+  private byteLength: number = FIRST_ENTRY_AT;
   count = 0;
 
   constructor(private readonly oidSize: number) {}
@@ -18,7 +18,9 @@ export class TableBuilder {
 
   copy(table: EntryTable, start: number, end: number): void {
     if (start >= end) return;
-    this.parts.push({ table, start, end });
+    const last = this.parts.at(-1);
+    if (last !== undefined && "table" in last && last.table === table && last.end === start) last.end = end;
+    else this.parts.push({ table, start, end });
     this.byteLength += table.offsets[end] - table.offsets[start];
     this.count += end - start;
   }
@@ -28,7 +30,7 @@ export class TableBuilder {
     const offsets = new Uint32Array(this.count + 1);
     const built = new EntryTable(bytes, offsets, this.oidSize);
     let position = 0;
-    let at = 0;
+    let at = FIRST_ENTRY_AT;
     for (const part of this.parts) {
       if ("table" in part) {
         const source = part.table.offsets;

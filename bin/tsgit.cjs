@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+// Runs the bundle with V8's code cache, which spares parsing and compiling it. Without a cache it only starts slower.
+const { existsSync, readFileSync } = require("node:fs");
+const { Script } = require("node:vm");
+
+const folder = `${__dirname}/../dist/bundle`;
+const filename = `${folder}/cli.cjs`;
+const cachePath = `${folder}/cli-${process.arch}-${process.versions.v8}.cache`;
+const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
+const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+const cli = script.runInThisContext()(require, folder);
+
+if (require.main === module) cli.main();
+else module.exports = { cli, script, cachePath };

@@ -1,0 +1,142 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { ObjectId } from "../../base/hash.js";
+import { IndexDamage } from "../damage.js";
+
+/*
+ * TREE remembers the tree object of each directory, depth first. A node is "<name>\0<entries> <subtrees>\n"
+ * and the tree's name, which is left out when <entries> is negative: the directory has changed since.
+ * Directories are written here as "" for the root and "a/b/" for the rest.
+ */
+
+const MINUS = 0x2d;
+const ZERO = 0x30;
+
+/** Steps through the nodes. It makes no objects, because every command checks every node. */
+class NodeCursor {
+  start = 0;
+  nameEnd = 0;
+  /** Negative for a directory that has changed. */
+  entries = 0;
+  subtrees = 0;
+  end = 0;
+
+  constructor(
+    private readonly data: Buffer,
+    private readonly oidSize: number,
+  ) {}
+
+  advance(): void {
+    const { data } = this;
+    let at = this.end;
+    this.start = at;
+    while (at < data.length && data[at] !== 0) at++;
+    this.nameEnd = at;
+    const changed = data[at + 1] === MINUS;
+    this.end = at + (changed ? 2 : 1);
+    this.entries = changed ? -this.number(0x20) : this.number(0x20);
+    this.subtrees = this.number(0x0a);
+    if (this.entries >= 0) this.end += this.oidSize;
+  }
+
+  private number(terminator: number): number {
+    const { data, end: start } = this;
+    let value = 0;
+    let at = start;
+    for (; data[at] >= ZERO && data[at] <= ZERO + 9; at++) value = value * 10 + data[at] - ZERO;
+    if (at === start || data[at] !== terminator) throw malformed();
+    this.end = at + 1;
+    return value;
+  }
+}
+
+function malformed(): IndexDamage {
+  return new IndexDamage("the TREE extension is malformed");
+}
+
+/** Returns how many entries the root claims to cover, or a negative number if it makes no claim. */
+export function checkCacheTree(data: Buffer, oidSize: number): number {
+  const node = new NodeCursor(data, oidSize);
+  node.advance();
+  const covered = node.entries;
+  for (let awaited = node.subtrees; awaited > 0; awaited += node.subtrees - 1) node.advance();
+  if (node.end !== data.length) throw malformed();
+  return covered;
+}
+
+interface CachedDirectory {
+  readonly path: ByteString;
+  readonly parent: CachedDirectory | undefined;
+  readonly start: number;
+  readonly nameEnd: number;
+  readonly end: number;
+  readonly valid: boolean;
+  subtrees: number;
+}
+
+/**
+ * Walks depth first, but not below a directory that `enter` declines.
+ * Returns, for each directory reported, where its bytes end: past its subtrees if it was declined.
+ */
+function visitDirectories(data: Buffer, oidSize: number, enter: (directory: CachedDirectory) => boolean): number[] {
+  const node = new NodeCursor(data, oidSize);
+  const open: { directory: CachedDirectory; awaited: number }[] = [];
+  const subtreeEnds: number[] = [];
+  do {
+    node.advance();
+    const { start, nameEnd, end, subtrees } = node;
+    const above = open.at(-1);
+    const path = above ? `${above.directory.path}${data.toString("latin1", start, nameEnd)}/` : "";
+    const directory = { path, parent: above?.directory, start, nameEnd, end, valid: node.entries >= 0, subtrees };
+    if (above) above.awaited--;
+    if (enter(directory)) open.push({ directory, awaited: subtrees });
+    else for (let awaited = subtrees; awaited > 0; awaited += node.subtrees - 1) node.advance();
+    subtreeEnds.push(node.end);
+    while (open.at(-1)?.awaited === 0) open.pop();
+  } while (open.length > 0);
+  return subtreeEnds;
+}
+
+/** The directories whose tree is known. */
+export function cachedTrees(data: Buffer, oidSize: number): Map<ByteString, ObjectId> {
+  const trees = new Map<ByteString, ObjectId>();
+  visitDirectories(data, oidSize, ({ path, valid, end }) => {
+    if (valid) trees.set(path, data.toString("hex", end - oidSize, end));
+    return true;
+  });
+  return trees;
+}
+
+/** Adds the directories that hold `path`. */
+export function addAncestors(directories: Set<ByteString>, path: ByteString): void {
+  for (let end = path.length - 1; end > 0; ) {
+    end = path.lastIndexOf("/", end - 1);
+    const directory = path.slice(0, end + 1);
+    if (directories.has(directory)) return;
+    directories.add(directory);
+  }
+  directories.add("");
+}
+
+/**
+ * Marks the `changed` directories so, and forgets the `dropped` ones with all below them.
+ * `changed` must hold the ancestors of both kinds.
+ */
+export function invalidateCacheTree(
+  data: Buffer,
+  oidSize: number,
+  changed: ReadonlySet<ByteString>,
+  dropped: ReadonlySet<ByteString> = new Set(),
+): Buffer {
+  const visited: CachedDirectory[] = [];
+  const subtreeEnds = visitDirectories(data, oidSize, (directory) => {
+    visited.push(directory);
+    if (directory.parent && dropped.has(directory.path)) directory.parent.subtrees--;
+    return changed.has(directory.path) && !dropped.has(directory.path);
+  });
+  const parts = visited.flatMap(({ path, start, nameEnd, subtrees }, order) => {
+    if (dropped.has(path)) return [];
+    if (!changed.has(path)) return [data.subarray(start, subtreeEnds[order])];
+    return [data.subarray(start, nameEnd + 1), Buffer.from(`-1 ${subtrees}\n`)];
+  });
+  return Buffer.concat(parts);
+}
