@@ -1,0 +1,107 @@
+import type { ByteString } from "../base/bytes.js";
+import type { ObjectId } from "../base/hash.js";
+import { loadNative } from "../base/native.js";
+import { IndexDamage } from "../index-format/damage.js";
+import { EntryTable } from "../index-format/entry-table.js";
+import { mergeSplitIndex } from "../index-format/extensions/split-index.js";
+import { type IndexFile, parseIndex, verifyChecksum } from "../index-format/parse.js";
+import type { ObjectStore } from "../objects/object-store.js";
+import type { Repository } from "../repository/repository.js";
+import type { IndexState, SharedIndex } from "./index-state.js";
+import { adoptMonitorRecord } from "./monitor.js";
+import { corruptIndex, type IndexBytes, readIndexBytes, reportingDamage } from "./read-file.js";
+import { defaultIndexVersion } from "./settings.js";
+import { revealPresentFiles } from "./sparse-checkout.js";
+
+/** Later than any entry: with no index file, nothing is racy. */
+const NO_INDEX_MTIME = 0xffffffff;
+
+interface ReadFile extends IndexBytes {
+  readonly path: ByteString;
+  readonly parsed: IndexFile;
+}
+
+export function sharedIndexPath(repository: Repository, id: ObjectId): ByteString {
+  return `${repository.gitDir}/sharedindex.${id}`;
+}
+
+function readIndexFile(repository: Repository, path: ByteString): ReadFile | undefined {
+  const file = readIndexBytes(path);
+  if (file === undefined) return undefined;
+  const parsed = reportingDamage(path, repository.indexPath, () =>
+    parseIndex(file.bytes, repository.hash.size, loadNative(repository.context.env)),
+  );
+  return { ...file, path, parsed };
+}
+
+function readSharedIndex(repository: Repository, id: ObjectId): ReadFile {
+  const path = sharedIndexPath(repository, id);
+  const file = readIndexFile(repository, path);
+  if (file === undefined) throw corruptIndex(path, "the shared index is missing", repository.indexPath);
+  if (file.parsed.link !== undefined || file.bytes.subarray(-repository.hash.size).toString("hex") !== id) {
+    throw corruptIndex(path, "it is not the shared index that its name promises", repository.indexPath);
+  }
+  return file;
+}
+
+function emptyIndex(repository: Repository): IndexState {
+  const entries = EntryTable.empty(repository.hash.size);
+  return stateOf({ version: defaultIndexVersion(repository), entries }, NO_INDEX_MTIME, () => {});
+}
+
+function stateOf(file: IndexFile, mtimeSeconds: number, verify: () => void): IndexState {
+  return {
+    entries: file.entries,
+    marks: new Uint8Array(file.entries.count),
+    version: file.version,
+    mtimeSeconds,
+    cacheTree: file.cacheTree,
+    resolveUndo: file.resolveUndo ?? new Map(),
+    untrackedCache: file.untrackedCache,
+    monitor: undefined,
+    split: undefined,
+    sparse: file.sparse ?? false,
+    changed: false,
+    verifyChecksum: verify,
+  };
+}
+
+function assemble(repository: Repository, own: ReadFile): IndexState {
+  const { hash, indexPath, context } = repository;
+  const { link, cachedEntryCount = -1 } = own.parsed;
+  const unverified = [own];
+  let { entries } = own.parsed;
+  let shared: SharedIndex | undefined;
+  if (link !== undefined) {
+    if (link.sharedId !== hash.nullId) {
+      const file = readSharedIndex(repository, link.sharedId);
+      unverified.push(file);
+      shared = { id: link.sharedId, entries: file.parsed.entries };
+    }
+    entries = mergeSplitIndex(link, entries, shared?.entries ?? EntryTable.empty(hash.size), loadNative(context.env));
+  }
+  if (cachedEntryCount > entries.count) throw new IndexDamage("the TREE extension covers more entries than exist");
+  const index = stateOf({ ...own.parsed, entries }, own.mtimeSeconds, () => {
+    for (; unverified.length > 0; unverified.pop()) {
+      const { path, bytes } = unverified[unverified.length - 1];
+      reportingDamage(path, indexPath, () => verifyChecksum(bytes, hash));
+    }
+  });
+  index.split = link && { shared };
+  adoptMonitorRecord(repository, index, own.parsed.monitor);
+  return index;
+}
+
+/** A missing file is an empty index. `objects` is asked for only if sparse directories must be opened. */
+export function loadIndex(repository: Repository, objects: () => ObjectStore): IndexState {
+  const { indexPath } = repository;
+  const own = readIndexFile(repository, indexPath);
+  if (own === undefined) {
+    const index = emptyIndex(repository);
+    adoptMonitorRecord(repository, index, undefined);
+    return index;
+  }
+  const index = reportingDamage(indexPath, indexPath, () => assemble(repository, own));
+  revealPresentFiles(repository, index, objects);
+  return index;
+}

@@ -1,0 +1,109 @@
+import { type ByteString, lowerAscii } from "../base/bytes.js";
+import { exitCodeOf, shellCommand, startProgram } from "../base/subprocess.js";
+import { IndexDamage } from "../index-format/damage.js";
+import { unpackBitmap } from "../index-format/ewah.js";
+import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
+import { emptied } from "../index-format/extensions/untracked-cache.js";
+import { type Config, parseBoolean } from "../repository/config.js";
+import { programOptions } from "../repository/programs.js";
+import type { Repository } from "../repository/repository.js";
+import { type IndexState, MONITORED } from "./index-state.js";
+
+/** What the monitor saw since the old token. Without `paths`, anything may have changed. */
+interface Report {
+  readonly token: ByteString;
+  readonly paths?: readonly ByteString[];
+}
+
+/** The hook that `core.fsmonitor` names; true asks for git's own daemon, which tsgit does not talk to. */
+export function monitorSetting(config: Config): ByteString | boolean {
+  const value = config.raw("core.fsmonitor");
+  return value === undefined ? false : (parseBoolean(value) ?? config.path("core.fsmonitor") ?? false);
+}
+
+/** Without a hook to ask, the record is worthless and is dropped. */
+export function adoptMonitorRecord(repository: Repository, index: IndexState, record: MonitorRecord | undefined): void {
+  const unchecked = record && unpackBitmap(record.unchecked, index.entries.count);
+  if (record && !unchecked) throw new IndexDamage("the FSMN extension covers more entries than exist");
+  const setting = monitorSetting(repository.config);
+  if (typeof setting === "boolean" || repository.workTree === undefined) {
+    index.changed ||= record !== undefined && setting === false;
+    return;
+  }
+  index.monitor = { token: record?.token, asked: false };
+  index.changed ||= record === undefined;
+  if (unchecked === undefined) return;
+  index.marks.fill(MONITORED);
+  for (let at = unchecked.indexOf(1); at >= 0; at = unchecked.indexOf(1, at + 1)) index.marks[at] = 0;
+}
+
+/** The token of protocol version 1: nanoseconds since 1970. */
+export function currentTimeToken(): ByteString {
+  return `${Date.now()}000000`;
+}
+
+async function runMonitor(repository: Repository, argv: ByteString[]): Promise<ByteString[] | undefined> {
+  const child = startProgram(argv, { ...programOptions(repository), stdio: ["ignore", "pipe", "inherit"] });
+  const chunks: Buffer[] = [];
+  child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
+  try {
+    const exitCode = await repository.context.pacer.unlessAborted(exitCodeOf(child));
+    return exitCode === 0 ? Buffer.concat(chunks).toString("latin1").split("\0") : undefined;
+  } finally {
+    child.kill();
+  }
+}
+
+function protocolVersions({ config, context }: Repository): number[] {
+  const version = config.integer("core.fsmonitorhookversion");
+  if (version === 1 || version === 2) return [version];
+  if (version !== undefined) {
+    context.warn(`Invalid hook version '${version}' in core.fsmonitorhookversion. Must be 1 or 2.`);
+  }
+  return [2, 1];
+}
+
+async function ask(repository: Repository, hook: ByteString, since: ByteString | undefined): Promise<Report> {
+  const now = currentTimeToken();
+  for (const version of protocolVersions(repository)) {
+    const fields = await runMonitor(repository, shellCommand(hook, [String(version), since ?? now]));
+    if (fields === undefined) continue;
+    const token = version === 2 ? fields.shift() : now;
+    if (!token) break;
+    const everything = since === undefined || fields.some((path) => path.startsWith("/"));
+    return { token, paths: everything ? undefined : fields.filter((path) => !/^(\.git(\/|$)|$)/.test(path)) };
+  }
+  return { token: now };
+}
+
+/** A reported path may be a directory, with or without its closing slash. */
+function distrust({ entries, marks }: IndexState, paths: readonly ByteString[], ignoreCase: boolean): void {
+  const names = paths.map((path) => (path.endsWith("/") ? path.slice(0, -1) : path));
+  if (!ignoreCase) {
+    for (const name of names) {
+      for (const { start, end } of [entries.rangeOfPath(name), entries.rangeOfPrefix(`${name}/`)]) {
+        for (let position = start; position < end; position++) marks[position] &= ~MONITORED;
+      }
+    }
+    return;
+  }
+  const folded = new Set(names.map(lowerAscii));
+  for (let position = 0; position < entries.count; position++) {
+    const path = lowerAscii(entries.path(position));
+    for (let end = path.length; end > 0; end = path.lastIndexOf("/", end - 1)) {
+      if (folded.has(path.slice(0, end))) marks[position] &= ~MONITORED;
+    }
+  }
+}
+
+/** Asks the hook what changed, once, so that MONITORED marks can be believed. A failure clears them all. */
+export async function consultMonitor(repository: Repository, index: IndexState): Promise<void> {
+  const hook = monitorSetting(repository.config);
+  if (index.monitor === undefined || index.monitor.asked || typeof hook === "boolean") return;
+  const { token, paths } = await ask(repository, hook, index.monitor.token);
+  index.monitor = { token, asked: true };
+  if (paths === undefined) index.marks = index.marks.map((marks) => marks & ~MONITORED);
+  else if (paths.length > 0) distrust(index, paths, repository.config.boolean("core.ignorecase") ?? false);
+  // Under a monitor git believes its untracked cache up to the token, and would never hear of these paths.
+  if (index.untrackedCache && paths?.length !== 0) index.untrackedCache = emptied(index.untrackedCache);
+}

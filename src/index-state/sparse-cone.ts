@@ -1,0 +1,38 @@
+import type { ByteString } from "../base/bytes.js";
+import { readFileIfExists } from "../base/files.js";
+import type { Repository } from "../repository/repository.js";
+
+/** Whether any file directly in or below a directory ("a/b/") belongs to the sparse checkout. */
+export type Cone = (directory: ByteString) => boolean;
+
+/** "/a/" takes a directory whole, and a later "!/a/<star>/" narrows that to its own files. */
+const CONE_PATTERN = /^(!?)\/((?:(?:[^\\/*?[]|\\[^/])+\/)*)(\*\/?)?$/;
+
+function parseCone(text: ByteString): Cone | undefined {
+  const whole = new Set<ByteString>();
+  const partial = new Set<ByteString>();
+  for (const line of text.replace(/^\xef\xbb\xbf/, "").split(/ *\r?\n/)) {
+    if (line === "" || line.startsWith("#")) continue;
+    const [matched, negated, escaped, star] = CONE_PATTERN.exec(line) ?? [];
+    if (matched === undefined) return undefined;
+    const directory = escaped.replace(/\\(.)/gs, "$1");
+    if (!negated && star === (directory === "" ? "*" : undefined)) whole.add(directory);
+    else if (negated && star === "*/" && whole.delete(directory)) partial.add(directory);
+    else return undefined;
+  }
+  return (directory) => {
+    for (let end = 0; end < directory.length; end = directory.indexOf("/", end) + 1) {
+      if (whole.has(directory.slice(0, end))) return true;
+    }
+    return whole.has(directory) || partial.has(directory);
+  };
+}
+
+/** The cone outside which directories collapse, or undefined when the settings call for a full index. */
+export function sparseIndexCone({ config, gitDir }: Repository): Cone | undefined {
+  if (!["core.sparsecheckout", "core.sparsecheckoutcone", "index.sparse"].every((key) => config.boolean(key))) {
+    return undefined;
+  }
+  const patterns = readFileIfExists(`${gitDir}/info/sparse-checkout`);
+  return patterns && parseCone(patterns.toString("latin1"));
+}

@@ -1,0 +1,56 @@
+import { lstatSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import { isMissing } from "../base/errors.js";
+
+/** A directory on the way to a path that is no real directory. */
+export interface Obstacle {
+  /** With its closing slash. */
+  readonly directory: ByteString;
+  readonly isSymlink: boolean;
+}
+
+/** Keeps paths from being followed through symbolic links. Each directory is looked at once. */
+export class RealDirectories {
+  private readonly obstacles = new Map<ByteString, Obstacle | undefined>([["", undefined]]);
+  private lastReal: ByteString = "";
+
+  constructor(private readonly workTree: ByteString) {}
+
+  obstacleTo(path: ByteString): Obstacle | undefined {
+    const length = path.lastIndexOf("/") + 1;
+    if (length === this.lastReal.length && path.startsWith(this.lastReal)) return undefined;
+    const parent = path.slice(0, length);
+    let obstacle = this.obstacles.get(parent);
+    if (!this.obstacles.has(parent)) {
+      for (let end = 0; obstacle === undefined && end < length; ) {
+        end = path.indexOf("/", end) + 1;
+        obstacle = this.inspect(path.slice(0, end));
+      }
+    }
+    if (obstacle === undefined) this.lastReal = parent;
+    return obstacle;
+  }
+
+  /** Whether anything can be seen at a path that has no obstacle. */
+  exists(path: ByteString): boolean {
+    try {
+      return lstatSync(osPath(`${this.workTree}/${path}`), { throwIfNoEntry: false }) !== undefined;
+    } catch {
+      return false;
+    }
+  }
+
+  private inspect(directory: ByteString): Obstacle | undefined {
+    if (this.obstacles.has(directory)) return this.obstacles.get(directory);
+    let obstacle: Obstacle | undefined;
+    try {
+      const stats = lstatSync(osPath(`${this.workTree}/${directory.slice(0, -1)}`), { throwIfNoEntry: false });
+      if (!stats?.isDirectory()) obstacle = { directory, isSymlink: stats?.isSymbolicLink() ?? false };
+    } catch (error) {
+      // Any other error will meet the caller again on the path itself, where it can be reported.
+      if (isMissing(error)) obstacle = { directory, isSymlink: false };
+    }
+    this.obstacles.set(directory, obstacle);
+    return obstacle;
+  }
+}
