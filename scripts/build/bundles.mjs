@@ -62,7 +62,7 @@ export async function buildBundles() {
       minifySyntax: true,
       lineLimit: 200,
     }),
-    bundle("src/stat/hashing/worker.ts", "hash-worker"),
+    bundle("src/stat/threads/worker.ts", "worker"),
   ]);
   writeNotices(results);
 }

@@ -3,6 +3,13 @@ import type { Pacer } from "./pacer.js";
 
 export type Environment = Readonly<Record<string, ByteString | undefined>>;
 
+export interface Progress {
+  readonly title: string;
+  readonly total: number;
+  /** How much is done by now. */
+  readonly done: () => number;
+}
+
 /** All that the core knows of the process around it. It never looks at `process.cwd()` or `process.env`. */
 export interface Context {
   /** Absolute, with symbolic links resolved. */
@@ -11,4 +18,16 @@ export interface Context {
   /** Takes a problem that does not stop the work. The command prints it as "<level>: <message>". */
   readonly warn: (message: ByteString, level?: "warning" | "error" | "hint") => void;
   readonly pacer: Pacer;
+  /** Told of each piece of work that may take long. The function it returns is called when that work ends. */
+  readonly watch?: (work: Progress) => () => void;
+}
+
+/** Runs `work` with its progress on show, if anyone is watching. */
+export async function watched<T>(context: Context, progress: Progress, work: () => Promise<T>): Promise<T> {
+  const stop = context.watch?.(progress);
+  try {
+    return await work();
+  } finally {
+    stop?.();
+  }
 }

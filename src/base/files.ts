@@ -40,8 +40,10 @@ export function readFully(descriptor: number, target: Uint8Array, position: numb
   return filled;
 }
 
-export function writeFully(descriptor: number, bytes: Uint8Array): void {
+/** Without a `position`, writes where the last such write ended. */
+export function writeFully(descriptor: number, bytes: Uint8Array, position?: number): void {
   for (let written = 0; written < bytes.length; ) {
-    written += writeSync(descriptor, bytes, written, Math.min(bytes.length - written, LARGEST_TRANSFER));
+    const length = Math.min(bytes.length - written, LARGEST_TRANSFER);
+    written += writeSync(descriptor, bytes, written, length, position === undefined ? null : position + written);
   }
 }

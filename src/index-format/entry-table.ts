@@ -8,6 +8,7 @@ import {
   NAME_LENGTH_MASK,
   OID_AT,
   readStatData,
+  SIZE_AT,
   STAGE_SHIFT,
 } from "./entry-layout.js";
 
@@ -81,6 +82,10 @@ export class EntryTable {
 
   mtimeSeconds(position: number): number {
     return this.view.getUint32(this.offsets[position] + MTIME_AT);
+  }
+
+  cachedSize(position: number): number {
+    return this.view.getUint32(this.offsets[position] + SIZE_AT);
   }
 
   stat(position: number): StatData {

@@ -1,0 +1,33 @@
+import { createHash } from "node:crypto";
+import type { Content } from "../base/content.js";
+import type { HashAlgorithm, ObjectId } from "../base/hash.js";
+import type { Pacer } from "../base/pacer.js";
+
+export type WritableType = "blob" | "tree";
+
+/** An object's name is the hash of this and its content. */
+export function objectHeader(type: WritableType, size: number): string {
+  return `${type} ${size}\0`;
+}
+
+export function hashObject(hash: HashAlgorithm, type: WritableType, bytes: Uint8Array): ObjectId {
+  return createHash(hash.name).update(objectHeader(type, bytes.length)).update(bytes).digest("hex");
+}
+
+/** `alsoTake` sees exactly the bytes that were hashed, header first. */
+export async function hashBlobContent(
+  hash: HashAlgorithm,
+  content: Content,
+  pacer: Pacer,
+  alsoTake?: (bytes: Buffer) => Promise<void>,
+): Promise<ObjectId> {
+  const header = Buffer.from(objectHeader("blob", content.size));
+  const hasher = createHash(hash.name).update(header);
+  await alsoTake?.(header);
+  for (const chunk of content.chunks()) {
+    hasher.update(chunk);
+    await alsoTake?.(chunk);
+    if (pacer.due()) await pacer.pause();
+  }
+  return hasher.digest("hex");
+}

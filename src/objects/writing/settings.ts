@@ -1,0 +1,47 @@
+import { mkdirSync } from "node:fs";
+import { deflateSync } from "node:zlib";
+import { type ByteString, osPath } from "../../base/bytes.js";
+import { Failure, systemCode } from "../../base/errors.js";
+import type { HashAlgorithm } from "../../base/hash.js";
+import type { Config } from "../../repository/config.js";
+import type { Repository } from "../../repository/repository.js";
+import { applySharedPermissions, type WritePolicy, writePolicy } from "../../repository/write-policy.js";
+
+const FASTEST_LEVEL = 1;
+export const READ_ONLY = 0o444;
+
+/** All that writing an object takes, as plain data that a worker thread can be given. */
+export interface ObjectWriteSettings {
+  readonly directory: ByteString;
+  readonly hash: HashAlgorithm;
+  readonly level: number;
+  readonly policy: WritePolicy;
+}
+
+/** A bulk add's pack stands in for loose objects, so it is compressed as they would be. */
+function compressionLevel(config: Config): number {
+  const level = config.integer("core.loosecompression") ?? config.integer("core.compression") ?? FASTEST_LEVEL;
+  if (level < -1 || level > 9) throw new Failure("INVALID_CONFIG", `bad zlib compression level ${level}`);
+  return level;
+}
+
+export function objectWriteSettings(repository: Repository): ObjectWriteSettings {
+  const { objectDirectory, hash, config } = repository;
+  return { directory: objectDirectory, hash, level: compressionLevel(config), policy: writePolicy(config) };
+}
+
+/** Setting up zlib's full window costs more than compressing a small file does, and gains it nothing. */
+export function compress(bytes: Uint8Array, level: number): Buffer {
+  const LOOKAHEAD = 262;
+  const windowBits = Math.min(Math.max(Math.ceil(Math.log2(bytes.length + LOOKAHEAD)), 9), 15);
+  return deflateSync(bytes, { level, windowBits, chunkSize: Math.min(bytes.length + 64, 1 << 18) });
+}
+
+export function ensureDirectory(path: ByteString, policy: WritePolicy): void {
+  try {
+    mkdirSync(osPath(path));
+    applySharedPermissions(policy, path);
+  } catch (error) {
+    if (systemCode(error) !== "EEXIST") throw error;
+  }
+}

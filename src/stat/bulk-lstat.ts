@@ -1,0 +1,71 @@
+import { toBuffer } from "../base/bytes.js";
+import { watched } from "../base/context.js";
+import type { Native } from "../base/native.js";
+import { sharedArray } from "../base/shared-memory.js";
+import { LSTAT_TASK } from "./lstat-task.js";
+import type { Selection } from "./selection.js";
+import { shareWork } from "./threads/share-work.js";
+import { createQueue } from "./threads/work-queue.js";
+import type { Workspace } from "./workspace.js";
+
+/** How many calls repay the start of a thread, and of a worker with its own JavaScript engine. */
+const CALLS_A_THREAD = 500;
+const CALLS_A_WORKER = 20_000;
+const ENTRIES_A_TURN = 256;
+
+/** The slots of the addon's `progress`. */
+const NEXT_POSITION = 0;
+const LSTAT_CALLS = 1;
+const CANCELLED = 2;
+
+export interface LstatRequest {
+  readonly selection: Selection | undefined;
+  /** The files of entries with any of these flags are not looked at. */
+  readonly skipFlags: number;
+  /** The first mtime that counts as recent. */
+  readonly recentFrom: number;
+}
+
+async function observeNatively(workspace: Workspace, native: Native, request: LstatRequest): Promise<Uint32Array> {
+  const { context, counters } = workspace;
+  const { bytes, offsets, oidSize, count } = workspace.index.entries;
+  const { selection, skipFlags, recentFrom } = request;
+  const observations = new Uint32Array(count);
+  const progress = new Uint32Array(new ArrayBuffer(12));
+  const threads = Math.floor((selection?.count ?? count) / CALLS_A_THREAD);
+  const root = toBuffer(`${workspace.workTree}\0`);
+  const job = { root, bytes, offsets, oidSize, skipFlags, recentFrom, threads, observations, progress };
+  const done = (): number => Math.min(progress[NEXT_POSITION], count);
+  try {
+    await watched(context, { title: LSTAT_TASK.title, total: count, done }, () =>
+      context.pacer.unlessAborted(native.observeFiles({ ...job, selection: selection?.chosen })),
+    );
+  } finally {
+    progress[CANCELLED] = 1;
+  }
+  counters.lstat += progress[LSTAT_CALLS];
+  return observations;
+}
+
+async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Uint32Array> {
+  const { offsets, oidSize, count } = workspace.index.entries;
+  const { selection, skipFlags, recentFrom } = request;
+  const workers = Math.floor((selection?.count ?? count) / CALLS_A_WORKER);
+  let bytes: Uint8Array = workspace.index.entries.bytes;
+  if (workers > 0) {
+    bytes = sharedArray(Uint8Array, bytes.length);
+    bytes.set(workspace.index.entries.bytes);
+  }
+  const results = { observations: sharedArray(Uint32Array, count), calls: sharedArray(Int32Array, 1) };
+  const job = { workTree: workspace.workTree, bytes, offsets, oidSize, skipFlags, recentFrom, ...results };
+  const queue = createQueue(count, ENTRIES_A_TURN);
+  await shareWork(workspace.context, LSTAT_TASK, { ...job, selection: selection?.chosen }, queue, workers);
+  workspace.counters.lstat += results.calls[0];
+  return results.observations;
+}
+
+/** One `Observation` for each entry; 0 for those not selected. */
+export function observeEntries(workspace: Workspace, request: LstatRequest): Promise<Uint32Array> {
+  const { native } = workspace;
+  return native ? observeNatively(workspace, native, request) : observeInTypeScript(workspace, request);
+}

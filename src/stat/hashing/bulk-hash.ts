@@ -1,0 +1,102 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { ObjectId } from "../../base/hash.js";
+import { sharedArray } from "../../base/shared-memory.js";
+import { MODE_AT, OID_AT, readStatData } from "../../index-format/entry-layout.js";
+import { PackWriter } from "../../objects/writing/pack-writer.js";
+import { shareWork } from "../threads/share-work.js";
+import { createQueue } from "../threads/work-queue.js";
+import type { Workspace } from "../workspace.js";
+import { HASH, HASH_TASK, HASH_UNLESS_CR, HASHED, type HashJob, SKIP } from "./hash-task.js";
+import type { HashedFile } from "./read-file.js";
+
+/** Work is weighed in bytes hashed. A worker takes as long to start as this much takes to hash. */
+const WORK_A_WORKER = 96 << 20;
+const WORK_OF_OPENING = 24 << 10;
+const STORING_FACTOR = 8;
+/** From this many files on, one pack is much cheaper than a loose object for each. */
+const FILES_FOR_A_PACK = 1000;
+const MOST_FILES_A_TURN = 16;
+
+export interface BulkHashRequest {
+  /** None may have a symbolic link on the way to it. */
+  readonly paths: readonly ByteString[];
+  /** Their sizes together, as far as is known. */
+  readonly bytes: number;
+  readonly checksType: boolean;
+  readonly wantsStat: boolean;
+  readonly storing: boolean;
+}
+
+/** Results by place in the request. Undefined for a file that is left to `hashFile`. */
+export class BulkHashes {
+  private readonly records: Buffer;
+  private readonly view: DataView;
+  private readonly recordSize: number;
+
+  constructor(private readonly job: HashJob) {
+    this.records = Buffer.from(job.records.buffer);
+    this.view = new DataView(job.records.buffer);
+    this.recordSize = OID_AT + job.hash.size;
+  }
+
+  oid(slot: number): ObjectId | undefined {
+    const at = slot * this.recordSize;
+    return this.job.slots[slot] === HASHED ? this.records.toString("hex", at + OID_AT, at + this.recordSize) : undefined;
+  }
+
+  /** Only if the request wanted stat data. */
+  file(slot: number): HashedFile | undefined {
+    const at = slot * this.recordSize;
+    const oid = this.oid(slot);
+    return oid ? { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) } : undefined;
+  }
+}
+
+async function planJob(workspace: Workspace, { paths, storing, checksType, wantsStat }: BulkHashRequest): Promise<HashJob> {
+  const { converter, workTree } = workspace;
+  const { hash, context } = workspace.repository;
+  const slots = sharedArray(Uint8Array, paths.length);
+  const pathStarts = sharedArray(Uint32Array, paths.length + 1);
+  for (let slot = 0; slot < paths.length; slot++) {
+    const conversion = converter.plan(paths[slot]);
+    if (conversion === undefined) slots[slot] = HASH;
+    else slots[slot] = conversion.keepsContentWithoutCarriageReturns(storing) ? HASH_UNLESS_CR : SKIP;
+    pathStarts[slot + 1] = pathStarts[slot] + paths[slot].length + 1;
+    if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();
+  }
+  const records = sharedArray(Uint8Array, paths.length * (OID_AT + hash.size));
+  return { workTree, hash, paths: paths.join("\0"), pathStarts, slots, records, checksType, wantsStat };
+}
+
+async function runJob(workspace: Workspace, job: HashJob, { paths, bytes, storing }: BulkHashRequest): Promise<void> {
+  const work = (bytes + paths.length * WORK_OF_OPENING) * (storing ? STORING_FACTOR : 1);
+  const workers = Math.min(Math.floor(work / WORK_A_WORKER), paths.length - 1);
+  const queue = createQueue(paths.length, Math.min(Math.ceil(paths.length / 512), MOST_FILES_A_TURN));
+  await shareWork(workspace.context, HASH_TASK, job, queue, workers);
+}
+
+async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): Promise<void> {
+  const { settings } = workspace.objectWriter;
+  const count = request.paths.length;
+  const writer = count >= FILES_FOR_A_PACK ? PackWriter.tryToStart(settings, count) : undefined;
+  try {
+    const storage = { settings, location: workspace.objects.location, pack: writer?.pack };
+    await runJob(workspace, { ...job, storage }, request);
+    // One file at a time, the write will either succeed or fail with its path and cause.
+    if (writer?.pack.broken[0]) job.slots.fill(SKIP);
+    else await writer?.finish(workspace.context.pacer);
+  } finally {
+    writer?.discard();
+  }
+  if (writer !== undefined) workspace.objects.rescan();
+}
+
+/** Hashes plain files on all cores. When this returns, every blob that it reports as stored is in place. */
+export async function hashInBulk(workspace: Workspace, request: BulkHashRequest): Promise<BulkHashes> {
+  const job = await planJob(workspace, request);
+  await (request.storing ? runStoringJob : runJob)(workspace, job, request);
+  for (let slot = 0; slot < job.slots.length; slot++) {
+    if (job.slots[slot] === HASHED) workspace.counters.hashed++;
+  }
+  return new BulkHashes(job);
+}

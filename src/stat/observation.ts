@@ -1,0 +1,57 @@
+import { isRegular, OWNER_EXECUTE, typeOf } from "../base/modes.js";
+import type { StatData } from "../index-format/entry.js";
+
+/**
+ * The facts about one entry and its file, in one word: the bits below, and the file's mode in the upper half.
+ * `native/scan.c` makes the same words. What they mean for the entry is decided in `ladder.ts` alone.
+ */
+export type Observation = number;
+
+/** Which fields differ. Times are compared in whole seconds, and `dev` not at all, as in stock git. */
+export const TYPE = 1;
+export const EXECUTABLE = 2;
+export const MTIME = 4;
+export const CTIME = 8;
+export const UID = 16;
+export const GID = 32;
+export const INODE = 64;
+export const SIZE = 128;
+/** The cached mtime is not older than the index. */
+export const RECENT = 256;
+/** The cached size is 0. */
+export const ZERO_SIZE = 512;
+/** The entry has a flag or a conflict stage. */
+export const FLAGGED = 1024;
+/** The file was skipped, or the bulk scan could not see it. */
+export const UNSEEN = 2048;
+
+export type ComparedFields = Pick<StatData, "mtimeSeconds" | "ctimeSeconds" | "uid" | "gid" | "inode" | "size">;
+
+export function fileModeOf(observation: Observation): number {
+  return observation >>> 16;
+}
+
+/** The part of an observation that comes from the entry alone. */
+export function observeEntry(cached: ComparedFields, flagged: boolean, recentFrom: number): Observation {
+  return (cached.mtimeSeconds >= recentFrom ? RECENT : 0) | (cached.size === 0 ? ZERO_SIZE : 0) | (flagged ? FLAGGED : 0);
+}
+
+/** The part that comes from comparing it with the file. */
+export function observeFile(
+  cachedMode: number,
+  cached: ComparedFields,
+  fileMode: number,
+  file: ComparedFields,
+): Observation {
+  return (
+    (typeOf(cachedMode) !== typeOf(fileMode) ? TYPE : 0) |
+    (isRegular(fileMode) && (cachedMode ^ fileMode) & OWNER_EXECUTE ? EXECUTABLE : 0) |
+    (cached.mtimeSeconds !== file.mtimeSeconds ? MTIME : 0) |
+    (cached.ctimeSeconds !== file.ctimeSeconds ? CTIME : 0) |
+    (cached.uid !== file.uid ? UID : 0) |
+    (cached.gid !== file.gid ? GID : 0) |
+    (cached.inode !== file.inode ? INODE : 0) |
+    (cached.size !== file.size ? SIZE : 0) |
+    (fileMode << 16)
+  );
+}

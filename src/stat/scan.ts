@@ -1,0 +1,129 @@
+import { Failure } from "../base/errors.js";
+import { isGitlink } from "../base/modes.js";
+import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
+import { MONITORED } from "../index-state/index-state.js";
+import { consultMonitor } from "../index-state/monitor.js";
+import { nestedHead } from "../repository/nested.js";
+import { observeEntries } from "./bulk-lstat.js";
+import { checkContents } from "./content-check.js";
+import { lstatPath } from "./hashing/hash-file.js";
+import { CLEAN, climb, DELETED, type Depth, differencesOf, type Finding, isRacy, isSmudged, type Verdict } from "./ladder.js";
+import { FLAGGED, type Observation, observeFile, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
+import { type Selection, withoutMarked } from "./selection.js";
+import type { Workspace } from "./workspace.js";
+
+export interface ScanOptions {
+  readonly depth: Depth;
+  readonly selection?: Selection;
+  /**
+   * An assume-unchanged entry is passed unseen ("trust", the default), or found if its file is gone ("locate"),
+   * or compared like any other and without the monitor's help ("compare").
+   */
+  readonly assumed?: "trust" | "locate" | "compare";
+  /** Conflict stages are compared with the file too; otherwise only its presence and mode are found. */
+  readonly comparesUnmerged?: boolean;
+  /** Findings whose content was read get `freshStat`. */
+  readonly wantsStat?: boolean;
+}
+
+/** A submodule that is not checked out has not changed. */
+export function verdictOnCommit(workspace: Workspace, path: string, oid: string): Verdict {
+  return (nestedHead(workspace.repository, path) ?? oid) === oid ? CLEAN : { kind: "modified", by: "commit" };
+}
+
+/** The bulk scan says only that it saw no file. This finds out why, or sees the file after all. */
+function lookAgain(workspace: Workspace, position: number, observation: Observation): Observation | Verdict {
+  const { entries } = workspace.index;
+  const path = entries.path(position);
+  try {
+    const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
+    if (file === undefined) return DELETED;
+    return (observation & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file.mode, file.stat);
+  } catch (failure) {
+    if (failure instanceof Failure) return { kind: "inaccessible", failure };
+    throw failure;
+  }
+}
+
+function findingOf(position: number, observation: Observation, verdict: Verdict, differences = 0, smudged = false): Finding {
+  return { position, observation, differences, smudged, verdict, contentRead: false, freshStat: undefined };
+}
+
+class Scan {
+  readonly findings: Finding[] = [];
+  /** The findings whose verdict waits for their content. */
+  readonly toRead: Finding[] = [];
+  readonly skipFlags: number;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly options: ScanOptions,
+  ) {
+    const { depth, assumed = "trust" } = options;
+    this.skipFlags = depth === "all" ? 0 : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
+  }
+
+  examine(position: number, observation: Observation): void {
+    const flags = this.workspace.index.entries.flags(position);
+    if (flags & this.skipFlags) return;
+    const seen = observation & UNSEEN ? lookAgain(this.workspace, position, observation) : observation;
+    if (typeof seen === "number") this.compare(position, flags, seen);
+    // Being absent is what skip-worktree is for.
+    else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.findings.push(findingOf(position, observation, seen));
+  }
+
+  private compare(position: number, flags: number, observation: Observation): void {
+    const { workspace, options } = this;
+    const { entries } = workspace.index;
+    const mode = entries.mode(position);
+    const differences = isGitlink(mode) ? 0 : differencesOf(workspace.rules, mode, observation);
+    const smudged = !isGitlink(mode) && isSmudged(observation, () => entries.oid(position), workspace.repository.hash.emptyBlobId);
+    const isUnmerged = entries.stage(position) > 0;
+    const locatesOnly =
+      (isUnmerged && !options.comparesUnmerged) ||
+      (flags & ASSUME_UNCHANGED && options.assumed === "locate" && options.depth !== "all");
+    const evidence = { mode, flags, observation, differences, smudged };
+    const step = climb(evidence, locatesOnly ? "presence" : options.depth);
+    if (step === CLEAN && !isUnmerged) return;
+    const finding = findingOf(position, observation, CLEAN, differences, smudged);
+    this.findings.push(finding);
+    if (step === "read-commit") finding.verdict = verdictOnCommit(workspace, entries.path(position), entries.oid(position));
+    else if (step !== "read-content") finding.verdict = step;
+    else {
+      if (isRacy(evidence)) workspace.counters.racy++;
+      this.toRead.push(finding);
+    }
+  }
+}
+
+/** Kept apart so that the engine optimizes it early: it is the only code that every entry passes through. */
+function nextWithAny(observations: Uint32Array, bits: number, from: number): number {
+  let position = from;
+  while (position < observations.length && (observations[position] & bits) === 0) position++;
+  return position;
+}
+
+/**
+ * Compares entries with their files. Returns, in order, a finding for each that is not plainly clean:
+ * those that changed, those that had to be read, submodules, and conflict stages.
+ */
+export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<Finding[]> {
+  const { index, context } = workspace;
+  let { selection } = options;
+  if (options.depth === "all") index.verifyChecksum();
+  else if (index.monitor?.token !== undefined && options.assumed !== "compare") {
+    await consultMonitor(workspace.repository, index);
+    selection = withoutMarked(selection, index.marks, MONITORED);
+  }
+  const scan = new Scan(workspace, options);
+  const request = { selection, skipFlags: scan.skipFlags, recentFrom: index.mtimeSeconds };
+  const observations = await observeEntries(workspace, request);
+  const doubts = options.depth === "all" ? ~0 : workspace.rules.comparedFields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
+  let examined = 0;
+  for (let at = nextWithAny(observations, doubts, 0); at < observations.length; at = nextWithAny(observations, doubts, at + 1)) {
+    scan.examine(at, observations[at]);
+    if (++examined % 256 === 0 && context.pacer.due()) await context.pacer.pause();
+  }
+  if (scan.toRead.length > 0) await checkContents(workspace, scan.toRead, options.wantsStat ?? false);
+  return scan.findings;
+}

@@ -1,0 +1,43 @@
+import { isDirectory, isGitlink } from "../base/modes.js";
+import type { Pacer } from "../base/pacer.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import type { Pathspec } from "../paths/pathspec.js";
+
+/** The entries to work on: 1 at each one's position. Where one is optional, undefined means every entry. */
+export interface Selection {
+  readonly chosen: Uint8Array;
+  readonly count: number;
+}
+
+export function selectPositions(entries: EntryTable, positions: readonly number[]): Selection {
+  const chosen = new Uint8Array(entries.count);
+  for (const position of positions) chosen[position] = 1;
+  return { chosen, count: positions.length };
+}
+
+/** Only the ranges that the pathspec's literal beginnings allow are looked at. */
+export async function selectByPathspec(entries: EntryTable, pathspec: Pathspec, pacer: Pacer): Promise<Selection | undefined> {
+  if (pathspec.matchesEverything) return undefined;
+  const positions: number[] = [];
+  for (const prefix of pathspec.literalPrefixes()) {
+    const { start, end } = entries.rangeOfPrefix(prefix);
+    for (let position = start; position < end; position++) {
+      const mode = entries.mode(position);
+      if (pathspec.matches(entries.path(position), isGitlink(mode) || isDirectory(mode))) positions.push(position);
+      if (position % 1024 === 0 && pacer.due()) await pacer.pause();
+    }
+  }
+  return selectPositions(entries, positions);
+}
+
+/** Leaves out the entries that have any of the `unwanted` marks. */
+export function withoutMarked(selection: Selection | undefined, marks: Uint8Array, unwanted: number): Selection {
+  const chosen = new Uint8Array(marks.length);
+  let count = 0;
+  for (let position = 0; position < marks.length; position++) {
+    if (marks[position] & unwanted || selection?.chosen[position] === 0) continue;
+    chosen[position] = 1;
+    count++;
+  }
+  return { chosen, count };
+}

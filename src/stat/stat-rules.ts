@@ -1,0 +1,44 @@
+import { lowerAscii } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { entryModeFor, isRegular, isSymlink, MODE_FILE } from "../base/modes.js";
+import type { Config } from "../repository/config.js";
+import { CTIME, EXECUTABLE, GID, INODE, MTIME, SIZE, TYPE, UID } from "./observation.js";
+
+/** How far the config lets the file system be believed. */
+export interface StatRules {
+  /** The bits of an observation that count as a difference. */
+  readonly comparedFields: number;
+  readonly trustsExecutableBit: boolean;
+  /** Without them, a symbolic link is checked out as a plain file that holds its target. */
+  readonly hasSymlinks: boolean;
+  /** `core.ignoreStat`: entries are marked assume-unchanged as they are recorded. */
+  readonly assumesUnchanged: boolean;
+}
+
+function checksEveryField(config: Config): boolean {
+  const value = config.string("core.checkstat") ?? "default";
+  if (!["default", "minimal"].includes(lowerAscii(value))) {
+    throw new Failure("INVALID_CONFIG", `invalid value for 'core.checkstat': '${value}'`);
+  }
+  return lowerAscii(value) === "default";
+}
+
+export function readStatRules(config: Config): StatRules {
+  const trustsExecutableBit = config.boolean("core.filemode") ?? true;
+  const ctime = (config.boolean("core.trustctime") ?? true) ? CTIME : 0;
+  const extraFields = checksEveryField(config) ? ctime | UID | GID | INODE : 0;
+  return {
+    comparedFields: TYPE | MTIME | SIZE | (trustsExecutableBit ? EXECUTABLE : 0) | extraFields,
+    trustsExecutableBit,
+    hasSymlinks: config.boolean("core.symlinks") ?? true,
+    assumesUnchanged: config.boolean("core.ignorestat") ?? false,
+  };
+}
+
+/** The mode to record for a file. What the file system cannot be trusted to say is kept from the old entry. */
+export function recordedMode(rules: StatRules, fileMode: number, oldMode: number | undefined): number {
+  if (!isRegular(fileMode)) return entryModeFor(fileMode);
+  if (!rules.hasSymlinks && oldMode !== undefined && isSymlink(oldMode)) return oldMode;
+  if (rules.trustsExecutableBit) return entryModeFor(fileMode);
+  return oldMode !== undefined && isRegular(oldMode) ? oldMode : MODE_FILE;
+}

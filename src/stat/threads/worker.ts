@@ -1,0 +1,27 @@
+// The entry point of a worker thread.
+import { parentPort, workerData } from "node:worker_threads";
+import { Pacer } from "../../base/pacer.js";
+import { HASH_TASK } from "../hashing/hash-task.js";
+import { LSTAT_TASK } from "../lstat-task.js";
+import type { Task, WorkerInput } from "./share-work.js";
+import { changeBusyThreads, isStopped } from "./work-queue.js";
+
+const TASKS: readonly Task<never>[] = [HASH_TASK, LSTAT_TASK];
+
+async function work({ name, job, queue }: WorkerInput): Promise<void> {
+  /** Gives up in the middle of a large file too, once the work is no longer wanted. */
+  class QueuePacer extends Pacer {
+    override throwIfAborted(): void {
+      if (isStopped(queue)) throw new Error("stopped");
+    }
+  }
+  changeBusyThreads(queue, 1);
+  try {
+    if (!isStopped(queue)) await TASKS.find((task) => task.name === name)?.run(job as never, queue, new QueuePacer());
+  } finally {
+    changeBusyThreads(queue, -1);
+    parentPort?.postMessage("idle");
+  }
+}
+
+void work(workerData as WorkerInput);

@@ -1,0 +1,107 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import { isRegular } from "../base/modes.js";
+import { loadNative, type Native } from "../base/native.js";
+import type { IndexState } from "../index-state/index-state.js";
+import { loadIndex } from "../index-state/load.js";
+import { ObjectStore } from "../objects/object-store.js";
+import { LooseWriter } from "../objects/writing/loose-writer.js";
+import { objectWriteSettings } from "../objects/writing/settings.js";
+import { type Repository, requireWorkTree } from "../repository/repository.js";
+import { Attributes } from "../worktree/attributes.js";
+import { Converter } from "../worktree/converter.js";
+import { RealDirectories } from "../worktree/real-directories.js";
+import type { Counters } from "./counters.js";
+import { readStatRules, type StatRules } from "./stat-rules.js";
+
+const OUR_STAGE = 2;
+
+/** What one operation holds of a repository. Each part is set up when first used, and released by `use`. */
+export class Workspace {
+  readonly context: Context;
+  readonly native: Native | undefined;
+  readonly rules: StatRules;
+  readonly counters: Counters;
+  private readonly parts: {
+    index?: IndexState;
+    objects?: ObjectStore;
+    objectWriter?: LooseWriter;
+    attributes?: Attributes;
+    converter?: Converter;
+    directories?: RealDirectories;
+  } = {};
+
+  /** A submodule's workspace adds to the `counters` of its parent. */
+  constructor(
+    readonly repository: Repository,
+    counters?: Counters,
+  ) {
+    this.context = repository.context;
+    this.native = loadNative(this.context.env);
+    this.rules = readStatRules(repository.config);
+    const backend = this.native ? "native" : "typescript";
+    this.counters = counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
+  }
+
+  get workTree(): ByteString {
+    return requireWorkTree(this.repository);
+  }
+
+  get index(): IndexState {
+    if (this.parts.index === undefined) {
+      this.parts.index = loadIndex(this.repository, () => this.objects);
+      this.counters.entries += this.parts.index.entries.count;
+    }
+    return this.parts.index;
+  }
+
+  get objects(): ObjectStore {
+    this.parts.objects ??= new ObjectStore(this.repository);
+    return this.parts.objects;
+  }
+
+  get objectWriter(): LooseWriter {
+    this.parts.objectWriter ??= new LooseWriter(objectWriteSettings(this.repository), (oid) => this.objects.freshen(oid));
+    return this.parts.objectWriter;
+  }
+
+  get attributes(): Attributes {
+    this.parts.attributes ??= new Attributes(this.repository, (path) => this.indexedContent(path));
+    return this.parts.attributes;
+  }
+
+  get converter(): Converter {
+    this.parts.converter ??= new Converter(this.repository, this.attributes, (path) => this.indexedContent(path));
+    return this.parts.converter;
+  }
+
+  get directories(): RealDirectories {
+    this.parts.directories ??= new RealDirectories(this.workTree);
+    return this.parts.directories;
+  }
+
+  /** For when time has passed, and a directory may have appeared or become a link. */
+  forgetDirectories(): void {
+    this.parts.directories = undefined;
+  }
+
+  /** The blob that the index holds for a file; in a conflict, ours. */
+  indexedContent(path: ByteString): Buffer | undefined {
+    const { entries } = this.index;
+    const merged = entries.find(path);
+    const position = merged >= 0 ? merged : entries.find(path, OUR_STAGE);
+    if (position < 0 || !isRegular(entries.mode(position))) return undefined;
+    const oid = entries.oid(position);
+    return this.objects.has(oid) ? this.objects.read(oid).data : undefined;
+  }
+
+  /** Runs `work`, then stops the filters and closes the files that it left open. */
+  async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+    try {
+      return await work(this);
+    } finally {
+      await this.parts.converter?.close();
+      this.parts.objects?.close();
+    }
+  }
+}
