@@ -1,7 +1,11 @@
 import { toBuffer } from "../base/bytes.js";
 import { watched } from "../base/context.js";
+import { Failure } from "../base/errors.js";
 import type { Native } from "../base/native.js";
 import { sharedArray } from "../base/shared-memory.js";
+import { lstatPath } from "./hashing/hash-file.js";
+import { DELETED, type Verdict } from "./ladder.js";
+import { type Observation, observeFile, UNSEEN } from "./observation.js";
 import { LSTAT_TASK } from "./lstat-task.js";
 import type { Selection } from "./selection.js";
 import { shareWork } from "./threads/share-work.js";
@@ -69,3 +73,18 @@ export function observeEntries(workspace: Workspace, request: LstatRequest): Pro
   const { native } = workspace;
   return native ? observeNatively(workspace, native, request) : observeInTypeScript(workspace, request);
 }
+
+/** The bulk scan says only that it saw no file. This finds out why, or sees the file after all. */
+export function lookAgain(workspace: Workspace, position: number, observation: Observation): Observation | Verdict {
+  const { entries } = workspace.index;
+  const path = entries.path(position);
+  try {
+    const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
+    if (file === undefined) return DELETED;
+    return (observation & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file.mode, file.stat);
+  } catch (failure) {
+    if (failure instanceof Failure) return { kind: "inaccessible", failure };
+    throw failure;
+  }
+}
+

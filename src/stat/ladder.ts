@@ -44,6 +44,10 @@ export interface Finding {
   freshStat: StatData | undefined;
 }
 
+export function findingOf(position: number, observation: Observation, verdict: Verdict, differences = 0, smudged = false): Finding {
+  return { position, observation, differences, smudged, verdict, contentRead: false, freshStat: undefined };
+}
+
 export const CLEAN: Verdict = { kind: "clean" };
 export const DELETED: Verdict = { kind: "deleted" };
 const STALE: Verdict = { kind: "stale" };

@@ -1,14 +1,12 @@
-import { Failure } from "../base/errors.js";
 import { isGitlink } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import { MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor.js";
 import { nestedHead } from "../repository/nested.js";
-import { observeEntries } from "./bulk-lstat.js";
+import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
-import { lstatPath } from "./hashing/hash-file.js";
-import { CLEAN, climb, DELETED, type Depth, differencesOf, type Finding, isRacy, isSmudged, type Verdict } from "./ladder.js";
-import { FLAGGED, type Observation, observeFile, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
+import { CLEAN, climb, DELETED, type Depth, differencesOf, type Finding, findingOf, isRacy, isSmudged, type Verdict } from "./ladder.js";
+import { FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
 import { type Selection, withoutMarked } from "./selection.js";
 import type { Workspace } from "./workspace.js";
 
@@ -29,24 +27,6 @@ export interface ScanOptions {
 /** A submodule that is not checked out has not changed. */
 export function verdictOnCommit(workspace: Workspace, path: string, oid: string): Verdict {
   return (nestedHead(workspace.repository, path) ?? oid) === oid ? CLEAN : { kind: "modified", by: "commit" };
-}
-
-/** The bulk scan says only that it saw no file. This finds out why, or sees the file after all. */
-function lookAgain(workspace: Workspace, position: number, observation: Observation): Observation | Verdict {
-  const { entries } = workspace.index;
-  const path = entries.path(position);
-  try {
-    const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
-    if (file === undefined) return DELETED;
-    return (observation & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file.mode, file.stat);
-  } catch (failure) {
-    if (failure instanceof Failure) return { kind: "inaccessible", failure };
-    throw failure;
-  }
-}
-
-function findingOf(position: number, observation: Observation, verdict: Verdict, differences = 0, smudged = false): Finding {
-  return { position, observation, differences, smudged, verdict, contentRead: false, freshStat: undefined };
 }
 
 class Scan {

@@ -15,6 +15,11 @@ export function selectPositions(entries: EntryTable, positions: readonly number[
   return { chosen, count: positions.length };
 }
 
+export function matchesEntry(pathspec: Pathspec, entries: EntryTable, position: number): boolean {
+  const mode = entries.mode(position);
+  return pathspec.matches(entries.path(position), isGitlink(mode) || isDirectory(mode));
+}
+
 /** Only the ranges that the pathspec's literal beginnings allow are looked at. */
 export async function selectByPathspec(entries: EntryTable, pathspec: Pathspec, pacer: Pacer): Promise<Selection | undefined> {
   if (pathspec.matchesEverything) return undefined;
@@ -22,8 +27,7 @@ export async function selectByPathspec(entries: EntryTable, pathspec: Pathspec, 
   for (const prefix of pathspec.literalPrefixes()) {
     const { start, end } = entries.rangeOfPrefix(prefix);
     for (let position = start; position < end; position++) {
-      const mode = entries.mode(position);
-      if (pathspec.matches(entries.path(position), isGitlink(mode) || isDirectory(mode))) positions.push(position);
+      if (matchesEntry(pathspec, entries, position)) positions.push(position);
       if (position % 1024 === 0 && pacer.due()) await pacer.pause();
     }
   }

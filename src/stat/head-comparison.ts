@@ -1,26 +1,25 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory } from "../base/modes.js";
-import type { Pacer } from "../base/pacer.js";
 import { cachedTrees } from "../index-format/extensions/cache-tree.js";
-import type { ObjectStore } from "../objects/object-store.js";
+import { resolveTree } from "../objects/revision.js";
 import { walkTree } from "../objects/tree.js";
-import type { IndexState } from "./index-state.js";
+import { resolveRef } from "../repository/refs.js";
+import type { Workspace } from "./workspace.js";
 
-export interface TreeComparison {
-  /** The entries that the tree lacks or has otherwise. */
+export interface HeadComparison {
+  /** The entries that HEAD lacks or has otherwise. */
   readonly differing: number[];
-  /** The tree has a file that the index lacks. */
+  /** HEAD has a file that the index lacks. */
   readonly hasRemovals: boolean;
 }
 
 /** Directories that the index knows to be the same tree are not opened, so the cost follows the changes. */
-export async function compareWithTree(
-  { entries, cacheTree }: IndexState,
-  objects: ObjectStore,
-  tree: ObjectId | undefined,
-  pacer: Pacer,
-): Promise<TreeComparison> {
+export async function compareWithHead({ index, objects, repository, context }: Workspace): Promise<HeadComparison> {
+  const { entries, cacheTree } = index;
+  const { pacer } = context;
+  const head = resolveRef(repository, "HEAD");
+  const tree = head && resolveTree(repository, objects, head);
   const known = cacheTree ? cachedTrees(cacheTree, entries.oidSize) : new Map<ByteString, ObjectId>();
   const same = new Uint8Array(entries.count);
   const differsFrom = (directory: ByteString, oid: ObjectId): boolean => {

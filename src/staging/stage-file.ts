@@ -1,0 +1,104 @@
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
+import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from "../index-format/entry.js";
+import { nestedHead } from "../repository/nested.js";
+import { hashFile, lstatPath } from "../stat/hashing/hash-file.js";
+import type { HashedFile } from "../stat/hashing/read-file.js";
+import { CLEAN, climb, differencesOf, isSmudged } from "../stat/ladder.js";
+import { observeEntry, observeFile } from "../stat/observation.js";
+import type { FileStatus } from "../stat/stat-data.js";
+import { recordedMode } from "../stat/stat-rules.js";
+import type { Workspace } from "../stat/workspace.js";
+import { STAGES } from "./entry-editor.js";
+import type { Permissions, Transaction } from "./transaction.js";
+
+/* Making one path's entry agree with the work tree. */
+
+/** A file that shrinks or is replaced as it is read gets this many tries. */
+const ATTEMPTS = 3;
+
+export interface StageOptions extends Permissions {
+  /** An entry whose file is gone may be removed. */
+  readonly remove: boolean;
+  readonly keepsSkipWorktree: boolean;
+  /** Name the blob, but do not store it. */
+  readonly infoOnly: boolean;
+}
+
+function rejected(path: ByteString, problem: ByteString): Failure {
+  return new Failure("PATH_REJECTED", problem, { path });
+}
+
+export function recordFile(transaction: Transaction, path: ByteString, file: HashedFile, may: Permissions): void {
+  const { rules } = transaction.workspace;
+  const mode = recordedMode(rules, file.mode, transaction.editor.get(path)?.mode);
+  const flags = rules.assumesUnchanged ? ASSUME_UNCHANGED : 0;
+  const marks = isGitlink(mode) ? 0 : transaction.freshMarks;
+  transaction.add({ path, stage: 0, mode, oid: file.oid, flags, stat: file.stat }, marks, may);
+}
+
+function removeMissing(transaction: Transaction, path: ByteString, options: StageOptions): void {
+  if (!options.remove) throw rejected(path, `${path}: does not exist and --remove not passed`);
+  transaction.remove(path);
+}
+
+async function isUnchanged(workspace: Workspace, entry: IndexEntry, file: FileStatus): Promise<boolean> {
+  const { path, mode, flags, stat } = entry;
+  if (flags & ASSUME_UNCHANGED) return true;
+  const observation = observeEntry(stat, false, workspace.index.mtimeSeconds) | observeFile(mode, stat, file.mode, file.stat);
+  const differences = differencesOf(workspace.rules, mode, observation);
+  const smudged = isSmudged(observation, () => entry.oid, workspace.repository.hash.emptyBlobId);
+  const step = climb({ mode, flags, observation, differences, smudged }, "stat");
+  if (step !== "read-content") return step === CLEAN;
+  workspace.counters.racy++;
+  return (await hashFile(workspace, path, file.mode, false)).oid === entry.oid;
+}
+
+/** A directory can only be staged as a submodule. */
+function stageDirectory(transaction: Transaction, path: ByteString, directory: FileStatus, options: StageOptions): void {
+  const { editor, workspace } = transaction;
+  const old = editor.get(path);
+  if (old === undefined) {
+    for (const stage of STAGES) {
+      const [tracked] = editor.pathsIn(`${path}/`, stage);
+      if (tracked !== undefined) throw rejected(path, `${path}: is a directory - add individual files instead`);
+    }
+  } else if (!isGitlink(old.mode)) {
+    removeMissing(transaction, path, options);
+    return;
+  }
+  const oid = nestedHead(workspace.repository, path);
+  if (oid === undefined && old === undefined) throw rejected(path, `${path}: is a directory - add files inside instead`);
+  const isSame = old !== undefined && (old.flags & ASSUME_UNCHANGED || (old.oid === oid && !(old.flags & INTENT_TO_ADD)));
+  if (oid !== undefined && !isSame) recordFile(transaction, path, { ...directory, oid }, options);
+}
+
+async function tryToStage(transaction: Transaction, path: ByteString, options: StageOptions): Promise<boolean> {
+  const { workspace, editor } = transaction;
+  const obstacle = workspace.directories.obstacleTo(path);
+  if (obstacle?.isSymlink) throw new Failure("INVALID_PATH", `'${path}' is beyond a symbolic link`, { path });
+  const file = obstacle ? undefined : lstatPath(workspace, path);
+  if (file !== undefined && isSymlink(file.mode) && !transaction.isValidPath(path, file.mode)) return false;
+  const old = editor.get(path);
+  if (old !== undefined && old.flags & SKIP_WORKTREE) {
+    if (options.remove && !options.keepsSkipWorktree) transaction.remove(path);
+  } else if (file === undefined) removeMissing(transaction, path, options);
+  else if (isDirectory(file.mode)) stageDirectory(transaction, path, file, options);
+  else if (old === undefined || !(await isUnchanged(workspace, old, file))) {
+    if (!isRegular(file.mode) && !isSymlink(file.mode)) throw rejected(path, `${path}: unsupported file type`);
+    recordFile(transaction, path, await hashFile(workspace, path, file.mode, !options.infoOnly), options);
+  }
+  return true;
+}
+
+/** Returns false, and does nothing, if the path turns out to be one that a symbolic link may not have. */
+export async function stageFile(transaction: Transaction, path: ByteString, options: StageOptions): Promise<boolean> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await tryToStage(transaction, path, options);
+    } catch (error) {
+      if (!(error instanceof Failure) || error.code !== "FILE_CHANGED" || attempt === ATTEMPTS) throw error;
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import type { ByteString } from "../base/bytes.js";
+import { isDirectory } from "../base/modes.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
+import type { Pathspec } from "../paths/pathspec.js";
+import { compareWithHead } from "../stat/head-comparison.js";
+import { matchesEntry } from "../stat/selection.js";
+import type { Transaction } from "./transaction.js";
+
+/** The merged entries that differ from HEAD: what `--again` updates. */
+export async function stagedPaths({ editor, workspace }: Transaction, pathspec: Pathspec): Promise<ByteString[]> {
+  const { index, objects, context } = workspace;
+  await editor.settle(context.pacer);
+  let { differing } = await compareWithHead(workspace);
+  if (index.sparse && differing.some((position) => isDirectory(index.entries.mode(position)))) {
+    expandSparseIndex(index, objects);
+    ({ differing } = await compareWithHead(workspace));
+  }
+  const { entries } = index;
+  return differing
+    .filter((position) => entries.stage(position) === 0 && matchesEntry(pathspec, entries, position))
+    .map((position) => entries.path(position));
+}

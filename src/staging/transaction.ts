@@ -1,0 +1,117 @@
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import type { IndexEntry } from "../index-format/entry.js";
+import { CHECKED, MONITORED } from "../index-state/index-state.js";
+import { consultMonitor } from "../index-state/monitor.js";
+import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
+import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
+import { parseBoolean } from "../repository/config.js";
+import type { Workspace } from "../stat/workspace.js";
+import { EntryEditor, STAGES } from "./entry-editor.js";
+import { applyConfiguredFeatures } from "./features.js";
+import { IndexLock } from "./index-lock.js";
+import { WRITE_FAILED, writeIndex } from "./write-index.js";
+
+export interface Permissions {
+  /** A path that the index does not have may be added. */
+  readonly add: boolean;
+  /** Entries that collide with it as file and directory may be removed. */
+  readonly replace: boolean;
+}
+
+/** A locked index and the rules for changing its entries. `run` is the only way to get one. */
+export class Transaction {
+  readonly editor: EntryEditor;
+  private readonly protection: PathProtection;
+  private readonly givenNullId = new Set<ByteString>();
+
+  private constructor(readonly workspace: Workspace) {
+    const { config } = workspace.repository;
+    this.editor = new EntryEditor(workspace.index);
+    this.protection = {
+      protectNtfs: config.boolean("core.protectntfs") ?? true,
+      protectHfs: config.boolean("core.protecthfs") ?? process.platform === "darwin",
+    };
+  }
+
+  /**
+   * Locks the index, reads it, runs `body`, and writes the result if anything changed. If `body` throws, the index
+   * stays as it was. The workspace must not have read the index yet, or another writer's update could be lost.
+   */
+  static async run<T>(workspace: Workspace, body: (transaction: Transaction) => Promise<T>): Promise<T> {
+    const lock = await IndexLock.take(workspace.repository);
+    try {
+      const transaction = new Transaction(workspace);
+      applyConfiguredFeatures(workspace);
+      await consultMonitor(workspace.repository, workspace.index);
+      const result = await body(transaction);
+      if (workspace.index.changed) {
+        if (lock instanceof Failure) throw new LockUnavailable(lock);
+        transaction.refuseNullIds();
+        await writeIndex(workspace, transaction.editor, lock);
+      }
+      return result;
+    } finally {
+      if (lock instanceof IndexLock) lock.release();
+    }
+  }
+
+  /** The marks of an entry just made from its file. */
+  get freshMarks(): number {
+    return CHECKED | (this.workspace.index.monitor ? MONITORED : 0);
+  }
+
+  isValidPath(path: ByteString, mode = 0): boolean {
+    return isValidIndexPath(path, mode, this.protection);
+  }
+
+  /** To be awaited before the entries of these paths are looked up. */
+  async openSparseDirectories(paths: readonly ByteString[]): Promise<void> {
+    const { index, context } = this.workspace;
+    if (!index.sparse || !paths.some((path) => isInSparseDirectory(index, path))) return;
+    await this.editor.settle(context.pacer);
+    expandSparseIndex(index, this.workspace.objects);
+  }
+
+  /** A merged entry resolves the conflict at its path. */
+  add(entry: IndexEntry, marks: number, may: Permissions): void {
+    const { editor } = this;
+    const { path, stage } = entry;
+    if (!editor.has(path, stage)) {
+      const resolves = stage === 0 && STAGES.some((other) => editor.has(path, other));
+      if (!resolves && !may.add) throw cannotAdd(path);
+      if (resolves) this.remove(path);
+      const collisions = editor.collisionsWith(path, stage);
+      if (collisions.length > 0 && !may.replace) throw cannotAdd(path, `'${path}' appears as both a file and as a directory`);
+      for (const collision of collisions) editor.remove(collision, stage);
+    }
+    editor.put(entry, marks);
+    if (entry.oid === this.workspace.repository.hash.nullId) this.givenNullId.add(path);
+  }
+
+  /** Removes every stage of the path. */
+  remove(path: ByteString): void {
+    for (const stage of STAGES) this.editor.remove(path, stage);
+  }
+
+  private refuseNullIds(): void {
+    const { hash, context } = this.workspace.repository;
+    for (const path of this.givenNullId) {
+      if (!STAGES.some((stage) => this.editor.get(path, stage)?.oid === hash.nullId)) continue;
+      const reason = `cache entry has null sha1: ${path}`;
+      if (parseBoolean(context.env.GIT_ALLOW_NULL_SHA1 ?? "0")) context.warn(reason);
+      else throw new Failure("INVALID_ARGUMENT", WRITE_FAILED, { path, reasons: [reason] });
+    }
+  }
+}
+
+/** There was something to write, but the lock could not be had. */
+export class LockUnavailable extends Failure {
+  constructor({ code, summary, path, cause }: Failure) {
+    super(code, summary, { path, cause });
+  }
+}
+
+function cannotAdd(path: ByteString, ...reasons: ByteString[]): Failure {
+  return new Failure("PATH_REJECTED", `${path}: cannot add to the index - missing --add option?`, { path, reasons });
+}

@@ -1,0 +1,94 @@
+import type { ByteString } from "../base/bytes.js";
+import { watched } from "../base/context.js";
+import { Failure } from "../base/errors.js";
+import { isRegular, MODE_EXECUTABLE, MODE_FILE } from "../base/modes.js";
+import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
+import { CHECKED, MONITORED } from "../index-state/index-state.js";
+import { requireWorkTree } from "../repository/repository.js";
+import { type ReadAhead, readAhead } from "./read-ahead.js";
+import { recordFile, type StageOptions, stageFile } from "./stage-file.js";
+import type { Transaction } from "./transaction.js";
+
+export interface PathOptions extends StageOptions {
+  /** If any of these three is set, the first such flag is all that changes. */
+  readonly assumeUnchanged?: boolean;
+  readonly skipWorktree?: boolean;
+  readonly monitored?: boolean;
+  /** Remove the entries, whatever is on disk. */
+  readonly forceRemove: boolean;
+  /** Afterwards, set the executable bit so. */
+  readonly executable?: boolean;
+}
+
+/** "add" is said of any path that was looked at on disk, as git does, even if its entry stayed or went. */
+export type PathAction = "add" | "remove" | "chmod +x" | "chmod -x" | "ignore";
+export type Reporter = (action: PathAction, path: ByteString) => void;
+
+function withBit(bits: number, bit: number, isSet: boolean): number {
+  return isSet ? bits | bit : bits & ~bit;
+}
+
+function changesFlagsOnly({ assumeUnchanged, skipWorktree, monitored }: PathOptions): boolean {
+  return (assumeUnchanged ?? skipWorktree ?? monitored) !== undefined;
+}
+
+function setFlag({ editor }: Transaction, path: ByteString, options: PathOptions): void {
+  const entry = editor.get(path);
+  if (entry === undefined) throw new Failure("PATH_REJECTED", `Unable to mark file ${path}`, { path });
+  const { assumeUnchanged, skipWorktree, monitored } = options;
+  const checked = editor.marksOf(path) & CHECKED;
+  if (assumeUnchanged !== undefined) {
+    editor.put({ ...entry, flags: withBit(entry.flags, ASSUME_UNCHANGED, assumeUnchanged) }, checked);
+  } else if (skipWorktree !== undefined) {
+    editor.put({ ...entry, flags: withBit(entry.flags, SKIP_WORKTREE, skipWorktree) }, checked);
+  } else editor.put(entry, withBit(checked, MONITORED, monitored === true));
+}
+
+function setExecutable({ editor }: Transaction, path: ByteString, executable: boolean, report: Reporter): void {
+  const action = executable ? "chmod +x" : "chmod -x";
+  const entry = editor.get(path);
+  if (entry === undefined || !isRegular(entry.mode)) {
+    throw new Failure("PATH_REJECTED", `git update-index: cannot ${action} '${path}'`, { path });
+  }
+  editor.put({ ...entry, mode: executable ? MODE_EXECUTABLE : MODE_FILE }, editor.marksOf(path) & CHECKED);
+  report(action, path);
+}
+
+function unableToProcess(path: ByteString, error: unknown): unknown {
+  const isAboutPath = error instanceof Failure && ["PATH_REJECTED", "INVALID_PATH", "IO_ERROR", "FILE_CHANGED"].includes(error.code);
+  return isAboutPath ? error.causing(`Unable to process path ${path}`) : error;
+}
+
+/** Applies the options to each path, from the top of the work tree, in order. The first failure ends it. */
+export async function updatePaths(transaction: Transaction, paths: readonly ByteString[], options: PathOptions, report: Reporter): Promise<void> {
+  const { workspace } = transaction;
+  const { context } = workspace;
+  requireWorkTree(workspace.repository);
+  workspace.forgetDirectories();
+  await transaction.openSparseDirectories(paths);
+  const readsFiles = !changesFlagsOnly(options) && !options.forceRemove;
+  const known: ReadAhead = readsFiles && paths.length > 1 ? await readAhead(transaction, paths, options) : () => undefined;
+
+  let place = 0;
+  await watched(context, { title: "Updating the index", total: paths.length, done: () => place }, async () => {
+    for (; place < paths.length; place++) {
+      const path = paths[place];
+      if (!transaction.isValidPath(path)) report("ignore", path);
+      else if (changesFlagsOnly(options)) setFlag(transaction, path, options);
+      else if (options.forceRemove) {
+        transaction.remove(path);
+        report("remove", path);
+      } else {
+        const file = known(place);
+        try {
+          if (typeof file === "object") recordFile(transaction, path, file, options);
+          report(file !== undefined || (await stageFile(transaction, path, options)) ? "add" : "ignore", path);
+        } catch (error) {
+          throw unableToProcess(path, error);
+        }
+      }
+      if (options.executable !== undefined) setExecutable(transaction, path, options.executable, report);
+      if (context.pacer.due()) await context.pacer.pause();
+    }
+  });
+}
