@@ -49,4 +49,23 @@ export interface CommandDescription<State = never> {
   readonly examples: readonly Example[];
   /** Long options may be shortened to any unambiguous prefix. */
   readonly abbreviations: boolean;
+  /** How git opens the quotation of an unknown option's name, if not with a backquote. */
+  readonly openingQuote?: string;
+}
+
+export function optionsOf<State>({ groups }: CommandDescription<State>): Option<State>[] {
+  return groups.flatMap(({ options }) => options);
+}
+
+/** The boolean fields of a state. */
+export type SwitchName<State> = { [Name in keyof State]-?: boolean extends State[Name] ? Name : never }[keyof State];
+
+/** The parts of a row for an option that turns one field on, and with `--no-` off. */
+export function toggles<State>(field: SwitchName<State>): Pick<Option<State>, "negatable" | "apply"> {
+  return {
+    negatable: true,
+    apply: (state, { negated }) => {
+      (state[field] as boolean) = !negated;
+    },
+  };
 }

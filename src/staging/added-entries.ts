@@ -1,13 +1,9 @@
 import type { ByteString } from "../base/bytes.js";
 import type { IndexEntry } from "../index-format/entry.js";
+import { directoryAbove } from "../paths/directories.js";
 
 export interface MarkedEntry extends IndexEntry {
   readonly marks: number;
-}
-
-/** The directory that holds a file "a/b" or a directory "a/b/", with its closing slash. */
-export function directoryOf(path: ByteString): ByteString {
-  return path.slice(0, path.lastIndexOf("/", path.length - 2) + 1);
 }
 
 /** The entries of one stage that wait to be merged into the table. Unsorted, so adding costs the same in any order. */
@@ -35,7 +31,7 @@ export class AddedEntries {
   }
 
   private countChild(path: ByteString, change: 1 | -1): void {
-    for (let directory = directoryOf(path); directory !== ""; directory = directoryOf(directory)) {
+    for (let directory = directoryAbove(path); directory !== ""; directory = directoryAbove(directory)) {
       const before = this.childCounts.get(directory) ?? 0;
       if (before + change === 0) this.childCounts.delete(directory);
       else this.childCounts.set(directory, before + change);

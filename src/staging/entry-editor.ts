@@ -6,7 +6,8 @@ import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { addAncestors, invalidateCacheTree } from "../index-format/extensions/cache-tree.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
 import { IndexRebuilder, type IndexState } from "../index-state/index-state.js";
-import { AddedEntries, directoryOf } from "./added-entries.js";
+import { directoryAbove } from "../paths/directories.js";
+import { AddedEntries } from "./added-entries.js";
 
 export const STAGES = [0, 1, 2, 3] as const;
 
@@ -64,7 +65,7 @@ export class EntryEditor {
   collisionsWith(path: ByteString, stage: number): ByteString[] {
     const collisions = [...this.pathsIn(`${path}/`, stage)];
     // A directory that was given an entry has been checked then, with all above it.
-    for (let above = directoryOf(path); above !== "" && !this.added[stage].hasAnyIn(above); above = directoryOf(above)) {
+    for (let above = directoryAbove(path); above !== "" && !this.added[stage].hasAnyIn(above); above = directoryAbove(above)) {
       if (this.has(above.slice(0, -1), stage)) collisions.push(above.slice(0, -1));
     }
     return collisions;

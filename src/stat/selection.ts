@@ -1,7 +1,9 @@
+import type { ByteString } from "../base/bytes.js";
 import { isDirectory, isGitlink } from "../base/modes.js";
 import type { Pacer } from "../base/pacer.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import type { Pathspec } from "../paths/pathspec.js";
+import { type Pathspec, parsePathspec } from "../paths/pathspec.js";
+import type { Workspace } from "./workspace.js";
 
 /** The entries to work on: 1 at each one's position. Where one is optional, undefined means every entry. */
 export interface Selection {
@@ -13,6 +15,11 @@ export function selectPositions(entries: EntryTable, positions: readonly number[
   const chosen = new Uint8Array(entries.count);
   for (const position of positions) chosen[position] = 1;
   return { chosen, count: positions.length };
+}
+
+export function pathspecFor(workspace: Workspace, args: readonly ByteString[], whenEmpty: "cwd" | "everything"): Pathspec {
+  const { prefix, workTree, gitDir, context } = workspace.repository;
+  return parsePathspec(args, { prefix, workTree, gitDir, env: context.env, whenEmpty, attributesOf: (path) => workspace.attributes.of(path) });
 }
 
 export function matchesEntry(pathspec: Pathspec, entries: EntryTable, position: number): boolean {

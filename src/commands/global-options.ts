@@ -1,0 +1,106 @@
+import { accessSync, constants, realpathSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import type { Environment } from "../base/context.js";
+import { describeCause, Failure } from "../base/errors.js";
+import { withConfigOverride } from "../repository/config.js";
+import { readArguments, usageError } from "./arguments.js";
+import type { CommandDescription, Option } from "./option-table.js";
+
+/** As in git, the options before the command only change its directory and environment, which hooks inherit. */
+export interface Surroundings {
+  cwd: ByteString;
+  env: Environment;
+  showsVersion?: boolean;
+}
+
+function changeDirectory(state: Surroundings, path: ByteString): void {
+  if (path === "") return;
+  try {
+    const target = osPath(`${path.startsWith("/") ? "" : `${state.cwd}/`}${path}/`);
+    accessSync(target, constants.X_OK);
+    state.cwd = realpathSync.native(target, "latin1");
+  } catch (cause) {
+    throw new Failure("IO_ERROR", `cannot change to '${path}': ${describeCause(cause)}`, { path, cause });
+  }
+}
+
+function overrideConfig(state: Surroundings, setting: ByteString): void {
+  const equals = setting.indexOf("=");
+  const [key, value] = equals < 0 ? [setting] : [setting.slice(0, equals), setting.slice(equals + 1)];
+  state.env = withConfigOverride(state.env, key, value);
+}
+
+function overrideConfigFromEnvironment(state: Surroundings, setting: ByteString): void {
+  const [, key, name] = /^(.+)=([^=]+)$/s.exec(setting) ?? [];
+  if (name === undefined) throw new Failure("INVALID_CONFIG", `invalid config format: ${setting}`);
+  if (state.env[name] === undefined) {
+    throw new Failure("INVALID_CONFIG", `missing environment variable '${name}' for configuration '${key}'`);
+  }
+  state.env = withConfigOverride(state.env, key, state.env[name]);
+}
+
+/** Without a fixed value, the variable gets the option's. */
+function sets(variable: string, fixed?: string): Option<Surroundings>["apply"] {
+  return (state, { value, negated }) => {
+    state.env = { ...state.env, [variable]: negated ? "0" : (fixed ?? value) };
+  };
+}
+
+const OPTIONS: readonly Option<Surroundings>[] = [
+  { short: "C", value: "<path>", help: "run as if started in <path>", apply: (state, { value = "" }) => changeDirectory(state, value) },
+  { short: "c", value: "<name>=<value>", help: "set a config value for this run", apply: (state, { value = "" }) => overrideConfig(state, value) },
+  {
+    long: "config-env",
+    value: "<name>=<variable>",
+    help: "like -c, with the value from the environment",
+    apply: (state, { value = "" }) => overrideConfigFromEnvironment(state, value),
+  },
+  { long: "git-dir", value: "<path>", help: "use this repository", apply: sets("GIT_DIR") },
+  { long: "work-tree", value: "<path>", help: "use this work tree", apply: sets("GIT_WORK_TREE") },
+  {
+    long: "bare",
+    help: "take the current directory for a bare repository",
+    apply: (state) => {
+      state.env = { ...state.env, GIT_DIR: state.env.GIT_DIR ?? state.cwd, GIT_IMPLICIT_WORK_TREE: "0" };
+    },
+  },
+  { long: "literal-pathspecs", negatable: true, help: "give pathspecs no wildcards and no magic", apply: sets("GIT_LITERAL_PATHSPECS", "1") },
+  { long: "glob-pathspecs", help: "give all pathspecs the 'glob' magic", apply: sets("GIT_GLOB_PATHSPECS", "1") },
+  { long: "noglob-pathspecs", help: "give all pathspecs the 'literal' magic", apply: sets("GIT_NOGLOB_PATHSPECS", "1") },
+  { long: "icase-pathspecs", help: "give all pathspecs the 'icase' magic", apply: sets("GIT_ICASE_PATHSPECS", "1") },
+  { long: "no-replace-objects", help: "do not follow replacement refs", apply: sets("GIT_NO_REPLACE_OBJECTS", "1") },
+  { long: "no-optional-locks", help: "tell hooks to take no optional locks; tsgit never does", apply: sets("GIT_OPTIONAL_LOCKS", "0") },
+  { short: "P", long: "no-pager", help: "tell hooks to use no pager; tsgit never does", apply: sets("GIT_PAGER", "cat") },
+  {
+    short: "v",
+    long: "version",
+    help: "print the version, and which scan is in use",
+    apply: (state) => {
+      state.showsVersion = true;
+    },
+  },
+];
+
+export const PROGRAM: CommandDescription<Surroundings> = {
+  name: "tsgit",
+  summary: "git's index plumbing, fast and race-safe",
+  synopsis: "[<options>] <command> [<arguments>]",
+  groups: [{ title: "Options", options: OPTIONS }],
+  examples: [
+    { command: "tsgit diff-files --verify --quiet", purpose: "Exit with 1 if any tracked file really differs from the index" },
+    { command: "tsgit explain", purpose: "See why files count as changed" },
+  ],
+  abbreviations: false,
+};
+
+/** Applies the options before the command's name, and returns the arguments from that name on. */
+export function applyGlobalOptions(args: readonly ByteString[], state: Surroundings): readonly ByteString[] {
+  let remaining = args;
+  for (const argument of readArguments(args, PROGRAM)) {
+    if (argument.kind === "operand") break;
+    if (argument.kind === "separator") throw usageError("unknown option: --");
+    argument.option.apply(state, argument.use);
+    remaining = [...argument.use.rest];
+  }
+  return remaining;
+}

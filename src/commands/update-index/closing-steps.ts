@@ -1,0 +1,48 @@
+import { monitorSetting } from "../../index-state/monitor.js";
+import { wantsUntrackedCache } from "../../index-state/settings.js";
+import { setMonitorExtension, setSplitIndex, setUntrackedCache, setVersion } from "../../staging/features.js";
+import type { Session } from "./session.js";
+
+/* The options that take effect once all the arguments have been read. */
+
+export function applyVersion(session: Session): void {
+  const { version } = session.settings;
+  const { index } = session.transaction.workspace;
+  if (version === "show") session.say(String(index.version));
+  else if (version) {
+    const before = index.version;
+    setVersion(index, version);
+    session.sayIfVerbose(`index-version: was ${before}, set to ${version}`);
+  }
+}
+
+/** The config wins again at the next read, so an option that goes against it does not last. */
+function warnOfConfig(session: Session, key: string, configured: boolean | undefined, wanted: boolean, feature: string): void {
+  if (configured !== !wanted) return;
+  const advice = `remove or change it, if you really want to ${wanted ? "enable" : "disable"} ${feature}`;
+  session.transaction.workspace.context.warn(`${key} is set to ${configured}; ${advice}`);
+}
+
+export function applyFeatureSwitches(session: Session): void {
+  const { splitIndex, untrackedCache, monitorExtension, forcesWrite } = session.settings;
+  const { workspace } = session.transaction;
+  const { config, workTree, context } = workspace.repository;
+  if (splitIndex !== undefined) {
+    warnOfConfig(session, "core.splitIndex", config.boolean("core.splitindex"), splitIndex, "split index");
+    setSplitIndex(workspace, splitIndex);
+  }
+  if (untrackedCache !== undefined) {
+    const wanted = untrackedCache === "enable";
+    warnOfConfig(session, "core.untrackedCache", wantsUntrackedCache(config), wanted, "the untracked cache");
+    setUntrackedCache(workspace, wanted);
+    session.sayIfVerbose(wanted ? `Untracked cache enabled for '${workTree ?? "(null)"}'` : "Untracked cache disabled");
+  }
+  if (monitorExtension !== undefined) {
+    const isConfigured = monitorSetting(config) !== false;
+    if (monitorExtension && !isConfigured) context.warn("core.fsmonitor is unset; set it if you really want to enable fsmonitor");
+    if (!monitorExtension && isConfigured) context.warn("core.fsmonitor is set; remove it if you really want to disable fsmonitor");
+    setMonitorExtension(workspace.index, monitorExtension);
+    session.sayIfVerbose(`fsmonitor ${monitorExtension ? "enabled" : "disabled"}`);
+  }
+  workspace.index.changed ||= forcesWrite;
+}

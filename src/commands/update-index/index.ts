@@ -1,0 +1,58 @@
+import type { ByteString } from "../../base/bytes.js";
+import { LockUnavailable, Transaction } from "../../staging/transaction.js";
+import { findDirectoryTimeFault } from "../../worktree/directory-times.js";
+import { readArguments } from "../arguments.js";
+import type { Command, Invocation } from "../command.js";
+import { printError } from "../process/output.js";
+import { updateFromInput } from "./actions.js";
+import { applyFeatureSwitches, applyVersion } from "./closing-steps.js";
+import { DESCRIPTION } from "./options.js";
+import { defaultSettings, Session } from "./session.js";
+
+/** Left to right. Paths that stand together are staged together, so that they can share the cores. */
+async function actOnArguments(session: Session, args: readonly ByteString[]): Promise<void> {
+  const paths: ByteString[] = [];
+  try {
+    for (const argument of readArguments(args, DESCRIPTION)) {
+      if (argument.kind === "operand") paths.push(argument.value);
+      if (argument.kind !== "option") continue;
+      await session.updateUserPaths(paths.splice(0));
+      await argument.option.apply(session, argument.use);
+    }
+  } finally {
+    await session.updateUserPaths(paths);
+  }
+}
+
+/** As in git, the test takes the place of writing the index. */
+function testFileSystem(session: Session): void {
+  const { workTree, index } = session.transaction.workspace;
+  const fault = findDirectoryTimeFault(workTree);
+  printError(`Testing mtime in '${workTree}' ${fault === undefined ? "...... OK" : `\n${fault}`}\n`);
+  session.exitCode = fault === undefined ? 0 : 1;
+  index.changed = false;
+}
+
+async function run({ args, workspace, output }: Invocation): Promise<number> {
+  const settings = defaultSettings();
+  let session: Session | undefined;
+  try {
+    return await Transaction.run(workspace, async (transaction) => {
+      session = new Session(transaction, settings, output);
+      await actOnArguments(session, args);
+      applyVersion(session);
+      if (settings.readsPaths) await updateFromInput(session);
+      if (settings.untrackedCache === "test") testFileSystem(session);
+      else applyFeatureSwitches(session);
+      await session.speak();
+      return session.exitCode;
+    });
+  } catch (error) {
+    if (error instanceof LockUnavailable && settings.quiet) return 128;
+    throw error;
+  } finally {
+    output.write(session?.takeUnsaid() ?? "");
+  }
+}
+
+export const UPDATE_INDEX: Command = { description: DESCRIPTION, run };
