@@ -84,3 +84,15 @@ export async function updateAgain(session: Session, pathspecs: readonly ByteStri
 export async function unresolvePaths({ transaction }: Session, args: readonly ByteString[]): Promise<void> {
   for (const argument of args) await unresolve(transaction, resolveUserPath(argument, transaction.workspace.repository));
 }
+
+/** The `--glob` options that stand together are one set, so that a later "!pattern" can take from an earlier one. */
+export async function updateGlobs(session: Session, first: ByteString, rest: ByteString[]): Promise<void> {
+  const patterns = [first];
+  while (rest[0]?.startsWith("--glob=") || (rest[0] === "--glob" && rest.length > 1)) {
+    patterns.push(rest[0] === "--glob" ? rest.splice(0, 2)[1] : rest.splice(0, 1)[0].slice("--glob=".length));
+  }
+  const { editor, workspace } = session.transaction;
+  const { expandGlobs } = await import("../../operations/expand-globs.js");
+  await editor.settle(workspace.context.pacer);
+  await session.update(expandGlobs(workspace, patterns));
+}

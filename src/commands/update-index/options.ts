@@ -1,7 +1,7 @@
 import { clearResolveUndo } from "../../staging/resolve-undo.js";
 import { integerValue, usageError } from "../arguments.js";
 import { type CommandDescription, type Option, type OptionUse, type SwitchName } from "../option-table.js";
-import { addCacheInfo, readIndexInfo, unresolvePaths, updateAgain } from "./actions.js";
+import { addCacheInfo, readIndexInfo, unresolvePaths, updateAgain, updateGlobs } from "./actions.js";
 import type { Session, Settings } from "./session.js";
 
 type Row = Option<Session>;
@@ -60,7 +60,7 @@ const SOURCE_OPTIONS: readonly Row[] = [
     value: "<pattern>",
     addition: true,
     help: "update the files that match, without help from a shell",
-    apply: async (session, { value = "" }) => (await import("./glob.js")).updateMatches(session, value),
+    apply: (session, { value = "", rest }) => updateGlobs(session, value, rest),
   },
   { short: "g", long: "again", help: "update the entries that differ from HEAD; a pathspec may follow", apply: (session, { rest }) => updateAgain(session, rest.splice(0)) },
   { long: "cacheinfo", help: "put in the entry that follows as <mode>,<object>,<path>", apply: (session, { rest }) => addCacheInfo(session, rest) },
