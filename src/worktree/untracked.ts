@@ -1,0 +1,152 @@
+import { type ByteString, lowerAscii } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import { lstatIfExists } from "../base/files.js";
+import { isGitlink } from "../base/modes.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import { Pathspec } from "../paths/pathspec.js";
+import { INSIDE, NO_MATCH, ON_THE_WAY } from "../paths/pathspec-item.js";
+import { PrefixSet } from "../paths/prefix-set.js";
+import { holdsRepository } from "../repository/nested.js";
+import type { IgnoreRules } from "./ignore-rules.js";
+import { type Listing, StrayFinder } from "./strays.js";
+import { type TrackedPaths, trackedPaths } from "./tracked-paths.js";
+
+/** A work tree and its index. */
+export interface WalkedTree {
+  readonly context: Context;
+  readonly workTree: ByteString;
+  readonly gitDir: ByteString;
+  readonly ignoreCase: boolean;
+  /** Without sparse directories. */
+  readonly table: EntryTable;
+  readonly rules: IgnoreRules;
+}
+
+export interface WalkOptions {
+  readonly pathspec?: Pathspec;
+  /** Find the ignored paths instead of the others. */
+  readonly ignored?: boolean;
+  /** Name a directory that holds no tracked file, instead of its content. */
+  readonly directories?: boolean;
+  /** With `directories`, leave out those with nothing to list in them. */
+  readonly hideEmpty?: boolean;
+  /** Skip the directories whose path the index does not know, as a file or as a directory. */
+  readonly knownDirectoriesOnly?: boolean;
+}
+
+/** What a path turns out to be. A directory is the highest of what it holds. */
+const NOTHING = 0;
+/** A directory that is not listed itself, but whose content may be. */
+const TO_ENTER = 1;
+const IGNORED = 2;
+const UNTRACKED = 3;
+type Finding = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
+
+class Walk {
+  readonly found: ByteString[] = [];
+  private readonly pathspec: Pathspec;
+  private readonly commonDirectory: ByteString;
+  private readonly selected: PrefixSet;
+  private readonly finder: StrayFinder;
+  private readonly tracked: TrackedPaths;
+
+  constructor(
+    private readonly tree: WalkedTree,
+    private readonly options: WalkOptions,
+  ) {
+    this.pathspec = options.pathspec ?? new Pathspec([]);
+    this.commonDirectory = this.pathspec.commonDirectory();
+    this.selected = new PrefixSet(this.pathspec.literalPrefixes());
+    this.finder = new StrayFinder(tree.context, tree.workTree, tree.table);
+    this.tracked = trackedPaths(tree.table, tree.ignoreCase);
+  }
+
+  /** With `stopAt`, nothing is collected, and the visit ends at the first finding that high. */
+  async visit(directory: ByteString, stopAt?: Finding): Promise<Finding> {
+    const { pacer } = this.tree.context;
+    const wanted = this.options.ignored ? IGNORED : UNTRACKED;
+    let highest: Finding = NOTHING;
+    for (const [name, isDirectory] of await this.list(directory)) {
+      if (pacer.due()) await pacer.pause();
+      if ((this.tree.ignoreCase ? lowerAscii(name) : name) === ".git") continue;
+      const path = directory + name;
+      const finding = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path);
+      const inside = finding === TO_ENTER ? await this.visit(`${path}/`, stopAt) : NOTHING;
+      highest = Math.max(highest, finding, inside) as Finding;
+      if (stopAt === undefined && finding === wanted) this.found.push(isDirectory ? `${path}/` : path);
+      if (stopAt !== undefined && highest >= stopAt) break;
+    }
+    return highest;
+  }
+
+  private async list(directory: ByteString): Promise<Listing> {
+    if (directory.length < this.commonDirectory.length) return this.nextStepDown(directory);
+    // A survey reads all the tracked directories below, which is a waste if few of them are selected.
+    const worthSurvey = this.selected.covers(directory);
+    return worthSurvey ? this.finder.listStrays(directory) : this.finder.listAll(directory);
+  }
+
+  private nextStepDown(directory: ByteString): Listing {
+    const path = this.commonDirectory.slice(0, this.commonDirectory.indexOf("/", directory.length));
+    const name = path.slice(directory.length);
+    // Only `:(top)` lets such names through, and they must not lead out of the work tree.
+    const exists = !/^\.{0,2}$/.test(name) && lstatIfExists(`${this.tree.workTree}/${path}`)?.isDirectory();
+    return new Map(exists ? [[name, true]] : []);
+  }
+
+  private judgeFile(path: ByteString): Finding {
+    if (this.tracked.modeOf(path) !== undefined || !this.pathspec.matches(path)) return NOTHING;
+    return this.tree.rules.isIgnored(path, false) ? IGNORED : UNTRACKED;
+  }
+
+  private async judgeDirectory(path: ByteString): Promise<Finding> {
+    if (!this.pathspec.sharesStart(path)) return NOTHING;
+    const mode = this.tracked.modeOf(path);
+    const hasEntries = this.tracked.hasEntriesIn(`${path}/`);
+    if (this.options.knownDirectoriesOnly && mode === undefined && !hasEntries) return NOTHING;
+    const ignored = this.tree.rules.isIgnored(path, true);
+    if (ignored && !this.options.ignored) return IGNORED;
+    if (mode !== undefined && isGitlink(mode)) return NOTHING;
+    return hasEntries ? TO_ENTER : this.judgeNewDirectory(`${path}/`, ignored);
+  }
+
+  private async judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
+    // Git does not hold an ignored directory against the pathspec any further.
+    const match = ignored ? INSIDE : this.pathspec.matchDirectory(directory);
+    if (match === NO_MATCH) return NOTHING;
+    const asWhole = ignored ? IGNORED : UNTRACKED;
+    if (this.isOtherRepository(directory)) return match === ON_THE_WAY ? NOTHING : asWhole;
+    if (!this.options.directories || match === ON_THE_WAY) return TO_ENTER;
+    if (this.options.hideEmpty) return this.probe(directory, ignored);
+    return this.options.ignored && !ignored ? this.collectIgnored(directory) : asWhole;
+  }
+
+  private probe(directory: ByteString, ignored: boolean): Promise<Finding> {
+    return this.visit(directory, ignored ? IGNORED : UNTRACKED);
+  }
+
+  /** A directory in which everything is ignored is listed in place of its content. */
+  private async collectIgnored(directory: ByteString): Promise<Finding> {
+    const foundBefore = this.found.length;
+    const finding = await this.visit(directory);
+    if (finding === IGNORED) this.found.length = foundBefore;
+    return finding === NOTHING ? UNTRACKED : finding;
+  }
+
+  private isOtherRepository(directory: ByteString): boolean {
+    const absolute = `${this.tree.workTree}/${directory.slice(0, -1)}`;
+    return holdsRepository(absolute) && realPathIfExists(`${absolute}/.git`) !== realPathIfExists(this.tree.gitDir);
+  }
+}
+
+/** The paths on disk that the index lacks, sorted. Those of directories end with a slash. */
+export async function findUntracked(tree: WalkedTree, options: WalkOptions = {}): Promise<ByteString[]> {
+  const walk = new Walk(tree, options);
+  await walk.visit("");
+  return walk.found.sort();
+}
+
+/** Whether there is any, apart from ignored ones. Stops at the first. */
+export async function holdsUntracked(tree: WalkedTree): Promise<boolean> {
+  return (await new Walk(tree, {}).visit("", UNTRACKED)) === UNTRACKED;
+}
