@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/build.ts",
     // Generous: a limit here guards against hangs and says nothing about speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -70,3 +70,9 @@ export function ioFailure(action: string, path: ByteString, cause: unknown): Fai
   if (cause instanceof Failure) return cause;
   return new Failure("IO_ERROR", `${action} '${path}': ${describeCause(cause)}`, { path, cause });
 }
+
+/** The process is out of descriptors or memory, which says nothing about the file that it asked for. */
+export function isResourceShortage(error: unknown): boolean {
+  const code = systemCode(error instanceof Failure ? error.cause : error);
+  return code === "EMFILE" || code === "ENFILE" || code === "ENOMEM";
+}

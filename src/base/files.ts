@@ -1,4 +1,13 @@
-import { lstatSync, readFileSync, readSync, type Stats, statSync, writeSync } from "node:fs";
+import {
+  lstatSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  type Stats,
+  statSync,
+  utimesSync,
+  writeSync,
+} from "node:fs";
 import { type ByteString, osPath } from "./bytes.js";
 import { ioFailure, isMissing } from "./errors.js";
 
@@ -28,6 +37,26 @@ export function readFileIfExists(path: ByteString): Buffer | undefined {
   return statIfExists(path) && unlessMissing("unable to read", path, () => readFileSync(osPath(path)));
 }
 
+/** With symbolic links resolved. Undefined if the path leads nowhere that can be reached. */
+export function realPathIfExists(path: ByteString): ByteString | undefined {
+  try {
+    return realpathSync.native(osPath(path), "latin1");
+  } catch {
+    return undefined;
+  }
+}
+
+/** Sets the file's times to now. False if it is gone or not ours to touch. */
+export function touch(path: ByteString): boolean {
+  try {
+    const now = Date.now() / 1000;
+    utimesSync(osPath(path), now, now);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Fills `target` from `position` on, and returns how much arrived before the file ended. */
 export function readFully(descriptor: number, target: Uint8Array, position: number): number {
   let filled = 0;
@@ -44,6 +73,12 @@ export function readFully(descriptor: number, target: Uint8Array, position: numb
 export function writeFully(descriptor: number, bytes: Uint8Array, position?: number): void {
   for (let written = 0; written < bytes.length; ) {
     const length = Math.min(bytes.length - written, LARGEST_TRANSFER);
-    written += writeSync(descriptor, bytes, written, length, position === undefined ? null : position + written);
+    written += writeSync(
+      descriptor,
+      bytes,
+      written,
+      length,
+      position === undefined ? null : position + written,
+    );
   }
 }

@@ -24,7 +24,9 @@ export function rawArguments(): ByteString[] {
 export function rawEnvironment(): Environment {
   const env: Record<string, ByteString> = {};
   for (const [name, value = ""] of Object.entries(process.env)) {
-    const raw = value.includes(LOST_BYTE) ? kernelStrings("environ")?.find((pair) => pair.startsWith(`${name}=`)) : undefined;
+    const raw = value.includes(LOST_BYTE)
+      ? kernelStrings("environ")?.find((pair) => pair.startsWith(`${name}=`))
+      : undefined;
     env[name] = raw?.slice(name.length + 1) ?? fromText(value);
   }
   return env;
@@ -34,6 +36,8 @@ export function rawWorkingDirectory(): ByteString {
   try {
     return realpathSync.native(".", "latin1");
   } catch (cause) {
-    throw new Failure("IO_ERROR", `Unable to read current working directory: ${describeCause(cause)}`, { cause });
+    throw new Failure("IO_ERROR", `Unable to read current working directory: ${describeCause(cause)}`, {
+      cause,
+    });
   }
 }

@@ -32,7 +32,8 @@ export class UnknownOption extends Failure {
 }
 
 export function integerValue(value: ByteString | undefined, optionName: string): number {
-  if (!/^[ \t]*[+-]?\d+$/.test(value ?? "")) throw usageError(`option \`${optionName}' expects a numerical value`);
+  if (!/^[ \t]*[+-]?\d+$/.test(value ?? ""))
+    throw usageError(`option \`${optionName}' expects a numerical value`);
   return Number(value);
 }
 
@@ -42,14 +43,18 @@ interface Spelling<State> {
   readonly negated: boolean;
 }
 
-function findLong<State>(name: ByteString, description: CommandDescription<State>): Spelling<State> | undefined {
+function findLong<State>(
+  name: ByteString,
+  description: CommandDescription<State>,
+): Spelling<State> | undefined {
   const candidates: Spelling<State>[] = [];
   for (const option of optionsOf(description)) {
     if (option.long === undefined) continue;
     for (const negated of option.negatable ? [false, true] : [false]) {
       const spelling = { name: negated ? `no-${option.long}` : option.long, option, negated };
       if (spelling.name === name) return spelling;
-      if (description.abbreviations && !option.addition && spelling.name.startsWith(name)) candidates.push(spelling);
+      if (description.abbreviations && !option.addition && spelling.name.startsWith(name))
+        candidates.push(spelling);
     }
   }
   if (candidates.length < 2) return candidates[0];
@@ -57,13 +62,22 @@ function findLong<State>(name: ByteString, description: CommandDescription<State
   throw usageError(`ambiguous option: ${name} (could be --${first.name} or --${second.name})`);
 }
 
-function takeValue<State>(option: Option<State>, attached: ByteString | undefined, rest: ByteString[], label: string): ByteString | undefined {
+function takeValue<State>(
+  option: Option<State>,
+  attached: ByteString | undefined,
+  rest: ByteString[],
+  label: string,
+): ByteString | undefined {
   const value = attached ?? (option.optional ? undefined : rest.shift());
   if (value === undefined && !option.optional) throw usageError(`${label} requires a value`);
   return value;
 }
 
-function readLong<State>(text: ByteString, rest: ByteString[], description: CommandDescription<State>): Argument<State> {
+function readLong<State>(
+  text: ByteString,
+  rest: ByteString[],
+  description: CommandDescription<State>,
+): Argument<State> {
   const equals = text.indexOf("=");
   const attached = equals < 0 ? undefined : text.slice(equals + 1);
   const typed = equals < 0 ? text : text.slice(0, equals);
@@ -79,7 +93,11 @@ function readLong<State>(text: ByteString, rest: ByteString[], description: Comm
   return { kind: "option", option, use: { value, negated, rest } };
 }
 
-function* readLetters<State>(letters: ByteString, rest: ByteString[], description: CommandDescription<State>): Iterable<Argument<State>> {
+function* readLetters<State>(
+  letters: ByteString,
+  rest: ByteString[],
+  description: CommandDescription<State>,
+): Iterable<Argument<State>> {
   const options = optionsOf(description);
   const refuseLongName = (): void => {
     if (letters.length < 3 || !description.abbreviations) return;
@@ -95,19 +113,25 @@ function* readLetters<State>(letters: ByteString, rest: ByteString[], descriptio
       throw new UnknownOption(`-${letter}`, `unknown switch ${description.openingQuote ?? "`"}${letter}'`);
     }
     const takesValue = option.value !== undefined;
-    const value = takesValue ? takeValue(option, letters.slice(at + 1) || undefined, rest, `switch \`${letter}'`) : undefined;
+    const value = takesValue
+      ? takeValue(option, letters.slice(at + 1) || undefined, rest, `switch \`${letter}'`)
+      : undefined;
     yield { kind: "option", option, use: { value, negated: false, rest } };
     if (takesValue) return;
   }
 }
 
 /** Reads one argument at a time, so that a command can act on each before the next is looked at. */
-export function* readArguments<State>(args: readonly ByteString[], description: CommandDescription<State>): Iterable<Argument<State>> {
+export function* readArguments<State>(
+  args: readonly ByteString[],
+  description: CommandDescription<State>,
+): Iterable<Argument<State>> {
   const rest = [...args];
   for (;;) {
     // Taking operands in runs keeps a long list from being shifted once for each.
     const firstOption = rest.findIndex((argument) => argument.length > 1 && argument.startsWith("-"));
-    for (const value of rest.splice(0, firstOption < 0 ? rest.length : firstOption)) yield { kind: "operand", value };
+    for (const value of rest.splice(0, firstOption < 0 ? rest.length : firstOption))
+      yield { kind: "operand", value };
     const argument = rest.shift();
     if (argument === undefined) return;
     if (argument === "--" || argument === "--end-of-options") break;
@@ -125,7 +149,11 @@ export interface Operands {
 }
 
 /** For a command whose options only set its state. */
-export function applyOptions<State>(args: readonly ByteString[], description: CommandDescription<State>, state: State): Operands {
+export function applyOptions<State>(
+  args: readonly ByteString[],
+  description: CommandDescription<State>,
+  state: State,
+): Operands {
   const operands: ByteString[] = [];
   let separatorAt: number | undefined;
   for (const argument of readArguments(args, description)) {

@@ -21,6 +21,7 @@ export interface Command {
 export const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   "update-index": async () => (await import("./update-index/index.js")).UPDATE_INDEX,
   "diff-files": async () => (await import("./diff-files/index.js")).DIFF_FILES,
+  "ls-files": async () => (await import("./ls-files/index.js")).LS_FILES,
   explain: async () => (await import("./explain/index.js")).EXPLAIN,
 };
 

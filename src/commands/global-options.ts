@@ -2,7 +2,7 @@ import { accessSync, constants, realpathSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import type { Environment } from "../base/context.js";
 import { describeCause, Failure } from "../base/errors.js";
-import { withConfigOverride } from "../repository/config.js";
+import { withConfigOverride } from "../repository/config/overrides.js";
 import { readArguments, usageError } from "./arguments.js";
 import type { CommandDescription, Option } from "./option-table.js";
 
@@ -47,8 +47,18 @@ function sets(variable: string, fixed?: string): Option<Surroundings>["apply"] {
 }
 
 const OPTIONS: readonly Option<Surroundings>[] = [
-  { short: "C", value: "<path>", help: "run as if started in <path>", apply: (state, { value = "" }) => changeDirectory(state, value) },
-  { short: "c", value: "<name>=<value>", help: "set a config value for this run", apply: (state, { value = "" }) => overrideConfig(state, value) },
+  {
+    short: "C",
+    value: "<path>",
+    help: "run as if started in <path>",
+    apply: (state, { value = "" }) => changeDirectory(state, value),
+  },
+  {
+    short: "c",
+    value: "<name>=<value>",
+    help: "set a config value for this run",
+    apply: (state, { value = "" }) => overrideConfig(state, value),
+  },
   {
     long: "config-env",
     value: "<name>=<variable>",
@@ -64,13 +74,43 @@ const OPTIONS: readonly Option<Surroundings>[] = [
       state.env = { ...state.env, GIT_DIR: state.env.GIT_DIR ?? state.cwd, GIT_IMPLICIT_WORK_TREE: "0" };
     },
   },
-  { long: "literal-pathspecs", negatable: true, help: "give pathspecs no wildcards and no magic", apply: sets("GIT_LITERAL_PATHSPECS", "1") },
-  { long: "glob-pathspecs", help: "give all pathspecs the 'glob' magic", apply: sets("GIT_GLOB_PATHSPECS", "1") },
-  { long: "noglob-pathspecs", help: "give all pathspecs the 'literal' magic", apply: sets("GIT_NOGLOB_PATHSPECS", "1") },
-  { long: "icase-pathspecs", help: "give all pathspecs the 'icase' magic", apply: sets("GIT_ICASE_PATHSPECS", "1") },
-  { long: "no-replace-objects", help: "do not follow replacement refs", apply: sets("GIT_NO_REPLACE_OBJECTS", "1") },
-  { long: "no-optional-locks", help: "tell hooks to take no optional locks; tsgit never does", apply: sets("GIT_OPTIONAL_LOCKS", "0") },
-  { short: "P", long: "no-pager", help: "tell hooks to use no pager; tsgit never does", apply: sets("GIT_PAGER", "cat") },
+  {
+    long: "literal-pathspecs",
+    negatable: true,
+    help: "give pathspecs no wildcards and no magic",
+    apply: sets("GIT_LITERAL_PATHSPECS", "1"),
+  },
+  {
+    long: "glob-pathspecs",
+    help: "give all pathspecs the 'glob' magic",
+    apply: sets("GIT_GLOB_PATHSPECS", "1"),
+  },
+  {
+    long: "noglob-pathspecs",
+    help: "give all pathspecs the 'literal' magic",
+    apply: sets("GIT_NOGLOB_PATHSPECS", "1"),
+  },
+  {
+    long: "icase-pathspecs",
+    help: "give all pathspecs the 'icase' magic",
+    apply: sets("GIT_ICASE_PATHSPECS", "1"),
+  },
+  {
+    long: "no-replace-objects",
+    help: "do not follow replacement refs",
+    apply: sets("GIT_NO_REPLACE_OBJECTS", "1"),
+  },
+  {
+    long: "no-optional-locks",
+    help: "tell hooks to take no optional locks; tsgit never does",
+    apply: sets("GIT_OPTIONAL_LOCKS", "0"),
+  },
+  {
+    short: "P",
+    long: "no-pager",
+    help: "tell hooks to use no pager; tsgit never does",
+    apply: sets("GIT_PAGER", "cat"),
+  },
   {
     short: "v",
     long: "version",
@@ -87,7 +127,10 @@ export const PROGRAM: CommandDescription<Surroundings> = {
   synopsis: "[<options>] <command> [<arguments>]",
   groups: [{ title: "Options", options: OPTIONS }],
   examples: [
-    { command: "tsgit diff-files --verify --quiet", purpose: "Exit with 1 if any tracked file really differs from the index" },
+    {
+      command: "tsgit diff-files --verify --quiet",
+      purpose: "Exit with 1 if any tracked file really differs from the index",
+    },
     { command: "tsgit explain", purpose: "See why files count as changed" },
   ],
   abbreviations: false,

@@ -8,7 +8,9 @@ const TERM_WIDTH = 26;
 
 /** As git's manuals write it: "-U, --unified=<n>", "--abbrev[=<n>]", "-M[<n>]". */
 export function spellOption({ short, long, value, optional, negatable }: Option<never>): string {
-  const names = [short && `-${short}`, long && `--${negatable ? "[no-]" : ""}${long}`].filter(Boolean).join(", ");
+  const names = [short && `-${short}`, long && `--${negatable ? "[no-]" : ""}${long}`]
+    .filter(Boolean)
+    .join(", ");
   if (value === undefined) return names;
   return optional ? `${names}[${long ? "=" : ""}${value}]` : `${names}${long ? "=" : " "}${value}`;
 }
@@ -24,14 +26,26 @@ function formatItem(term: string, _termWidth: number, description: string, helpe
 }
 
 /** The help page. `commands` are listed on the program's own page. */
-export function helpText(description: CommandDescription, commands: readonly CommandDescription[] = []): ByteString {
+export function helpText(
+  description: CommandDescription,
+  commands: readonly CommandDescription[] = [],
+): ByteString {
   const page = new Described(fullName(description))
     .usage(description.synopsis)
-    .description(`${description.summary.charAt(0).toUpperCase()}${description.summary.slice(1)}.`.replace(/^Git's/, "git's"))
+    .description(
+      `${description.summary.charAt(0).toUpperCase()}${description.summary.slice(1)}.`.replace(
+        /^Git's/,
+        "git's",
+      ),
+    )
     .helpOption(false)
     .helpCommand(false);
   const rows = description.groups.flatMap(({ title, options }) =>
-    options.map((option) => Object.assign(new DescribedOption("--row", option.help), { flags: spellOption(option) }).helpGroup(`${title}:`)),
+    options.map((option) =>
+      Object.assign(new DescribedOption("--row", option.help), { flags: spellOption(option) }).helpGroup(
+        `${title}:`,
+      ),
+    ),
   );
   for (const { name, summary } of commands) page.command(name).description(summary);
   page.configureHelp({
@@ -54,7 +68,8 @@ export function suggestOption(spelling: ByteString, description: CommandDescript
   try {
     parser.parse([toText(spelling)], { from: "user" });
   } catch (error) {
-    if (error instanceof CommanderError) return fromText(/\n\(Did you mean .*$/.exec(error.message)?.[0] ?? "");
+    if (error instanceof CommanderError)
+      return fromText(/\n\(Did you mean .*$/.exec(error.message)?.[0] ?? "");
   }
   return "";
 }

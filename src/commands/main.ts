@@ -6,7 +6,7 @@ import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { loadNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
 import { rawArguments, rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
-import { parseBoolean } from "../repository/config.js";
+import { parseBoolean } from "../repository/config/values.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../stat/workspace.js";
 import { HelpRequest, UnknownOption } from "./arguments.js";
@@ -22,7 +22,12 @@ import { cleanUpOnSignals, dieOf } from "./process/signals.js";
 const FATAL = 128;
 const USAGE = 129;
 
-async function runCommand(command: Command, args: readonly ByteString[], { cwd, env }: Surroundings, output: Output): Promise<number> {
+async function runCommand(
+  command: Command,
+  args: readonly ByteString[],
+  { cwd, env }: Surroundings,
+  output: Output,
+): Promise<number> {
   // Before the repository is looked for, so that help works anywhere.
   if (args.length === 1 && args[0] === "-h") throw new HelpRequest(USAGE);
   if (args[0] === "--help") throw new HelpRequest(0);
@@ -49,7 +54,14 @@ async function runCommand(command: Command, args: readonly ByteString[], { cwd, 
 async function printHelp(description: CommandDescription, output: Output): Promise<void> {
   const { helpText } = await import("./help.js");
   const commands = description === PROGRAM ? await loadAllCommands() : [];
-  output.writeBytes(toBuffer(helpText(description, commands.map((command) => command.description))));
+  output.writeBytes(
+    toBuffer(
+      helpText(
+        description,
+        commands.map((command) => command.description),
+      ),
+    ),
+  );
 }
 
 async function reportUsageError(failure: Failure, description: CommandDescription): Promise<number> {
@@ -66,7 +78,10 @@ function reportFailure(error: unknown): number {
   else if (error instanceof Failure) {
     printError(`${error.reasons.map((reason) => `error: ${reason}\n`).join("")}fatal: ${error.summary}\n`);
   } else {
-    const text = systemCode(error) === undefined ? `unexpected failure: ${describeCause(error)}` : fromText((error as Error).message);
+    const text =
+      systemCode(error) === undefined
+        ? `unexpected failure: ${describeCause(error)}`
+        : fromText((error as Error).message);
     printError(`fatal: ${text}\n`);
   }
   return FATAL;
@@ -80,7 +95,9 @@ export async function run(args: readonly ByteString[]): Promise<number> {
     const surroundings: Surroundings = { cwd: rawWorkingDirectory(), env: rawEnvironment() };
     let [name, ...rest] = applyGlobalOptions(args, surroundings);
     if (surroundings.showsVersion || name === "version") {
-      output.write(`tsgit version ${version} (${loadNative(surroundings.env) ? "native" : "typescript"} scan)\n`);
+      output.write(
+        `tsgit version ${version} (${loadNative(surroundings.env) ? "native" : "typescript"} scan)\n`,
+      );
       output.flush();
       return 0;
     }

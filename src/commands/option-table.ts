@@ -58,7 +58,9 @@ export function optionsOf<State>({ groups }: CommandDescription<State>): Option<
 }
 
 /** The boolean fields of a state. */
-export type SwitchName<State> = { [Name in keyof State]-?: boolean extends State[Name] ? Name : never }[keyof State];
+export type SwitchName<State> = {
+  [Name in keyof State]-?: boolean extends State[Name] ? Name : never;
+}[keyof State];
 
 /** The parts of a row for an option that turns one field on, and with `--no-` off. */
 export function toggles<State>(field: SwitchName<State>): Pick<Option<State>, "negatable" | "apply"> {

@@ -15,7 +15,8 @@ export const VERIFY_OPTION: Option<Verifying> = {
   negatable: true,
   help: "judge stale entries by their content; with 'all', trust no cached data",
   apply: (state, { value, negated }) => {
-    if (value !== undefined && value !== "all") throw usageError(`option \`verify' expects "all" or no value, not '${value}'`);
+    if (value !== undefined && value !== "all")
+      throw usageError(`option \`verify' expects "all" or no value, not '${value}'`);
     state.verify = negated ? undefined : (value ?? "verify");
   },
 };

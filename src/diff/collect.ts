@@ -5,7 +5,8 @@ import type { Pathspec } from "../paths/pathspec.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { selectByPathspec } from "../stat/selection.js";
-import { type IgnoreSubmodules, Submodules } from "../stat/submodules.js";
+import type { IgnoreSubmodules } from "../stat/submodule-settings.js";
+import { Submodules } from "../stat/submodules.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import type { Workspace } from "../stat/workspace.js";
 import type { FilePair, FileSide } from "./file-pair.js";
@@ -29,7 +30,12 @@ function absent(path: string): FileSide {
   return { path, mode: 0, oid: undefined };
 }
 
-async function pairOf(workspace: Workspace, submodules: Submodules, finding: Finding, options: CollectOptions): Promise<FilePair | undefined> {
+async function pairOf(
+  workspace: Workspace,
+  submodules: Submodules,
+  finding: Finding,
+  options: CollectOptions,
+): Promise<FilePair | undefined> {
   const { entries } = workspace.index;
   const { position, verdict } = finding;
   if (verdict === CLEAN && !isGitlink(entries.mode(position))) return undefined;
@@ -42,7 +48,8 @@ async function pairOf(workspace: Workspace, submodules: Submodules, finding: Fin
   if (entries.flags(position) & INTENT_TO_ADD && !options.showsIntentToAdd) {
     return { before: absent(path), after: { path, mode, oid: undefined } };
   }
-  const looksInside = isGitlink(before.mode) && isGitlink(mode) && (verdict === CLEAN || options.alwaysFindsDirt);
+  const looksInside =
+    isGitlink(before.mode) && isGitlink(mode) && (verdict === CLEAN || options.alwaysFindsDirt);
   const dirt = looksInside ? await submodules.dirtOf(path, ignored) : undefined;
   if (verdict === CLEAN && dirt === undefined) return undefined;
   return { before, after: { path, mode, oid: verdict === CLEAN ? before.oid : undefined, dirt } };
@@ -55,8 +62,12 @@ export async function collectChanges(workspace: Workspace, options: CollectOptio
   if (verify === "all") expandSparseIndex(index, workspace.objects);
   const { entries } = index;
   const selection = await selectByPathspec(entries, options.pathspec, context.pacer);
-  const findings = await scanEntries(workspace, { depth: verify ?? "stat", selection, comparesUnmerged: true });
-  const submodules = new Submodules(workspace, options.ignoreSubmodules, verify);
+  const findings = await scanEntries(workspace, {
+    depth: verify ?? "stat",
+    selection,
+    comparesUnmerged: true,
+  });
+  const submodules = new Submodules(workspace, { ignore: options.ignoreSubmodules, verify });
   const pairs: FilePair[] = [];
   let lastConflict: string | undefined;
   for (const finding of findings) {
@@ -71,10 +82,17 @@ export async function collectChanges(workspace: Workspace, options: CollectOptio
     }
     if (stage > 0 && entries.path(position) !== lastConflict) {
       const path = entries.path(position);
-      pairs.push({ before: absent(path), after: { path, mode: workTreeMode(workspace, finding), oid: undefined }, unmerged: true });
+      pairs.push({
+        before: absent(path),
+        after: { path, mode: workTreeMode(workspace, finding), oid: undefined },
+        unmerged: true,
+      });
       lastConflict = path;
     }
-    const pair = stage === 0 || stage === unmergedStage ? await pairOf(workspace, submodules, finding, options) : undefined;
+    const pair =
+      stage === 0 || stage === unmergedStage
+        ? await pairOf(workspace, submodules, finding, options)
+        : undefined;
     if (pair !== undefined) pairs.push(pair);
     if (context.pacer.due()) await context.pacer.pause();
   }

@@ -1,11 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
-
-/** How a submodule's own work tree differs from its HEAD. */
-export interface SubmoduleDirt {
-  readonly modified: boolean;
-  readonly untracked: boolean;
-}
+import type { SubmoduleDirt } from "../stat/submodules.js";
 
 /** One version of a file. */
 export interface FileSide {

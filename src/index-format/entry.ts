@@ -40,3 +40,15 @@ export interface IndexEntry {
   readonly flags: number;
   readonly stat: StatData;
 }
+
+export type EntryFlag = "assume-unchanged" | "skip-worktree" | "intent-to-add";
+
+const FLAG_NAMES: readonly [number, EntryFlag][] = [
+  [ASSUME_UNCHANGED, "assume-unchanged"],
+  [SKIP_WORKTREE, "skip-worktree"],
+  [INTENT_TO_ADD, "intent-to-add"],
+];
+
+export function flagNames(flags: number): EntryFlag[] {
+  return FLAG_NAMES.filter(([bit]) => flags & bit).map(([, name]) => name);
+}

@@ -22,7 +22,11 @@ interface Marker {
 function markerAt(words: Buffer, at: number): Marker {
   const high = words.readUInt32BE(at);
   const low = words.readUInt32BE(at + 4);
-  return { runOfOnes: (low & 1) === 1, runWords: (low >>> 1) + (high & 1) * 2 ** 31, literalWords: high >>> 1 };
+  return {
+    runOfOnes: (low & 1) === 1,
+    runWords: (low >>> 1) + (high & 1) * 2 ** 31,
+    literalWords: high >>> 1,
+  };
 }
 
 export function readBitmap(reader: ByteReader): PackedBitmap {

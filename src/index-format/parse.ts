@@ -41,10 +41,12 @@ export function parseIndex(file: Buffer, oidSize: number, native: Native | undef
     throw new IndexDamage(`bad signature 0x${file.readUInt32LE(0).toString(16).padStart(8, "0")}`);
   }
   const version = file.readUInt32BE(4);
-  if (version < OLDEST_VERSION || version > NEWEST_VERSION) throw new IndexDamage(`bad index version ${version}`);
+  if (version < OLDEST_VERSION || version > NEWEST_VERSION)
+    throw new IndexDamage(`bad index version ${version}`);
   const bytes = file.subarray(0, -oidSize);
   const count = file.readUInt32BE(8);
-  if (count * (OID_AT + oidSize + 4) > bytes.length) throw new IndexDamage(`it is too short for ${count} entries`);
+  if (count * (OID_AT + oidSize + 4) > bytes.length)
+    throw new IndexDamage(`it is too short for ${count} entries`);
 
   const expanded = version === 4 ? expandPaths({ bytes, count, oidSize }, native) : undefined;
   const region = { bytes: expanded?.bytes ?? bytes, count, oidSize, version };
@@ -118,5 +120,6 @@ function checkDroppable(signature: string): void {
 export function verifyChecksum(file: Buffer, hash: HashAlgorithm): void {
   const stored = file.subarray(-hash.size);
   if (stored.every((byte) => byte === 0)) return;
-  if (!stored.equals(digest(hash, file.subarray(0, -hash.size)))) throw new IndexDamage("bad index file checksum");
+  if (!stored.equals(digest(hash, file.subarray(0, -hash.size))))
+    throw new IndexDamage("bad index file checksum");
 }

@@ -24,7 +24,11 @@ function hasExtendedFlags({ bytes, offsets, count, oidSize }: EntryTable): boole
 }
 
 /** The file as pieces to write one after another; the last is the checksum. */
-export function serializeIndex(entries: EntryTable, extensions: ExtensionData, layout: IndexLayout): Buffer[] {
+export function serializeIndex(
+  entries: EntryTable,
+  extensions: ExtensionData,
+  layout: IndexLayout,
+): Buffer[] {
   const { bytes, offsets, count } = entries;
   const version = layout.version === 4 ? 4 : hasExtendedFlags(entries) ? 3 : 2;
   const pieces = [

@@ -78,9 +78,15 @@ function assemble(repository: Repository, own: ReadFile): IndexState {
       unverified.push(file);
       shared = { id: link.sharedId, entries: file.parsed.entries };
     }
-    entries = mergeSplitIndex(link, entries, shared?.entries ?? EntryTable.empty(hash.size), loadNative(context.env));
+    entries = mergeSplitIndex(
+      link,
+      entries,
+      shared?.entries ?? EntryTable.empty(hash.size),
+      loadNative(context.env),
+    );
   }
-  if (cachedEntryCount > entries.count) throw new IndexDamage("the TREE extension covers more entries than exist");
+  if (cachedEntryCount > entries.count)
+    throw new IndexDamage("the TREE extension covers more entries than exist");
   const index = stateOf({ ...own.parsed, entries }, own.mtimeSeconds, () => {
     for (; unverified.length > 0; unverified.pop()) {
       const { path, bytes } = unverified[unverified.length - 1];

@@ -4,7 +4,8 @@ import { IndexDamage } from "../index-format/damage.js";
 import { unpackBitmap } from "../index-format/ewah.js";
 import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
-import { type Config, parseBoolean } from "../repository/config.js";
+import type { Config } from "../repository/config/config.js";
+import { parseBoolean } from "../repository/config/values.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
 import { type IndexState, MONITORED } from "./index-state.js";
@@ -22,7 +23,11 @@ export function monitorSetting(config: Config): ByteString | boolean {
 }
 
 /** Without a hook to ask, the record is worthless and is dropped. */
-export function adoptMonitorRecord(repository: Repository, index: IndexState, record: MonitorRecord | undefined): void {
+export function adoptMonitorRecord(
+  repository: Repository,
+  index: IndexState,
+  record: MonitorRecord | undefined,
+): void {
   const unchecked = record && unpackBitmap(record.unchecked, index.entries.count);
   if (record && !unchecked) throw new IndexDamage("the FSMN extension covers more entries than exist");
   const setting = monitorSetting(repository.config);

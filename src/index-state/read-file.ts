@@ -23,11 +23,17 @@ export function readIndexBytes(path: ByteString): IndexBytes | undefined {
       throw new Failure("LIMIT_EXCEEDED", `${path}: index file is larger than 2 GiB`, { path });
     }
     const bytes = Buffer.allocUnsafeSlow(size);
-    return { bytes: bytes.subarray(0, readFully(descriptor, bytes, 0)), mtimeSeconds: Math.floor(mtimeMs / 1000) >>> 0 };
+    return {
+      bytes: bytes.subarray(0, readFully(descriptor, bytes, 0)),
+      mtimeSeconds: Math.floor(mtimeMs / 1000) >>> 0,
+    };
   } catch (cause) {
     if (cause instanceof Failure) throw cause;
     if (systemCode(cause) === "ENOENT") return undefined;
-    throw new Failure("IO_ERROR", `${path}: index file open failed: ${describeCause(cause)}`, { path, cause });
+    throw new Failure("IO_ERROR", `${path}: index file open failed: ${describeCause(cause)}`, {
+      path,
+      cause,
+    });
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
@@ -38,7 +44,10 @@ export function corruptIndex(path: ByteString, problem: ByteString, indexPath: B
     `hint: To recover, move '${indexPath}' aside and run 'git reset'.\n` +
     "hint: Your files stay as they are, but changes must be staged again;\n" +
     "hint: 'git fsck --lost-found' finds content that was only staged.";
-  return new Failure("INDEX_CORRUPT", `index file corrupt\n${recovery}`, { path, reasons: [`${path}: ${problem}`] });
+  return new Failure("INDEX_CORRUPT", `index file corrupt\n${recovery}`, {
+    path,
+    reasons: [`${path}: ${problem}`],
+  });
 }
 
 /** Runs `read`, and reports any damage it meets as being in the file at `path`. */

@@ -1,5 +1,6 @@
 import { NEWEST_VERSION, OLDEST_VERSION } from "../index-format/parse.js";
-import { type Config, parseBoolean } from "../repository/config.js";
+import type { Config } from "../repository/config/config.js";
+import { parseBoolean } from "../repository/config/values.js";
 import type { Repository } from "../repository/repository.js";
 
 /* The settings that shape an index file, with the defaults that `feature.manyFiles` changes. */

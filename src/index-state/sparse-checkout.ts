@@ -22,7 +22,11 @@ function presentButSkipped(entries: EntryTable, workTree: ByteString): number[] 
 }
 
 /** In a sparse checkout, a skip-worktree entry whose file is on disk after all loses the flag. */
-export function revealPresentFiles(repository: Repository, index: IndexState, objects: () => ObjectStore): void {
+export function revealPresentFiles(
+  repository: Repository,
+  index: IndexState,
+  objects: () => ObjectStore,
+): void {
   const { config, workTree } = repository;
   if (workTree === undefined || !config.boolean("core.sparsecheckout")) return;
   if (config.boolean("sparse.expectfilesoutsideofpatterns")) return;

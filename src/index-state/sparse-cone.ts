@@ -30,7 +30,9 @@ function parseCone(text: ByteString): Cone | undefined {
 
 /** The cone outside which directories collapse, or undefined when the settings call for a full index. */
 export function sparseIndexCone({ config, gitDir }: Repository): Cone | undefined {
-  if (!["core.sparsecheckout", "core.sparsecheckoutcone", "index.sparse"].every((key) => config.boolean(key))) {
+  if (
+    !["core.sparsecheckout", "core.sparsecheckoutcone", "index.sparse"].every((key) => config.boolean(key))
+  ) {
     return undefined;
   }
   const patterns = readFileIfExists(`${gitDir}/info/sparse-checkout`);

@@ -1,10 +1,10 @@
 import { type ByteString, toBuffer } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, MODE_DIRECTORY } from "../base/modes.js";
 import { NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { addAncestors, invalidateCacheTree } from "../index-format/extensions/cache-tree.js";
-import { Failure } from "../base/errors.js";
 import type { ObjectStore } from "../objects/object-store.js";
 import { walkTree } from "../objects/tree.js";
 import { isValidIndexPath } from "../paths/valid-path.js";
@@ -107,7 +107,12 @@ function collapse(index: IndexState, cone: Cone, nameTree: TreeNamer): void {
       if (!child.isSubdirectory) rebuilder.keep(child.start, child.end);
       else if (cone(child.path) || !everyEntry(child, isAbsent)) visit(child);
       else {
-        rebuilder.add({ path: child.path, mode: MODE_DIRECTORY, oid: treeOf(entries, child, nameTree), ...ABSENT });
+        rebuilder.add({
+          path: child.path,
+          mode: MODE_DIRECTORY,
+          oid: treeOf(entries, child, nameTree),
+          ...ABSENT,
+        });
         collapsed.add(child.path);
       }
     }

@@ -18,7 +18,8 @@ const MOST_BRACE_EXPANSIONS = 10_000;
 function braceExpansions(pattern: ByteString): number {
   return [...pattern.matchAll(/\{([^{}]*)/g)].reduce((product, [, body]) => {
     const [, from, to] = /^(-?\d+)\.\.(-?\d+)/.exec(body) ?? [];
-    const range = from === undefined ? (body.includes("..") ? 26 : 1) : Math.abs(Number(to) - Number(from)) + 1;
+    const range =
+      from === undefined ? (body.includes("..") ? 26 : 1) : Math.abs(Number(to) - Number(from)) + 1;
     return product * Math.max(range, body.split(",").length, 2);
   }, 1);
 }
@@ -28,11 +29,16 @@ function refuse(pattern: ByteString, problem: string): never {
 }
 
 function refuseIfCostly(pattern: ByteString): void {
-  if (/[+*]\(/.test(pattern)) refuse(pattern, "repeats a group with +(...) or *(...), which is not supported");
-  if (braceExpansions(pattern) > MOST_BRACE_EXPANSIONS) refuse(pattern, `has braces for over ${MOST_BRACE_EXPANSIONS} patterns`);
-  for (const expanded of fastGlob.generateTasks(pattern.replace(/^!(?!\()/, "")).flatMap((task) => task.positive)) {
+  if (/[+*]\(/.test(pattern))
+    refuse(pattern, "repeats a group with +(...) or *(...), which is not supported");
+  if (braceExpansions(pattern) > MOST_BRACE_EXPANSIONS)
+    refuse(pattern, `has braces for over ${MOST_BRACE_EXPANSIONS} patterns`);
+  for (const expanded of fastGlob
+    .generateTasks(pattern.replace(/^!(?!\()/, ""))
+    .flatMap((task) => task.positive)) {
     const names = expanded.split("/");
-    if (names.filter((name) => name === "**").length > MOST_GLOBSTARS) refuse(pattern, `has more than ${MOST_GLOBSTARS} '**'`);
+    if (names.filter((name) => name === "**").length > MOST_GLOBSTARS)
+      refuse(pattern, `has more than ${MOST_GLOBSTARS} '**'`);
     if (names.some((name) => name.split(/\*+|!\(/).length - 1 > MOST_STARS_A_NAME)) {
       refuse(pattern, `has more than ${MOST_STARS_A_NAME} '*' in one name`);
     }
@@ -53,7 +59,9 @@ class VisibleTree {
 
   readdirSync = (absolute: ByteString): Dirent[] => {
     const directory = this.locate(`${absolute}/`);
-    return this.canEnter(directory) ? readdirSync(osPath(absolute), { withFileTypes: true, encoding: "latin1" }) : [];
+    return this.canEnter(directory)
+      ? readdirSync(osPath(absolute), { withFileTypes: true, encoding: "latin1" })
+      : [];
   };
 
   lstatSync = (absolute: ByteString): Stats => {
@@ -85,9 +93,14 @@ class VisibleTree {
   private isOurs(directory: ByteString): boolean {
     const { index, directories, workTree, repository } = this.workspace;
     const path = withoutClosingSlash(directory);
-    if (isDotGit(path) || `${workTree}/${path}` === repository.gitDir || directories.obstacleTo(directory)) return false;
+    if (isDotGit(path) || `${workTree}/${path}` === repository.gitDir || directories.obstacleTo(directory))
+      return false;
     const submodule = index.entries.find(path);
-    if ((submodule >= 0 && isGitlink(index.entries.mode(submodule))) || holdsRepository(`${workTree}/${path}`)) return false;
+    if (
+      (submodule >= 0 && isGitlink(index.entries.mode(submodule))) ||
+      holdsRepository(`${workTree}/${path}`)
+    )
+      return false;
     const { start, end } = index.entries.rangeOfPrefix(directory);
     return start < end || !this.rules.isIgnored(path, true);
   }
@@ -101,12 +114,14 @@ function isDotGit(path: ByteString): boolean {
 export function expandGlobs(workspace: Workspace, patterns: readonly ByteString[]): ByteString[] {
   const { repository, workTree } = workspace;
   const isExclusion = (pattern: ByteString): boolean => /^!(?!\()/.test(pattern);
-  if (patterns.some((pattern) => /^!?$/.test(pattern))) throw new Failure("INVALID_ARGUMENT", "--glob needs a pattern that is not empty");
+  if (patterns.some((pattern) => /^!?$/.test(pattern)))
+    throw new Failure("INVALID_ARGUMENT", "--glob needs a pattern that is not empty");
   patterns.forEach(refuseIfCostly);
   const tree = new VisibleTree(workspace);
   const options = {
     cwd: `${workTree}/${repository.prefix}`,
-    fs: tree as Partial<fastGlob.FileSystemAdapter>,
+    // It calls only the overload of `readdirSync` that gives types.
+    fs: tree as unknown as Partial<fastGlob.FileSystemAdapter>,
     ignore: patterns.filter(isExclusion).map((pattern) => pattern.slice(1)),
     dot: true,
     onlyFiles: false,
@@ -123,8 +138,11 @@ export function expandGlobs(workspace: Workspace, patterns: readonly ByteString[
       found = [];
     }
     const files = found.filter(({ dirent }) => dirent.isFile() || dirent.isSymbolicLink());
-    const offered = files.map(({ path }) => resolveUserPath(path, repository)).filter((path) => tree.offers(path));
-    if (offered.length === 0) throw new Failure("INVALID_ARGUMENT", `--glob '${pattern}' did not match any files`);
+    const offered = files
+      .map(({ path }) => resolveUserPath(path, repository))
+      .filter((path) => tree.offers(path));
+    if (offered.length === 0)
+      throw new Failure("INVALID_ARGUMENT", `--glob '${pattern}' did not match any files`);
     return offered;
   });
   return [...new Set(paths)].sort();

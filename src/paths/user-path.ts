@@ -1,6 +1,6 @@
-import { realpathSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { realPathIfExists } from "../base/files.js";
 import { directoryAbove } from "./directories.js";
 
 /** Where the user stands. */
@@ -34,14 +34,6 @@ function normalize(prefix: ByteString, relative: ByteString): LocatedPath | unde
   }
   const inherited = names.slice(0, inheritedNames).reduce((length, name) => length + name.length + 1, 0);
   return { path: (endsInName ? names : [...names, ""]).join("/"), inherited };
-}
-
-function realPathIfExists(path: ByteString): ByteString | undefined {
-  try {
-    return realpathSync.native(osPath(path), "latin1");
-  } catch {
-    return undefined;
-  }
 }
 
 /** What follows the work tree in a normalized absolute path, which may reach it through symbolic links. */

@@ -27,7 +27,9 @@ export class AddedEntries {
   }
 
   pathsIn(directory: ByteString): ByteString[] {
-    return this.hasAnyIn(directory) ? [...this.byPath.keys()].filter((path) => path.startsWith(directory)) : [];
+    return this.hasAnyIn(directory)
+      ? [...this.byPath.keys()].filter((path) => path.startsWith(directory))
+      : [];
   }
 
   private countChild(path: ByteString, change: 1 | -1): void {

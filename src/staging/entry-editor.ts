@@ -65,7 +65,11 @@ export class EntryEditor {
   collisionsWith(path: ByteString, stage: number): ByteString[] {
     const collisions = [...this.pathsIn(`${path}/`, stage)];
     // A directory that was given an entry has been checked then, with all above it.
-    for (let above = directoryAbove(path); above !== "" && !this.added[stage].hasAnyIn(above); above = directoryAbove(above)) {
+    for (
+      let above = directoryAbove(path);
+      above !== "" && !this.added[stage].hasAnyIn(above);
+      above = directoryAbove(above)
+    ) {
       if (this.has(above.slice(0, -1), stage)) collisions.push(above.slice(0, -1));
     }
     return collisions;
@@ -168,6 +172,7 @@ export class EntryEditor {
 
 function placeOf(entries: EntryTable, { path, stage }: IndexEntry, from: number): number {
   let place = entries.lowerBound(path, from);
-  while (place < entries.count && entries.comparePath(place, path) === 0 && entries.stage(place) < stage) place++;
+  while (place < entries.count && entries.comparePath(place, path) === 0 && entries.stage(place) < stage)
+    place++;
   return place;
 }

@@ -12,7 +12,10 @@ import type { Workspace } from "../stat/workspace.js";
 
 export function setVersion(index: IndexState, version: number): void {
   if (!Number.isInteger(version) || version < OLDEST_VERSION || version > NEWEST_VERSION) {
-    throw new Failure("INVALID_ARGUMENT", `index-version ${version} not in range: ${OLDEST_VERSION}..${NEWEST_VERSION}`);
+    throw new Failure(
+      "INVALID_ARGUMENT",
+      `index-version ${version} not in range: ${OLDEST_VERSION}..${NEWEST_VERSION}`,
+    );
   }
   index.changed ||= index.version !== version;
   index.version = version;

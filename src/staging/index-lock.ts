@@ -1,7 +1,7 @@
-import { fstatSync, futimesSync, realpathSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { fstatSync, futimesSync } from "node:fs";
+import type { ByteString } from "../base/bytes.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
-import { lstatIfExists, writeFully } from "../base/files.js";
+import { lstatIfExists, realPathIfExists, writeFully } from "../base/files.js";
 import { TemporaryFile } from "../base/temporary-files.js";
 import type { Repository } from "../repository/repository.js";
 import { applySharedPermissions, flushToDisk, type WritePolicy } from "../repository/write-policy.js";
@@ -11,7 +11,11 @@ const LONGEST_NAP_MS = 50;
 
 function describeAge(milliseconds: number): string {
   const seconds = Math.max(Math.round(milliseconds / 1000), 0);
-  const units = [["day", 86_400], ["hour", 3600], ["minute", 60]] as const;
+  const units = [
+    ["day", 86_400],
+    ["hour", 3600],
+    ["minute", 60],
+  ] as const;
   const [unit, length] = units.find(([, unitLength]) => seconds >= 2 * unitLength) ?? ["second", 1];
   const count = Math.floor(seconds / length);
   return `${count} ${unit}${count === 1 ? "" : "s"}`;
@@ -30,11 +34,7 @@ function lockFailure(path: ByteString, cause: unknown): Failure {
 
 /** An index that is a symbolic link stays one: the file behind it is locked and replaced, as git does. */
 function fileBehind(path: ByteString): ByteString {
-  try {
-    return lstatIfExists(path)?.isSymbolicLink() ? realpathSync.native(osPath(path), "latin1") : path;
-  } catch {
-    return path;
-  }
+  return realPathIfExists(path) ?? path;
 }
 
 /** `index.lock`: it keeps other writers out, tells the file system's time, and becomes the new index. */

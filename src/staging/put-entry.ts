@@ -19,7 +19,9 @@ export async function putEntry(transaction: Transaction, given: GivenEntry, may:
     throw new Failure("INVALID_PATH", `Invalid path '${path}'`, { path });
   }
   if (given.mode === MODE_DIRECTORY) {
-    throw new Failure("PATH_REJECTED", `${path}: cannot add a tree to the index - list its files instead`, { path });
+    throw new Failure("PATH_REJECTED", `${path}: cannot add a tree to the index - list its files instead`, {
+      path,
+    });
   }
   await transaction.openSparseDirectories([path]);
   const flags = transaction.workspace.rules.assumesUnchanged ? ASSUME_UNCHANGED : 0;

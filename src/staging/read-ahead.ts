@@ -39,7 +39,11 @@ async function compareTracked({ workspace }: Transaction, positions: readonly nu
   const { entries, marks } = workspace.index;
   const outcomes = new Int8Array(entries.count).fill(UNCHANGED);
   const selection = selectPositions(entries, positions);
-  for (const { position, verdict } of await scanEntries(workspace, { depth: "stat", selection, assumed: "compare" })) {
+  for (const { position, verdict } of await scanEntries(workspace, {
+    depth: "stat",
+    selection,
+    assumed: "compare",
+  })) {
     if (verdict === CLEAN) marks[position] |= CHECKED;
     else outcomes[position] = verdict.kind === "stale" || verdict.kind === "modified" ? TO_HASH : LEFT_ALONE;
   }
@@ -47,7 +51,11 @@ async function compareTracked({ workspace }: Transaction, positions: readonly nu
 }
 
 /** An outcome for each path. Only the plain cases are not left alone. */
-async function triage(transaction: Transaction, paths: readonly ByteString[], mayAdd: boolean): Promise<Int32Array> {
+async function triage(
+  transaction: Transaction,
+  paths: readonly ByteString[],
+  mayAdd: boolean,
+): Promise<Int32Array> {
   const { editor, workspace } = transaction;
   const { entries } = workspace.index;
   const { pacer } = workspace.context;
@@ -68,7 +76,8 @@ async function triage(transaction: Transaction, paths: readonly ByteString[], ma
   }
   if (positions.length > 0) {
     const compared = await compareTracked(transaction, positions);
-    for (let rank = 0; rank < positions.length; rank++) outcomes[trackedPlaces[rank]] = compared[positions[rank]];
+    for (let rank = 0; rank < positions.length; rank++)
+      outcomes[trackedPlaces[rank]] = compared[positions[rank]];
   }
   return outcomes;
 }
@@ -77,14 +86,26 @@ async function triage(transaction: Transaction, paths: readonly ByteString[], ma
  * Does the slow part of staging many paths on all cores: finds those that have not changed, then hashes and
  * stores the other plain files. No entry changes here, so the paths still take effect one by one, in order.
  */
-export async function readAhead(transaction: Transaction, paths: readonly ByteString[], options: StageOptions): Promise<ReadAhead> {
+export async function readAhead(
+  transaction: Transaction,
+  paths: readonly ByteString[],
+  options: StageOptions,
+): Promise<ReadAhead> {
   const { workspace } = transaction;
   const slots = await triage(transaction, paths, options.add);
   const files: ByteString[] = [];
   for (let place = 0; place < paths.length; place++) {
     if (slots[place] === TO_HASH) slots[place] = files.push(paths[place]) - 1;
   }
-  const request = { paths: files, bytes: estimateBytes(workspace.workTree, files), storing: !options.infoOnly };
-  const hashes = files.length > 0 ? await hashInBulk(workspace, { ...request, checksType: true, wantsStat: true }) : undefined;
-  return (place) => (slots[place] === UNCHANGED ? "unchanged" : slots[place] < 0 ? undefined : hashes?.file(slots[place]));
+  const request = {
+    paths: files,
+    bytes: estimateBytes(workspace.workTree, files),
+    storing: !options.infoOnly,
+  };
+  const hashes =
+    files.length > 0
+      ? await hashInBulk(workspace, { ...request, checksType: true, wantsStat: true })
+      : undefined;
+  return (place) =>
+    slots[place] === UNCHANGED ? "unchanged" : slots[place] < 0 ? undefined : hashes?.file(slots[place]);
 }

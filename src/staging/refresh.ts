@@ -21,7 +21,10 @@ export interface Unrefreshed {
   readonly needs: "update" | "merge";
 }
 
-function renewStatData(transaction: Transaction, { position, differences, smudged, freshStat }: Finding): void {
+function renewStatData(
+  transaction: Transaction,
+  { position, differences, smudged, freshStat }: Finding,
+): void {
   const { entries, marks } = transaction.workspace.index;
   if (freshStat === undefined) return;
   if (differences === 0 && !smudged) marks[position] |= CHECKED;
@@ -34,19 +37,30 @@ function stopAssuming({ editor, workspace }: Transaction, position: number): voi
 }
 
 /** What lets later commands pass clean entries unseen: the monitor's mark, and the flag under `core.ignoreStat`. */
-function vouchForClean({ editor, workspace }: Transaction, findings: readonly Finding[], options: RefreshOptions): void {
+function vouchForClean(
+  { editor, workspace }: Transaction,
+  findings: readonly Finding[],
+  options: RefreshOptions,
+): void {
   const { index, rules } = workspace;
   const { entries, marks } = index;
   const assumes = options.really && rules.assumesUnchanged;
   if (!assumes && index.monitor === undefined) return;
-  const unclean = new Set(findings.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position));
+  const unclean = new Set(
+    findings.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
+  );
   for (let position = 0; position < entries.count; position++) {
     if (!assumes && marks[position] & MONITORED) continue;
     const flags = entries.flags(position);
-    if (unclean.has(position) || entries.stage(position) > 0 || flags & (SKIP_WORKTREE | ASSUME_UNCHANGED)) continue;
+    if (unclean.has(position) || entries.stage(position) > 0 || flags & (SKIP_WORKTREE | ASSUME_UNCHANGED))
+      continue;
     const isSubmodule = isGitlink(entries.mode(position));
     if (assumes && !(isSubmodule && options.ignoreSubmodules)) {
-      editor.overwrite(position, { ...entries.entry(position), flags: flags | ASSUME_UNCHANGED }, marks[position]);
+      editor.overwrite(
+        position,
+        { ...entries.entry(position), flags: flags | ASSUME_UNCHANGED },
+        marks[position],
+      );
     } else if (!isSubmodule) {
       marks[position] |= MONITORED;
       index.changed = true;

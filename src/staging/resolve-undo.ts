@@ -17,7 +17,14 @@ export async function unresolve(transaction: Transaction, path: ByteString): Pro
     editor.remove(path, 0);
     sides.forEach((side, rank) => {
       if (side === undefined) return;
-      const entry = { path, stage: rank + 1, mode: entryModeFor(side.mode), oid: side.oid, flags: 0, stat: NO_STAT_DATA };
+      const entry = {
+        path,
+        stage: rank + 1,
+        mode: entryModeFor(side.mode),
+        oid: side.oid,
+        flags: 0,
+        stat: NO_STAT_DATA,
+      };
       transaction.add(entry, 0, { add: true, replace: false });
     });
   }

@@ -1,13 +1,13 @@
-import { readdirSync, unlinkSync, utimesSync } from "node:fs";
+import { readdirSync, unlinkSync } from "node:fs";
 import { type ByteString, lowerAscii, osPath } from "../base/bytes.js";
 import { Failure, ioFailure } from "../base/errors.js";
-import { lstatIfExists, writeFully } from "../base/files.js";
+import { lstatIfExists, touch, writeFully } from "../base/files.js";
 import { TemporaryFile } from "../base/temporary-files.js";
 import { type SplitPart, splitAgainst } from "../index-format/extensions/split-index.js";
 import { serializeIndex } from "../index-format/serialize.js";
 import type { IndexState, SharedIndex } from "../index-state/index-state.js";
 import { sharedIndexPath } from "../index-state/load.js";
-import type { Config } from "../repository/config.js";
+import type { Config } from "../repository/config/config.js";
 import type { Repository } from "../repository/repository.js";
 import { applySharedPermissions, flushToDisk, type WritePolicy } from "../repository/write-policy.js";
 
@@ -25,7 +25,10 @@ const SECONDS_IN: Readonly<Record<string, number>> = {
 function hasTooManyAdditions(config: Config, additions: number, total: number): boolean {
   const percent = config.integer("splitindex.maxpercentchange") ?? DEFAULT_PERCENT_CHANGE;
   if (percent < 0 || percent > 100) {
-    throw new Failure("INVALID_CONFIG", `splitIndex.maxPercentChange value '${percent}' should be between 0 and 100`);
+    throw new Failure(
+      "INVALID_CONFIG",
+      `splitIndex.maxPercentChange value '${percent}' should be between 0 and 100`,
+    );
   }
   return percent === 0 || additions * 100 > total * percent;
 }
@@ -36,7 +39,8 @@ function expiryTime(config: Config): number {
   const text = lowerAscii(value).replace(/^yesterday$/, "1.day.ago");
   if (text === "never" || text === "false") return Number.NEGATIVE_INFINITY;
   if (text === "now" || text === "all") return Number.POSITIVE_INFINITY;
-  const [, count, unit] = /^(\d+)[. ]*(second|minute|hour|day|week|month|year)s?(?:[. ]+ago)?$/.exec(text) ?? [];
+  const [, count, unit] =
+    /^(\d+)[. ]*(second|minute|hour|day|week|month|year)s?(?:[. ]+ago)?$/.exec(text) ?? [];
   const date = /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : Number.NaN;
   const time = unit === undefined ? date : Date.now() - Number(count) * SECONDS_IN[unit] * 1000;
   if (!Number.isNaN(time)) return time;
@@ -44,7 +48,11 @@ function expiryTime(config: Config): number {
   throw new Failure("INVALID_CONFIG", `unsupported splitIndex.sharedIndexExpire '${value}': ${forms}`);
 }
 
-function writeSharedIndex(repository: Repository, { entries, version }: IndexState, policy: WritePolicy): SharedIndex {
+function writeSharedIndex(
+  repository: Repository,
+  { entries, version }: IndexState,
+  policy: WritePolicy,
+): SharedIndex {
   const { gitDir, hash } = repository;
   // The checksum is its name, so `index.skipHash` does not apply.
   const pieces = serializeIndex(entries, {}, { version, hash, skipHash: false });
@@ -60,17 +68,6 @@ function writeSharedIndex(repository: Repository, { entries, version }: IndexSta
   } catch (error) {
     file?.discard();
     throw ioFailure("unable to write a shared index in", gitDir, error);
-  }
-}
-
-/** Keeps it from expiring. False if it is gone or not ours to touch, and so had better not be relied on. */
-function freshen(path: ByteString): boolean {
-  try {
-    const now = Date.now() / 1000;
-    utimesSync(osPath(path), now, now);
-    return true;
-  } catch {
-    return false;
   }
 }
 
@@ -95,7 +92,8 @@ export interface PreparedSplit extends SplitPart {
 export function prepareSplit(repository: Repository, index: IndexState, policy: WritePolicy): PreparedSplit {
   const { config } = repository;
   const old = index.split?.shared;
-  if (old !== undefined && freshen(sharedIndexPath(repository, old.id))) {
+  // The touch keeps it from expiring. One that cannot be touched had better not be relied on.
+  if (old !== undefined && touch(sharedIndexPath(repository, old.id))) {
     const part = splitAgainst(index.entries, old.entries, old.id);
     if (!hasTooManyAdditions(config, part.additions, index.entries.count)) return part;
   }

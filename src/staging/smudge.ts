@@ -16,7 +16,8 @@ export interface WriteTimes {
 export function entriesSince(entries: EntryTable, seconds: number): number[] {
   const positions: number[] = [];
   for (let position = 0; position < entries.count; position++) {
-    if (entries.mtimeSeconds(position) >= seconds && !isGitlink(entries.mode(position))) positions.push(position);
+    if (entries.mtimeSeconds(position) >= seconds && !isGitlink(entries.mode(position)))
+      positions.push(position);
   }
   return positions;
 }
@@ -34,7 +35,11 @@ function wasCheckedTooEarly(mtime: number, times: WriteTimes): boolean {
  * index, or had its content checked after the second of its mtime had ended. One that fails the check gets
  * size 0, which never matches. Returns the latest mtime that the new index may have.
  */
-export async function smudgeHiddenEdits(workspace: Workspace, editor: EntryEditor, times: WriteTimes): Promise<number> {
+export async function smudgeHiddenEdits(
+  workspace: Workspace,
+  editor: EntryEditor,
+  times: WriteTimes,
+): Promise<number> {
   const { entries, marks, mtimeSeconds } = workspace.index;
   // A file is staged, then edited within the same second at the same size. Only the old index's mtime, in that
   // second too, still makes readers look at the content. A newer index would end that doubt for good.

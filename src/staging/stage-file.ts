@@ -30,7 +30,12 @@ function rejected(path: ByteString, problem: ByteString): Failure {
   return new Failure("PATH_REJECTED", problem, { path });
 }
 
-export function recordFile(transaction: Transaction, path: ByteString, file: HashedFile, may: Permissions): void {
+export function recordFile(
+  transaction: Transaction,
+  path: ByteString,
+  file: HashedFile,
+  may: Permissions,
+): void {
   const { rules } = transaction.workspace;
   const mode = recordedMode(rules, file.mode, transaction.editor.get(path)?.mode);
   const flags = rules.assumesUnchanged ? ASSUME_UNCHANGED : 0;
@@ -46,7 +51,8 @@ function removeMissing(transaction: Transaction, path: ByteString, options: Stag
 async function isUnchanged(workspace: Workspace, entry: IndexEntry, file: FileStatus): Promise<boolean> {
   const { path, mode, flags, stat } = entry;
   if (flags & ASSUME_UNCHANGED) return true;
-  const observation = observeEntry(stat, false, workspace.index.mtimeSeconds) | observeFile(mode, stat, file.mode, file.stat);
+  const observation =
+    observeEntry(stat, false, workspace.index.mtimeSeconds) | observeFile(mode, stat, file.mode, file.stat);
   const differences = differencesOf(workspace.rules, mode, observation);
   const smudged = isSmudged(observation, () => entry.oid, workspace.repository.hash.emptyBlobId);
   const step = climb({ mode, flags, observation, differences, smudged }, "stat");
@@ -56,25 +62,37 @@ async function isUnchanged(workspace: Workspace, entry: IndexEntry, file: FileSt
 }
 
 /** A directory can only be staged as a submodule. */
-function stageDirectory(transaction: Transaction, path: ByteString, directory: FileStatus, options: StageOptions): void {
+function stageDirectory(
+  transaction: Transaction,
+  path: ByteString,
+  directory: FileStatus,
+  options: StageOptions,
+): void {
   const { editor, workspace } = transaction;
   const old = editor.get(path);
   if (old === undefined) {
     for (const stage of STAGES) {
       const [tracked] = editor.pathsIn(`${path}/`, stage);
-      if (tracked !== undefined) throw rejected(path, `${path}: is a directory - add individual files instead`);
+      if (tracked !== undefined)
+        throw rejected(path, `${path}: is a directory - add individual files instead`);
     }
   } else if (!isGitlink(old.mode)) {
     removeMissing(transaction, path, options);
     return;
   }
   const oid = nestedHead(workspace.repository, path);
-  if (oid === undefined && old === undefined) throw rejected(path, `${path}: is a directory - add files inside instead`);
-  const isSame = old !== undefined && (old.flags & ASSUME_UNCHANGED || (old.oid === oid && !(old.flags & INTENT_TO_ADD)));
+  if (oid === undefined && old === undefined)
+    throw rejected(path, `${path}: is a directory - add files inside instead`);
+  const isSame =
+    old !== undefined && (old.flags & ASSUME_UNCHANGED || (old.oid === oid && !(old.flags & INTENT_TO_ADD)));
   if (oid !== undefined && !isSame) recordFile(transaction, path, { ...directory, oid }, options);
 }
 
-async function tryToStage(transaction: Transaction, path: ByteString, options: StageOptions): Promise<boolean> {
+async function tryToStage(
+  transaction: Transaction,
+  path: ByteString,
+  options: StageOptions,
+): Promise<boolean> {
   const { workspace, editor } = transaction;
   const obstacle = workspace.directories.obstacleTo(path);
   if (obstacle?.isSymlink) throw new Failure("INVALID_PATH", `'${path}' is beyond a symbolic link`, { path });
@@ -86,14 +104,19 @@ async function tryToStage(transaction: Transaction, path: ByteString, options: S
   } else if (file === undefined) removeMissing(transaction, path, options);
   else if (isDirectory(file.mode)) stageDirectory(transaction, path, file, options);
   else if (old === undefined || !(await isUnchanged(workspace, old, file))) {
-    if (!isRegular(file.mode) && !isSymlink(file.mode)) throw rejected(path, `${path}: unsupported file type`);
+    if (!isRegular(file.mode) && !isSymlink(file.mode))
+      throw rejected(path, `${path}: unsupported file type`);
     recordFile(transaction, path, await hashFile(workspace, path, file.mode, !options.infoOnly), options);
   }
   return true;
 }
 
 /** Returns false, and does nothing, if the path turns out to be one that a symbolic link may not have. */
-export async function stageFile(transaction: Transaction, path: ByteString, options: StageOptions): Promise<boolean> {
+export async function stageFile(
+  transaction: Transaction,
+  path: ByteString,
+  options: StageOptions,
+): Promise<boolean> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await tryToStage(transaction, path, options);

@@ -7,7 +7,10 @@ import { matchesEntry } from "../stat/selection.js";
 import type { Transaction } from "./transaction.js";
 
 /** The merged entries that differ from HEAD: what `--again` updates. */
-export async function stagedPaths({ editor, workspace }: Transaction, pathspec: Pathspec): Promise<ByteString[]> {
+export async function stagedPaths(
+  { editor, workspace }: Transaction,
+  pathspec: Pathspec,
+): Promise<ByteString[]> {
   const { index, objects, context } = workspace;
   await editor.settle(context.pacer);
   let { differing } = await compareWithHead(workspace);

@@ -5,7 +5,7 @@ import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor.js";
 import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
 import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
-import { parseBoolean } from "../repository/config.js";
+import { parseBoolean } from "../repository/config/values.js";
 import type { Workspace } from "../stat/workspace.js";
 import { EntryEditor, STAGES } from "./entry-editor.js";
 import { applyConfiguredFeatures } from "./features.js";
@@ -82,7 +82,8 @@ export class Transaction {
       if (!resolves && !may.add) throw cannotAdd(path);
       if (resolves) this.remove(path);
       const collisions = editor.collisionsWith(path, stage);
-      if (collisions.length > 0 && !may.replace) throw cannotAdd(path, `'${path}' appears as both a file and as a directory`);
+      if (collisions.length > 0 && !may.replace)
+        throw cannotAdd(path, `'${path}' appears as both a file and as a directory`);
       for (const collision of collisions) editor.remove(collision, stage);
     }
     editor.put(entry, marks);
@@ -113,5 +114,8 @@ export class LockUnavailable extends Failure {
 }
 
 function cannotAdd(path: ByteString, ...reasons: ByteString[]): Failure {
-  return new Failure("PATH_REJECTED", `${path}: cannot add to the index - missing --add option?`, { path, reasons });
+  return new Failure("PATH_REJECTED", `${path}: cannot add to the index - missing --add option?`, {
+    path,
+    reasons,
+  });
 }

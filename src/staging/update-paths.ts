@@ -44,7 +44,12 @@ function setFlag({ editor }: Transaction, path: ByteString, options: PathOptions
   } else editor.put(entry, withBit(checked, MONITORED, monitored === true));
 }
 
-function setExecutable({ editor }: Transaction, path: ByteString, executable: boolean, report: Reporter): void {
+function setExecutable(
+  { editor }: Transaction,
+  path: ByteString,
+  executable: boolean,
+  report: Reporter,
+): void {
   const action = executable ? "chmod +x" : "chmod -x";
   const entry = editor.get(path);
   if (entry === undefined || !isRegular(entry.mode)) {
@@ -55,40 +60,55 @@ function setExecutable({ editor }: Transaction, path: ByteString, executable: bo
 }
 
 function unableToProcess(path: ByteString, error: unknown): unknown {
-  const isAboutPath = error instanceof Failure && ["PATH_REJECTED", "INVALID_PATH", "IO_ERROR", "FILE_CHANGED"].includes(error.code);
+  const isAboutPath =
+    error instanceof Failure &&
+    ["PATH_REJECTED", "INVALID_PATH", "IO_ERROR", "FILE_CHANGED"].includes(error.code);
   return isAboutPath ? error.causing(`Unable to process path ${path}`) : error;
 }
 
 /** Applies the options to each path, from the top of the work tree, in order. The first failure ends it. */
-export async function updatePaths(transaction: Transaction, paths: readonly ByteString[], options: PathOptions, report: Reporter): Promise<void> {
+export async function updatePaths(
+  transaction: Transaction,
+  paths: readonly ByteString[],
+  options: PathOptions,
+  report: Reporter,
+): Promise<void> {
   const { workspace } = transaction;
   const { context } = workspace;
   requireWorkTree(workspace.repository);
   workspace.forgetDirectories();
   await transaction.openSparseDirectories(paths);
   const readsFiles = !changesFlagsOnly(options) && !options.forceRemove;
-  const known: ReadAhead = readsFiles && paths.length > 1 ? await readAhead(transaction, paths, options) : () => undefined;
+  const known: ReadAhead =
+    readsFiles && paths.length > 1 ? await readAhead(transaction, paths, options) : () => undefined;
 
   let place = 0;
-  await watched(context, { title: "Updating the index", total: paths.length, done: () => place }, async () => {
-    for (; place < paths.length; place++) {
-      const path = paths[place];
-      if (!transaction.isValidPath(path)) report("ignore", path);
-      else if (changesFlagsOnly(options)) setFlag(transaction, path, options);
-      else if (options.forceRemove) {
-        transaction.remove(path);
-        report("remove", path);
-      } else {
-        const file = known(place);
-        try {
-          if (typeof file === "object") recordFile(transaction, path, file, options);
-          report(file !== undefined || (await stageFile(transaction, path, options)) ? "add" : "ignore", path);
-        } catch (error) {
-          throw unableToProcess(path, error);
+  await watched(
+    context,
+    { title: "Updating the index", total: paths.length, done: () => place },
+    async () => {
+      for (; place < paths.length; place++) {
+        const path = paths[place];
+        if (!transaction.isValidPath(path)) report("ignore", path);
+        else if (changesFlagsOnly(options)) setFlag(transaction, path, options);
+        else if (options.forceRemove) {
+          transaction.remove(path);
+          report("remove", path);
+        } else {
+          const file = known(place);
+          try {
+            if (typeof file === "object") recordFile(transaction, path, file, options);
+            report(
+              file !== undefined || (await stageFile(transaction, path, options)) ? "add" : "ignore",
+              path,
+            );
+          } catch (error) {
+            throw unableToProcess(path, error);
+          }
         }
+        if (options.executable !== undefined) setExecutable(transaction, path, options.executable, report);
+        if (context.pacer.due()) await context.pacer.pause();
       }
-      if (options.executable !== undefined) setExecutable(transaction, path, options.executable, report);
-      if (context.pacer.due()) await context.pacer.pause();
-    }
-  });
+    },
+  );
 }

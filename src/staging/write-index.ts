@@ -7,7 +7,6 @@ import { type IndexState, MONITORED } from "../index-state/index-state.js";
 import { skipsHash } from "../index-state/settings.js";
 import { matchSparsitySettings } from "../index-state/sparse-index.js";
 import { runHook } from "../repository/programs.js";
-import { writePolicy } from "../repository/write-policy.js";
 import type { Workspace } from "../stat/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";
 import type { IndexLock } from "./index-lock.js";
@@ -17,7 +16,14 @@ import { smudgeHiddenEdits } from "./smudge.js";
 export const WRITE_FAILED = "Unable to write new index file";
 
 /** Any extension not listed here is dropped, since nothing has kept it true. */
-function extensionsOf({ cacheTree, resolveUndo, untrackedCache, monitor, marks, sparse }: IndexState): ExtensionData {
+function extensionsOf({
+  cacheTree,
+  resolveUndo,
+  untrackedCache,
+  monitor,
+  marks,
+  sparse,
+}: IndexState): ExtensionData {
   const unchecked = (): Uint8Array => marks.map((mark) => (mark & MONITORED ? 0 : 1));
   return {
     TREE: cacheTree,
@@ -32,7 +38,9 @@ function onLockFile<T>(lock: IndexLock, write: () => T): T {
   try {
     return write();
   } catch (error) {
-    throw error instanceof Failure ? error : ioFailure("unable to write", lock.path, error).causing(WRITE_FAILED);
+    throw error instanceof Failure
+      ? error
+      : ioFailure("unable to write", lock.path, error).causing(WRITE_FAILED);
   }
 }
 
@@ -40,21 +48,30 @@ function onLockFile<T>(lock: IndexLock, write: () => T): T {
 export async function writeIndex(workspace: Workspace, editor: EntryEditor, lock: IndexLock): Promise<void> {
   const { index, repository, context } = workspace;
   const { config, hash } = repository;
-  const policy = writePolicy(config);
+  const policy = workspace.writePolicy;
   const skipHash = skipsHash(config);
   index.verifyChecksum();
   await editor.settle(context.pacer);
-  matchSparsitySettings(repository, index, () => workspace.objects, (tree) => workspace.objectWriter.store("tree", tree));
+  matchSparsitySettings(
+    repository,
+    index,
+    () => workspace.objects,
+    (tree) => workspace.objectWriter.store("tree", tree),
+  );
 
   const times = { locked: lock.takenAtSeconds, noted: onLockFile(lock, () => lock.nowSeconds()) };
   const mtimeSeconds = await smudgeHiddenEdits(workspace, editor, times);
 
   const split = index.split && prepareSplit(repository, index, policy);
   const extensions = { link: split?.link, ...extensionsOf(index) };
-  const pieces = serializeIndex(split?.entries ?? index.entries, extensions, { version: index.version, hash, skipHash });
+  const pieces = serializeIndex(split?.entries ?? index.entries, extensions, {
+    version: index.version,
+    hash,
+    skipHash,
+  });
   // The last chance for a signal or an abort to leave the old index in place.
   await context.pacer.pause();
   onLockFile(lock, () => lock.replaceIndex(pieces, mtimeSeconds, policy));
   split?.afterCommit?.();
-  await runHook(repository, "post-index-change", ["0", "0"]);
+  await runHook(repository, "post-index-change", ["0", "1"]);
 }

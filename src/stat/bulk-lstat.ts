@@ -5,8 +5,8 @@ import type { Native } from "../base/native.js";
 import { sharedArray } from "../base/shared-memory.js";
 import { lstatPath } from "./hashing/hash-file.js";
 import { DELETED, type Verdict } from "./ladder.js";
-import { type Observation, observeFile, UNSEEN } from "./observation.js";
 import { LSTAT_TASK } from "./lstat-task.js";
+import { type Observation, observeFile, UNSEEN } from "./observation.js";
 import type { Selection } from "./selection.js";
 import { shareWork } from "./threads/share-work.js";
 import { createQueue } from "./threads/work-queue.js";
@@ -30,7 +30,11 @@ export interface LstatRequest {
   readonly recentFrom: number;
 }
 
-async function observeNatively(workspace: Workspace, native: Native, request: LstatRequest): Promise<Uint32Array> {
+async function observeNatively(
+  workspace: Workspace,
+  native: Native,
+  request: LstatRequest,
+): Promise<Uint32Array> {
   const { context, counters } = workspace;
   const { bytes, offsets, oidSize, count } = workspace.index.entries;
   const { selection, skipFlags, recentFrom } = request;
@@ -75,16 +79,22 @@ export function observeEntries(workspace: Workspace, request: LstatRequest): Pro
 }
 
 /** The bulk scan says only that it saw no file. This finds out why, or sees the file after all. */
-export function lookAgain(workspace: Workspace, position: number, observation: Observation): Observation | Verdict {
+export function lookAgain(
+  workspace: Workspace,
+  position: number,
+  observation: Observation,
+): Observation | Verdict {
   const { entries } = workspace.index;
   const path = entries.path(position);
   try {
     const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
     if (file === undefined) return DELETED;
-    return (observation & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file.mode, file.stat);
+    return (
+      (observation & ~UNSEEN) |
+      observeFile(entries.mode(position), entries.stat(position), file.mode, file.stat)
+    );
   } catch (failure) {
     if (failure instanceof Failure) return { kind: "inaccessible", failure };
     throw failure;
   }
 }
-

@@ -22,7 +22,12 @@ export function verdictOnReadFailure(workspace: Workspace, error: unknown): Verd
 async function checkOne(workspace: Workspace, finding: Finding): Promise<void> {
   const { entries } = workspace.index;
   try {
-    const file = await hashFile(workspace, entries.path(finding.position), fileModeOf(finding.observation), false);
+    const file = await hashFile(
+      workspace,
+      entries.path(finding.position),
+      fileModeOf(finding.observation),
+      false,
+    );
     finding.verdict = file.oid === entries.oid(finding.position) ? CLEAN : DIFFERENT;
     finding.freshStat = file.stat;
     finding.contentRead = true;
@@ -31,7 +36,11 @@ async function checkOne(workspace: Workspace, finding: Finding): Promise<void> {
   }
 }
 
-function hashPlainFiles(workspace: Workspace, findings: readonly Finding[], wantsStat: boolean): Promise<BulkHashes> {
+function hashPlainFiles(
+  workspace: Workspace,
+  findings: readonly Finding[],
+  wantsStat: boolean,
+): Promise<BulkHashes> {
   const { entries } = workspace.index;
   const paths = findings.map(({ position }) => entries.path(position));
   const bytes = findings.reduce((sum, { position }) => sum + entries.cachedSize(position), 0);
@@ -39,10 +48,15 @@ function hashPlainFiles(workspace: Workspace, findings: readonly Finding[], want
 }
 
 /** Gives each finding its verdict by comparing the file's converted content with the entry's blob. */
-export async function checkContents(workspace: Workspace, findings: readonly Finding[], wantsStat: boolean): Promise<void> {
+export async function checkContents(
+  workspace: Workspace,
+  findings: readonly Finding[],
+  wantsStat: boolean,
+): Promise<void> {
   const { context } = workspace;
   const { entries } = workspace.index;
-  const plain = findings.length > 1 ? findings.filter(({ observation }) => isRegular(fileModeOf(observation))) : [];
+  const plain =
+    findings.length > 1 ? findings.filter(({ observation }) => isRegular(fileModeOf(observation))) : [];
   if (plain.length > 0) {
     const hashes = await hashPlainFiles(workspace, plain, wantsStat);
     for (let slot = 0; slot < plain.length; slot++) {

@@ -15,7 +15,12 @@ export interface HeadComparison {
 }
 
 /** Directories that the index knows to be the same tree are not opened, so the cost follows the changes. */
-export async function compareWithHead({ index, objects, repository, context }: Workspace): Promise<HeadComparison> {
+export async function compareWithHead({
+  index,
+  objects,
+  repository,
+  context,
+}: Workspace): Promise<HeadComparison> {
   const { entries, cacheTree } = index;
   const { pacer } = context;
   const head = resolveRef(repository, "HEAD");
@@ -24,7 +29,8 @@ export async function compareWithHead({ index, objects, repository, context }: W
   const same = new Uint8Array(entries.count);
   const differsFrom = (directory: ByteString, oid: ObjectId): boolean => {
     const { start, end } = entries.rangeOfPrefix(directory);
-    const isOneEntry = end === start + 1 && isDirectory(entries.mode(start)) && entries.path(start) === directory;
+    const isOneEntry =
+      end === start + 1 && isDirectory(entries.mode(start)) && entries.path(start) === directory;
     if ((isOneEntry ? entries.oid(start) : known.get(directory)) !== oid) return true;
     same.fill(1, start, end);
     return false;

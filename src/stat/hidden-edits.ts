@@ -26,5 +26,8 @@ export async function findHiddenEdits(workspace: Workspace, positions: readonly 
   }
   workspace.counters.racy += matching.length;
   await checkContents(workspace, matching, false);
-  return [...inaccessible, ...matching.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position)];
+  return [
+    ...inaccessible,
+    ...matching.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
+  ];
 }

@@ -44,7 +44,13 @@ export interface Finding {
   freshStat: StatData | undefined;
 }
 
-export function findingOf(position: number, observation: Observation, verdict: Verdict, differences = 0, smudged = false): Finding {
+export function findingOf(
+  position: number,
+  observation: Observation,
+  verdict: Verdict,
+  differences = 0,
+  smudged = false,
+): Finding {
   return { position, observation, differences, smudged, verdict, contentRead: false, freshStat: undefined };
 }
 
@@ -80,7 +86,8 @@ export function climb(evidence: Evidence, depth: Depth): Verdict | "read-content
   const { mode, flags, observation, differences, smudged } = evidence;
   if (depth === "presence") return CLEAN;
   if (flags & INTENT_TO_ADD) return { kind: "modified", by: "intent-to-add" };
-  if (isGitlink(mode)) return isDirectory(fileModeOf(observation)) ? "read-commit" : { kind: "modified", by: "type" };
+  if (isGitlink(mode))
+    return isDirectory(fileModeOf(observation)) ? "read-commit" : { kind: "modified", by: "type" };
   if (differences & TYPE || isDirectory(mode)) return { kind: "modified", by: "type" };
   if (differences & EXECUTABLE) return { kind: "modified", by: "mode" };
   if (depth === "all" || isRacy(evidence)) return "read-content";

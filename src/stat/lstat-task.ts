@@ -50,7 +50,11 @@ function comparedFieldsOf(stats: Stats): ComparedFields {
 
 async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void> {
   const { workTree, bytes, selection, observations } = job;
-  const table = new EntryTable(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), job.offsets, job.oidSize);
+  const table = new EntryTable(
+    Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+    job.offsets,
+    job.oidSize,
+  );
   const directories = new RealDirectories(workTree);
   let calls = 0;
 

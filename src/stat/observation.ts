@@ -25,7 +25,10 @@ export const FLAGGED = 1024;
 /** The file was skipped, or the bulk scan could not see it. */
 export const UNSEEN = 2048;
 
-export type ComparedFields = Pick<StatData, "mtimeSeconds" | "ctimeSeconds" | "uid" | "gid" | "inode" | "size">;
+export type ComparedFields = Pick<
+  StatData,
+  "mtimeSeconds" | "ctimeSeconds" | "uid" | "gid" | "inode" | "size"
+>;
 
 export function fileModeOf(observation: Observation): number {
   return observation >>> 16;
@@ -33,7 +36,11 @@ export function fileModeOf(observation: Observation): number {
 
 /** The part of an observation that comes from the entry alone. */
 export function observeEntry(cached: ComparedFields, flagged: boolean, recentFrom: number): Observation {
-  return (cached.mtimeSeconds >= recentFrom ? RECENT : 0) | (cached.size === 0 ? ZERO_SIZE : 0) | (flagged ? FLAGGED : 0);
+  return (
+    (cached.mtimeSeconds >= recentFrom ? RECENT : 0) |
+    (cached.size === 0 ? ZERO_SIZE : 0) |
+    (flagged ? FLAGGED : 0)
+  );
 }
 
 /** The part that comes from comparing it with the file. */

@@ -5,7 +5,18 @@ import { consultMonitor } from "../index-state/monitor.js";
 import { nestedHead } from "../repository/nested.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
-import { CLEAN, climb, DELETED, type Depth, differencesOf, type Finding, findingOf, isRacy, isSmudged, type Verdict } from "./ladder.js";
+import {
+  CLEAN,
+  climb,
+  DELETED,
+  type Depth,
+  differencesOf,
+  type Finding,
+  findingOf,
+  isRacy,
+  isSmudged,
+  type Verdict,
+} from "./ladder.js";
 import { FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
 import { type Selection, withoutMarked } from "./selection.js";
 import type { Workspace } from "./workspace.js";
@@ -49,7 +60,8 @@ class Scan {
     const seen = observation & UNSEEN ? lookAgain(this.workspace, position, observation) : observation;
     if (typeof seen === "number") this.compare(position, flags, seen);
     // Being absent is what skip-worktree is for.
-    else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.findings.push(findingOf(position, observation, seen));
+    else if (!(flags & SKIP_WORKTREE && seen === DELETED))
+      this.findings.push(findingOf(position, observation, seen));
   }
 
   private compare(position: number, flags: number, observation: Observation): void {
@@ -57,7 +69,9 @@ class Scan {
     const { entries } = workspace.index;
     const mode = entries.mode(position);
     const differences = isGitlink(mode) ? 0 : differencesOf(workspace.rules, mode, observation);
-    const smudged = !isGitlink(mode) && isSmudged(observation, () => entries.oid(position), workspace.repository.hash.emptyBlobId);
+    const smudged =
+      !isGitlink(mode) &&
+      isSmudged(observation, () => entries.oid(position), workspace.repository.hash.emptyBlobId);
     const isUnmerged = entries.stage(position) > 0;
     const locatesOnly =
       (isUnmerged && !options.comparesUnmerged) ||
@@ -67,7 +81,8 @@ class Scan {
     if (step === CLEAN && !isUnmerged) return;
     const finding = findingOf(position, observation, CLEAN, differences, smudged);
     this.findings.push(finding);
-    if (step === "read-commit") finding.verdict = verdictOnCommit(workspace, entries.path(position), entries.oid(position));
+    if (step === "read-commit")
+      finding.verdict = verdictOnCommit(workspace, entries.path(position), entries.oid(position));
     else if (step !== "read-content") finding.verdict = step;
     else {
       if (isRacy(evidence)) workspace.counters.racy++;
@@ -98,9 +113,14 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
   const scan = new Scan(workspace, options);
   const request = { selection, skipFlags: scan.skipFlags, recentFrom: index.mtimeSeconds };
   const observations = await observeEntries(workspace, request);
-  const doubts = options.depth === "all" ? ~0 : workspace.rules.comparedFields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
+  const doubts =
+    options.depth === "all" ? ~0 : workspace.rules.comparedFields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
   let examined = 0;
-  for (let at = nextWithAny(observations, doubts, 0); at < observations.length; at = nextWithAny(observations, doubts, at + 1)) {
+  for (
+    let at = nextWithAny(observations, doubts, 0);
+    at < observations.length;
+    at = nextWithAny(observations, doubts, at + 1)
+  ) {
     scan.examine(at, observations[at]);
     if (++examined % 256 === 0 && context.pacer.due()) await context.pacer.pause();
   }

@@ -17,9 +17,20 @@ export function selectPositions(entries: EntryTable, positions: readonly number[
   return { chosen, count: positions.length };
 }
 
-export function pathspecFor(workspace: Workspace, args: readonly ByteString[], whenEmpty: "cwd" | "everything"): Pathspec {
+export function pathspecFor(
+  workspace: Workspace,
+  args: readonly ByteString[],
+  whenEmpty: "cwd" | "everything",
+): Pathspec {
   const { prefix, workTree, gitDir, context } = workspace.repository;
-  return parsePathspec(args, { prefix, workTree, gitDir, env: context.env, whenEmpty, attributesOf: (path) => workspace.attributes.of(path) });
+  return parsePathspec(args, {
+    prefix,
+    workTree,
+    gitDir,
+    env: context.env,
+    whenEmpty,
+    attributesOf: (path) => workspace.attributes.of(path),
+  });
 }
 
 export function matchesEntry(pathspec: Pathspec, entries: EntryTable, position: number): boolean {
@@ -28,7 +39,11 @@ export function matchesEntry(pathspec: Pathspec, entries: EntryTable, position: 
 }
 
 /** Only the ranges that the pathspec's literal beginnings allow are looked at. */
-export async function selectByPathspec(entries: EntryTable, pathspec: Pathspec, pacer: Pacer): Promise<Selection | undefined> {
+export async function selectByPathspec(
+  entries: EntryTable,
+  pathspec: Pathspec,
+  pacer: Pacer,
+): Promise<Selection | undefined> {
   if (pathspec.matchesEverything) return undefined;
   const positions: number[] = [];
   for (const prefix of pathspec.literalPrefixes()) {
@@ -42,7 +57,11 @@ export async function selectByPathspec(entries: EntryTable, pathspec: Pathspec, 
 }
 
 /** Leaves out the entries that have any of the `unwanted` marks. */
-export function withoutMarked(selection: Selection | undefined, marks: Uint8Array, unwanted: number): Selection {
+export function withoutMarked(
+  selection: Selection | undefined,
+  marks: Uint8Array,
+  unwanted: number,
+): Selection {
   const chosen = new Uint8Array(marks.length);
   let count = 0;
   for (let position = 0; position < marks.length; position++) {

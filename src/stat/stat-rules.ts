@@ -1,7 +1,7 @@
 import { lowerAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { entryModeFor, isRegular, isSymlink, MODE_FILE } from "../base/modes.js";
-import type { Config } from "../repository/config.js";
+import type { Config } from "../repository/config/config.js";
 import { CTIME, EXECUTABLE, GID, INODE, MTIME, SIZE, TYPE, UID } from "./observation.js";
 
 /** How far the config lets the file system be believed. */

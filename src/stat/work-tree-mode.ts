@@ -6,7 +6,10 @@ import { recordedMode } from "./stat-rules.js";
 import type { Workspace } from "./workspace.js";
 
 /** The mode that the finding's file would be staged with; 0 if it is gone, or an ordinary directory took its place. */
-export function workTreeMode({ index, repository, rules }: Workspace, { position, observation, verdict }: Finding): number {
+export function workTreeMode(
+  { index, repository, rules }: Workspace,
+  { position, observation, verdict }: Finding,
+): number {
   if (verdict.kind === "deleted" || verdict.kind === "inaccessible") return 0;
   const fileMode = fileModeOf(observation);
   const entryMode = index.entries.mode(position);

@@ -8,6 +8,7 @@ import { ObjectStore } from "../objects/object-store.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
 import { objectWriteSettings } from "../objects/writing/settings.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
+import { readWritePolicy, type WritePolicy } from "../repository/write-policy.js";
 import { Attributes } from "../worktree/attributes.js";
 import { Converter } from "../worktree/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
@@ -26,6 +27,7 @@ export class Workspace {
     index?: IndexState;
     objects?: ObjectStore;
     objectWriter?: LooseWriter;
+    writePolicy?: WritePolicy;
     attributes?: Attributes;
     converter?: Converter;
     directories?: RealDirectories;
@@ -60,8 +62,16 @@ export class Workspace {
     return this.parts.objects;
   }
 
+  get writePolicy(): WritePolicy {
+    this.parts.writePolicy ??= readWritePolicy(this.repository);
+    return this.parts.writePolicy;
+  }
+
   get objectWriter(): LooseWriter {
-    this.parts.objectWriter ??= new LooseWriter(objectWriteSettings(this.repository), (oid) => this.objects.freshen(oid));
+    this.parts.objectWriter ??= new LooseWriter(
+      objectWriteSettings(this.repository, this.writePolicy),
+      (oid) => this.objects.files.freshen(oid),
+    );
     return this.parts.objectWriter;
   }
 
@@ -71,7 +81,9 @@ export class Workspace {
   }
 
   get converter(): Converter {
-    this.parts.converter ??= new Converter(this.repository, this.attributes, (path) => this.indexedContent(path));
+    this.parts.converter ??= new Converter(this.repository, this.attributes, (path) =>
+      this.indexedContent(path),
+    );
     return this.parts.converter;
   }
 
@@ -95,13 +107,12 @@ export class Workspace {
     return this.objects.has(oid) ? this.objects.read(oid).data : undefined;
   }
 
-  /** Runs `work`, then stops the filters and closes the files that it left open. */
+  /** Runs `work`, then stops the filters that it started. */
   async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
     try {
       return await work(this);
     } finally {
       await this.parts.converter?.close();
-      this.parts.objects?.close();
     }
   }
 }

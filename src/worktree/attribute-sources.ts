@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { type ByteString, fromBuffer, osPath } from "../base/bytes.js";
-import { describeCause, Failure, systemCode } from "../base/errors.js";
+import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
+import { userConfigPath } from "../repository/config/values.js";
 import type { Repository } from "../repository/repository.js";
 import { type AttributeFile, beforeNul, parseAttributeLines } from "./attribute-rules.js";
 import { ruleFileText } from "./rule-file.js";
@@ -33,10 +34,8 @@ export class AttributeSources {
   }
 
   userFile(): AttributeFile | undefined {
-    const { XDG_CONFIG_HOME, HOME } = this.repository.context.env;
-    const configHome = XDG_CONFIG_HOME || (HOME === undefined ? undefined : `${HOME}/.config`);
     const name = this.repository.config.path("core.attributesfile");
-    return this.outsideWorkTree(name ?? (configHome && `${configHome}/git/attributes`));
+    return this.outsideWorkTree(name ?? userConfigPath(this.repository.context.env, "attributes"));
   }
 
   infoFile(): AttributeFile | undefined {
@@ -95,8 +94,7 @@ export class AttributeSources {
   /** Running out of descriptors says nothing of the file, and going on without its rules would store wrong content. */
   private skipUnreadable(name: ByteString, cause: unknown): undefined {
     const message = `unable to access '${name}': ${describeCause(cause)}`;
-    const code = systemCode(cause);
-    if (code === "EMFILE" || code === "ENFILE") throw new Failure("IO_ERROR", message, { path: name, cause });
+    if (isResourceShortage(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
     return this.skip(message);
   }
 

@@ -1,4 +1,13 @@
-import { mkdirSync, mkdtempSync, rmdirSync, rmSync, statSync, unlinkSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  mkdtempSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  unlinkSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { ioFailure } from "../base/errors.js";
 
@@ -29,7 +38,8 @@ export function findDirectoryTimeFault(workTree: ByteString): string | undefined
       utimesSync(osPath(directory), PAST_SECONDS, PAST_SECONDS);
       act();
       const moved = statSync(osPath(directory)).mtimeMs !== PAST_SECONDS * 1000;
-      if (moved !== movesMtime) return `directory stat info ${moved ? "changes" : "does not change"} after ${what}`;
+      if (moved !== movesMtime)
+        return `directory stat info ${moved ? "changes" : "does not change"} after ${what}`;
     }
     return undefined;
   } catch (error) {

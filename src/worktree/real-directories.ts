@@ -44,7 +44,9 @@ export class RealDirectories {
     if (this.obstacles.has(directory)) return this.obstacles.get(directory);
     let obstacle: Obstacle | undefined;
     try {
-      const stats = lstatSync(osPath(`${this.workTree}/${directory.slice(0, -1)}`), { throwIfNoEntry: false });
+      const stats = lstatSync(osPath(`${this.workTree}/${directory.slice(0, -1)}`), {
+        throwIfNoEntry: false,
+      });
       if (!stats?.isDirectory()) obstacle = { directory, isSymlink: stats?.isSymbolicLink() ?? false };
     } catch (error) {
       // Any other error will meet the caller again on the path itself, where it can be reported.

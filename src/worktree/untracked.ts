@@ -1,6 +1,6 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { lstatIfExists } from "../base/files.js";
+import { lstatIfExists, realPathIfExists } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { Pathspec } from "../paths/pathspec.js";
@@ -135,7 +135,9 @@ class Walk {
 
   private isOtherRepository(directory: ByteString): boolean {
     const absolute = `${this.tree.workTree}/${directory.slice(0, -1)}`;
-    return holdsRepository(absolute) && realPathIfExists(`${absolute}/.git`) !== realPathIfExists(this.tree.gitDir);
+    return (
+      holdsRepository(absolute) && realPathIfExists(`${absolute}/.git`) !== realPathIfExists(this.tree.gitDir)
+    );
   }
 }
 

@@ -27,7 +27,8 @@ export function openConversion(sandbox, { env, signal } = {}) {
     pacer: new Pacer(signal),
   });
   const tracked = new Set(sandbox.git("ls-files", "-z").split("\0"));
-  const indexed = (path) => (tracked.has(path) ? bytes(sandbox.git("cat-file", "blob", `:${path}`)) : undefined);
+  const indexed = (path) =>
+    tracked.has(path) ? bytes(sandbox.git("cat-file", "blob", `:${path}`)) : undefined;
   const attributes = new Attributes(repository, indexed);
   const converter = new Converter(repository, attributes, indexed);
   onTestFinished(() => converter.close());

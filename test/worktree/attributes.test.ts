@@ -4,7 +4,21 @@ import { describe, expect, it } from "vitest";
 import { openConversion } from "../support/conversion.js";
 import { createRepository } from "../support/sandbox.js";
 
-const PATHS = ["a", "A", "a.c", "a b", "!a", "\xe9.c", "d/", "d/a", "d/a.c", "d/e/a", "d/e/b.c", "D/a", "x/d/a"];
+const PATHS = [
+  "a",
+  "A",
+  "a.c",
+  "a b",
+  "!a",
+  "\xe9.c",
+  "d/",
+  "d/a",
+  "d/a.c",
+  "d/e/a",
+  "d/e/b.c",
+  "D/a",
+  "x/d/a",
+];
 
 function describeValue(value) {
   return typeof value === "string" ? value : value ? "set" : "unset";
@@ -33,7 +47,10 @@ describe("an attributes file", () => {
     ["negative patterns", '!a x\n\\!a y\n"!a" z\n'],
     ["invalid names", "a x b@d\na -\na --x\na =v\na \xe9\n[attr]m@ x\n"],
     ["the binary macro", "a binary\nA -binary\na.c binary text\nd/a text binary\nD/a binary=1\n"],
-    ["macros that nest, loop and are redefined", "* m\n[attr]m lost\n[attr]m n -p\n[attr]n m q\na !n\n[attr] r"],
+    [
+      "macros that nest, loop and are redefined",
+      "* m\n[attr]m lost\n[attr]m n -p\n[attr]n m q\na !n\n[attr] r",
+    ],
     ["a byte-order mark and CRLF", "\xef\xbb\xbfa x\r\n*.c y=1\r\n"],
     ["lines at the length limit", `a ${"x".repeat(2045)}\r\nA ${"y".repeat(2046)}\n#${"z".repeat(3000)}\n`],
   ])("is read as git reads it: %s", (_, text) => {
@@ -83,7 +100,11 @@ describe("the sources of attributes", () => {
   it("include core.attributesFile, or else the file under XDG_CONFIG_HOME", () => {
     const sandbox = createRepository();
     const env = { XDG_CONFIG_HOME: `${sandbox.home}/xdg` };
-    sandbox.writeAll({ "../home/xdg/git/attributes": "a xdg\n", "../home/mine": "a home\n", mine: "a near\n" });
+    sandbox.writeAll({
+      "../home/xdg/git/attributes": "a xdg\n",
+      "../home/mine": "a home\n",
+      mine: "a near\n",
+    });
     expectSameAttributes(sandbox, { env });
     for (const setting of ["~/mine", "mine", "missing", ""]) {
       sandbox.git("config", "core.attributesFile", setting);
@@ -117,7 +138,9 @@ describe("the sources of attributes", () => {
   });
 
   it("agree with git on random files", () => {
-    const subject = fc.constantFrom(...'* a /a *.c d/ d/* **/a e/a [aA] "a" [attr]m [attr]n [attr]binary !a #'.split(" "));
+    const subject = fc.constantFrom(
+      ...'* a /a *.c d/ d/* **/a e/a [aA] "a" [attr]m [attr]n [attr]binary !a #'.split(" "),
+    );
     const word = fc.constantFrom(..."x -x !x x=1 y -y m -m !m m=1 n -n binary text @".split(" "));
     const line = fc.tuple(subject, fc.array(word, { maxLength: 4 })).map((parts) => parts.flat().join(" "));
     const file = fc.array(line, { maxLength: 8 }).map((lines) => lines.join("\n"));

@@ -28,7 +28,9 @@ describe("a plan", () => {
     ["filter=x", { "filter.x.clean": "cat" }, false, false],
   ])("for '%s' with %o knows when content without a CR needs no look", (attributes, config, ...expected) => {
     const conversion = openConversion(repositoryWith(`f ${attributes}`, config)).converter.plan("f");
-    expect([false, true].map((storing) => conversion.keepsContentWithoutCarriageReturns(storing))).toEqual(expected);
+    expect([false, true].map((storing) => conversion.keepsContentWithoutCarriageReturns(storing))).toEqual(
+      expected,
+    );
   });
 });
 

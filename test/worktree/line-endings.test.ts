@@ -30,7 +30,9 @@ it("classifies content as ls-files --eol does, wherever its chunks end", async (
 it("sums up text, crlf and eol attributes as ls-files --eol does", () => {
   const forms = (name) => ["", name, `-${name}`, `${name}=auto`, `${name}=input`, `${name}=other`];
   const lines = forms("text").flatMap((text) =>
-    forms("crlf").flatMap((crlf) => ["", "eol=lf", "eol=crlf", "eol=CRLF"].map((eol) => `${text} ${crlf} ${eol}`)),
+    forms("crlf").flatMap((crlf) =>
+      ["", "eol=lf", "eol=crlf", "eol=CRLF"].map((eol) => `${text} ${crlf} ${eol}`),
+    ),
   );
   const sandbox = createRepository();
   sandbox.write(".gitattributes", lines.map((line, index) => `${fileName(index)} ${line}\n`).join(""));

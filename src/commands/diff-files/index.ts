@@ -38,8 +38,14 @@ const DESCRIPTION: CommandDescription<Settings> = {
     },
   ],
   examples: [
-    { command: "tsgit diff-files --name-status", purpose: "List what changed, or was touched, since it was staged" },
-    { command: "tsgit diff-files --verify --quiet", purpose: "Exit with 1 only if some content really differs" },
+    {
+      command: "tsgit diff-files --name-status",
+      purpose: "List what changed, or was touched, since it was staged",
+    },
+    {
+      command: "tsgit diff-files --verify --quiet",
+      purpose: "Exit with 1 only if some content really differs",
+    },
   ],
   abbreviations: false,
 };

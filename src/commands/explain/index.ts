@@ -12,7 +12,12 @@ const DESCRIPTION: CommandDescription<{ json: boolean }> = {
   name: "explain",
   summary: "say why files count as changed or clean, and how to fix it",
   synopsis: "[--json] [--] [<pathspec>...]",
-  groups: [{ title: "Options", options: [{ long: "json", help: "print one JSON object a line", ...toggles("json") }] }],
+  groups: [
+    {
+      title: "Options",
+      options: [{ long: "json", help: "print one JSON object a line", ...toggles("json") }],
+    },
+  ],
   examples: [
     { command: "tsgit explain", purpose: "Show what is not plainly clean, and any common cause" },
     { command: "tsgit explain src/main.c", purpose: "Ask about one file" },
@@ -25,7 +30,8 @@ async function run({ args, workspace, output }: Invocation): Promise<number> {
   const { operands } = applyOptions(args, DESCRIPTION, settings);
   const explanations = await explainEntries(workspace, operands);
   if (settings.json) {
-    for (const { path, ...facts } of explanations.files) output.write(jsonLine({ ...pathFields(path), ...facts }));
+    for (const { path, ...facts } of explanations.files)
+      output.write(jsonLine({ ...pathFields(path), ...facts }));
     return 0;
   }
   const { env } = workspace.context;

@@ -72,8 +72,14 @@ export class Renderer {
     }
     const hidden = [...counts].filter(([, count]) => isSurvey && count > SHOWN_A_REASON);
     if (hidden.length > 0) {
-      const more = hidden.map(([reason, count]) => `${count - SHOWN_A_REASON} more ${REASONS[reason][1]}`).join(", ");
-      blocks.push(this.chalk.dim(wrap(`... and ${more}. Name paths, or use --json, to see them all.`, WIDTH).join("\n")));
+      const more = hidden
+        .map(([reason, count]) => `${count - SHOWN_A_REASON} more ${REASONS[reason][1]}`)
+        .join(", ");
+      blocks.push(
+        this.chalk.dim(
+          wrap(`... and ${more}. Name paths, or use --json, to see them all.`, WIDTH).join("\n"),
+        ),
+      );
     }
     if (isSurvey || files.length > 1) blocks.push(this.summary(files, examined, counts));
     return `${blocks.join("\n\n")}\n`;
@@ -86,23 +92,39 @@ export class Renderer {
     const path = toText(quotePath(relative, !isUtf8(relative) || /\p{Cc}/u.test(toText(relative))));
     const fitsOneLine = `${path}: ${name} - ${meaning}`.length <= WIDTH;
     const lines = [`${chalk.bold(path)}:${fitsOneLine ? " " : "\n  "}${chalk[tone](name)} - ${meaning}`];
-    const row = (label: string, text: string): number => lines.push(`  ${chalk.dim(label.padEnd(LABEL_WIDTH - 2))}${text}`);
+    const row = (label: string, text: string): number =>
+      lines.push(`  ${chalk.dim(label.padEnd(LABEL_WIDTH - 2))}${text}`);
     const paragraph = (label: string, text: string | undefined): void => {
       if (text) row(label, wrap(text, WIDTH - LABEL_WIDTH).join(`\n${" ".repeat(LABEL_WIDTH)}`));
     };
     paragraph("flags", file.flags.join(", "));
     if (file.differences.length > 0) row("", chalk.dim(`${"cached".padEnd(CACHED_WIDTH)}actual`));
     for (const { field, cached, actual } of file.differences) {
-      row(field, `${formatField(field, cached).padEnd(CACHED_WIDTH)}${chalk.yellow(formatField(field, actual))}`);
+      row(
+        field,
+        `${formatField(field, cached).padEnd(CACHED_WIDTH)}${chalk.yellow(formatField(field, actual))}`,
+      );
     }
-    if (file.racy) paragraph("racy", "its stat data matches, but is no older than the index, so an edit in that same second would not show");
-    if (file.smudged) paragraph("smudged", "a writer saw it change behind matching stat data, and cached size 0 so that it can never match");
+    if (file.racy)
+      paragraph(
+        "racy",
+        "its stat data matches, but is no older than the index, so an edit in that same second would not show",
+      );
+    if (file.smudged)
+      paragraph(
+        "smudged",
+        "a writer saw it change behind matching stat data, and cached size 0 so that it can never match",
+      );
     paragraph("content", describeContent(file));
     if (file.fix !== undefined) row("fix", chalk.cyan(file.fix));
     return lines.join("\n");
   }
 
-  private summary(files: readonly Explanation[], examined: number, counts: ReadonlyMap<Reason, number>): string {
+  private summary(
+    files: readonly Explanation[],
+    examined: number,
+    counts: ReadonlyMap<Reason, number>,
+  ): string {
     const unclean = [...counts].filter(([reason]) => reason !== "clean" && reason !== "untracked");
     const total = unclean.reduce((sum, [, count]) => sum + count, 0);
     const tracked = `${examined} tracked ${examined === 1 ? "file" : "files"}`;
@@ -111,7 +133,12 @@ export class Renderer {
     const lines = wrap(`${tracked}, ${total} not plainly clean: ${tally}.`, WIDTH);
     const cause = commonCause(files, examined);
     // The command starts a line of its own unless all fits on one, so that it is never cut in two.
-    const causeLines = cause === undefined ? [] : cause.length <= WIDTH ? [cause] : cause.split(/(?<=[;,]) (?=run |which |and )/).flatMap((part) => wrap(part, WIDTH));
+    const causeLines =
+      cause === undefined
+        ? []
+        : cause.length <= WIDTH
+          ? [cause]
+          : cause.split(/(?<=[;,]) (?=run |which |and )/).flatMap((part) => wrap(part, WIDTH));
     return [...lines, ...causeLines.map((line) => this.chalk.bold(line))].join("\n");
   }
 }

@@ -36,7 +36,9 @@ class StandardInput {
       await this.nextEvent(PAUSE_MS);
     }
     if (this.error !== undefined) {
-      throw new Failure("IO_ERROR", `unable to read standard input: ${describeCause(this.error)}`, { cause: this.error });
+      throw new Failure("IO_ERROR", `unable to read standard input: ${describeCause(this.error)}`, {
+        cause: this.error,
+      });
     }
     const text = this.size > 0 ? this.chunks.join("") : undefined;
     this.chunks = [];

@@ -16,7 +16,8 @@ export class ClosedPipe extends Error {}
 function throwUnlessFull(cause: unknown, name: ByteString): void {
   const code = systemCode(cause);
   if (code === "EPIPE") throw new ClosedPipe();
-  if (code !== "EAGAIN") throw new Failure("IO_ERROR", `write failure on ${name}: ${describeCause(cause)}`, { cause });
+  if (code !== "EAGAIN")
+    throw new Failure("IO_ERROR", `write failure on ${name}: ${describeCause(cause)}`, { cause });
 }
 
 /** Gathers output into large blocks. */

@@ -41,7 +41,9 @@ export class ProgressLine {
     this.workedMs += REDRAW_MS;
     if (this.workedMs < QUIET_MS) return;
     const done = work.done();
-    printError(`${ERASE_LINE}${work.title}: ${Math.floor((100 * done) / work.total)}% (${done}/${work.total})`);
+    printError(
+      `${ERASE_LINE}${work.title}: ${Math.floor((100 * done) / work.total)}% (${done}/${work.total})`,
+    );
     this.isShown = true;
   }
 }

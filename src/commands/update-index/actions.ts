@@ -14,7 +14,10 @@ import type { Session } from "./session.js";
 
 /* The options that do something at once, rather than change a setting. */
 
-async function forEachInputBatch(session: Session, act: (lines: ByteString[]) => Promise<void>): Promise<void> {
+async function forEachInputBatch(
+  session: Session,
+  act: (lines: ByteString[]) => Promise<void>,
+): Promise<void> {
   const { nulTerminated } = session.settings;
   let hasWarned = false;
   await session.speak();
@@ -32,7 +35,12 @@ export function updateFromInput(session: Session): Promise<void> {
   return forEachInputBatch(session, (lines) => session.updateUserPaths(lines, decode));
 }
 
-async function put(session: Session, entry: GivenEntry, may: Permissions, complaint: ByteString): Promise<void> {
+async function put(
+  session: Session,
+  entry: GivenEntry,
+  may: Permissions,
+  complaint: ByteString,
+): Promise<void> {
   try {
     await putEntry(session.transaction, entry, may);
   } catch (error) {
@@ -49,7 +57,8 @@ export function readIndexInfo(session: Session): Promise<void> {
       const entry = parseIndexInfo(line, hash, settings.nulTerminated);
       const { path, mode } = entry;
       if (path.endsWith("/") || !transaction.isValidPath(path, mode)) session.report("ignore", path);
-      else if (mode !== 0) await put(session, entry, { add: true, replace: true }, `unable to update ${path}`);
+      else if (mode !== 0)
+        await put(session, entry, { add: true, replace: true }, `unable to update ${path}`);
       else {
         await transaction.openSparseDirectories([path]);
         transaction.remove(path);
@@ -63,7 +72,8 @@ export function readIndexInfo(session: Session): Promise<void> {
 export function addCacheInfo(session: Session, rest: ByteString[]): Promise<void> {
   const { hash } = session.transaction.workspace.repository;
   const joined = parseCacheInfo(rest[0] ?? "", hash);
-  if (joined === undefined && rest.length < 3) throw usageError("option 'cacheinfo' expects <mode>,<sha1>,<path>");
+  if (joined === undefined && rest.length < 3)
+    throw usageError("option 'cacheinfo' expects <mode>,<sha1>,<path>");
   const [mode, name, path] = rest.splice(0, joined ? 1 : 3);
   const entry = joined ?? parseCacheInfo(`${mode},${name},`, hash);
   if (entry === undefined || (joined === undefined && entry.path !== "")) {
@@ -82,7 +92,8 @@ export async function updateAgain(session: Session, pathspecs: readonly ByteStri
 }
 
 export async function unresolvePaths({ transaction }: Session, args: readonly ByteString[]): Promise<void> {
-  for (const argument of args) await unresolve(transaction, resolveUserPath(argument, transaction.workspace.repository));
+  for (const argument of args)
+    await unresolve(transaction, resolveUserPath(argument, transaction.workspace.repository));
 }
 
 /** The `--glob` options that stand together are one set, so that a later "!pattern" can take from an earlier one. */

@@ -17,7 +17,13 @@ export function applyVersion(session: Session): void {
 }
 
 /** The config wins again at the next read, so an option that goes against it does not last. */
-function warnOfConfig(session: Session, key: string, configured: boolean | undefined, wanted: boolean, feature: string): void {
+function warnOfConfig(
+  session: Session,
+  key: string,
+  configured: boolean | undefined,
+  wanted: boolean,
+  feature: string,
+): void {
   if (configured !== !wanted) return;
   const advice = `remove or change it, if you really want to ${wanted ? "enable" : "disable"} ${feature}`;
   session.transaction.workspace.context.warn(`${key} is set to ${configured}; ${advice}`);
@@ -35,12 +41,16 @@ export function applyFeatureSwitches(session: Session): void {
     const wanted = untrackedCache === "enable";
     warnOfConfig(session, "core.untrackedCache", wantsUntrackedCache(config), wanted, "the untracked cache");
     setUntrackedCache(workspace, wanted);
-    session.sayIfVerbose(wanted ? `Untracked cache enabled for '${workTree ?? "(null)"}'` : "Untracked cache disabled");
+    session.sayIfVerbose(
+      wanted ? `Untracked cache enabled for '${workTree ?? "(null)"}'` : "Untracked cache disabled",
+    );
   }
   if (monitorExtension !== undefined) {
     const isConfigured = monitorSetting(config) !== false;
-    if (monitorExtension && !isConfigured) context.warn("core.fsmonitor is unset; set it if you really want to enable fsmonitor");
-    if (!monitorExtension && isConfigured) context.warn("core.fsmonitor is set; remove it if you really want to disable fsmonitor");
+    if (monitorExtension && !isConfigured)
+      context.warn("core.fsmonitor is unset; set it if you really want to enable fsmonitor");
+    if (!monitorExtension && isConfigured)
+      context.warn("core.fsmonitor is set; remove it if you really want to disable fsmonitor");
     setMonitorExtension(workspace.index, monitorExtension);
     session.sayIfVerbose(`fsmonitor ${monitorExtension ? "enabled" : "disabled"}`);
   }

@@ -38,7 +38,8 @@ export function parseIndexInfo(rawLine: ByteString, hash: HashAlgorithm, nulTerm
   const [, digits, name = "", stage = "0", text = ""] = INDEX_INFO.exec(line) ?? [];
   const mode = parseMode(digits);
   const oid = parseObjectId(hash, name);
-  if (mode === undefined || oid === undefined) throw new Failure("INVALID_ARGUMENT", `malformed index info ${line}`);
+  if (mode === undefined || oid === undefined)
+    throw new Failure("INVALID_ARGUMENT", `malformed index info ${line}`);
   const path = nulTerminated ? text : unquoted(text, "git update-index: bad quoting of path name");
   return { mode, oid, stage: Number(stage), path };
 }
@@ -57,10 +58,13 @@ export function whyListIsMisread(lines: readonly ByteString[], nulTerminated: bo
   if (/^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){2}|(?:\0[^\0]){2})/.test(first)) {
     return "is encoded as UTF-16, which is read as raw bytes; convert it to UTF-8";
   }
-  if (first.startsWith("\xef\xbb\xbf")) return "starts with a byte-order mark, which is read as part of the first line";
-  if (nulTerminated) return lines.length === 1 && first.endsWith("\n") ? "ends in a newline, but -z asks for NULs" : undefined;
+  if (first.startsWith("\xef\xbb\xbf"))
+    return "starts with a byte-order mark, which is read as part of the first line";
+  if (nulTerminated)
+    return lines.length === 1 && first.endsWith("\n") ? "ends in a newline, but -z asks for NULs" : undefined;
   if (first.includes("\0")) return "holds NUL bytes, which end a name; pass -z before it is read";
-  if (lines.some((line) => /[^"]\r$|^\r$/.test(line))) return "has CRLF line ends, and each CR is read as part of a name";
+  if (lines.some((line) => /[^"]\r$|^\r$/.test(line)))
+    return "has CRLF line ends, and each CR is read as part of a name";
   if (/\r./s.test(first)) return "ends its lines with CR alone, which is read as part of a name";
   return undefined;
 }

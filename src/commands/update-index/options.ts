@@ -1,6 +1,6 @@
 import { clearResolveUndo } from "../../staging/resolve-undo.js";
 import { integerValue, usageError } from "../arguments.js";
-import { type CommandDescription, type Option, type OptionUse, type SwitchName } from "../option-table.js";
+import type { CommandDescription, Option, OptionUse, SwitchName } from "../option-table.js";
 import { addCacheInfo, readIndexInfo, unresolvePaths, updateAgain, updateGlobs } from "./actions.js";
 import type { Session, Settings } from "./session.js";
 
@@ -29,24 +29,58 @@ const PATH_OPTIONS: readonly Row[] = [
   { long: "remove", help: "remove entries whose file is gone", ...switches("remove") },
   { long: "force-remove", help: "remove entries even if their file exists", ...switches("forceRemove") },
   { long: "info-only", help: "record object names without storing the objects", ...switches("infoOnly") },
-  { long: "chmod", value: "(+|-)x", choices: ["+x", "-x"], help: "set or clear the executable bit of the entries", apply: sets(chmodSetting) },
-  { long: "assume-unchanged", help: "only set the flag that says a file need not be checked", ...switches("assumeUnchanged") },
-  { long: "skip-worktree", help: "only set the flag that says a file is not checked out", ...switches("skipWorktree") },
-  { long: "ignore-skip-worktree-entries", help: "keep skip-worktree entries in spite of --remove", ...switches("keepsSkipWorktree") },
+  {
+    long: "chmod",
+    value: "(+|-)x",
+    choices: ["+x", "-x"],
+    help: "set or clear the executable bit of the entries",
+    apply: sets(chmodSetting),
+  },
+  {
+    long: "assume-unchanged",
+    help: "only set the flag that says a file need not be checked",
+    ...switches("assumeUnchanged"),
+  },
+  {
+    long: "skip-worktree",
+    help: "only set the flag that says a file is not checked out",
+    ...switches("skipWorktree"),
+  },
+  {
+    long: "ignore-skip-worktree-entries",
+    help: "keep skip-worktree entries in spite of --remove",
+    ...switches("keepsSkipWorktree"),
+  },
   { long: "verbose", help: "report what is added and removed", ...switches("verbose") },
 ];
 
 const REFRESH_OPTIONS: readonly Row[] = [
-  { short: "q", help: "do not list, or fail for, files that need an update", apply: sets(() => ({ quiet: true })) },
+  {
+    short: "q",
+    help: "do not list, or fail for, files that need an update",
+    apply: sets(() => ({ quiet: true })),
+  },
   { long: "ignore-submodules", help: "do not look at submodules", ...switches("ignoreSubmodules") },
   { long: "ignore-missing", help: "do not mind files that are gone", ...switches("ignoreMissing") },
   { long: "unmerged", help: "do not mind conflicts", ...switches("allowsUnmerged") },
-  { long: "refresh", help: "renew the stat data of files whose content is unchanged", apply: (session) => session.refresh(false) },
-  { long: "really-refresh", help: "like --refresh, for assume-unchanged entries too", apply: (session) => session.refresh(true) },
+  {
+    long: "refresh",
+    help: "renew the stat data of files whose content is unchanged",
+    apply: (session) => session.refresh(false),
+  },
+  {
+    long: "really-refresh",
+    help: "like --refresh, for assume-unchanged entries too",
+    apply: (session) => session.refresh(true),
+  },
 ];
 
 const SOURCE_OPTIONS: readonly Row[] = [
-  { short: "z", help: "input lines end in NUL, and paths are not quoted", apply: sets(() => ({ nulTerminated: true })) },
+  {
+    short: "z",
+    help: "input lines end in NUL, and paths are not quoted",
+    apply: sets(() => ({ nulTerminated: true })),
+  },
   {
     long: "stdin",
     help: "read paths from standard input; must come last",
@@ -62,8 +96,17 @@ const SOURCE_OPTIONS: readonly Row[] = [
     help: "update the files that match, without help from a shell",
     apply: (session, { value = "", rest }) => updateGlobs(session, value, rest),
   },
-  { short: "g", long: "again", help: "update the entries that differ from HEAD; a pathspec may follow", apply: (session, { rest }) => updateAgain(session, rest.splice(0)) },
-  { long: "cacheinfo", help: "put in the entry that follows as <mode>,<object>,<path>", apply: (session, { rest }) => addCacheInfo(session, rest) },
+  {
+    short: "g",
+    long: "again",
+    help: "update the entries that differ from HEAD; a pathspec may follow",
+    apply: (session, { rest }) => updateAgain(session, rest.splice(0)),
+  },
+  {
+    long: "cacheinfo",
+    help: "put in the entry that follows as <mode>,<object>,<path>",
+    apply: (session, { rest }) => addCacheInfo(session, rest),
+  },
   {
     long: "index-info",
     help: "read entries from standard input; must come last",
@@ -72,13 +115,26 @@ const SOURCE_OPTIONS: readonly Row[] = [
       return readIndexInfo(session);
     },
   },
-  { long: "unresolve", help: "bring back the resolved conflicts of the paths that follow", apply: (session, { rest }) => unresolvePaths(session, rest.splice(0)) },
-  { long: "clear-resolve-undo", help: "forget resolved conflicts", apply: ({ transaction }) => clearResolveUndo(transaction) },
+  {
+    long: "unresolve",
+    help: "bring back the resolved conflicts of the paths that follow",
+    apply: (session, { rest }) => unresolvePaths(session, rest.splice(0)),
+  },
+  {
+    long: "clear-resolve-undo",
+    help: "forget resolved conflicts",
+    apply: ({ transaction }) => clearResolveUndo(transaction),
+  },
 ];
 
 function untrackedCacheRow(long: string, help: string): Row {
   const action = long.startsWith("test") ? "test" : "enable";
-  return { long, help, negatable: true, apply: sets(({ negated }) => ({ untrackedCache: negated ? "disable" : action })) };
+  return {
+    long,
+    help,
+    negatable: true,
+    apply: sets(({ negated }) => ({ untrackedCache: negated ? "disable" : action })),
+  };
 }
 
 const FILE_OPTIONS: readonly Row[] = [
@@ -90,14 +146,27 @@ const FILE_OPTIONS: readonly Row[] = [
     help: "write this version of the format",
     apply: sets(({ value, negated }) => ({ version: negated ? 0 : integerValue(value, "index-version") })),
   },
-  { long: "show-index-version", negatable: true, help: "print the version of the format", apply: sets(({ negated }) => ({ version: negated ? 0 : "show" })) },
+  {
+    long: "show-index-version",
+    negatable: true,
+    help: "print the version of the format",
+    apply: sets(({ negated }) => ({ version: negated ? 0 : "show" })),
+  },
   { long: "split-index", help: "keep most entries in a shared file", ...switches("splitIndex") },
   untrackedCacheRow("untracked-cache", "let git cache its search for untracked files"),
   untrackedCacheRow("test-untracked-cache", "only test whether the file system suits that cache"),
   untrackedCacheRow("force-untracked-cache", "the same as --untracked-cache"),
   { long: "force-write-index", help: "write the index even if nothing changed", ...switches("forcesWrite") },
-  { long: "fsmonitor", help: "keep the file system monitor's state in the index", ...switches("monitorExtension") },
-  { long: "fsmonitor-valid", help: "only set the mark that says the monitor vouches for a file", ...switches("monitored") },
+  {
+    long: "fsmonitor",
+    help: "keep the file system monitor's state in the index",
+    ...switches("monitorExtension"),
+  },
+  {
+    long: "fsmonitor-valid",
+    help: "only set the mark that says the monitor vouches for a file",
+    ...switches("monitored"),
+  },
 ];
 
 export const DESCRIPTION: CommandDescription<Session> = {
@@ -111,9 +180,18 @@ export const DESCRIPTION: CommandDescription<Session> = {
     { title: "The index file", options: FILE_OPTIONS },
   ],
   examples: [
-    { command: "tsgit update-index -q --refresh", purpose: "Make files that were only touched count as clean again" },
-    { command: "tsgit ls-files -m -z | tsgit update-index --remove -z --stdin", purpose: "Stage every edit and deletion" },
-    { command: "tsgit update-index --add --glob 'src/**/*.ts'", purpose: "Add files by pattern, in any shell or none" },
+    {
+      command: "tsgit update-index -q --refresh",
+      purpose: "Make files that were only touched count as clean again",
+    },
+    {
+      command: "tsgit ls-files -m -z | tsgit update-index --remove -z --stdin",
+      purpose: "Stage every edit and deletion",
+    },
+    {
+      command: "tsgit update-index --add --glob 'src/**/*.ts'",
+      purpose: "Add files by pattern, in any shell or none",
+    },
   ],
   abbreviations: true,
   openingQuote: "'",

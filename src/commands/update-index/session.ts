@@ -84,11 +84,15 @@ export class Session {
 
   /** The paths are from the top of the work tree. */
   async update(paths: readonly ByteString[], options: PathOptions = this.settings): Promise<void> {
-    if (paths.length > 0) await updatePaths(this.transaction, paths, options, (action, path) => this.report(action, path));
+    if (paths.length > 0)
+      await updatePaths(this.transaction, paths, options, (action, path) => this.report(action, path));
   }
 
   /** The paths before one that cannot be decoded or resolved are still acted on first. */
-  async updateUserPaths(texts: readonly ByteString[], decode = (text: ByteString): ByteString => text): Promise<void> {
+  async updateUserPaths(
+    texts: readonly ByteString[],
+    decode = (text: ByteString): ByteString => text,
+  ): Promise<void> {
     const { repository } = this.transaction.workspace;
     const paths: ByteString[] = [];
     try {
@@ -101,7 +105,11 @@ export class Session {
 
   async refresh(really: boolean): Promise<void> {
     const { quiet, allowsUnmerged, ignoreMissing, ignoreSubmodules } = this.settings;
-    for (const { path, needs } of await refresh(this.transaction, { really, ignoreMissing, ignoreSubmodules })) {
+    for (const { path, needs } of await refresh(this.transaction, {
+      really,
+      ignoreMissing,
+      ignoreSubmodules,
+    })) {
       if (needs === "merge" ? allowsUnmerged : quiet) continue;
       this.say(`${path}: needs ${needs}`);
       this.exitCode = 1;

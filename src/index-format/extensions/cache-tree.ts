@@ -38,6 +38,15 @@ class NodeCursor {
     if (this.entries >= 0) this.end += this.oidSize;
   }
 
+  /** Steps past everything below the current node. */
+  skipSubtrees(): void {
+    let awaited = this.subtrees;
+    while (awaited > 0) {
+      this.advance();
+      awaited += this.subtrees - 1;
+    }
+  }
+
   private number(terminator: number): number {
     const { data, end: start } = this;
     let value = 0;
@@ -58,7 +67,7 @@ export function checkCacheTree(data: Buffer, oidSize: number): number {
   const node = new NodeCursor(data, oidSize);
   node.advance();
   const covered = node.entries;
-  for (let awaited = node.subtrees; awaited > 0; awaited += node.subtrees - 1) node.advance();
+  node.skipSubtrees();
   if (node.end !== data.length) throw malformed();
   return covered;
 }
@@ -77,7 +86,11 @@ interface CachedDirectory {
  * Walks depth first, but not below a directory that `enter` declines.
  * Returns, for each directory reported, where its bytes end: past its subtrees if it was declined.
  */
-function visitDirectories(data: Buffer, oidSize: number, enter: (directory: CachedDirectory) => boolean): number[] {
+function visitDirectories(
+  data: Buffer,
+  oidSize: number,
+  enter: (directory: CachedDirectory) => boolean,
+): number[] {
   const node = new NodeCursor(data, oidSize);
   const open: { directory: CachedDirectory; awaited: number }[] = [];
   const subtreeEnds: number[] = [];
@@ -86,10 +99,18 @@ function visitDirectories(data: Buffer, oidSize: number, enter: (directory: Cach
     const { start, nameEnd, end, subtrees } = node;
     const above = open.at(-1);
     const path = above ? `${above.directory.path}${data.toString("latin1", start, nameEnd)}/` : "";
-    const directory = { path, parent: above?.directory, start, nameEnd, end, valid: node.entries >= 0, subtrees };
+    const directory = {
+      path,
+      parent: above?.directory,
+      start,
+      nameEnd,
+      end,
+      valid: node.entries >= 0,
+      subtrees,
+    };
     if (above) above.awaited--;
     if (enter(directory)) open.push({ directory, awaited: subtrees });
-    else for (let awaited = subtrees; awaited > 0; awaited += node.subtrees - 1) node.advance();
+    else node.skipSubtrees();
     subtreeEnds.push(node.end);
     while (open.at(-1)?.awaited === 0) open.pop();
   } while (open.length > 0);

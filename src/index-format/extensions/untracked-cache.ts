@@ -32,7 +32,11 @@ export function emptied(cache: UntrackedCache): UntrackedCache {
   return { ...cache, directories: Buffer.alloc(1) };
 }
 
-export function newUntrackedCache(location: ByteString, listsEveryFile: boolean, oidSize: number): UntrackedCache {
+export function newUntrackedCache(
+  location: ByteString,
+  listsEveryFile: boolean,
+  oidSize: number,
+): UntrackedCache {
   const header = Buffer.concat([
     Buffer.from(varintBytes(location.length + 1)),
     toBuffer(`${location}\0`),

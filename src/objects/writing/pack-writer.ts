@@ -39,7 +39,10 @@ function encodePackIndex(pack: OpenPack, slots: Uint32Array, packChecksum: Buffe
     for (let at = 0; at < oidSize; at++) names[rank * oidSize + at] = oids[slot * oidSize + at];
     checksums.writeUInt32BE(crcs[slot], rank * 4);
     const offset = offsets[slot];
-    smallOffsets.writeUInt32BE(offset < LARGE_OFFSET ? offset : LARGE_OFFSET + largeOffsets.push(offset) - 1, rank * 4);
+    smallOffsets.writeUInt32BE(
+      offset < LARGE_OFFSET ? offset : LARGE_OFFSET + largeOffsets.push(offset) - 1,
+      rank * 4,
+    );
   });
   for (let byte = 0, total = 0; byte < FAN_OUT; byte++) {
     total += counts[byte];
@@ -97,7 +100,9 @@ export class PackWriter {
       flushToDisk(policy, "pack-metadata", indexFile.descriptor);
       for (const file of this.files) {
         applySharedPermissions(policy, file.path);
-        file.renameTo(`${this.directory}/pack-${checksum.toString("hex")}.${file === indexFile ? "idx" : "pack"}`);
+        file.renameTo(
+          `${this.directory}/pack-${checksum.toString("hex")}.${file === indexFile ? "idx" : "pack"}`,
+        );
       }
     } catch (error) {
       throw ioFailure("unable to write a pack in", this.directory, error);

@@ -3,9 +3,9 @@ import { deflateSync } from "node:zlib";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { Failure, systemCode } from "../../base/errors.js";
 import type { HashAlgorithm } from "../../base/hash.js";
-import type { Config } from "../../repository/config.js";
+import type { Config } from "../../repository/config/config.js";
 import type { Repository } from "../../repository/repository.js";
-import { applySharedPermissions, type WritePolicy, writePolicy } from "../../repository/write-policy.js";
+import { applySharedPermissions, type WritePolicy } from "../../repository/write-policy.js";
 
 const FASTEST_LEVEL = 1;
 export const READ_ONLY = 0o444;
@@ -20,14 +20,15 @@ export interface ObjectWriteSettings {
 
 /** A bulk add's pack stands in for loose objects, so it is compressed as they would be. */
 function compressionLevel(config: Config): number {
-  const level = config.integer("core.loosecompression") ?? config.integer("core.compression") ?? FASTEST_LEVEL;
+  const level =
+    config.integer("core.loosecompression") ?? config.integer("core.compression") ?? FASTEST_LEVEL;
   if (level < -1 || level > 9) throw new Failure("INVALID_CONFIG", `bad zlib compression level ${level}`);
   return level;
 }
 
-export function objectWriteSettings(repository: Repository): ObjectWriteSettings {
+export function objectWriteSettings(repository: Repository, policy: WritePolicy): ObjectWriteSettings {
   const { objectDirectory, hash, config } = repository;
-  return { directory: objectDirectory, hash, level: compressionLevel(config), policy: writePolicy(config) };
+  return { directory: objectDirectory, hash, level: compressionLevel(config), policy };
 }
 
 /** Setting up zlib's full window costs more than compressing a small file does, and gains it nothing. */

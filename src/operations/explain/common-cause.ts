@@ -29,7 +29,9 @@ const PATTERNS: readonly Pattern[] = [
   {
     reason: "mode",
     fits: () => true,
-    cause: said("the executable bit differs: if this file system does not keep it, run git config core.fileMode false"),
+    cause: said(
+      "the executable bit differs: if this file system does not keep it, run git config core.fileMode false",
+    ),
   },
   {
     reason: "stale",
@@ -45,14 +47,28 @@ const PATTERNS: readonly Pattern[] = [
     cause: (everyEntry) =>
       `${everyEntry ? "every inode differs: this tree was copied" : "inodes differ: these files were replaced by copies"}; run ${REFRESH}`,
   },
-  { reason: "stale", fits: (file) => differs(file, "uid", "gid"), cause: said(`owners differ: the files were given to another user; run ${REFRESH}`) },
-  { reason: "stale", fits: (file) => differs(file, "mtime"), cause: said(`mtimes differ but content does not: the files were touched; run ${REFRESH}`) },
+  {
+    reason: "stale",
+    fits: (file) => differs(file, "uid", "gid"),
+    cause: said(`owners differ: the files were given to another user; run ${REFRESH}`),
+  },
+  {
+    reason: "stale",
+    fits: (file) => differs(file, "mtime"),
+    cause: said(`mtimes differ but content does not: the files were touched; run ${REFRESH}`),
+  },
   {
     reason: "stale",
     fits: (file) => differs(file, "ctime"),
-    cause: said(`only ctimes differ: a backup or indexing tool may be marking files; run ${REFRESH}, and set core.trustctime to false if it recurs`),
+    cause: said(
+      `only ctimes differ: a backup or indexing tool may be marking files; run ${REFRESH}, and set core.trustctime to false if it recurs`,
+    ),
   },
-  { reason: "racy", fits: () => true, cause: said(`the index is no newer than these files, so each check reads them; run ${REFRESH}`) },
+  {
+    reason: "racy",
+    fits: () => true,
+    cause: said(`the index is no newer than these files, so each check reads them; run ${REFRESH}`),
+  },
 ];
 
 /** One sentence on what most of the files have in common, if anything. */
@@ -60,7 +76,8 @@ export function commonCause(files: readonly ExplanationFacts[], examined: number
   const unclean = files.filter(({ reason }) => reason !== "clean" && reason !== "flagged");
   for (const { reason, fits, cause } of PATTERNS) {
     const fitting = unclean.filter((file) => file.reason === reason && fits(file));
-    if (fitting.length < Math.min(2, Math.max(examined, 1)) || fitting.length < unclean.length * COMMON_SHARE) continue;
+    if (fitting.length < Math.min(2, Math.max(examined, 1)) || fitting.length < unclean.length * COMMON_SHARE)
+      continue;
     // A file that was edited or deleted after the copy is no exception.
     const exceptions = files.filter((file) => file.content !== "unread" && !fits(file)).length;
     return cause(files.length === examined && exceptions === 0);

@@ -1,6 +1,12 @@
 import { type ByteString, toText } from "../../base/bytes.js";
 import { isGitlink, isRegular, typeOf } from "../../base/modes.js";
-import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from "../../index-format/entry.js";
+import {
+  ASSUME_UNCHANGED,
+  flagNames,
+  INTENT_TO_ADD,
+  type IndexEntry,
+  SKIP_WORKTREE,
+} from "../../index-format/entry.js";
 import { lstatPath } from "../../stat/hashing/hash-file.js";
 import { CLEAN, type Finding, isRacy } from "../../stat/ladder.js";
 import { CTIME, EXECUTABLE, fileModeOf, GID, INODE, MTIME, SIZE, TYPE, UID } from "../../stat/observation.js";
@@ -8,17 +14,11 @@ import type { Submodules } from "../../stat/submodules.js";
 import { workTreeMode } from "../../stat/work-tree-mode.js";
 import type { Workspace } from "../../stat/workspace.js";
 import { fixFor } from "./fixes.js";
-import type { EntryFlag, ExplanationFacts, Reason, StatDifference } from "./types.js";
+import type { ExplanationFacts, Reason, StatDifference } from "./types.js";
 
 export interface Explanation extends ExplanationFacts {
   readonly path: ByteString;
 }
-
-const FLAG_NAMES: readonly [number, EntryFlag][] = [
-  [ASSUME_UNCHANGED, "assume-unchanged"],
-  [SKIP_WORKTREE, "skip-worktree"],
-  [INTENT_TO_ADD, "intent-to-add"],
-];
 
 const STAT_FIELDS = [
   [MTIME, "mtime", "mtimeSeconds"],
@@ -40,20 +40,28 @@ function differencesOf(workspace: Workspace, entry: IndexEntry, finding: Finding
   const fields = STAT_FIELDS.filter(([bit]) => differences & bit);
   const mode = workTreeMode(workspace, finding) || typeOf(fileModeOf(finding.observation));
   return [
-    ...(differences & (TYPE | EXECUTABLE) ? [{ field: "mode" as const, cached: entry.mode, actual: mode }] : []),
+    ...(differences & (TYPE | EXECUTABLE)
+      ? [{ field: "mode" as const, cached: entry.mode, actual: mode }]
+      : []),
     ...fields.map(([, field, name]) => ({ field, cached: entry.stat[name], actual: actual[name] })),
   ];
 }
 
 /** The reason as if no flag kept the file from being checked. */
-async function reasonOf(workspace: Workspace, submodules: Submodules, entry: IndexEntry, finding: Finding): Promise<Reason> {
+async function reasonOf(
+  workspace: Workspace,
+  submodules: Submodules,
+  entry: IndexEntry,
+  finding: Finding,
+): Promise<Reason> {
   const { verdict } = finding;
   if (entry.stage > 0) return "unmerged";
   if (verdict.kind === "inaccessible") return "unreadable";
   const ignored = isGitlink(entry.mode) ? submodules.ignoredIn(entry.path) : "none";
   if (ignored === "all") return "clean";
   if (workTreeMode(workspace, finding) === 0) return "deleted";
-  if (verdict.kind === "modified") return verdict.by === "commit" ? "submodule" : verdict.by === "size" ? "content" : verdict.by;
+  if (verdict.kind === "modified")
+    return verdict.by === "commit" ? "submodule" : verdict.by === "size" ? "content" : verdict.by;
   if (isGitlink(entry.mode)) return (await submodules.dirtOf(entry.path, ignored)) ? "submodule" : "clean";
   return isRacy(finding) ? "racy" : "stale";
 }
@@ -67,8 +75,15 @@ function statusOf(reason: Reason, finding: Finding): ExplanationFacts["status"] 
 
 function factsOf(workspace: Workspace, entry: IndexEntry, finding: Finding): Partial<ExplanationFacts> {
   const { contentRead, observation, smudged, verdict } = finding;
-  if (entry.stage > 0 || entry.flags & INTENT_TO_ADD || isGitlink(entry.mode) || fileModeOf(observation) === 0) return {};
-  const conversion = contentRead && isRegular(fileModeOf(observation)) ? workspace.converter.plan(entry.path) : undefined;
+  if (
+    entry.stage > 0 ||
+    entry.flags & INTENT_TO_ADD ||
+    isGitlink(entry.mode) ||
+    fileModeOf(observation) === 0
+  )
+    return {};
+  const conversion =
+    contentRead && isRegular(fileModeOf(observation)) ? workspace.converter.plan(entry.path) : undefined;
   return {
     differences: differencesOf(workspace, entry, finding),
     racy: isRacy(finding),
@@ -80,9 +95,14 @@ function factsOf(workspace: Workspace, entry: IndexEntry, finding: Finding): Par
 }
 
 /** Without a finding, the entry is plainly clean, or is skip-worktree and absent. */
-export async function explainEntry(workspace: Workspace, submodules: Submodules, position: number, finding: Finding | undefined): Promise<Explanation> {
+export async function explainEntry(
+  workspace: Workspace,
+  submodules: Submodules,
+  position: number,
+  finding: Finding | undefined,
+): Promise<Explanation> {
   const entry = workspace.index.entries.entry(position);
-  const flags = FLAG_NAMES.filter(([bit]) => entry.flags & bit).map(([, name]) => name);
+  const flags = flagNames(entry.flags);
   let reason = finding ? await reasonOf(workspace, submodules, entry, finding) : "clean";
   let status = finding && statusOf(reason, finding);
   if (entry.flags & (ASSUME_UNCHANGED | SKIP_WORKTREE)) {

@@ -20,7 +20,8 @@ export function differsInSize({ differences }: ExplanationFacts): boolean {
 
 /** The command to run from the directory `prefix`. */
 export function fixFor(path: ByteString, facts: ExplanationFacts, prefix: ByteString): string | undefined {
-  const update = (...options: string[]): string => ["tsgit update-index", ...options, shellWord(relativeToPrefix(path, prefix))].join(" ");
+  const update = (...options: string[]): string =>
+    ["tsgit update-index", ...options, shellWord(relativeToPrefix(path, prefix))].join(" ");
   switch (facts.reason) {
     case "clean":
     case "flagged":
@@ -32,7 +33,10 @@ export function fixFor(path: ByteString, facts: ExplanationFacts, prefix: ByteSt
       return differsInSize(facts) ? update() : REFRESH;
     case "hidden":
       // One call changes one flag.
-      return facts.flags.filter((flag) => flag !== "intent-to-add").map((flag) => update(`--no-${flag}`)).join(" && ");
+      return facts.flags
+        .filter((flag) => flag !== "intent-to-add")
+        .map((flag) => update(`--no-${flag}`))
+        .join(" && ");
     case "deleted":
       return update("--force-remove");
     case "untracked":

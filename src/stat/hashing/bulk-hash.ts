@@ -41,18 +41,25 @@ export class BulkHashes {
 
   oid(slot: number): ObjectId | undefined {
     const at = slot * this.recordSize;
-    return this.job.slots[slot] === HASHED ? this.records.toString("hex", at + OID_AT, at + this.recordSize) : undefined;
+    return this.job.slots[slot] === HASHED
+      ? this.records.toString("hex", at + OID_AT, at + this.recordSize)
+      : undefined;
   }
 
   /** Only if the request wanted stat data. */
   file(slot: number): HashedFile | undefined {
     const at = slot * this.recordSize;
     const oid = this.oid(slot);
-    return oid ? { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) } : undefined;
+    return oid
+      ? { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) }
+      : undefined;
   }
 }
 
-async function planJob(workspace: Workspace, { paths, storing, checksType, wantsStat }: BulkHashRequest): Promise<HashJob> {
+async function planJob(
+  workspace: Workspace,
+  { paths, storing, checksType, wantsStat }: BulkHashRequest,
+): Promise<HashJob> {
   const { converter, workTree } = workspace;
   const { hash, context } = workspace.repository;
   const slots = sharedArray(Uint8Array, paths.length);
@@ -68,7 +75,11 @@ async function planJob(workspace: Workspace, { paths, storing, checksType, wants
   return { workTree, hash, paths: paths.join("\0"), pathStarts, slots, records, checksType, wantsStat };
 }
 
-async function runJob(workspace: Workspace, job: HashJob, { paths, bytes, storing }: BulkHashRequest): Promise<void> {
+async function runJob(
+  workspace: Workspace,
+  job: HashJob,
+  { paths, bytes, storing }: BulkHashRequest,
+): Promise<void> {
   const work = (bytes + paths.length * WORK_OF_OPENING) * (storing ? STORING_FACTOR : 1);
   const workers = Math.min(Math.floor(work / WORK_A_WORKER), paths.length - 1);
   const queue = createQueue(paths.length, Math.min(Math.ceil(paths.length / 512), MOST_FILES_A_TURN));
@@ -80,7 +91,7 @@ async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHa
   const count = request.paths.length;
   const writer = count >= FILES_FOR_A_PACK ? PackWriter.tryToStart(settings, count) : undefined;
   try {
-    const storage = { settings, location: workspace.objects.location, pack: writer?.pack };
+    const storage = { settings, location: workspace.objects.files.location, pack: writer?.pack };
     await runJob(workspace, { ...job, storage }, request);
     // One file at a time, the write will either succeed or fail with its path and cause.
     if (writer?.pack.broken[0]) job.slots.fill(SKIP);
@@ -88,7 +99,7 @@ async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHa
   } finally {
     writer?.discard();
   }
-  if (writer !== undefined) workspace.objects.rescan();
+  if (writer !== undefined) workspace.objects.files.rescan();
 }
 
 /** Hashes plain files on all cores. When this returns, every blob that it reports as stored is in place. */

@@ -27,7 +27,8 @@ function readLink(workspace: Workspace, path: ByteString): { target: Buffer; sta
     if (!isSymlink(status.mode)) throw fileChanged(path);
     return { target: readlinkSync(absolute, "buffer"), status };
   } catch (cause) {
-    if (cause instanceof Failure || isMissing(cause) || systemCode(cause) === "EINVAL") throw fileChanged(path);
+    if (cause instanceof Failure || isMissing(cause) || systemCode(cause) === "EINVAL")
+      throw fileChanged(path);
     throw new Failure("IO_ERROR", `readlink("${path}"): ${describeCause(cause)}`, { path, cause });
   }
 }
@@ -52,7 +53,12 @@ function withBlobContent<T>(
 }
 
 /** Hashes one file or link on this thread, through any conversion, and stores the blob if asked. */
-export async function hashFile(workspace: Workspace, path: ByteString, mode: number, storing: boolean): Promise<HashedFile> {
+export async function hashFile(
+  workspace: Workspace,
+  path: ByteString,
+  mode: number,
+  storing: boolean,
+): Promise<HashedFile> {
   const { pacer } = workspace.context;
   workspace.counters.hashed++;
   return withBlobContent(workspace, { path, mode, storing }, async (content, status) => {

@@ -6,7 +6,7 @@ import type { HashAlgorithm, ObjectId } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { MODE_AT, OID_AT, writeStatData } from "../../index-format/entry-layout.js";
 import { hashBlobContent, hashObject } from "../../objects/object-id.js";
-import { ObjectStore, type StoreLocation } from "../../objects/object-store.js";
+import { ObjectFiles, type StoreLocation } from "../../objects/reading/object-files.js";
 import { LooseWriter } from "../../objects/writing/loose-writer.js";
 import { type OpenPack, PackAppender } from "../../objects/writing/pack-appender.js";
 import type { ObjectWriteSettings } from "../../objects/writing/settings.js";
@@ -46,7 +46,6 @@ class FileHasher {
   private readonly view: DataView;
   /** One byte more than a small file has, to tell it from a large one. Pages that are never used cost nothing. */
   private readonly space: Buffer = Buffer.allocUnsafeSlow(STREAMING_THRESHOLD + 1);
-  private readonly objects: ObjectStore | undefined;
   private readonly loose: LooseWriter | undefined;
   private readonly appender: PackAppender | undefined;
 
@@ -54,8 +53,7 @@ class FileHasher {
     this.records = Buffer.from(job.records.buffer);
     this.view = new DataView(job.records.buffer);
     if (job.storage === undefined) return;
-    const objects = new ObjectStore(job.storage.location);
-    this.objects = objects;
+    const objects = new ObjectFiles(job.storage.location);
     this.loose = new LooseWriter(job.storage.settings, (oid) => objects.freshen(oid));
     this.appender = job.storage.pack && new PackAppender(job.storage.pack);
   }
@@ -86,14 +84,15 @@ class FileHasher {
     const { job, loose } = this;
     await withRegularFile(job.workTree, path, async (whole, status) => {
       const content = job.slots[slot] === HASH_UNLESS_CR ? refusingCarriageReturns(whole) : whole;
-      const oid = await (loose ? loose.storeBlob(content, path, pacer) : hashBlobContent(job.hash, content, pacer));
+      const oid = await (loose
+        ? loose.storeBlob(content, path, pacer)
+        : hashBlobContent(job.hash, content, pacer));
       this.record(slot, oid, status);
     });
   }
 
   finish(): void {
     this.appender?.flush();
-    this.objects?.close();
   }
 
   private nameAndStore(slot: number, bytes: Buffer): ObjectId {

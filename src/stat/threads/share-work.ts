@@ -66,15 +66,19 @@ export async function shareWork<Job>(
   const wanted = worthStarting < 1 ? 0 : Math.min(worthStarting, availableParallelism() - 1, MOST_WORKERS);
   const workers = Array.from({ length: wanted }).flatMap(() => startWorker({ name: task.name, job, queue }));
   const untilIdle = watchWorkers(workers, queue);
-  await watched(context, { title: task.title, total: queue.count, done: () => itemsDone(queue) }, async () => {
-    try {
-      await task.run(job, queue, context.pacer);
-      await context.pacer.unlessAborted(untilIdle());
-    } finally {
-      stopQueue(queue);
-      await untilIdle();
-      for (const worker of workers) void worker.terminate();
-    }
-  });
+  await watched(
+    context,
+    { title: task.title, total: queue.count, done: () => itemsDone(queue) },
+    async () => {
+      try {
+        await task.run(job, queue, context.pacer);
+        await context.pacer.unlessAborted(untilIdle());
+      } finally {
+        stopQueue(queue);
+        await untilIdle();
+        for (const worker of workers) void worker.terminate();
+      }
+    },
+  );
   if (itemsDone(queue) < queue.count) throw new Failure("IO_ERROR", "a worker thread stopped unexpectedly");
 }

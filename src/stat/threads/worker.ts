@@ -17,7 +17,8 @@ async function work({ name, job, queue }: WorkerInput): Promise<void> {
   }
   changeBusyThreads(queue, 1);
   try {
-    if (!isStopped(queue)) await TASKS.find((task) => task.name === name)?.run(job as never, queue, new QueuePacer());
+    if (!isStopped(queue))
+      await TASKS.find((task) => task.name === name)?.run(job as never, queue, new QueuePacer());
   } finally {
     changeBusyThreads(queue, -1);
     parentPort?.postMessage("idle");

@@ -1,6 +1,6 @@
 import { type ByteString, lowerAscii } from "../../base/bytes.js";
 import { type Content, fileChanged } from "../../base/content.js";
-import type { Config } from "../../repository/config.js";
+import type { Config } from "../../repository/config/config.js";
 import type { IndexedContent, PathAttributes } from "../attributes.js";
 import { CR, eolAttribute, LF, LineCensus, type LineEnding, textAttribute } from "../line-endings.js";
 import type { Job, Step } from "./job.js";

@@ -1,7 +1,7 @@
 import { type ByteString, fromBuffer, lowerAscii, toText } from "../../base/bytes.js";
 import type { Content } from "../../base/content.js";
 import { Failure } from "../../base/errors.js";
-import type { Config } from "../../repository/config.js";
+import type { Config } from "../../repository/config/config.js";
 import type { AttributeValue } from "../attribute-rules.js";
 import { codePageDecoder } from "./code-page-decoder.js";
 import type { Decoder } from "./decoder.js";

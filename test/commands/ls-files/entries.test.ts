@@ -5,18 +5,41 @@ import { addConflict, expectSameListing, expectSameListings, repositoryInEverySt
 describe("ls-files lists entries as git does", () => {
   it("in each mode", () => {
     expectSameListings(repositoryInEveryState(), [
-      ...["", "-z", "--cached", "--stage", "--unmerged", "--modified", "--deleted", "-cdm", "-sm", "-um", "-uo"],
+      ...[
+        "",
+        "-z",
+        "--cached",
+        "--stage",
+        "--unmerged",
+        "--modified",
+        "--deleted",
+        "-cdm",
+        "-sm",
+        "-um",
+        "-uo",
+      ],
       ...["--resolve-undo", "--resolve-undo -t -c", "--resolve-undo -z --abbrev=7 res*", "-c --no-cached -d"],
     ]);
   });
 
   it("with tags", () => {
-    expectSameListings(repositoryInEveryState(), ["-t", "-v", "-f", "-tcdmo", "-vcdm", "-vsz", "-v --resolve-undo"]);
+    expectSameListings(repositoryInEveryState(), [
+      "-t",
+      "-v",
+      "-f",
+      "-tcdmo",
+      "-vcdm",
+      "-vsz",
+      "-v --resolve-undo",
+    ]);
   });
 
   it("without duplicates", () => {
     const modes = ["", "-dm", "-cdm", "-m", "-t", "-s", "-u"];
-    expectSameListings(repositoryInEveryState(), modes.map((mode) => `--deduplicate ${mode}`));
+    expectSameListings(
+      repositoryInEveryState(),
+      modes.map((mode) => `--deduplicate ${mode}`),
+    );
   });
 
   it("with details", () => {
@@ -28,7 +51,17 @@ describe("ls-files lists entries as git does", () => {
 
   it("from a subdirectory", () => {
     const repo = repositoryInEveryState();
-    const forms = ["", "-z", "-s", "-mo", "--full-name", "..", "-z ../a sub", "--resolve-undo :/", "--format=%(path) .."];
+    const forms = [
+      "",
+      "-z",
+      "-s",
+      "-mo",
+      "--full-name",
+      "..",
+      "-z ../a sub",
+      "--resolve-undo :/",
+      "--format=%(path) ..",
+    ];
     expectSameListings(repo, forms, { cwd: "dir" });
     expectSameListing(repo, "", { cwd: "\xff" });
   });
@@ -47,24 +80,43 @@ describe("ls-files lists entries as git does", () => {
     expectSameListings(repo, [
       ...["--with-tree=HEAD", "--with-tree HEAD -tcdm", "--with-tree=HEAD --error-unmatch unstaged"],
       ...["--with-tree=HEAD:dir -t", "--with-tree=HEAD --debug dir/", "--with-tree=HEAD -o"],
-      ...["--with-tree=HEAD --format=%(stage)%(objectname)%(path)", "--with-tree=nope", "--with-tree=HEAD:clean"],
+      ...[
+        "--with-tree=HEAD --format=%(stage)%(objectname)%(path)",
+        "--with-tree=nope",
+        "--with-tree=HEAD:clean",
+      ],
     ]);
   });
 
   it("with their line endings", () => {
     const repo = repositoryInEveryState();
-    repo.writeAll({ ".gitattributes": "*.c text=auto eol=crlf\nclean -text\n", edited: "a\r\nb\n", binary: "\0" });
-    expectSameListings(repo, ["--eol", "--eol -stoz", "--format=%(eolinfo:index),%(eolinfo:worktree),%(eolattr)"]);
+    repo.writeAll({
+      ".gitattributes": "*.c text=auto eol=crlf\nclean -text\n",
+      edited: "a\r\nb\n",
+      binary: "\0",
+    });
+    expectSameListings(repo, [
+      "--eol",
+      "--eol -stoz",
+      "--format=%(eolinfo:index),%(eolinfo:worktree),%(eolattr)",
+    ]);
     expectSameListing(repo, "--eol", { cwd: "dir" });
   });
 
   it("in a SHA-256 repository", () => {
-    expectSameListings(createRepository({ a: "1", "b/c": "2" }, ["--object-format=sha256"]), ["", "-s", "-om"]);
+    expectSameListings(createRepository({ a: "1", "b/c": "2" }, ["--object-format=sha256"]), [
+      "",
+      "-s",
+      "-om",
+    ]);
   });
 
   it("when a listing outgrows the output buffer", () => {
     const repo = createRepository();
-    const names = Array.from({ length: 3000 }, (_, n) => `${"long/".repeat(n % 1000 ? 20 : 900)}${n}${n % 7 ? "" : "\xe9"}`);
+    const names = Array.from(
+      { length: 3000 },
+      (_, n) => `${"long/".repeat(n % 1000 ? 20 : 900)}${n}${n % 7 ? "" : "\xe9"}`,
+    );
     const input = names.map((name) => `100644 ${"1".repeat(40)}\t${name}\0`).join("");
     repo.tryGit(["update-index", "-z", "--index-info"], { input });
     expectSameListings(repo, ["", "-z", "-s"]);
@@ -77,10 +129,24 @@ describe("ls-files lists entries as git does", () => {
 
 describe("ls-files --format", () => {
   it("expands fields and escapes as git does", () => {
-    const formats = ["", "%(objectmode)%x09%(objectname)%n%(stage)%%%(path)%xfF", "%(nope)", "%(path", "%z", "%", "%x4"];
+    const formats = [
+      "",
+      "%(objectmode)%x09%(objectname)%n%(stage)%%%(path)%xfF",
+      "%(nope)",
+      "%(path",
+      "%z",
+      "%",
+      "%x4",
+    ];
     const repo = repositoryInEveryState();
-    expectSameListings(repo, formats.map((format) => `--format=${format}`));
-    expectSameListings(repo, ["-zmv --abbrev --debug --format=%(objectname)%(path)", "--format=%(nope) absent"]);
+    expectSameListings(
+      repo,
+      formats.map((format) => `--format=${format}`),
+    );
+    expectSameListings(repo, [
+      "-zmv --abbrev --debug --format=%(objectname)%(path)",
+      "--format=%(nope) absent",
+    ]);
   });
 
   it("has the object's type and size, with a dash for a submodule", () => {
@@ -101,10 +167,15 @@ describe("ls-files refuses", () => {
     ]);
   });
 
-  it.each(["-s", "-o", "-k", "-t", "--resolve-undo", "--deduplicate", "--eol"])("--format with %s", (option) => {
-    const { stderr, status } = expectSameListing(createRepository(), `--format=x ${option}`, { stderr: false });
-    expect([status, stderr]).toEqual([129, expect.stringContaining("--format cannot be used with -s, -o")]);
-  });
+  it.each(["-s", "-o", "-k", "-t", "--resolve-undo", "--deduplicate", "--eol"])(
+    "--format with %s",
+    (option) => {
+      const { stderr, status } = expectSameListing(createRepository(), `--format=x ${option}`, {
+        stderr: false,
+      });
+      expect([status, stderr]).toEqual([129, expect.stringContaining("--format cannot be used with -s, -o")]);
+    },
+  );
 
   it("what needs a work tree in a bare repository", () => {
     const repo = createRepository({ a: "1\n", "b/c": "" });

@@ -14,17 +14,30 @@ export function expectSameListings(repo, commandLines, options) {
 
 /** Puts the path into the index at the given stages, in place of its merged entry. */
 export function addConflict(repo, path, stages = [1, 2, 3]) {
-  const blob = (stage) => repo.tryGit(["hash-object", "-w", "--stdin"], { input: `${stage}\n` }).stdout.trim();
+  const blob = (stage) =>
+    repo.tryGit(["hash-object", "-w", "--stdin"], { input: `${stage}\n` }).stdout.trim();
   const lines = stages.map((stage) => `100644 ${blob(stage)} ${stage}\t${path}\n`);
   repo.tryGit(["update-index", "--index-info"], { input: `0 ${"0".repeat(40)}\t${path}\n${lines.join("")}` });
 }
 
 /** Entries in every state that `ls-files` tells apart. */
 export function repositoryInEveryState() {
-  const names = ["clean", "touched", "edited", "deleted", "assumed", "skipped", "conflict", "resolved", "unstaged"];
+  const names = [
+    "clean",
+    "touched",
+    "edited",
+    "deleted",
+    "assumed",
+    "skipped",
+    "conflict",
+    "resolved",
+    "unstaged",
+  ];
   const awkward = ["a.b", "a/b", "a-b", "tab\there", 'q"uote', "\xff/x", utf8("\uff21"), utf8("\u{1f600}")];
   const nested = ["dir/edited", "dir/deleted", "dir/x.c", "dir/sub/y.c", "dir/sub/Z.TXT", "star*", "[x]/y"];
-  const repo = createRepository(Object.fromEntries([...names, ...awkward, ...nested].map((name) => [name, "1\n"])));
+  const repo = createRepository(
+    Object.fromEntries([...names, ...awkward, ...nested].map((name) => [name, "1\n"])),
+  );
   repo.symlink("link", "clean");
   repo.write("script", "#!/bin/sh\r\n", { mode: 0o755 });
   repo.write("intended", "soon\n");
@@ -45,17 +58,40 @@ export function repositoryInEveryState() {
 
 /** Untracked and ignored paths of every shape that the walk tells apart. */
 export function litteredRepository() {
-  const tracked = ["src/main.c", "src/deep/lib.c", "was-file", "was-dir/f", "linked/f", "out/kept", "forced.o"];
+  const tracked = [
+    "src/main.c",
+    "src/deep/lib.c",
+    "was-file",
+    "was-dir/f",
+    "linked/f",
+    "out/kept",
+    "forced.o",
+  ];
   const repo = createRepository(Object.fromEntries(tracked.map((name) => [name, ""])));
   for (const name of ["was-file", "was-dir", "linked"]) repo.remove(name);
   repo.symlink("linked", "src");
   const litter = [
-    ...["new", "a.o", "keep.o", "\xfe.c", "was-dir", "was-file/x", "out/a", "out/sub/b", "build/c", "build/d/e"],
+    ...[
+      "new",
+      "a.o",
+      "keep.o",
+      "\xfe.c",
+      "was-dir",
+      "was-file/x",
+      "out/a",
+      "out/sub/b",
+      "build/c",
+      "build/d/e",
+    ],
     ...["src/main.o", "src/new.c", "src/local", "src/deep/local", "src/gen/x.c", "src/gen/x.o"],
     ...["objects/a.o", "objects/more/b.o", "mixed/a.o", "mixed/only/b.o", "mixed/text", "nested/f"],
   ];
   for (const name of litter) repo.write(name, "");
-  repo.writeAll({ ".gitignore": "*.o\n!keep.o\n/out\nbuild/\n", "src/.gitignore": "/local\n", rules: "new*\n" });
+  repo.writeAll({
+    ".gitignore": "*.o\n!keep.o\n/out\nbuild/\n",
+    "src/.gitignore": "/local\n",
+    rules: "new*\n",
+  });
   fs.mkdirSync(repo.path("empty/inner"), { recursive: true });
   repo.at("nested").git("init", "-q", "--template=");
   repo.run(["mkfifo", "pipe"]);

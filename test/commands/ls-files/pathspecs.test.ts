@@ -7,7 +7,15 @@ describe("ls-files with pathspecs", () => {
   it("takes them from the command line and the global switches", () => {
     const repo = repositoryInEveryState();
     repo.write(".gitattributes", "*.c lang=c\n");
-    expectSameListings(repo, ["dir a", "*.c -t", "-- -t", "-mo dir :!*/deleted", ":(attr:lang=c)", "../x", `${repo.root}/dir`]);
+    expectSameListings(repo, [
+      "dir a",
+      "*.c -t",
+      "-- -t",
+      "-mo dir :!*/deleted",
+      ":(attr:lang=c)",
+      "../x",
+      `${repo.root}/dir`,
+    ]);
     for (const name of ["literal", "glob", "noglob", "icase"]) {
       expectSameAsGit(repo, [`--${name}-pathspecs`, "ls-files", "*.c", "star*", "CLEAN", ":/a"]);
     }
@@ -16,10 +24,21 @@ describe("ls-files with pathspecs", () => {
   it("reports those that match nothing", () => {
     const repo = repositoryInEveryState();
     const cases = [
-      ...["", "clean dir", "clean absent nor*", "clean clean", "-s conflict", "-dm deleted", "-m clean edited"],
+      ...[
+        "",
+        "clean dir",
+        "clean absent nor*",
+        "clean clean",
+        "-s conflict",
+        "-dm deleted",
+        "-m clean edited",
+      ],
       ...["-o dir/new", "dir/new", "dir :!absent", "absent :!absent", "--resolve-undo resolved", "-u clean"],
     ];
-    expectSameListings(repo, cases.map((words) => `--error-unmatch ${words}`));
+    expectSameListings(
+      repo,
+      cases.map((words) => `--error-unmatch ${words}`),
+    );
     expectSameListings(repo, ["--error-unmatch ../clean absent", "--error-unmatch -u"], { cwd: "dir" });
   });
 

@@ -9,13 +9,27 @@ describe.each(["1", "0"])("ls-files walks the work tree as git does, with TSGIT_
   it("for untracked and ignored paths", () => {
     const shapes = ["", "--directory", "--directory --no-empty-directory"];
     const kinds = ["--others", "-o --exclude-standard", "-o --ignored --exclude-standard"];
-    expectSameListings(litteredRepository(), kinds.flatMap((kind) => shapes.map((shape) => `${kind} ${shape}`)), { env });
+    expectSameListings(
+      litteredRepository(),
+      kinds.flatMap((kind) => shapes.map((shape) => `${kind} ${shape}`)),
+      { env },
+    );
   });
 
   it("within pathspecs", () => {
     const repo = litteredRepository();
-    const forms = ["src", "--directory src/gen/x.c mixed", "--directory *.c", "-i --directory mixed", "nested/f linked/new.c"];
-    expectSameListings(repo, forms.map((form) => `-o --exclude-standard ${form}`), { env });
+    const forms = [
+      "src",
+      "--directory src/gen/x.c mixed",
+      "--directory *.c",
+      "-i --directory mixed",
+      "nested/f linked/new.c",
+    ];
+    expectSameListings(
+      repo,
+      forms.map((form) => `-o --exclude-standard ${form}`),
+      { env },
+    );
     expectSameListing(repo, "-o --directory", { env, cwd: "mixed/only" });
   });
 
@@ -27,7 +41,8 @@ describe.each(["1", "0"])("ls-files walks the work tree as git does, with TSGIT_
 
   it("around submodules, populated or not", () => {
     const repo = litteredRepository();
-    for (const name of ["nested", "mixed"]) repo.git("update-index", "--add", "--cacheinfo", `160000,${"1".repeat(40)},${name}`);
+    for (const name of ["nested", "mixed"])
+      repo.git("update-index", "--add", "--cacheinfo", `160000,${"1".repeat(40)},${name}`);
     expectSameListings(repo, ["-o", "-o mixed/"], { env });
   });
 
@@ -63,8 +78,18 @@ describe("ls-files", () => {
     const repo = litteredRepository();
     expectSameListings(repo, [
       ...["-o -x *.c --exclude=!new.c", "-o -X rules", "-o --exclude-from=rules --exclude-standard -x !a.o"],
-      ...["-o --exclude-per-directory=rules", "-o --exclude-standard --no-exclude-per-directory", "-o -x *.c --no-exclude"],
-      ...["-ci --exclude-standard", "-cdi -x was*", "-o -X absent", "-X src", "-o --directory --no-empty-directory --empty-directory"],
+      ...[
+        "-o --exclude-per-directory=rules",
+        "-o --exclude-standard --no-exclude-per-directory",
+        "-o -x *.c --no-exclude",
+      ],
+      ...[
+        "-ci --exclude-standard",
+        "-cdi -x was*",
+        "-o -X absent",
+        "-X src",
+        "-o --directory --no-empty-directory --empty-directory",
+      ],
     ]);
     expectSameListing(repo, "-o -X rules", { cwd: "src" });
   });

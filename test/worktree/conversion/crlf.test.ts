@@ -9,8 +9,28 @@ import {
   repositoryWith,
 } from "../../support/conversion.js";
 
-const CONTENTS = ["", "a", "a\n", "a\r\n", "a\r\nb\n", "a\rb\r\n", "a\r\r\n\r", "\0\r\n\n", "a\r\n\x1a", "\x01\n"];
-const ATTRIBUTES = ["", "text", "-text", "text=auto", "crlf=input", "eol=lf", "eol=crlf", "text=auto eol=crlf"];
+const CONTENTS = [
+  "",
+  "a",
+  "a\n",
+  "a\r\n",
+  "a\r\nb\n",
+  "a\rb\r\n",
+  "a\r\r\n\r",
+  "\0\r\n\n",
+  "a\r\n\x1a",
+  "\x01\n",
+];
+const ATTRIBUTES = [
+  "",
+  "text",
+  "-text",
+  "text=auto",
+  "crlf=input",
+  "eol=lf",
+  "eol=crlf",
+  "text=auto eol=crlf",
+];
 const RULES = ATTRIBUTES.map((attributes, index) => `*.${index} ${attributes}\n`).join("");
 const FILES = Object.fromEntries(
   ATTRIBUTES.flatMap((_, suffix) => CONTENTS.map((content, index) => [`f${index}.${suffix}`, content])),
@@ -38,23 +58,26 @@ describe("line endings", () => {
     expect((await expectSameBlobs(sandbox, { f }, { storing: false })).status).toBe(0);
   });
 
-  it.each(["text", "text=auto", "text=auto eol=crlf"])("under '%s' heed the index as git does", async (rule) => {
-    const indexed = ["x\n", "x\r\n", "x\r\ny\n", "x\r", "\0\r\n"];
-    const files = indexed.flatMap((old) => ["a\r\n", "a\r\nb\n", "a\n"].map((now) => ({ old, now })));
-    const names = files.map((_, index) => `f${index}`);
-    const sandbox = repositoryWith("");
-    for (const [index, { old }] of files.entries()) sandbox.write(names[index], old);
-    sandbox.commitAll();
-    sandbox.write(".gitattributes", `f* ${rule}`);
-    const { convert, messages } = openConversion(sandbox);
-    const blobs = [];
-    for (const [index, { now }] of files.entries()) {
-      sandbox.edit(names[index], now);
-      blobs.push(await convert(names[index], now));
-    }
-    expect(messages.join("")).toBe(sandbox.tryGit(["update-index", ...names]).stderr);
-    expect(blobs).toEqual(names.map((name) => sandbox.git("cat-file", "blob", `:${name}`)));
-  });
+  it.each(["text", "text=auto", "text=auto eol=crlf"])(
+    "under '%s' heed the index as git does",
+    async (rule) => {
+      const indexed = ["x\n", "x\r\n", "x\r\ny\n", "x\r", "\0\r\n"];
+      const files = indexed.flatMap((old) => ["a\r\n", "a\r\nb\n", "a\n"].map((now) => ({ old, now })));
+      const names = files.map((_, index) => `f${index}`);
+      const sandbox = repositoryWith("");
+      for (const [index, { old }] of files.entries()) sandbox.write(names[index], old);
+      sandbox.commitAll();
+      sandbox.write(".gitattributes", `f* ${rule}`);
+      const { convert, messages } = openConversion(sandbox);
+      const blobs = [];
+      for (const [index, { now }] of files.entries()) {
+        sandbox.edit(names[index], now);
+        blobs.push(await convert(names[index], now));
+      }
+      expect(messages.join("")).toBe(sandbox.tryGit(["update-index", ...names]).stderr);
+      expect(blobs).toEqual(names.map((name) => sandbox.git("cat-file", "blob", `:${name}`)));
+    },
+  );
 
   it("are found across chunks", async () => {
     await expectSameInChunks(repositoryWith("* text"), allCombinations(["a", "\r", "\n"], 5));
@@ -66,7 +89,10 @@ describe("line endings", () => {
   ])("never break the announced size when the second pass finds %s of them", async (_, start) => {
     const rest = "x".repeat(STREAMING_THRESHOLD);
     const passes = [`ab\r\n${rest}y`, `${start}${rest}y`];
-    const content = { size: passes[0].length, chunks: () => inChunks(passes.shift(), 4 + rest.length).chunks() };
+    const content = {
+      size: passes[0].length,
+      chunks: () => inChunks(passes.shift(), 4 + rest.length).chunks(),
+    };
     function consume(converted) {
       let seen = 0;
       for (const chunk of converted.chunks()) {

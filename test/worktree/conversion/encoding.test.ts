@@ -1,6 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { codePageDecoder } from "../../../src/worktree/conversion/code-page-decoder.js";
-import { expectSameBlobs, expectSameInChunks, openConversion, repositoryWith } from "../../support/conversion.js";
+import {
+  expectSameBlobs,
+  expectSameInChunks,
+  openConversion,
+  repositoryWith,
+} from "../../support/conversion.js";
 import { bytes } from "../../support/sandbox.js";
 
 const encodedAs = (encoding, config) => repositoryWith(`f* working-tree-encoding=${encoding}`, config);
@@ -9,7 +14,16 @@ const range = (from, to) => Array.from({ length: to - from }, (_, step) => Strin
 
 describe("UTF-16 and UTF-32", () => {
   const marks = ["", "\xff\xfe", "\xfe\xff", "\xff\xfe\0\0", "\0\0\xfe\xff"];
-  const bodies = ["", "a", "a\0\0\0", "\0\0\0a", "\x3d\xd8\0\xde", "\0\xd8\0\0", "\0\0\x11\0", "\xff\xfe\0\0"];
+  const bodies = [
+    "",
+    "a",
+    "a\0\0\0",
+    "\0\0\0a",
+    "\x3d\xd8\0\xde",
+    "\0\xd8\0\0",
+    "\0\0\x11\0",
+    "\xff\xfe\0\0",
+  ];
   const files = named(marks.flatMap((mark) => bodies.map((body) => mark + body)));
 
   it.each(["UTF-16", "utf16le", "UTF-16BE", "UTF-16LE-BOM", "utf-32", "UTF-32LE", "UTF32BE"])(
@@ -73,8 +87,9 @@ describe("code pages", () => {
     (encoding) => expectSameCharacters(encoding, singles),
   );
 
-  it.each(["SHIFT-JIS", "CP932", "EUC-JP", "EUC-KR", "GBK", "BIG5"])("%s gives git's characters", (encoding) =>
-    expectSameCharacters(encoding, [...singles, ...pairs, "\x8f\xb0\xa1"]),
+  it.each(["SHIFT-JIS", "CP932", "EUC-JP", "EUC-KR", "GBK", "BIG5"])(
+    "%s gives git's characters",
+    (encoding) => expectSameCharacters(encoding, [...singles, ...pairs, "\x8f\xb0\xa1"]),
   );
 
   it("decode characters that span chunks", async () => {

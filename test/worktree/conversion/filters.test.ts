@@ -46,7 +46,18 @@ describe("a clean command", () => {
 
   it("gets the file's name as one word of text", async () => {
     const sandbox = filteredBy("clean", "printf '%%s|' %f %%f %x");
-    const names = ["a b", "it's", "$(touch ran)", "`touch ran`", "a;b!", "$&", "%f", "new\nline", "\xff", "-n"];
+    const names = [
+      "a b",
+      "it's",
+      "$(touch ran)",
+      "`touch ran`",
+      "a;b!",
+      "$&",
+      "%f",
+      "new\nline",
+      "\xff",
+      "-n",
+    ];
     await expectSameBlobs(sandbox, Object.fromEntries(names.map((name) => [name, ""])));
     expect(sandbox.exists("ran")).toBe(false);
   });
@@ -56,7 +67,8 @@ describe("a clean command", () => {
     await expect(convert("f", SHRINKING_FILE)).rejects.toMatchObject({ code: "FILE_CHANGED" });
   });
 
-  it("is killed on abort", () => expectKilledOnAbort(filteredBy("clean", "echo hang $$ >log; exec sleep 60")));
+  it("is killed on abort", () =>
+    expectKilledOnAbort(filteredBy("clean", "echo hang $$ >log; exec sleep 60")));
 });
 
 describe("a filter process", () => {
@@ -113,7 +125,9 @@ describe("a filter process", () => {
   it("is killed on abort", () => expectKilledOnAbort(processFilter()));
 
   it("hides the clean command, even when empty", async () => {
-    await expectSameBlobs(repositoryWith("* filter=x", { "filter.x.process": "", "filter.x.clean": "rev" }), { f: "ab" });
+    await expectSameBlobs(repositoryWith("* filter=x", { "filter.x.process": "", "filter.x.clean": "rev" }), {
+      f: "ab",
+    });
   });
 
   it("can be Git LFS", async () => {

@@ -1,5 +1,10 @@
 import { it } from "vitest";
-import { allCombinations, expectSameBlobs, expectSameInChunks, repositoryWith } from "../../support/conversion.js";
+import {
+  allCombinations,
+  expectSameBlobs,
+  expectSameInChunks,
+  repositoryWith,
+} from "../../support/conversion.js";
 
 const FILES = allCombinations(["$", "$Id:", "Id", " x", "\n"], 4);
 

@@ -1,0 +1,89 @@
+import type { ObjectId } from "../../base/hash.js";
+import type { ByteSource } from "./byte-source.js";
+import { ObjectDamage } from "./stored-object.js";
+
+const SIGNATURE = 0xff744f63;
+const FAN_OUT_SIZE = 256 * 4;
+const LARGE_OFFSET = 2 ** 31;
+
+/** A pack's `.idx` file, version 1 or 2. The names are read in 256 parts, each when first needed. */
+export class PackIndex {
+  readonly count: number;
+  private readonly fanOut: Buffer;
+  /** Version 1 has no header, and puts each offset ahead of its name. */
+  private readonly isOld: boolean;
+  private readonly namesAt: number;
+  private readonly stride: number;
+  private readonly parts: (Buffer | undefined)[] = [];
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly oidSize: number,
+  ) {
+    const opening = this.read(0, 8 + FAN_OUT_SIZE);
+    this.isOld = opening.readUInt32BE(0) !== SIGNATURE;
+    if (!this.isOld && opening.readUInt32BE(4) !== 2)
+      throw new ObjectDamage("a pack index has an unknown version");
+    this.fanOut = opening.subarray(this.isOld ? 0 : 8);
+    this.namesAt = FAN_OUT_SIZE + (this.isOld ? 4 : 8);
+    this.stride = oidSize + (this.isOld ? 4 : 0);
+    this.count = this.countBelow(256);
+    for (let byte = 1; byte < 256; byte++) {
+      if (this.countBelow(byte) > this.countBelow(byte + 1))
+        throw new ObjectDamage("a pack index is out of order");
+    }
+  }
+
+  /** The object's place in the order of names, or -1. */
+  rankOf(oid: ObjectId): number {
+    const { rank, nameAt } = this.search(oid);
+    return nameAt(rank) === oid ? rank : -1;
+  }
+
+  /** The names nearest to the hexadecimal `prefix`, of two digits or more: one before it, and two from it on. */
+  namesAround(prefix: string): ObjectId[] {
+    const { rank, nameAt } = this.search(prefix);
+    return [rank - 1, rank, rank + 1].flatMap((near) => nameAt(near) ?? []);
+  }
+
+  offsetAt(rank: number): number {
+    if (this.isOld) return this.read(FAN_OUT_SIZE + rank * this.stride, 4).readUInt32BE();
+    const offsetsAt = this.namesAt + this.count * (this.oidSize + 4);
+    const offset = this.read(offsetsAt + rank * 4, 4).readUInt32BE();
+    if (offset < LARGE_OFFSET) return offset;
+    const large = Number(
+      this.read(offsetsAt + this.count * 4 + (offset - LARGE_OFFSET) * 8, 8).readBigUInt64BE(),
+    );
+    if (!Number.isSafeInteger(large)) throw new ObjectDamage("a pack index has an impossible offset");
+    return large;
+  }
+
+  private search(prefix: string): { rank: number; nameAt: (rank: number) => ObjectId | undefined } {
+    const firstByte = Number.parseInt(prefix.slice(0, 2), 16);
+    const [start, end] = [this.countBelow(firstByte), this.countBelow(firstByte + 1)];
+    const names =
+      this.parts[firstByte] ?? this.read(this.namesAt + start * this.stride, (end - start) * this.stride);
+    this.parts[firstByte] = names;
+    const nameAt = (rank: number): ObjectId | undefined => {
+      const at = (rank - start) * this.stride;
+      return rank >= start && rank < end ? names.toString("hex", at, at + this.oidSize) : undefined;
+    };
+    let [low, high] = [start, end];
+    while (low < high) {
+      const middle = Math.floor((low + high) / 2);
+      if ((nameAt(middle) ?? "") < prefix) low = middle + 1;
+      else high = middle;
+    }
+    return { rank: low, nameAt };
+  }
+
+  private countBelow(firstByte: number): number {
+    return firstByte === 0 ? 0 : this.fanOut.readUInt32BE((firstByte - 1) * 4);
+  }
+
+  private read(position: number, length: number): Buffer {
+    const bytes = this.source(position, length);
+    if (bytes.length < length) throw new ObjectDamage("a pack index is cut short");
+    return bytes;
+  }
+}

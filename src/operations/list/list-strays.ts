@@ -1,0 +1,47 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { EntryTable } from "../../index-format/entry-table.js";
+import { withoutClosingSlash } from "../../paths/directories.js";
+import type { Pathspec } from "../../paths/pathspec.js";
+import { walkedTreeOf } from "../../stat/untracked.js";
+import type { Workspace } from "../../stat/workspace.js";
+import type { IgnoreRules } from "../../worktree/ignore-rules.js";
+import { findUntracked } from "../../worktree/untracked.js";
+import type { ListedStray, ListRequest } from "./request.js";
+
+function isTracked(entries: EntryTable, path: ByteString): boolean {
+  const { start, end } = entries.rangeOfPath(withoutClosingSlash(path));
+  return start < end;
+}
+
+/** A checkout would have to remove it: the index has a file where one of its directories is, or the reverse. */
+function isInTheWay(entries: EntryTable, path: ByteString): boolean {
+  for (let slash = path.indexOf("/"); slash >= 0; slash = path.indexOf("/", slash + 1)) {
+    if (entries.find(path.slice(0, slash)) >= 0) return true;
+  }
+  const { start, end } = entries.rangeOfPrefix(`${path}/`);
+  return start < end;
+}
+
+/** The untracked paths, then those of them that are in the way of a checkout. */
+export async function listStrays(
+  workspace: Workspace,
+  request: ListRequest,
+  pathspec: Pathspec,
+  rules: IgnoreRules,
+): Promise<ListedStray[]> {
+  const { others, killed, ignored, directory, hidesEmptyDirectories } = request;
+  const tree = walkedTreeOf(workspace, rules);
+  const paths = await findUntracked(tree, {
+    pathspec,
+    ignored,
+    directories: directory,
+    hideEmpty: hidesEmptyDirectories,
+    knownDirectoriesOnly: !others,
+  });
+  const untracked = others ? paths.filter((path) => !path.endsWith("/") || !isTracked(tree.table, path)) : [];
+  const inTheWay = killed ? paths.filter((path) => isInTheWay(tree.table, path)) : [];
+  return [
+    ...untracked.map((path) => ({ kind: "other" as const, path })),
+    ...inTheWay.map((path) => ({ kind: "killed" as const, path })),
+  ];
+}

@@ -1,0 +1,56 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { Environment } from "../../base/context.js";
+import { Failure } from "../../base/errors.js";
+import type { ConfigEntry } from "./syntax.js";
+import { expandHome, parseInteger, requireBoolean } from "./values.js";
+
+/** Settings by key, where the last one counts. Section and name must be asked for in lower case. */
+export class Config {
+  private readonly last: ReadonlyMap<ByteString, ByteString | null>;
+
+  constructor(
+    readonly entries: readonly ConfigEntry[],
+    private readonly env: Environment,
+  ) {
+    this.last = new Map(entries.map(({ key, value }) => [key, value]));
+  }
+
+  /** Null for a key without "=". */
+  raw(key: ByteString): ByteString | null | undefined {
+    return this.last.get(key);
+  }
+
+  string(key: ByteString): ByteString | undefined {
+    const value = this.raw(key);
+    if (value === null) throw new Failure("INVALID_CONFIG", `missing value for '${key}'`);
+    return value;
+  }
+
+  /** Every value of the key, in order. */
+  all(key: ByteString): ByteString[] {
+    return this.entries.filter((entry) => entry.key === key).map(({ value }) => value ?? "");
+  }
+
+  boolean(key: ByteString): boolean | undefined {
+    const value = this.raw(key);
+    return value === undefined ? undefined : requireBoolean(value, key);
+  }
+
+  integer(key: ByteString): number | undefined {
+    const value = this.raw(key);
+    if (value === undefined) return undefined;
+    const number = parseInteger(value ?? "");
+    if (number !== undefined && Number.isSafeInteger(number)) return number;
+    const problem = number === undefined ? "invalid unit" : "out of range";
+    throw new Failure("INVALID_CONFIG", `bad numeric config value '${value ?? ""}' for '${key}': ${problem}`);
+  }
+
+  /** With `~` expanded. */
+  path(key: ByteString): ByteString | undefined {
+    const value = this.string(key);
+    if (value === undefined) return undefined;
+    const path = expandHome(value, this.env);
+    if (path === undefined) throw new Failure("INVALID_CONFIG", `failed to expand user dir in: '${value}'`);
+    return path;
+  }
+}

@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+import { type ByteString, osPath } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { describeCause, Failure, systemCode } from "../../base/errors.js";
+import { statIfExists } from "../../base/files.js";
+import { absolutePath } from "../../paths/absolute.js";
+import { overridingEntries } from "./overrides.js";
+import { type ConfigEntry, parseConfigText } from "./syntax.js";
+import { environmentSwitch, userConfigPath } from "./values.js";
+
+const LARGEST_FILE = 100 << 20;
+
+/** The entries of one file, or of the environment, before its includes are followed. */
+export interface ConfigSource {
+  readonly path?: ByteString;
+  readonly entries: readonly ConfigEntry[];
+}
+
+/** A missing file is empty. So is one that may not be read, if it is `optional`. */
+export function readConfigFile(path: ByteString, optional = false): ConfigSource {
+  let text = "";
+  try {
+    const stats = statIfExists(path);
+    if (stats !== undefined && stats.size > LARGEST_FILE) throw new Error("it is larger than 100 MiB");
+    // A device, such as /dev/zero, may never end.
+    if (stats !== undefined && !stats.isCharacterDevice()) text = readFileSync(osPath(path), "latin1");
+  } catch (error) {
+    const cause = error instanceof Failure ? error.cause : error;
+    if (!optional || systemCode(cause) !== "EACCES") {
+      throw new Failure("IO_ERROR", `unable to access '${path}': ${describeCause(cause)}`, { path, cause });
+    }
+  }
+  return { path, entries: text === "" ? [] : parseConfigText(text, path) };
+}
+
+/** The config that no repository controls. */
+export interface OuterConfig {
+  /** The system's and the user's, which a repository's own overrides. */
+  readonly defaults: readonly ConfigSource[];
+  readonly overrides: ConfigSource;
+}
+
+export function readOuterConfig({ cwd, env }: Context): OuterConfig {
+  const system = environmentSwitch(env, "GIT_CONFIG_NOSYSTEM")
+    ? undefined
+    : (env.GIT_CONFIG_SYSTEM ?? "/etc/gitconfig");
+  const user =
+    env.GIT_CONFIG_GLOBAL === undefined
+      ? [userConfigPath(env, "config"), env.HOME === undefined ? undefined : `${env.HOME}/.gitconfig`]
+      : [env.GIT_CONFIG_GLOBAL];
+  const defaults = [system, ...user].flatMap((path) =>
+    path ? [readConfigFile(absolutePath(cwd, path), true)] : [],
+  );
+  return { defaults, overrides: { entries: overridingEntries(env) } };
+}

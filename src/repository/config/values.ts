@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import { type ByteString, lowerAscii } from "../../base/bytes.js";
+import type { Environment } from "../../base/context.js";
+import { Failure } from "../../base/errors.js";
+
+const UNITS: Readonly<Record<string, number>> = { "": 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
+
+/** Decimal, octal or hexadecimal as in C, with an optional k, m or g. */
+export function parseInteger(value: ByteString): number | undefined {
+  const [, sign, digits, unit] =
+    /^\s*([-+]?)(0x[0-9a-f]+|0[0-7]*|[1-9]\d*)([kmg]?)$/.exec(lowerAscii(value)) ?? [];
+  if (digits === undefined) return undefined;
+  const size = (/^0\d/.test(digits) ? Number.parseInt(digits, 8) : Number(digits)) * UNITS[unit];
+  return sign === "-" ? 0 - size : size;
+}
+
+/** Undefined if the value is no boolean. */
+export function parseBoolean(value: ByteString | null): boolean | undefined {
+  if (value === null || /^(?:true|yes|on)$/i.test(value)) return true;
+  if (/^(?:false|no|off|)$/i.test(value)) return false;
+  const number = parseInteger(value);
+  return number === undefined ? undefined : number !== 0;
+}
+
+export function requireBoolean(value: ByteString | null, name: ByteString): boolean {
+  const parsed = parseBoolean(value);
+  if (parsed === undefined)
+    throw new Failure("INVALID_CONFIG", `bad boolean config value '${value}' for '${name}'`);
+  return parsed;
+}
+
+export function environmentSwitch(env: Environment, name: string): boolean | undefined {
+  const value = env[name];
+  return value === undefined ? undefined : requireBoolean(value, name);
+}
+
+function homeOf(user: ByteString): ByteString | undefined {
+  try {
+    const accounts = readFileSync("/etc/passwd", "latin1").split("\n");
+    return accounts.find((line) => line.startsWith(`${user}:`))?.split(":")[5];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Expands `~/` and `~user/`. Undefined if that home folder is not known. */
+export function expandHome(path: ByteString, env: Environment): ByteString | undefined {
+  const [, user, rest] = /^~([^/]*)(.*)$/s.exec(path) ?? [];
+  if (user === undefined) return path;
+  const home = user === "" ? env.HOME : homeOf(user);
+  return home === undefined ? undefined : home + rest;
+}
+
+/** A file in git's folder under `XDG_CONFIG_HOME`. */
+export function userConfigPath({ XDG_CONFIG_HOME, HOME }: Environment, name: string): ByteString | undefined {
+  const folder = XDG_CONFIG_HOME || (HOME === undefined ? undefined : `${HOME}/.config`);
+  return folder && `${folder}/git/${name}`;
+}

@@ -1,0 +1,85 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import { Failure } from "../base/errors.js";
+import { realPathIfExists, statIfExists } from "../base/files.js";
+import type { HashAlgorithm } from "../base/hash.js";
+import { absolutePath } from "../paths/absolute.js";
+import type { Config } from "./config/config.js";
+import type { OuterConfig } from "./config/files.js";
+import { resolveConfig } from "./config/includes.js";
+import { type RepositoryFormat, readFormat } from "./format.js";
+import type { GitDirectory } from "./git-directory.js";
+
+/** Where a repository's parts are, and its config. Paths are absolute. */
+export interface Repository extends GitDirectory {
+  readonly context: Context;
+  readonly workTree: ByteString | undefined;
+  /** The current directory within the work tree, with a closing slash; "" at the top or outside. */
+  readonly prefix: ByteString;
+  /** Where relative names in the config and the environment start, and where hooks run. */
+  readonly baseDirectory: ByteString;
+  readonly indexPath: ByteString;
+  readonly objectDirectory: ByteString;
+  readonly hash: HashAlgorithm;
+  readonly config: Config;
+  readonly outerConfig: OuterConfig;
+}
+
+function noWorkTree(): Failure {
+  return new Failure("NO_WORK_TREE", "this operation must be run in a work tree");
+}
+
+export function requireWorkTree({ workTree }: Repository): ByteString {
+  if (workTree === undefined) throw noWorkTree();
+  return workTree;
+}
+
+function existingDirectory(path: ByteString): ByteString | undefined {
+  return statIfExists(path)?.isDirectory() ? realPathIfExists(path) : undefined;
+}
+
+function chooseWorkTree(
+  { cwd, env, warn }: Context,
+  gitDir: ByteString,
+  format: RepositoryFormat,
+  implied: ByteString | undefined,
+): ByteString | undefined {
+  if (env.GIT_WORK_TREE === "") throw new Failure("INVALID_ARGUMENT", "The empty string is not a valid path");
+  if (env.GIT_WORK_TREE !== undefined) return existingDirectory(absolutePath(cwd, env.GIT_WORK_TREE));
+  if (format.isBare && format.workTree !== undefined) warn("core.bare and core.worktree do not make sense");
+  if (format.isBare) return undefined;
+  return format.workTree === undefined ? implied : existingDirectory(absolutePath(gitDir, format.workTree));
+}
+
+/** `impliedWorkTree` holds unless the environment or the repository's config says otherwise. */
+export function openGitDirectory(
+  context: Context,
+  directory: GitDirectory,
+  impliedWorkTree: ByteString | undefined,
+  outerConfig: OuterConfig,
+): Repository {
+  const { cwd, env } = context;
+  const format = readFormat(directory, env);
+  const workTree = chooseWorkTree(context, directory.gitDir, format, impliedWorkTree);
+  const top = workTree === undefined ? undefined : absolutePath(workTree, "");
+  const here = absolutePath(cwd, "");
+  const isInside = top !== undefined && here.startsWith(top);
+  const baseDirectory = isInside && workTree !== undefined ? workTree : cwd;
+  const { GIT_INDEX_FILE: index = `${directory.gitDir}/index`, GIT_OBJECT_DIRECTORY: objects } = env;
+  return {
+    ...directory,
+    context,
+    workTree,
+    prefix: isInside ? here.slice(top.length) : "",
+    baseDirectory,
+    indexPath: index && absolutePath(baseDirectory, index),
+    objectDirectory: objects ? absolutePath(baseDirectory, objects) : `${directory.commonDir}/objects`,
+    hash: format.hash,
+    config: resolveConfig(
+      [...outerConfig.defaults, ...format.sources, outerConfig.overrides],
+      env,
+      directory,
+    ),
+    outerConfig,
+  };
+}

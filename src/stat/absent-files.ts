@@ -1,0 +1,29 @@
+import { isDirectory, isGitlink } from "../base/modes.js";
+import { lookAgain, observeEntries } from "./bulk-lstat.js";
+import { fileModeOf, TYPE, UNSEEN } from "./observation.js";
+import type { Selection } from "./selection.js";
+import type { Workspace } from "./workspace.js";
+
+/** The entries whose file is gone, or has given way to a directory. No flag spares an entry the look. */
+export async function findAbsent(
+  workspace: Workspace,
+  selection: Selection | undefined,
+): Promise<Set<number>> {
+  const { entries } = workspace.index;
+  const { pacer } = workspace.context;
+  const observations = await observeEntries(workspace, { selection, skipFlags: 0, recentFrom: 0 });
+  const absent = new Set<number>();
+  for (let position = 0; position < entries.count; position++) {
+    const observation = observations[position];
+    if (!(observation & (UNSEEN | TYPE))) continue;
+    const seen = observation & UNSEEN ? lookAgain(workspace, position, observation) : observation;
+    const mode = entries.mode(position);
+    const isGone =
+      typeof seen === "number"
+        ? isDirectory(fileModeOf(seen)) && !isGitlink(mode) && !isDirectory(mode)
+        : seen.kind === "deleted";
+    if (isGone) absent.add(position);
+    if (pacer.due()) await pacer.pause();
+  }
+  return absent;
+}

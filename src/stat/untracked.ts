@@ -1,0 +1,27 @@
+import { SKIP_WORKTREE } from "../index-format/entry.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
+import type { IgnoreRules } from "../worktree/ignore-rules.js";
+import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
+import type { WalkedTree } from "../worktree/untracked.js";
+import type { Workspace } from "./workspace.js";
+
+export function ignoreRulesOf(
+  workspace: Workspace,
+  exclusions: Exclusions = STANDARD_EXCLUSIONS,
+): IgnoreRules {
+  return loadIgnoreRules(workspace.repository, exclusions, (path) => {
+    const { entries } = workspace.index;
+    const position = entries.find(path);
+    return position >= 0 && entries.flags(position) & SKIP_WORKTREE
+      ? workspace.indexedContent(path)
+      : undefined;
+  });
+}
+
+/** What a search for untracked files needs. This expands a sparse index. */
+export function walkedTreeOf(workspace: Workspace, rules: IgnoreRules): WalkedTree {
+  const { context, workTree, index, repository } = workspace;
+  if (index.sparse) expandSparseIndex(index, workspace.objects);
+  const ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
+  return { context, workTree, gitDir: repository.gitDir, ignoreCase, table: index.entries, rules };
+}

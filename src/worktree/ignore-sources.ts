@@ -1,0 +1,84 @@
+import { readFileSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
+import { lstatIfExists, statIfExists } from "../base/files.js";
+import { absolutePath } from "../paths/absolute.js";
+import { userConfigPath } from "../repository/config/values.js";
+import type { Repository } from "../repository/repository.js";
+import type { IndexedContent } from "./attributes.js";
+import { patternsIn } from "./ignore-list.js";
+import { IgnoreRules } from "./ignore-rules.js";
+import { ruleFileText } from "./rule-file.js";
+
+const LARGEST_FILE = 100 << 20;
+
+export const STANDARD_FILES = Symbol("core.excludesFile and info/exclude");
+
+/** Where the ignore rules come from. */
+export interface Exclusions {
+  readonly patterns: readonly ByteString[];
+  /** Files that cover the whole work tree. A later one outranks an earlier. */
+  readonly files: readonly (ByteString | typeof STANDARD_FILES)[];
+  /** The name of the file that holds a directory's own rules. */
+  readonly perDirectory: ByteString | undefined;
+}
+
+export const STANDARD_EXCLUSIONS: Exclusions = {
+  patterns: [],
+  files: [STANDARD_FILES],
+  perDirectory: ".gitignore",
+};
+
+/** Undefined if the file is missing, or with a warning if it cannot be read. */
+function readRuleFile(repository: Repository, name: ByteString, isInTree: boolean): Buffer | undefined {
+  const path = absolutePath(isInTree ? (repository.workTree ?? "") : repository.baseDirectory, name);
+  try {
+    const stats = (isInTree ? lstatIfExists : statIfExists)(path);
+    if (stats === undefined || stats.isDirectory()) return undefined;
+    if (stats.isSymbolicLink()) throw new Error("too many levels of symbolic links");
+    if (stats.size > LARGEST_FILE) throw new Error("it is larger than 100 MiB");
+    // Like git, this takes a pipe or a device for an empty file.
+    return stats.size === 0 ? Buffer.alloc(0) : readFileSync(osPath(path));
+  } catch (error) {
+    const cause = error instanceof Failure ? error.cause : error;
+    const message = `unable to access '${name}': ${describeCause(cause)}`;
+    if (isResourceShortage(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
+    repository.context.warn(message);
+    return undefined;
+  }
+}
+
+/** `skipped` gives the blob of a file that a sparse checkout has left out. */
+export function loadIgnoreRules(
+  repository: Repository,
+  exclusions: Exclusions,
+  skipped: IndexedContent,
+): IgnoreRules {
+  const { config, context, commonDir } = repository;
+  const parse = (name: ByteString, content: Buffer | undefined): ByteString[] =>
+    content === undefined ? [] : patternsIn(ruleFileText(content, name, context.warn));
+  const general = exclusions.files.flatMap((file) => {
+    if (file === STANDARD_FILES) {
+      const names = [
+        config.path("core.excludesfile") ?? userConfigPath(context.env, "ignore"),
+        `${commonDir}/info/exclude`,
+      ];
+      return names.flatMap((name) => (name ? parse(name, readRuleFile(repository, name, false)) : []));
+    }
+    const content = readRuleFile(repository, file, false);
+    if (content === undefined)
+      throw new Failure("INVALID_ARGUMENT", `cannot use ${file} as an exclude file`, { path: file });
+    return parse(file, content);
+  });
+  const perDirectory = (directory: ByteString): ByteString[] => {
+    if (exclusions.perDirectory === undefined) return [];
+    const name = directory + exclusions.perDirectory;
+    return parse(name, readRuleFile(repository, name, true) ?? skipped(name));
+  };
+  return new IgnoreRules({
+    commandLine: exclusions.patterns,
+    general,
+    perDirectory,
+    ignoreCase: config.boolean("core.ignorecase") ?? false,
+  });
+}
