@@ -37,6 +37,19 @@ export function integerValue(value: ByteString | undefined, optionName: string):
   return Number(value);
 }
 
+function unknownOption(
+  spelling: ByteString,
+  typed: ByteString,
+  { refused, openingQuote = "`" }: CommandDescription,
+): Failure {
+  if (refused?.includes(spelling.replace(/^--no-/, "--")))
+    return usageError(`option '${spelling}' is not supported by tsgit`);
+  return new UnknownOption(
+    spelling,
+    `unknown ${spelling.startsWith("--") ? "option" : "switch"} ${openingQuote}${typed}'`,
+  );
+}
+
 interface Spelling<State> {
   readonly name: string;
   readonly option: Option<State>;
@@ -84,7 +97,7 @@ function readLong<State>(
   const spelling = findLong(typed, description);
   if (spelling === undefined) {
     if (text === "help" || text === "help-all") throw new HelpRequest(text === "help" ? 0 : 129);
-    throw new UnknownOption(`--${typed}`, `unknown option ${description.openingQuote ?? "`"}${text}'`);
+    throw unknownOption(`--${typed}`, text, description);
   }
   const { name, option, negated } = spelling;
   const takesValue = option.value !== undefined && !negated;
@@ -110,7 +123,7 @@ function* readLetters<State>(
     if (at === 0 && option?.value === undefined) refuseLongName();
     if (option === undefined) {
       if (letter === "h") throw new HelpRequest(129);
-      throw new UnknownOption(`-${letter}`, `unknown switch ${description.openingQuote ?? "`"}${letter}'`);
+      throw unknownOption(`-${letter}`, letter, description);
     }
     const takesValue = option.value !== undefined;
     const value = takesValue
@@ -142,24 +155,31 @@ export function* readArguments<State>(
   for (const value of rest) yield { kind: "operand", value };
 }
 
-export interface Operands {
-  readonly operands: ByteString[];
-  /** How many came before `--`, if there was one. */
-  readonly separatorAt: number | undefined;
-}
-
-/** For a command whose options only set its state. */
+/** For a command whose options only set its state. Returns the operands. */
 export function applyOptions<State>(
   args: readonly ByteString[],
   description: CommandDescription<State>,
   state: State,
-): Operands {
+): ByteString[] {
   const operands: ByteString[] = [];
-  let separatorAt: number | undefined;
   for (const argument of readArguments(args, description)) {
     if (argument.kind === "option") argument.option.apply(state, argument.use);
     else if (argument.kind === "operand") operands.push(argument.value);
-    else separatorAt = operands.length;
   }
-  return { operands, separatorAt };
+  return operands;
+}
+
+/** Stops at the first operand or `--`, and returns the arguments from there on. */
+export function applyLeadingOptions<State>(
+  args: readonly ByteString[],
+  description: CommandDescription<State>,
+  state: State,
+): readonly ByteString[] {
+  let remaining = args.length;
+  for (const argument of readArguments(args, description)) {
+    if (argument.kind !== "option") break;
+    argument.option.apply(state, argument.use);
+    remaining = argument.use.rest.length;
+  }
+  return args.slice(args.length - remaining);
 }

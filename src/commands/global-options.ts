@@ -3,7 +3,6 @@ import { type ByteString, osPath } from "../base/bytes.js";
 import type { Environment } from "../base/context.js";
 import { describeCause, Failure } from "../base/errors.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
-import { readArguments, usageError } from "./arguments.js";
 import type { CommandDescription, Option } from "./option-table.js";
 
 /** As in git, the options before the command only change its directory and environment, which hooks inherit. */
@@ -135,15 +134,3 @@ export const PROGRAM: CommandDescription<Surroundings> = {
   ],
   abbreviations: false,
 };
-
-/** Applies the options before the command's name, and returns the arguments from that name on. */
-export function applyGlobalOptions(args: readonly ByteString[], state: Surroundings): readonly ByteString[] {
-  let remaining = args;
-  for (const argument of readArguments(args, PROGRAM)) {
-    if (argument.kind === "operand") break;
-    if (argument.kind === "separator") throw usageError("unknown option: --");
-    argument.option.apply(state, argument.use);
-    remaining = [...argument.use.rest];
-  }
-  return remaining;
-}

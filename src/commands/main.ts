@@ -9,10 +9,10 @@ import { rawArguments, rawEnvironment, rawWorkingDirectory } from "../base/proce
 import { parseBoolean } from "../repository/config/values.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../stat/workspace.js";
-import { HelpRequest, UnknownOption } from "./arguments.js";
+import { applyLeadingOptions, HelpRequest, UnknownOption } from "./arguments.js";
 import { type Command, loadAllCommands } from "./command.js";
 import { findCommand } from "./dispatch.js";
-import { applyGlobalOptions, PROGRAM, type Surroundings } from "./global-options.js";
+import { PROGRAM, type Surroundings } from "./global-options.js";
 import { jsonLine } from "./json.js";
 import type { CommandDescription } from "./option-table.js";
 import { ClosedPipe, Output, printError } from "./process/output.js";
@@ -65,8 +65,12 @@ async function printHelp(description: CommandDescription, output: Output): Promi
 }
 
 async function reportUsageError(failure: Failure, description: CommandDescription): Promise<number> {
+  if (!(failure instanceof UnknownOption)) {
+    printError(`error: ${failure.summary}\n`);
+    return USAGE;
+  }
   const { fullName, suggestOption } = await import("./help.js");
-  const suggestion = failure instanceof UnknownOption ? suggestOption(failure.spelling, description) : "";
+  const suggestion = suggestOption(failure.spelling, description);
   const name = fullName(description);
   printError(`error: ${failure.summary}${suggestion}\nusage: ${name} ${description.synopsis}\n`);
   printError(`See '${name} --help'.\n`);
@@ -93,7 +97,7 @@ export async function run(args: readonly ByteString[]): Promise<number> {
   let description: CommandDescription = PROGRAM;
   try {
     const surroundings: Surroundings = { cwd: rawWorkingDirectory(), env: rawEnvironment() };
-    let [name, ...rest] = applyGlobalOptions(args, surroundings);
+    let [name, ...rest] = applyLeadingOptions(args, PROGRAM, surroundings);
     if (surroundings.showsVersion || name === "version") {
       output.write(
         `tsgit version ${version} (${loadNative(surroundings.env) ? "native" : "typescript"} scan)\n`,

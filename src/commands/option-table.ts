@@ -49,6 +49,8 @@ export interface CommandDescription<State = never> {
   readonly examples: readonly Example[];
   /** Long options may be shortened to any unambiguous prefix. */
   readonly abbreviations: boolean;
+  /** Options of git's that tsgit does not have, such as "-S" and "--word-diff". */
+  readonly refused?: readonly string[];
   /** How git opens the quotation of an unknown option's name, if not with a backquote. */
   readonly openingQuote?: string;
 }
@@ -70,4 +72,11 @@ export function toggles<State>(field: SwitchName<State>): Pick<Option<State>, "n
       (state[field] as boolean) = !negated;
     },
   };
+}
+
+/** The `apply` of an option that only sets fields of the state. */
+export function assigns<State extends object>(
+  fields: (use: OptionUse) => NoInfer<Partial<State>>,
+): Option<State>["apply"] {
+  return (state, use) => Object.assign(state, fields(use));
 }

@@ -1,21 +1,65 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
+import { typeOf } from "../base/modes.js";
 import type { SubmoduleDirt } from "../stat/submodules.js";
+
+/** Similarity and dissimilarity are counted in parts of this. */
+export const FULL_SCORE = 60_000;
 
 /** One version of a file. */
 export interface FileSide {
   readonly path: ByteString;
   /** 0 when the file does not exist on this side. */
   readonly mode: number;
-  /** Undefined when the file does not exist, or is in the work tree and has not been hashed. */
+  /** Undefined when the file does not exist, or its content is that of the work tree. */
   readonly oid: ObjectId | undefined;
+  /** The name of the work tree's content, once the search for renames has needed it. */
+  hashedAs?: ObjectId;
   readonly dirt?: SubmoduleDirt;
 }
 
-/** The index's version of a file and the work tree's, before renames are found or options filter them. */
+/** Two versions to compare: at first, the index's and the work tree's of one path. */
 export interface FilePair {
   readonly before: FileSide;
   readonly after: FileSide;
   /** The pair only announces a conflict: `before` is absent and `after` has the work tree's mode. */
   readonly unmerged?: boolean;
+  /** Set if the sides have different paths. */
+  readonly relation?: "rename" | "copy";
+  /** With a `relation`, how alike the sides are. Without one, how much of a rewritten file is gone. */
+  readonly score?: number;
+}
+
+/** A conflict, compared with both of its sides at once. */
+export interface CombinedPair {
+  readonly parents: readonly FileSide[];
+  readonly result: FileSide;
+}
+
+export type ChangeStatus = "A" | "C" | "D" | "M" | "R" | "T" | "U";
+
+export function absent(path: ByteString): FileSide {
+  return { path, mode: 0, oid: undefined };
+}
+
+export function statusOf({ before, after, unmerged, relation }: FilePair): ChangeStatus {
+  if (unmerged) return "U";
+  if (before.mode === 0) return "A";
+  if (after.mode === 0) return "D";
+  if (typeOf(before.mode) !== typeOf(after.mode)) return "T";
+  return relation === undefined ? "M" : relation === "rename" ? "R" : "C";
+}
+
+/** `-B` found so little in common that the patch replaces every line. */
+export function isRewrite(pair: FilePair): boolean {
+  return Boolean(pair.score) && statusOf(pair) === "M";
+}
+
+/** Known without reading either side. */
+export function hasSameContent({ before, after }: FilePair): boolean {
+  return before.oid !== undefined && before.oid === after.oid;
+}
+
+export function percentOf({ score = 0 }: FilePair): number {
+  return Math.floor((score * 100) / FULL_SCORE);
 }

@@ -125,11 +125,9 @@ class Walk {
     return this.visit(directory, ignored ? IGNORED : UNTRACKED);
   }
 
-  /** A directory in which everything is ignored is listed in place of its content. */
+  /** As in git, a directory in which everything is ignored is listed as well as its content. */
   private async collectIgnored(directory: ByteString): Promise<Finding> {
-    const foundBefore = this.found.length;
     const finding = await this.visit(directory);
-    if (finding === IGNORED) this.found.length = foundBefore;
     return finding === NOTHING ? UNTRACKED : finding;
   }
 

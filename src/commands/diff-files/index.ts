@@ -1,78 +1,91 @@
+import { closeSync, openSync } from "node:fs";
+import { type ByteString, osPath } from "../../base/bytes.js";
+import { describeCause, Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
-import { collectChanges } from "../../diff/collect.js";
-import { plainStatus } from "../../diff/status.js";
-import { quotePath } from "../../paths/quote.js";
+import { findChanges } from "../../diff/changes.js";
+import { type FilePair, percentOf, statusOf } from "../../diff/file-pair.js";
+import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
+import { Report } from "../../diff/output/report.js";
+import { absolutePath } from "../../paths/absolute.js";
 import { requireWorkTree } from "../../repository/repository.js";
 import { pathspecFor } from "../../stat/selection.js";
-import { applyOptions } from "../arguments.js";
+import type { Workspace } from "../../stat/workspace.js";
+import { applyLeadingOptions } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { jsonLine, pathFields } from "../json.js";
-import { type CommandDescription, toggles } from "../option-table.js";
-import { VERIFY_OPTION, type Verifying } from "../verify-option.js";
+import { Output } from "../process/output.js";
+import { wantsColour } from "../process/terminal.js";
+import { DESCRIPTION } from "./description.js";
+import { defaultSettings, type Settings, settle } from "./settings.js";
 
-interface Settings extends Verifying {
-  nameOnly?: boolean;
-  nameStatus?: boolean;
-  nulTerminated?: boolean;
-  quiet?: boolean;
-  exitCode?: boolean;
-  json?: boolean;
+const FAILED_CHECK = 2;
+
+function jsonOf(report: Report, pair: FilePair): ByteString {
+  const { before, after, relation, score } = pair;
+  const [oldOid, newOid] = [before, after].map(({ oid }) =>
+    oid === undefined ? null : report.objectName(oid, report.settings.abbrev),
+  );
+  return jsonLine({
+    ...pathFields(report.relative(after.path)),
+    status: statusOf(pair),
+    ...(relation && pathFields(report.relative(before.path), "oldPath")),
+    score: score ? percentOf(pair) : undefined,
+    oldMode: formatMode(before.mode),
+    newMode: formatMode(after.mode),
+    oldOid,
+    newOid,
+  });
 }
 
-const DESCRIPTION: CommandDescription<Settings> = {
-  name: "diff-files",
-  summary: "compare the files in the work tree with the index",
-  synopsis: "[<options>] [--] [<pathspec>...]",
-  groups: [
-    {
-      title: "Options",
-      options: [
-        { long: "name-only", help: "show only the names", ...toggles("nameOnly") },
-        { long: "name-status", help: "show only the status letters and names", ...toggles("nameStatus") },
-        { short: "z", help: "end fields with NUL, and do not quote paths", ...toggles("nulTerminated") },
-        { long: "quiet", help: "print nothing; implies --exit-code", ...toggles("quiet") },
-        { long: "exit-code", help: "exit with 1 if there are differences", ...toggles("exitCode") },
-        { long: "json", addition: true, help: "print one JSON object a line", ...toggles("json") },
-        VERIFY_OPTION,
-      ],
-    },
-  ],
-  examples: [
-    {
-      command: "tsgit diff-files --name-status",
-      purpose: "List what changed, or was touched, since it was staged",
-    },
-    {
-      command: "tsgit diff-files --verify --quiet",
-      purpose: "Exit with 1 only if some content really differs",
-    },
-  ],
-  abbreviations: false,
-};
+async function compare(
+  workspace: Workspace,
+  settings: Settings,
+  pathspecs: readonly ByteString[],
+  output: Output,
+): Promise<number> {
+  const { colour, formats, quiet, exitCode } = settings;
+  const hasColour =
+    colour === "always" || (colour === "auto" && wantsColour(output.descriptor, workspace.context.env));
+  const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
+  const changes = await findChanges(workspace, pathspecFor(workspace, pathspecs, "everything"), settings);
+  if (settings.json && formats.size > 0) {
+    const pairs = await stillDiffering(report, changes.pairs);
+    for (const pair of pairs) output.write(jsonOf(report, pair));
+    return exitCode && pairs.length > 0 ? 1 : 0;
+  }
+  const { hasDifferences, failedCheck } = await printChanges(report, changes);
+  return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
+}
+
+function createOutputFile({ context }: Workspace, path: ByteString): Output {
+  try {
+    return new Output(openSync(osPath(absolutePath(context.cwd, path)), "w"), `'${path}'`);
+  } catch (cause) {
+    throw new Failure("IO_ERROR", `could not open '${path}' for writing: ${describeCause(cause)}`, {
+      path,
+      cause,
+    });
+  }
+}
 
 async function run({ args, workspace, output }: Invocation): Promise<number> {
-  const { config, hash } = workspace.repository;
-  requireWorkTree(workspace.repository);
-  const settings: Settings = {};
-  const { operands } = applyOptions(args, DESCRIPTION, settings);
-  const pathspec = pathspecFor(workspace, operands, "everything");
-  const pairs = await collectChanges(workspace, { pathspec, verify: settings.verify });
-  const escapeHighBytes = config.boolean("core.quotepath") ?? true;
-  for (const pair of settings.quiet ? [] : pairs) {
-    const { before, after } = pair;
-    const status = plainStatus(pair);
-    const [oldMode, newMode] = [formatMode(before.mode), formatMode(after.mode)];
-    const [oldOid, newOid] = [before.oid ?? hash.nullId, after.oid ?? hash.nullId];
-    if (settings.json) {
-      const oids = { oldOid: before.oid ?? null, newOid: after.oid ?? null };
-      output.write(jsonLine({ ...pathFields(after.path), status, oldMode, newMode, ...oids }));
-      continue;
-    }
-    const facts = settings.nameStatus ? status : `:${oldMode} ${newMode} ${oldOid} ${newOid} ${status}`;
-    if (!settings.nameOnly) output.write(`${facts}${settings.nulTerminated ? "\0" : "\t"}`);
-    output.write(settings.nulTerminated ? `${after.path}\0` : `${quotePath(after.path, escapeHighBytes)}\n`);
+  const { repository } = workspace;
+  requireWorkTree(repository);
+  const settings = defaultSettings(repository);
+  const rest = applyLeadingOptions(args, DESCRIPTION, settings);
+  const isSeparated = rest.length === 0 || rest[0] === "--" || rest[0] === "--end-of-options";
+  const pathspecs = isSeparated
+    ? rest.slice(1)
+    : (await import("./operands.js")).pathspecsAmong(workspace, rest);
+  settle(settings, repository);
+  if (settings.outputFile === undefined) return compare(workspace, settings, pathspecs, output);
+  const file = createOutputFile(workspace, settings.outputFile);
+  try {
+    return await compare(workspace, settings, pathspecs, file);
+  } finally {
+    file.flush();
+    closeSync(file.descriptor);
   }
-  return (settings.quiet || settings.exitCode) && pairs.length > 0 ? 1 : 0;
 }
 
 export const DIFF_FILES: Command = { description: DESCRIPTION, run };

@@ -5,7 +5,7 @@ import { applyOptions } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { jsonLine, pathFields } from "../json.js";
 import { type CommandDescription, toggles } from "../option-table.js";
-import { isTerminal } from "../process/terminal.js";
+import { wantsColour } from "../process/terminal.js";
 import { Renderer } from "./render.js";
 
 const DESCRIPTION: CommandDescription<{ json: boolean }> = {
@@ -27,15 +27,14 @@ const DESCRIPTION: CommandDescription<{ json: boolean }> = {
 
 async function run({ args, workspace, output }: Invocation): Promise<number> {
   const settings = { json: false };
-  const { operands } = applyOptions(args, DESCRIPTION, settings);
+  const operands = applyOptions(args, DESCRIPTION, settings);
   const explanations = await explainEntries(workspace, operands);
   if (settings.json) {
     for (const { path, ...facts } of explanations.files)
       output.write(jsonLine({ ...pathFields(path), ...facts }));
     return 0;
   }
-  const { env } = workspace.context;
-  const hasColour = !env.NO_COLOR && env.TERM !== "dumb" && isTerminal(output.descriptor);
+  const hasColour = wantsColour(output.descriptor, workspace.context.env);
   const renderer = new Renderer(new Chalk({ level: hasColour ? 1 : 0 }), workspace.repository.prefix);
   output.write(fromText(renderer.render(explanations, operands.length === 0)));
   return 0;

@@ -49,7 +49,7 @@ function countIn(tally: PathspecTally, item: Listed): boolean {
 
 async function run({ args, workspace, output }: Invocation): Promise<number> {
   const settings: Settings = {};
-  const { operands } = applyOptions(args, DESCRIPTION, settings);
+  const operands = applyOptions(args, DESCRIPTION, settings);
   const request = requestOf(settings);
   const pathspec = pathspecFor(workspace, operands, "cwd");
   const { repository, index } = workspace;

@@ -1,5 +1,6 @@
 import { fstatSync, statSync } from "node:fs";
 import { isatty } from "node:tty";
+import type { Environment } from "../../base/context.js";
 
 /** The first two tests spare loading `node:tty`, which takes milliseconds. */
 export function isTerminal(descriptor: number): boolean {
@@ -9,4 +10,8 @@ export function isTerminal(descriptor: number): boolean {
   } catch {
     return false;
   }
+}
+
+export function wantsColour(descriptor: number, env: Environment): boolean {
+  return !env.NO_COLOR && env.TERM !== "dumb" && isTerminal(descriptor);
 }

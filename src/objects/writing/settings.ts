@@ -19,7 +19,7 @@ export interface ObjectWriteSettings {
 }
 
 /** A bulk add's pack stands in for loose objects, so it is compressed as they would be. */
-function compressionLevel(config: Config): number {
+export function compressionLevel(config: Config): number {
   const level =
     config.integer("core.loosecompression") ?? config.integer("core.compression") ?? FASTEST_LEVEL;
   if (level < -1 || level > 9) throw new Failure("INVALID_CONFIG", `bad zlib compression level ${level}`);

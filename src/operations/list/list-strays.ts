@@ -18,8 +18,9 @@ function isInTheWay(entries: EntryTable, path: ByteString): boolean {
   for (let slash = path.indexOf("/"); slash >= 0; slash = path.indexOf("/", slash + 1)) {
     if (entries.find(path.slice(0, slash)) >= 0) return true;
   }
-  const { start, end } = entries.rangeOfPrefix(`${path}/`);
-  return start < end;
+  // Git looks only at the next entry, so a name such as "a.b" hides "a/b" from it.
+  const next = entries.rangeOfPath(path).end;
+  return next < entries.count && entries.path(next).startsWith(`${path}/`);
 }
 
 /** The untracked paths, then those of them that are in the way of a checkout. */

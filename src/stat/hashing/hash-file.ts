@@ -9,11 +9,14 @@ import type { Workspace } from "../workspace.js";
 import { type HashedFile, withRegularFile } from "./read-file.js";
 
 /** Undefined if nothing is there. The caller has made sure that no symbolic link is on the way. */
-export function lstatPath(workspace: Workspace, path: ByteString): FileStatus | undefined {
+export function lstatPath(
+  workspace: Workspace,
+  path: ByteString,
+): (FileStatus & { size: number }) | undefined {
   workspace.counters.lstat++;
   try {
     const stats = lstatSync(osPath(`${workspace.workTree}/${path}`), { bigint: true, throwIfNoEntry: false });
-    return stats && fileStatusOf(stats);
+    return stats && { ...fileStatusOf(stats), size: Number(stats.size) };
   } catch (cause) {
     if (isMissing(cause)) return undefined;
     throw new Failure("IO_ERROR", `lstat("${path}"): ${describeCause(cause)}`, { path, cause });

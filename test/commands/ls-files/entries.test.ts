@@ -60,7 +60,7 @@ describe("ls-files lists entries as git does", () => {
       "..",
       "-z ../a sub",
       "--resolve-undo :/",
-      "--format=%(path) ..",
+      "--format=%(path) sub",
     ];
     expectSameListings(repo, forms, { cwd: "dir" });
     expectSameListing(repo, "", { cwd: "\xff" });

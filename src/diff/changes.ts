@@ -1,0 +1,42 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Pathspec } from "../paths/pathspec.js";
+import { requireWorkTree } from "../repository/repository.js";
+import type { Workspace } from "../stat/workspace.js";
+import { type Changes, type CollectOptions, collectChanges } from "./collect.js";
+import { type FilePair, isRewrite, statusOf } from "./file-pair.js";
+import type { PairingOptions } from "./pairing/pair-files.js";
+
+export interface ChangeOptions extends CollectOptions, PairingOptions {
+  reverse?: boolean;
+  /** Only paths that start with these bytes. */
+  within?: ByteString;
+  /** The letters of `--diff-filter`: upper case selects, lower case leaves out, and "*" means all or none. */
+  filter?: string;
+}
+
+function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
+  const selectsSome = /[A-Z*]/.test(filter);
+  const passing = pairs.filter((pair) => {
+    const letter = isRewrite(pair) ? "B" : statusOf(pair);
+    return (!selectsSome || filter.includes(letter)) && !filter.includes(letter.toLowerCase());
+  });
+  return filter.includes("*") && passing.length > 0 ? pairs : passing;
+}
+
+/** The changes that `diff-files` reports, in its order. */
+export async function findChanges(
+  workspace: Workspace,
+  pathspec: Pathspec,
+  options: ChangeOptions,
+): Promise<Changes> {
+  const { within, reverse, filter } = options;
+  requireWorkTree(workspace.repository);
+  let { pairs, combined } = await collectChanges(workspace, pathspec, options);
+  if (within) pairs = pairs.filter(({ after }) => after.path.startsWith(within));
+  if (reverse)
+    pairs = pairs.map((pair) => (pair.unmerged ? pair : { before: pair.after, after: pair.before }));
+  if (options.finds !== undefined || options.breakScores !== undefined) {
+    pairs = await (await import("./pairing/pair-files.js")).pairFiles(workspace, pairs, options);
+  }
+  return { pairs: filter ? applyFilter(pairs, filter) : pairs, combined };
+}

@@ -1,0 +1,68 @@
+import type { ByteString } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import type { Config } from "../../repository/config/config.js";
+import type { Workspace } from "../../stat/workspace.js";
+import type { FilePair } from "../file-pair.js";
+import { posixRegex } from "../lines/posix-regex.js";
+import { trimEnd } from "../lines/text.js";
+import { diffAttribute } from "../versions.js";
+import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "./languages.js";
+
+const LONGEST_HEADING = 80;
+const VALID_UTF8 =
+  /^(?:[\x00-\x7f]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})*/;
+
+function rulesOf(config: Config, driver: ByteString): readonly HeadingRule[] | undefined {
+  const setting = config.entries.findLast(
+    ({ key }) => key === `diff.${driver}.xfuncname` || key === `diff.${driver}.funcname`,
+  );
+  if (setting === undefined) return Object.hasOwn(LANGUAGES, driver) ? LANGUAGES[driver] : undefined;
+  return (setting.value ?? "").split("\n").map((line) => {
+    const rejects = line.startsWith("!");
+    const pattern = posixRegex(
+      rejects ? line.slice(1) : line,
+      setting.key.endsWith(".xfuncname") ? "extended" : "basic",
+    );
+    if (pattern === undefined)
+      throw new Failure("INVALID_CONFIG", `Invalid regexp to look for hunk header: ${line}`);
+    return { pattern, rejects };
+  });
+}
+
+/** Finds the text that follows each hunk's `@@`: the nearest line above it that opens a function. */
+export class Headings {
+  private readonly rules: readonly HeadingRule[];
+  private searchedUntil = 0;
+  private latest: ByteString = "";
+
+  constructor(
+    workspace: Workspace,
+    { before, after }: FilePair,
+    private readonly lines: readonly ByteString[],
+  ) {
+    const [ofOld, ofNew] = [before, after].map((side) => {
+      const attribute = diffAttribute(workspace, side);
+      return rulesOf(workspace.repository.config, typeof attribute === "string" ? attribute : "default");
+    });
+    this.rules = ofOld ?? ofNew ?? PLAIN_TEXT;
+  }
+
+  /** Must be asked about the hunks in order. */
+  above(start: number): ByteString {
+    let found: ByteString | undefined;
+    for (let at = start - 1; at >= this.searchedUntil && found === undefined; at--)
+      found = this.headingIn(this.lines[at].replace(/\r?\n$/, ""));
+    this.searchedUntil = start;
+    if (found !== undefined)
+      this.latest = VALID_UTF8.exec(trimEnd(found.slice(0, LONGEST_HEADING)))?.[0] ?? "";
+    return this.latest;
+  }
+
+  private headingIn(line: ByteString): ByteString | undefined {
+    for (const { pattern, rejects } of this.rules) {
+      const match = pattern.exec(line);
+      if (match !== null) return rejects ? undefined : (match[1] ?? match[0]);
+    }
+    return undefined;
+  }
+}

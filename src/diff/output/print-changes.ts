@@ -1,0 +1,41 @@
+import type { Changes } from "../collect.js";
+import type { FilePair } from "../file-pair.js";
+import { printCombinedRaw, printRaw } from "./raw.js";
+import type { Format, Report } from "./report.js";
+
+const NAME_FORMATS: readonly Format[] = ["raw", "name-only", "name-status"];
+
+export interface Outcome {
+  readonly hasDifferences: boolean;
+  readonly failedCheck: boolean;
+}
+
+function contentForms(): Promise<typeof import("./print-content.js")> {
+  return import("./print-content.js");
+}
+
+/** With an option that ignores some changes, only the content can tell which files still differ. */
+export async function stillDiffering(
+  report: Report,
+  pairs: readonly FilePair[],
+): Promise<readonly FilePair[]> {
+  const { whitespace, ignoredLines } = report.settings.lines;
+  return whitespace === "exact" && ignoredLines.length === 0
+    ? pairs
+    : (await contentForms()).withRealDifferences(report, pairs);
+}
+
+/** Prints every form that the settings ask for. As in git, combined conflicts come first and count as no difference. */
+export async function printChanges(report: Report, changes: Changes): Promise<Outcome> {
+  const { formats } = report.settings;
+  const { pairs, combined } = changes;
+  const listsNames = NAME_FORMATS.some((format) => formats.has(format));
+  if (listsNames) for (const pair of combined) printCombinedRaw(report, pair);
+  else if (formats.has("patch")) await (await contentForms()).printCombinedPatches(report, changes);
+  const differing = await stillDiffering(report, pairs);
+  if (listsNames) for (const pair of differing) printRaw(report, pair);
+  const failedCheck = formats.has("check") && (await (await contentForms()).printChecks(report, pairs));
+  if (pairs.length > 0 && [...formats].some((format) => !NAME_FORMATS.includes(format)))
+    await (await contentForms()).printContent(report, pairs);
+  return { hasDifferences: differing.length > 0, failedCheck };
+}

@@ -1,0 +1,65 @@
+import type { ObjectId } from "../../base/hash.js";
+import type { Workspace } from "../../stat/workspace.js";
+import type { FileSide } from "../file-pair.js";
+import { loadVersion, type Version } from "../versions.js";
+
+const LONGEST_PIECE = 64;
+/** Pieces that fall in one bucket count as equal, so git's percentages need git's hash and number of buckets. */
+const BUCKETS = 107_927;
+const CR = 0x0d;
+const LF = 0x0a;
+
+/** A file as an unordered heap of pieces: lines, cut at 64 bytes. */
+export interface Fingerprint {
+  readonly oid: ObjectId;
+  readonly size: number;
+  /** How many bytes fell in each bucket. */
+  readonly pieces: ReadonlyMap<number, number>;
+}
+
+function piecesOf({ bytes = Buffer.alloc(0), isBinary }: Version): Map<number, number> {
+  const pieces = new Map<number, number>();
+  // The two halves of a 64-bit word that is rotated by seven for each byte.
+  let [low, high, length] = [0, 0, 0];
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === CR && !isBinary && bytes[at + 1] === LF) continue;
+    const carried = low >>> 25;
+    low = (((low << 7) | (high >>> 25)) + byte) | 0;
+    high = (high << 7) | carried;
+    if (++length < LONGEST_PIECE && byte !== LF) continue;
+    const bucket = ((low + Math.imul(high, 0x61)) >>> 0) % BUCKETS;
+    pieces.set(bucket, (pieces.get(bucket) ?? 0) + length);
+    low = high = length = 0;
+  }
+  return pieces;
+}
+
+/** How many bytes of `after` are in `before` too, and how many are not. */
+export function overlap(before: Fingerprint, after: Fingerprint): { kept: number; added: number } {
+  let [kept, added] = [0, 0];
+  for (const [bucket, bytes] of after.pieces) {
+    const shared = Math.min(bytes, before.pieces.get(bucket) ?? 0);
+    kept += shared;
+    added += bytes - shared;
+  }
+  return { kept, added };
+}
+
+export async function fingerprintOf(workspace: Workspace, side: FileSide): Promise<Fingerprint> {
+  const version = await loadVersion(workspace, side);
+  return { oid: version.oid, size: version.size, pieces: piecesOf(version) };
+}
+
+/** Reads each side once. */
+export class Fingerprints {
+  private readonly known = new Map<FileSide, Fingerprint>();
+
+  constructor(private readonly workspace: Workspace) {}
+
+  async of(side: FileSide): Promise<Fingerprint> {
+    const fingerprint = this.known.get(side) ?? (await fingerprintOf(this.workspace, side));
+    this.known.set(side, fingerprint);
+    return fingerprint;
+  }
+}

@@ -1,0 +1,95 @@
+import { constants } from "node:buffer";
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import type { ObjectId } from "../base/hash.js";
+import { isGitlink, isRegular } from "../base/modes.js";
+import { hashObject } from "../objects/object-id.js";
+import { nestedHead } from "../repository/nested.js";
+import { hashFile, lstatPath, readWorkTreeBlob } from "../stat/hashing/hash-file.js";
+import type { Workspace } from "../stat/workspace.js";
+import type { FileSide } from "./file-pair.js";
+
+const BYTES_SNIFFED = 8000;
+const DEFAULT_BIG_FILE = 512 << 20;
+
+/** The content of one side of a pair. */
+export interface Version {
+  readonly path: ByteString;
+  /** All zeros for a side that does not exist. */
+  readonly oid: ObjectId;
+  readonly size: number;
+  readonly isBinary: boolean;
+  /** Undefined for a file above `core.bigFileThreshold`, unless it was asked for whole. */
+  readonly bytes: Buffer | undefined;
+}
+
+export function textOf({ bytes, path }: Version): ByteString {
+  if (bytes === undefined || bytes.length > constants.MAX_STRING_LENGTH) {
+    throw new Failure("LIMIT_EXCEEDED", `'${path}' is too large to compare as text`, { path });
+  }
+  return bytes.toString("latin1");
+}
+
+/** The name of the path's diff driver, or true or false if its `diff` attribute only says whether it is text. */
+export function diffAttribute(
+  { attributes }: Workspace,
+  { path, mode }: FileSide,
+): ByteString | boolean | undefined {
+  return mode === 0 || isRegular(mode) ? attributes.of(path).get("diff") : undefined;
+}
+
+function declaredBinary(workspace: Workspace, side: FileSide): boolean | undefined {
+  const { config } = workspace.repository;
+  const attribute = diffAttribute(workspace, side);
+  if (typeof attribute === "boolean") return !attribute;
+  const key = `diff.${attribute ?? "default"}.binary`;
+  return config.raw(key) === "auto" ? undefined : config.boolean(key);
+}
+
+/** Undefined unless the file is so large that it counts as binary without a look. */
+async function describeIfBig(
+  workspace: Workspace,
+  { path, oid }: FileSide,
+): Promise<{ oid: ObjectId; size: number } | undefined> {
+  const threshold = workspace.repository.config.integer("core.bigfilethreshold") ?? DEFAULT_BIG_FILE;
+  if (oid !== undefined) {
+    const { size } = workspace.objects.info(oid);
+    return size > threshold ? { oid, size } : undefined;
+  }
+  const file = lstatPath(workspace, path);
+  // A filter may well make a small blob of a large file.
+  if (file === undefined || file.size <= threshold || workspace.converter.plan(path) !== undefined)
+    return undefined;
+  return { oid: (await hashFile(workspace, path, file.mode, false)).oid, size: file.size };
+}
+
+function submoduleVersion({ repository }: Workspace, { path, oid: recorded, dirt }: FileSide): Version {
+  const oid = recorded ?? nestedHead(repository, path) ?? repository.hash.nullId;
+  const bytes = Buffer.from(`Subproject commit ${oid}${dirt ? "-dirty" : ""}\n`);
+  return { path, oid, size: bytes.length, isBinary: false, bytes };
+}
+
+/** Work-tree content is converted as it would be for the index. */
+export async function loadVersion(
+  workspace: Workspace,
+  side: FileSide,
+  needsBytes = false,
+): Promise<Version> {
+  const { hash } = workspace.repository;
+  const { path, mode, oid } = side;
+  if (isGitlink(mode)) return submoduleVersion(workspace, side);
+  const declared = declaredBinary(workspace, side);
+  if (mode === 0)
+    return { path, oid: hash.nullId, size: 0, isBinary: declared ?? false, bytes: Buffer.alloc(0) };
+  // An intent-to-add entry names the empty blob, which need not have been stored.
+  const isEmpty = oid === hash.emptyBlobId;
+  const big = declared === false || isEmpty ? undefined : await describeIfBig(workspace, side);
+  if (big !== undefined && !needsBytes) return { path, ...big, isBinary: true, bytes: undefined };
+  const bytes = isEmpty
+    ? Buffer.alloc(0)
+    : oid === undefined
+      ? await readWorkTreeBlob(workspace, path)
+      : workspace.objects.read(oid).data;
+  const isBinary = declared ?? (big !== undefined || bytes.subarray(0, BYTES_SNIFFED).includes(0));
+  return { path, oid: oid ?? hashObject(hash, "blob", bytes), size: bytes.length, isBinary, bytes };
+}
