@@ -34,7 +34,9 @@ export async function findChanges(
   let { pairs, combined } = await collectChanges(workspace, pathspec, options);
   if (within) pairs = pairs.filter(({ after }) => after.path.startsWith(within));
   if (reverse)
-    pairs = pairs.map((pair) => (pair.unmerged ? pair : { before: pair.after, after: pair.before }));
+    pairs = pairs.map((pair) =>
+      pair.unmerged || pair.before === pair.after ? pair : { before: pair.after, after: pair.before },
+    );
   if (options.finds !== undefined || options.breakScores !== undefined) {
     pairs = await (await import("./pairing/pair-files.js")).pairFiles(workspace, pairs, options);
   }

@@ -25,9 +25,12 @@ function wholeLine(...starts: RegExp[]): HeadingRule[] {
 export const PLAIN_TEXT: readonly HeadingRule[] = wholeLine(/[A-Za-z_$]/);
 
 export const LANGUAGES: Readonly<Record<string, readonly HeadingRule[]>> = {
-  bash: indented(
-    /(?:function[ \t]+[A-Za-z_]\w*(?:[ \t]*\([ \t]*\)|[ \t])|[A-Za-z_]\w*[ \t]*\([ \t]*\))[ \t]*(?:[{(]|\[\[)/,
-  ),
+  bash: [
+    {
+      pattern:
+        /^[ \t]*([A-Za-z_]\w*[ \t]*\([ \t]*\)|function[ \t]+[A-Za-z_]\w*(?:[ \t]*\([ \t]*\)|[ \t])[ \t]*(?:\{|\(\(?|\[\[))/,
+    },
+  ],
   cpp: [...rejecting(/^[ \t]*[A-Za-z_]\w*:\s*(?:$|\/[/*])/), ...wholeLine(/(?:::\s*)?[A-Za-z_]/)],
   css: [...rejecting(/[:;]\s*$/), ...wholeLine(/[:[@.#]?\w/)],
   dts: [...rejecting(/[;=]/), ...indented(/\/[ \t]*\{|&?[A-Za-z_]/)],
@@ -40,7 +43,7 @@ export const LANGUAGES: Readonly<Record<string, readonly HeadingRule[]>> = {
       /(?:[A-Za-z_<>&][\w[\]?&<>.,]*[ \t]+)+[A-Za-z_]\w*[ \t]*\([^;]*$/,
     ),
   ],
-  kotlin: indented(/(?:[a-z]+[ \t]+)*(?:fun|class|interface)/),
+  kotlin: indented(/(?:[a-z]+[ \t]+)*(?:fun|class|interface)[ \t]/),
   markdown: wholeLine(/ {0,3}#{1,6}[ \t]/),
   php: indented(
     /(?:(?:public|protected|private|static|abstract|final)[ \t]+)*function/,

@@ -50,6 +50,7 @@ async function printFilePatch(report: Report, palette: Palette, pair: FilePair):
   const differs = diff === undefined ? old.oid !== next.oid : diff.hunks.length > 0;
   const noteworthy = noteworthyLines(report, pair);
   if (!differs && noteworthy.length === 0) return;
+  const printer = diff && new HunkPrinter(report, palette, pair, diff);
   const header = [
     `diff --git ${names.join(" ")}`,
     ...noteworthy,
@@ -57,12 +58,11 @@ async function printFilePatch(report: Report, palette: Palette, pair: FilePair):
   ];
   for (const line of header) report.line(palette.meta(line));
   if (!differs) return;
-  if (diff !== undefined) {
+  if (printer !== undefined) {
     // The tab tells `patch` where a name with spaces ends.
     for (const [side, sign] of ["---", "+++"].entries())
       report.line(palette.meta(`${sign} ${labels[side]}`) + (labels[side].includes(" ") ? "\t" : ""));
-    const printer = new HunkPrinter(report, palette, pair, diff);
-    for (const hunk of diff.hunks) printer.print(hunk);
+    printer.printAll();
   } else if (settings.binary && old.bytes && next.bytes)
     (await import("./binary-patch.js")).printBinaryPatch(report, old.bytes, next.bytes);
   else report.line(`Binary files ${labels[0]} and ${labels[1]} differ`);

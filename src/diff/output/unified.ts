@@ -68,7 +68,11 @@ export class HunkPrinter {
     this.suppressesBlankSign = workspace.repository.config.boolean("diff.suppressblankempty") ?? false;
   }
 
-  print(hunk: Hunk): void {
+  printAll(): void {
+    for (const hunk of this.diff.hunks) this.print(hunk);
+  }
+
+  private print(hunk: Hunk): void {
     const { palette } = this;
     const { oldLines, newLines } = this.diff;
     const heading = this.headings.above(hunk.oldStart);

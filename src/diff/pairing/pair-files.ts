@@ -87,6 +87,12 @@ async function findSources(
   return search.matches;
 }
 
+/** Hashing for the search may have shown that a file was only touched. */
+function isUnchanged({ before, after }: FilePair): boolean {
+  const isSame = before.hashedAs !== undefined && before.hashedAs === after.oid && before.mode === after.mode;
+  return before === after || (isSame && before.dirt === undefined);
+}
+
 /** `-B`, `-M` and `-C`: takes rewritten files apart, and joins new files to the old ones that they came from. */
 export async function pairFiles(
   workspace: Workspace,
@@ -105,7 +111,7 @@ export async function pairFiles(
     );
   const matches = await findSources(workspace, roles, options, fingerprints);
   const listed = roles.filter(
-    ({ pair: { before, after }, source }) => before !== after && !(after.mode === 0 && source?.heirs),
+    ({ pair, source }) => !isUnchanged(pair) && !(pair.after.mode === 0 && source?.heirs),
   );
   for (const { pair, source, rewriteScore } of listed) {
     // A rewritten file that no other content has replaced stays in place, so what came from it is a copy.
