@@ -8,8 +8,8 @@ export const ADDON = join(ROOT, `prebuilds/${process.platform}-${process.arch}/t
 function findHeaders() {
   const prefixes = [join(dirname(process.execPath), ".."), process.env.npm_config_nodedir ?? "/usr"];
   const folders = [
-    ...prefixes.map((prefix) => join(prefix, "include/node")),
     join(ROOT, "node_modules/node-api-headers/include"),
+    ...prefixes.map((prefix) => join(prefix, "include/node")),
   ];
   return folders.find((folder) => existsSync(join(folder, "node_api.h")));
 }

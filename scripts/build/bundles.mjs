@@ -63,6 +63,12 @@ export async function buildBundles() {
       lineLimit: 200,
     }),
     bundle("src/stat/threads/worker.ts", "worker"),
+    bundle("src/index.ts", "index"),
   ]);
+  // One copy of the code serves `import` and `require`, so `instanceof TsgitError` holds across both.
+  writeFileSync(
+    join(ROOT, "dist/bundle/index.mjs"),
+    'export { openRepository, TsgitError } from "./index.cjs";\n',
+  );
   writeNotices(results);
 }

@@ -1,7 +1,7 @@
-import { accessSync, constants, realpathSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import type { Environment } from "../base/context.js";
-import { describeCause, Failure } from "../base/errors.js";
+import { Failure } from "../base/errors.js";
+import { enterDirectory } from "../paths/absolute.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
 import type { CommandDescription, Option } from "./option-table.js";
 
@@ -10,17 +10,6 @@ export interface Surroundings {
   cwd: ByteString;
   env: Environment;
   showsVersion?: boolean;
-}
-
-function changeDirectory(state: Surroundings, path: ByteString): void {
-  if (path === "") return;
-  try {
-    const target = osPath(`${path.startsWith("/") ? "" : `${state.cwd}/`}${path}/`);
-    accessSync(target, constants.X_OK);
-    state.cwd = realpathSync.native(target, "latin1");
-  } catch (cause) {
-    throw new Failure("IO_ERROR", `cannot change to '${path}': ${describeCause(cause)}`, { path, cause });
-  }
 }
 
 function overrideConfig(state: Surroundings, setting: ByteString): void {
@@ -50,7 +39,7 @@ const OPTIONS: readonly Option<Surroundings>[] = [
     short: "C",
     value: "<path>",
     help: "run as if started in <path>",
-    apply: (state, { value = "" }) => changeDirectory(state, value),
+    apply: (state, { value = "" }) => Object.assign(state, { cwd: enterDirectory(state.cwd, value) }),
   },
   {
     short: "c",

@@ -92,7 +92,7 @@ export async function readAhead(
   options: StageOptions,
 ): Promise<ReadAhead> {
   const { workspace } = transaction;
-  const slots = await triage(transaction, paths, options.add);
+  const slots = await triage(transaction, paths, options.add ?? false);
   const files: ByteString[] = [];
   for (let place = 0; place < paths.length; place++) {
     if (slots[place] === TO_HASH) slots[place] = files.push(paths[place]) - 1;

@@ -10,9 +10,9 @@ import type { Transaction } from "./transaction.js";
 
 export interface RefreshOptions {
   /** Look at assume-unchanged entries too, and take the flag from those that have changed. */
-  readonly really: boolean;
-  readonly ignoreMissing: boolean;
-  readonly ignoreSubmodules: boolean;
+  readonly really?: boolean;
+  readonly ignoreMissing?: boolean;
+  readonly ignoreSubmodules?: boolean;
 }
 
 /** A path that a refresh could not make clean. */

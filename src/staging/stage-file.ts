@@ -20,10 +20,10 @@ const ATTEMPTS = 3;
 
 export interface StageOptions extends Permissions {
   /** An entry whose file is gone may be removed. */
-  readonly remove: boolean;
-  readonly keepsSkipWorktree: boolean;
+  readonly remove?: boolean;
+  readonly keepsSkipWorktree?: boolean;
   /** Name the blob, but do not store it. */
-  readonly infoOnly: boolean;
+  readonly infoOnly?: boolean;
 }
 
 function rejected(path: ByteString, problem: ByteString): Failure {

@@ -14,9 +14,9 @@ import { WRITE_FAILED, writeIndex } from "./write-index.js";
 
 export interface Permissions {
   /** A path that the index does not have may be added. */
-  readonly add: boolean;
+  readonly add?: boolean;
   /** Entries that collide with it as file and directory may be removed. */
-  readonly replace: boolean;
+  readonly replace?: boolean;
 }
 
 /** A locked index and the rules for changing its entries. `run` is the only way to get one. */
@@ -38,8 +38,14 @@ export class Transaction {
    * Locks the index, reads it, runs `body`, and writes the result if anything changed. If `body` throws, the index
    * stays as it was. The workspace must not have read the index yet, or another writer's update could be lost.
    */
-  static async run<T>(workspace: Workspace, body: (transaction: Transaction) => Promise<T>): Promise<T> {
+  static async run<T>(
+    workspace: Workspace,
+    body: (transaction: Transaction) => Promise<T>,
+    { requiresLock = false } = {},
+  ): Promise<T> {
     const lock = await IndexLock.take(workspace.repository);
+    // Like git, the command minds a lock that it cannot have only if there turns out to be something to write.
+    if (requiresLock && lock instanceof Failure) throw lock;
     try {
       const transaction = new Transaction(workspace);
       applyConfiguredFeatures(workspace);

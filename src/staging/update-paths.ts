@@ -15,7 +15,7 @@ export interface PathOptions extends StageOptions {
   readonly skipWorktree?: boolean;
   readonly monitored?: boolean;
   /** Remove the entries, whatever is on disk. */
-  readonly forceRemove: boolean;
+  readonly forceRemove?: boolean;
   /** Afterwards, set the executable bit so. */
   readonly executable?: boolean;
 }

@@ -18,7 +18,7 @@ async function forEachInputBatch(
   session: Session,
   act: (lines: ByteString[]) => Promise<void>,
 ): Promise<void> {
-  const { nulTerminated } = session.settings;
+  const { nulTerminated = false } = session.settings;
   let hasWarned = false;
   await session.speak();
   for await (const lines of inputLines(nulTerminated ? "\0" : "\n")) {
@@ -54,7 +54,7 @@ export function readIndexInfo(session: Session): Promise<void> {
   const { hash, context } = transaction.workspace.repository;
   return forEachInputBatch(session, async (lines) => {
     for (const line of lines) {
-      const entry = parseIndexInfo(line, hash, settings.nulTerminated);
+      const entry = parseIndexInfo(line, hash, settings.nulTerminated ?? false);
       const { path, mode } = entry;
       if (path.endsWith("/") || !transaction.isValidPath(path, mode)) session.report("ignore", path);
       else if (mode !== 0)

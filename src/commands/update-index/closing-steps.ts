@@ -30,7 +30,7 @@ function warnOfConfig(
 }
 
 export function applyFeatureSwitches(session: Session): void {
-  const { splitIndex, untrackedCache, monitorExtension, forcesWrite } = session.settings;
+  const { splitIndex, untrackedCache, monitorExtension, forcesWrite = false } = session.settings;
   const { workspace } = session.transaction;
   const { config, workTree, context } = workspace.repository;
   if (splitIndex !== undefined) {

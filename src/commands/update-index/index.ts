@@ -7,7 +7,7 @@ import { printError } from "../process/output.js";
 import { updateFromInput } from "./actions.js";
 import { applyFeatureSwitches, applyVersion } from "./closing-steps.js";
 import { DESCRIPTION } from "./options.js";
-import { defaultSettings, Session } from "./session.js";
+import { Session, type Settings } from "./session.js";
 
 /** Left to right. Paths that stand together are staged together, so that they can share the cores. */
 async function actOnArguments(session: Session, args: readonly ByteString[]): Promise<void> {
@@ -34,7 +34,7 @@ function testFileSystem(session: Session): void {
 }
 
 async function run({ args, workspace, output }: Invocation): Promise<number> {
-  const settings = defaultSettings();
+  const settings: Settings = {};
   let session: Session | undefined;
   try {
     return await Transaction.run(workspace, async (transaction) => {

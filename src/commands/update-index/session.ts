@@ -12,38 +12,19 @@ export type UntrackedCacheAction = "enable" | "disable" | "test";
 
 /** What the options read so far have set. Each path and action sees only the options to its left. */
 export interface Settings extends Mutable<PathOptions> {
-  quiet: boolean;
-  verbose: boolean;
-  allowsUnmerged: boolean;
-  ignoreMissing: boolean;
-  ignoreSubmodules: boolean;
-  nulTerminated: boolean;
+  quiet?: boolean;
+  verbose?: boolean;
+  allowsUnmerged?: boolean;
+  ignoreMissing?: boolean;
+  ignoreSubmodules?: boolean;
+  nulTerminated?: boolean;
   /** These take effect after all the arguments. */
-  readsPaths: boolean;
-  forcesWrite: boolean;
+  readsPaths?: boolean;
+  forcesWrite?: boolean;
   version?: number | "show";
   splitIndex?: boolean;
   untrackedCache?: UntrackedCacheAction;
   monitorExtension?: boolean;
-}
-
-export function defaultSettings(): Settings {
-  return {
-    add: false,
-    remove: false,
-    replace: false,
-    forceRemove: false,
-    infoOnly: false,
-    keepsSkipWorktree: false,
-    quiet: false,
-    verbose: false,
-    allowsUnmerged: false,
-    ignoreMissing: false,
-    ignoreSubmodules: false,
-    nulTerminated: false,
-    readsPaths: false,
-    forcesWrite: false,
-  };
 }
 
 /** One run of `update-index`: its transaction, and what it has to say. */

@@ -4,7 +4,7 @@ import type { CombinedPair } from "../file-pair.js";
 import { combineTexts, type Row, shownRuns } from "../lines/combine.js";
 import { trimEnd } from "../lines/text.js";
 import { loadVersion, textOf, type Version } from "../versions.js";
-import { type Palette, paintLine } from "./palette.js";
+import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report } from "./report.js";
 
 const LONGEST_HEADING = 40;
@@ -96,7 +96,11 @@ export async function printCombinedPatch(
   const result = await loadVersion(workspace, pair.result);
   const parents: Version[] = [];
   for (const parent of pair.parents) parents.push(await loadVersion(workspace, parent));
-  for (const line of headerLines(report, pair)) report.line(palette.meta(line));
+  for (const line of headerLines(report, pair)) {
+    // Git closes the colour of this line without opening it.
+    if (line.startsWith("mode ")) report.write(`${line}${settings.hasColour ? RESET : ""}\n`);
+    else report.line(palette.meta(line));
+  }
   if ([result, ...parents].some(({ isBinary }) => isBinary)) {
     report.write("Binary files differ\n");
     return;

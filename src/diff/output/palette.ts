@@ -6,7 +6,7 @@ import type { Config } from "../../repository/config/config.js";
 /* Chalk supplies the codes. They are joined and closed as git does it, because `git add -p` and pagers parse them. */
 
 const chalk = new Chalk({ level: 3 });
-const RESET = "\x1b[m";
+export const RESET = "\x1b[m";
 
 const DEFAULTS = {
   context: "",

@@ -30,10 +30,7 @@ export async function judgeRewrite(
   const { kept, added } = overlap(old, next);
   const removed = old.size - kept;
   const breaking = scores.breaking || DEFAULT_BREAK_SCORE;
-  if (((removed + added) * FULL_SCORE) / larger < breaking) return undefined;
-  const wasOnlyCutDown =
-    removed * FULL_SCORE > old.size * breaking && added < Math.floor(Math.min(removed, kept) / 20);
-  if (wasOnlyCutDown) return undefined;
   const score = Math.floor((removed * FULL_SCORE) / old.size);
+  if (score <= breaking && ((removed + added) * FULL_SCORE) / larger < breaking) return undefined;
   return score < (scores.rewriting || DEFAULT_REWRITE_SCORE) ? 0 : score;
 }

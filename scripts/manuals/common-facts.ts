@@ -1,0 +1,25 @@
+/* What both the man page and the command reference say beside the option tables. */
+
+export const EXIT_CODES = [
+  ["0", "success"],
+  [
+    "1",
+    "differences were found (--quiet, --exit-code), a file needs an update (--refresh), or a pathspec matched nothing (--error-unmatch)",
+  ],
+  ["2", "diff-files --check found errors; 3 if --exit-code also found differences"],
+  ["128", "a failure; the index is as it was"],
+  ["129", "an unknown or refused option, or -h"],
+] as const;
+
+export const ENVIRONMENT = [
+  ["TSGIT_NATIVE=0", "scan in TypeScript, even if the native addon is there"],
+  [
+    "TSGIT_TRACE=1",
+    "print one JSON line on standard error: backend, entries, lstat, racy, hashed and smudged",
+  ],
+  ["NO_COLOR", "no colour in explain, or with --color=auto"],
+  [
+    "core.indexLockTimeout",
+    "how many milliseconds to wait for a busy index.lock: 1000 by default, 0 to fail at once, -1 for ever",
+  ],
+] as const;

@@ -1,0 +1,39 @@
+import { fullName, spellOption } from "../../src/commands/help.js";
+import type { CommandDescription, Option } from "../../src/commands/option-table.js";
+import { ENVIRONMENT, EXIT_CODES } from "./common-facts.js";
+
+function table(heading: string, rows: readonly (readonly [term: string, text: string])[]): string {
+  const cell = (text: string) => text.replaceAll("|", "\\|");
+  return [
+    `| ${heading} | |`,
+    "|---|---|",
+    ...rows.map(([term, text]) => `| \`${cell(term)}\` | ${cell(text).replace(/[<*]/g, "\\$&")} |`),
+  ].join("\n");
+}
+
+function section(description: CommandDescription): string[] {
+  const { summary, synopsis, groups, examples, refused, abbreviations } = description;
+  const row = (option: Option<never>) =>
+    [spellOption(option), option.help + (option.addition ? " (not in git)" : "")] as const;
+  return [
+    `## ${fullName(description)}`,
+    `\`${fullName(description)} ${synopsis}\`: ${summary}.${abbreviations ? " The long options that git has may be abbreviated." : ""}`,
+    ...groups.map(({ title, options }) => table(title, options.map(row))),
+    ...(refused ? [`Refused with exit code 129: ${refused.map((name) => `\`${name}\``).join(", ")}.`] : []),
+    `\`\`\`sh\n${examples.map(({ command, purpose }) => `# ${purpose}\n${command}`).join("\n\n")}\n\`\`\``,
+  ];
+}
+
+/** docs/commands.md */
+export function commandReference(descriptions: readonly CommandDescription[]): string {
+  return `${[
+    "# Command reference",
+    "Made from the option tables by `npm run docs`. Options that git has mean what its manuals say, with the\nexceptions in [compatibility](compatibility.md). [Beyond git](beyond-git.md) describes the others.",
+    ...descriptions.flatMap(section),
+    "## Exit codes",
+    table("Code", EXIT_CODES),
+    "## Environment and config",
+    "Beside git's own variables and settings:",
+    table("Name", ENVIRONMENT),
+  ].join("\n\n")}\n`;
+}
