@@ -5,6 +5,7 @@ import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { withoutMarked } from "../stat/selection.js";
+import type { Workspace } from "../stat/workspace.js";
 import { entriesSince } from "./smudge.js";
 import type { Transaction } from "./transaction.js";
 
@@ -68,6 +69,13 @@ function vouchForClean(
   }
 }
 
+/** To git, a file is not missing while another file stands where its directory should be. */
+function isSimplyMissing({ directories, index }: Workspace, { verdict, position }: Finding): boolean {
+  if (verdict.kind !== "deleted") return false;
+  const obstacle = directories.obstacleTo(index.entries.path(position));
+  return obstacle === undefined || obstacle.isSymlink || !directories.exists(obstacle.directory.slice(0, -1));
+}
+
 /** Gives new stat data to the entries whose content is still their file's. */
 export async function refresh(transaction: Transaction, options: RefreshOptions): Promise<Unrefreshed[]> {
   const { workspace } = transaction;
@@ -88,7 +96,7 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
       const path = entries.path(position);
       if (left.at(-1)?.path !== path || left.at(-1)?.needs !== "merge") left.push({ path, needs: "merge" });
     } else if (verdict === CLEAN) renewStatData(transaction, finding);
-    else if (verdict.kind !== "deleted" || !options.ignoreMissing) {
+    else if (!(options.ignoreMissing && isSimplyMissing(workspace, finding))) {
       if (verdict.kind === "inaccessible") context.warn(verdict.failure.summary);
       if (verdict.kind === "modified" && options.really) stopAssuming(transaction, position);
       left.push({ path: entries.path(position), needs: "update" });

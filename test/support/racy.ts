@@ -1,0 +1,22 @@
+import { createRepository, PAST } from "./sandbox.js";
+
+/** A test cannot pin a ctime, so these repositories do not compare it. */
+export function pinnedRepository(files) {
+  const repo = createRepository(files);
+  repo.git("config", "core.trustctime", "false");
+  return repo;
+}
+
+/** "racy" and "edited" are as new as the index, and "edited" has changed behind matching stat data. "old" is older. */
+export function racyRepository() {
+  const repo = pinnedRepository({ old: "old\n" });
+  for (const name of ["racy", "edited"]) repo.write(name, "one\n", { mtime: PAST + 100 });
+  repo.git("add", "racy", "edited");
+  repo.write("edited", "two\n", { mtime: PAST + 100 });
+  repo.touch(".git/index", PAST + 100);
+  return repo;
+}
+
+export function cachedSize(repo, path) {
+  return Number(/size: (\d+)/.exec(repo.git("ls-files", "--debug", path))[1]);
+}

@@ -1,0 +1,10 @@
+import { spawnSync } from "node:child_process";
+
+/** For `skipIf`. Under `TSGIT_TEST_ALL=1` nothing is skipped for want of a tool. */
+export function lacks(program) {
+  return (
+    process.env.TSGIT_TEST_ALL !== "1" && spawnSync("sh", ["-c", 'command -v "$0"', program]).status !== 0
+  );
+}
+
+export const IS_ROOT = process.getuid() === 0;
