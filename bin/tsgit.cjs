@@ -5,9 +5,11 @@ const { Script } = require("node:vm");
 
 const folder = `${__dirname}/../dist/bundle`;
 const filename = `${folder}/cli.cjs`;
-const cachePath = `${folder}/cli-${process.arch}-${process.versions.v8}.cache`;
+// Each command has a cache of just the functions that it calls. A wrong guess costs only time.
+const command = process.argv.find((word) => word === "update-index" || word === "ls-files") ?? "diff-files";
+const cachePath = `${folder}/${command}-${process.arch}-${process.versions.v8}.cache`;
 const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
-const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData });
 const cli = script.runInThisContext()(require, folder);
 
 if (require.main === module) cli.main();

@@ -2,6 +2,7 @@
 #include "addon.h"
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum { MOST_THREADS = 16 };
@@ -84,12 +85,27 @@ napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job
   return promise;
 }
 
+/* Advises on the whole huge pages within `bytes`, and returns where the first starts. */
+static napi_value prefer_huge_pages(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  Array bytes = array_property(env, request, "bytes");
+  size_t page = number_property(env, request, "pageSize"), start = (page - (uintptr_t)bytes.data % page) % page;
+#ifdef MADV_HUGEPAGE
+  madvise((char *)bytes.data + start, (bytes.length - start) / page * page, MADV_HUGEPAGE);
+#endif
+  return number_value(env, (double)start);
+}
+
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       {.utf8name = "locateEntries", .method = locate_entries},
       {.utf8name = "expandPaths", .method = expand_paths},
+      {.utf8name = "checkCacheTree", .method = check_cache_tree},
+      {.utf8name = "testField", .method = test_field},
+      {.utf8name = "copyPaths", .method = copy_paths},
       {.utf8name = "observeFiles", .method = observe_files},
       {.utf8name = "listStrays", .method = list_strays},
+      {.utf8name = "preferHugePages", .method = prefer_huge_pages},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   return exports;

@@ -1,5 +1,5 @@
 /*
- * The two loops of src/index-format that touch every entry. Both return -1 at the first doubt, and the
+ * The loops of src/index-format that every read goes through. They return -1 at the first doubt, and the
  * TypeScript versions then run and say what is wrong. These are the only functions that see unchecked bytes.
  */
 #include "addon.h"
@@ -11,17 +11,18 @@ static bool is_dot_git(const uint8_t *name) {
   return name[0] == '.' && (name[1] | 0x20) == 'g' && (name[2] | 0x20) == 'i' && (name[3] | 0x20) == 't';
 }
 
-/* Looks at the components from the one that holds byte `from` on. */
-static bool has_plain_components(const uint8_t *path, size_t length, size_t from) {
+static bool is_unsafe_name(const uint8_t *name) {
+  if (name[0] != '.') return name[0] == '/';
+  const uint8_t *end = name + (is_dot_git(name) ? 4 : name[1] == '.' ? 2 : 1);
+  return *end == '/' || *end == 0;
+}
+
+/* Looks at the components from the one that holds byte `from` on. The path ends in a NUL. */
+static bool has_plain_components(const char *path, size_t from) {
   while (from > 0 && path[from - 1] != '/') from--;
-  for (const uint8_t *name = path + from, *end = path + length; name < end;) {
-    const uint8_t *slash = memchr(name, '/', (size_t)(end - name));
-    size_t size = (size_t)((slash ? slash : end) - name);
-    if (size == 0 || (size <= 2 && name[0] == '.' && name[size - 1] == '.') || (size == 4 && is_dot_git(name)))
-      return false;
-    name += size + 1;
-  }
-  return true;
+  for (const char *name = path + from; !is_unsafe_name((const uint8_t *)name); name++)
+    if (!(name = strchr(name, '/'))) return true;
+  return false;
 }
 
 static bool is_entry_mode(uint32_t mode, bool ends_in_slash) {
@@ -53,7 +54,7 @@ napi_value locate_entries(napi_env env, napi_callback_info info) {
     bool in_order = path[shared] == previous[shared] ? stage > previous_stage : path[shared] > previous[shared];
     bool known_flags = !(flags & HAS_EXTENDED_FLAGS) || (allows_extended && !(read16(path - 2) & ~KNOWN_EXTENDED_FLAGS));
     if (!in_order || !known_flags || (flags & NAME_LENGTH_MASK) != (length < NAME_LENGTH_MASK ? length : NAME_LENGTH_MASK) ||
-        !is_entry_mode(read32(entry + MODE_AT), path[length - 1] == '/') || !has_plain_components(path, length, shared))
+        !is_entry_mode(read32(entry + MODE_AT), path[length - 1] == '/') || !has_plain_components((const char *)path, shared))
       return number_value(env, -1);
     previous = path, previous_length = length, previous_stage = stage;
   }
@@ -93,4 +94,30 @@ napi_value expand_paths(napi_env env, napi_callback_info info) {
     previous_at = (size_t)out_at + header, out_at = next, at = suffix_at + suffix + 1;
   }
   return number_value(env, out ? (double)at : (double)out_at);
+}
+
+/* Steps over up to nine digits and their terminator, and returns their value. */
+static int64_t read_number(const uint8_t **at, const uint8_t *end, uint8_t terminator) {
+  const uint8_t *start = *at;
+  int64_t value = 0;
+  for (; *at < end && *at < start + 9 && **at >= '0' && **at <= '9'; ++*at) value = value * 10 + **at - '0';
+  return *at > start && *at < end && *(*at)++ == terminator ? value : -1;
+}
+
+/* Checks the nodes of a TREE extension. */
+napi_value check_cache_tree(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  Array data = array_property(env, request, "data");
+  const uint8_t *at = data.data, *end = at + data.length;
+  ptrdiff_t oid_size = number_property(env, request, "oidSize");
+  for (int64_t awaited = 1; awaited > 0; awaited--) {
+    if (at == end || !(at = memchr(at, 0, (size_t)(end - at))) || ++at == end) return number_value(env, -1);
+    bool changed = *at == '-';
+    at += changed;
+    int64_t entries = read_number(&at, end, ' '), subtrees = read_number(&at, end, '\n');
+    if (entries < changed || subtrees < 0 || (!changed && end - at < oid_size)) return number_value(env, -1);
+    at += changed ? 0 : oid_size;
+    awaited += subtrees;
+  }
+  return number_value(env, at == end ? 0 : -1);
 }

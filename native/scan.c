@@ -1,4 +1,4 @@
-/* The bulk lstat. It fills one word for each entry, as src/stat/observation.ts defines them. */
+/* The bulk lstat. It makes the words that src/stat/observation.ts defines, and keeps those that raise a doubt. */
 #include "addon.h"
 #include <fcntl.h>
 #include <limits.h>
@@ -16,7 +16,8 @@ typedef struct {
   const uint8_t *bytes, *selection;
   const uint32_t *offsets;
   uint32_t *observations, *progress;
-  uint32_t count, oid_size, skip_flags, recent_from;
+  uint8_t *doubtful;
+  uint32_t count, oid_size, skip_flags, recent_from, doubts;
   int root;
 } Scan;
 
@@ -78,9 +79,11 @@ static void *scan_entries(void *job) {
   while (!__atomic_load_n(&scan->progress[CANCELLED], __ATOMIC_RELAXED)) {
     uint32_t start = __atomic_fetch_add(&scan->progress[NEXT_POSITION], ENTRIES_A_TURN, __ATOMIC_RELAXED);
     if (start >= scan->count) break;
-    for (uint32_t position = start; position < start + ENTRIES_A_TURN && position < scan->count; position++)
-      if (!scan->selection || scan->selection[position])
-        scan->observations[position] = observe(scan, &known, scan->bytes + scan->offsets[position], &calls);
+    for (uint32_t position = start; position < start + ENTRIES_A_TURN && position < scan->count; position++) {
+      if (scan->selection && !scan->selection[position]) continue;
+      uint32_t word = observe(scan, &known, scan->bytes + scan->offsets[position], &calls);
+      if (word & scan->doubts) scan->observations[position] = word, scan->doubtful[position] = 1;
+    }
   }
   __atomic_fetch_add(&scan->progress[LSTAT_CALLS], calls, __ATOMIC_RELAXED);
   return NULL;
@@ -105,6 +108,8 @@ napi_value observe_files(napi_env env, napi_callback_info info) {
       .selection = array_property(env, request, "selection").data,
       .progress = array_property(env, request, "progress").data,
       .observations = observations.data,
+      .doubtful = array_property(env, request, "doubtful").data,
+      .doubts = number_property(env, request, "doubts"),
       .count = (uint32_t)observations.length,
       .oid_size = number_property(env, request, "oidSize"),
       .skip_flags = number_property(env, request, "skipFlags"),

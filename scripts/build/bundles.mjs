@@ -3,23 +3,25 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { ROOT } from "./root.mjs";
 
+/** Each gets a file of its own, which is read only by the runs that use it. */
+const LIBRARIES = ["chalk", "commander", "fast-glob", "get-east-asian-width", "pako"];
+
 // Loading these costs up to 5 ms each and most runs need none, so they load when a member is first used.
-const DEFER_BUILTINS = `"use strict";
+const PRELUDE = `"use strict";
 require = ((load) => (name) => {
-  if (!/^(node:)?(child_process|crypto|os|tty|worker_threads|zlib)$/.test(name)) return load(name);
+  if (name.startsWith("./")) return load(__dirname + name.slice(1));
+  if (name === "node:fs") return load(name);
   let loaded;
   return new Proxy({}, { get: (_, member) => (loaded ??= load(name))[member] });
 })(require);`;
 
-// esbuild copies every member of a module that is imported whole, which the deferring proxy cannot offer.
-const loadWholeImportsNow = {
-  name: "load-whole-imports-now",
+const useLibraryFiles = {
+  name: "use-library-files",
   setup(plugin) {
-    plugin.onResolve({ filter: /^node:(os|tty)$/ }, ({ path, importer }) =>
-      importer.includes("node_modules/chalk/") ? { path, namespace: "whole" } : undefined,
-    );
-    plugin.onLoad({ filter: /./, namespace: "whole" }, ({ path }) => ({
-      contents: `const whole = require(${JSON.stringify(path)}); export default whole;`,
+    plugin.onResolve({ filter: new RegExp(`^(${LIBRARIES.join("|")})$`) }, ({ path }) => ({
+      path: `./${path}.cjs`,
+      external: true,
+      sideEffects: false,
     }));
   },
 };
@@ -32,8 +34,11 @@ const COMMON = {
   format: "cjs",
   metafile: true,
   logLevel: "warning",
-  plugins: [loadWholeImportsNow],
 };
+
+function bundle(entry, name, options) {
+  return build({ ...COMMON, entryPoints: [entry], outfile: `dist/bundle/${name}.cjs`, ...options });
+}
 
 /** The licences of the packages that were bundled, which must travel with their code. */
 function writeNotices(results) {
@@ -51,24 +56,25 @@ function writeNotices(results) {
 }
 
 export async function buildBundles() {
-  const bundle = (entry, name, options = { banner: { js: DEFER_BUILTINS } }) =>
-    build({ ...COMMON, entryPoints: [entry], outfile: `dist/bundle/${name}.cjs`, ...options });
-  const results = await Promise.all([
-    // One function expression, which bin/tsgit.cjs compiles with a code cache and calls.
+  const own = { banner: { js: PRELUDE }, plugins: [useLibraryFiles] };
+  await Promise.all([
+    // One function expression in ASCII, which bin/tsgit.cjs compiles with a code cache and calls.
     bundle("src/commands/main.ts", "cli", {
-      banner: { js: `(function (require, __dirname) {\n${DEFER_BUILTINS}\nconst module = {};` },
+      ...own,
+      banner: { js: `(function (require, __dirname) {\n${PRELUDE}\nconst module = {};` },
       footer: { js: "return module.exports;\n})" },
-      minifyWhitespace: true,
-      minifySyntax: true,
+      minify: true,
       lineLimit: 200,
     }),
-    bundle("src/stat/threads/worker.ts", "worker"),
-    bundle("src/index.ts", "index"),
+    bundle("src/stat/threads/worker.ts", "worker", own),
+    bundle("src/index.ts", "index", own),
   ]);
   // One copy of the code serves `import` and `require`, so `instanceof TsgitError` holds across both.
   writeFileSync(
     join(ROOT, "dist/bundle/index.mjs"),
     'export { openRepository, TsgitError } from "./index.cjs";\n',
   );
-  writeNotices(results);
+  writeNotices(
+    await Promise.all(LIBRARIES.map((name) => bundle(name, name, { minify: true, lineLimit: 200 }))),
+  );
 }

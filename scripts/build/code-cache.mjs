@@ -1,4 +1,4 @@
-// Run as a program, this uses the three commands on a scratch repository and saves what V8 compiled for them.
+// Run as a program, this uses one command on a scratch repository and saves what V8 compiled for it.
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
@@ -8,16 +8,12 @@ import { fileURLToPath } from "node:url";
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
-const WARM_UP = [
-  ["update-index", "--add", "a/file", ".gitignore"],
-  ["update-index", "--refresh"],
-  ["diff-files"],
-  ["diff-files", "--name-only", "--", "a"],
-  ["diff-files", "--quiet"],
-  ["ls-files"],
-  ["ls-files", "-m"],
-  ["ls-files", "-o", "--exclude-standard"],
-];
+/** In this order, since the first makes the index. */
+const WARM_UP = {
+  "update-index": [["--add", "a/file", ".gitignore"], ["a/file"], ["-q", "--refresh"]],
+  "diff-files": [[], ["--name-only", "--", "a"], ["--quiet"]],
+  "ls-files": [[], ["-m"], ["-o", "--exclude-standard"]],
+};
 
 function createScratchRepository() {
   const root = fs.mkdtempSync(join(tmpdir(), "tsgit-build-"));
@@ -31,10 +27,10 @@ function createScratchRepository() {
   return root;
 }
 
-async function warmUpAndSave() {
+async function warmUpAndSave(command) {
   const { cli, script, cachePath } = createRequire(import.meta.url)("../../bin/tsgit.cjs");
-  for (const args of WARM_UP) {
-    await cli.run(args);
+  for (const args of WARM_UP[command]) {
+    await cli.run([command, ...args]);
     fs.appendFileSync("a/file", "more\n");
   }
   fs.writeFileSync(`${cachePath}.new`, script.createCachedData());
@@ -46,9 +42,11 @@ export function buildCodeCache() {
   const cwd = createScratchRepository();
   // A bare environment, so that no repository or config of the caller's is touched.
   const env = { HOME: cwd, GIT_CONFIG_NOSYSTEM: "1" };
-  const { status } = spawnSync(process.execPath, [THIS_FILE], { cwd, env, stdio: ["ignore", "ignore", 2] });
+  const warmUp = (command) =>
+    spawnSync(process.execPath, [THIS_FILE, command], { cwd, env, stdio: ["ignore", "ignore", 2] });
+  const succeeded = Object.keys(WARM_UP).every((command) => warmUp(command).status === 0);
   fs.rmSync(cwd, { recursive: true });
-  if (status !== 0) console.error("tsgit: no code cache was made; the command will start a little slower");
+  if (!succeeded) console.error("tsgit: no code cache was made; the command will start a little slower");
 }
 
-if (process.argv[1] === THIS_FILE) await warmUpAndSave();
+if (process.argv[1] === THIS_FILE) await warmUpAndSave(process.argv[2]);

@@ -1,10 +1,31 @@
 import type { Environment } from "./context.js";
 import { packageFile } from "./package-files.js";
 
-/** The addon in `native/`. Every function has a twin in TypeScript that gives the same answers. */
+/** Paths go from the entry at `next[0]` on into `block`, until one may not fit or holds a byte that `stops` marks. */
+export interface PathCopy {
+  readonly bytes: Buffer;
+  readonly offsets: Uint32Array;
+  readonly oidSize: number;
+  readonly next: Uint32Array;
+  readonly block: Buffer;
+  readonly stops: Uint8Array;
+  readonly terminator: number;
+}
+
+/** The addon in `native/`. Without it, TypeScript gives the same answers. */
 export interface Native {
   locateEntries(request: { bytes: Buffer; offsets: Uint32Array; oidSize: number; version: number }): number;
   expandPaths(request: { bytes: Buffer; count: number; oidSize: number; target?: Buffer }): number;
+  checkCacheTree(request: { data: Buffer; oidSize: number }): number;
+  testField(request: {
+    bytes: Buffer;
+    offsets: Uint32Array;
+    found: Uint8Array;
+    at: number;
+    mask: number;
+    least: number;
+  }): void;
+  copyPaths(request: PathCopy): number;
   observeFiles(request: {
     /** The work tree, closed by a NUL. */
     root: Buffer;
@@ -16,7 +37,9 @@ export interface Native {
     recentFrom: number;
     /** 0 keeps the work on the calling thread. */
     threads: number;
+    doubts: number;
     observations: Uint32Array;
+    doubtful: Uint8Array;
     /** Live while the scan runs: the next position, the calls to lstat, and a request to stop. */
     progress: Uint32Array;
   }): Promise<unknown>;
@@ -31,6 +54,7 @@ export interface Native {
     directoryLength: number;
     threads: number;
   }): Promise<Buffer>;
+  preferHugePages(request: { bytes: Buffer; pageSize: number }): number;
 }
 
 let addon: Native | null | undefined;

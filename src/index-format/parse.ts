@@ -52,7 +52,7 @@ export function parseIndex(file: Buffer, oidSize: number, native: Native | undef
   const region = { bytes: expanded?.bytes ?? bytes, count, oidSize, version };
   const withExtensions = (entries: EntryTable): IndexFile => {
     const reader = new ByteReader(bytes, "an extension", expanded?.end ?? entries.offsets[count]);
-    return { version, entries, ...parseExtensions(reader, oidSize) };
+    return { version, entries, ...parseExtensions(reader, oidSize, native) };
   };
   return parseOrderedOrSplit(region, native, withExtensions);
 }
@@ -78,14 +78,14 @@ function parseOrderedOrSplit(
   return withExtensions(entries);
 }
 
-function parseExtensions(reader: ByteReader, oidSize: number): Extensions {
+function parseExtensions(reader: ByteReader, oidSize: number, native: Native | undefined): Extensions {
   const found: Extensions = {};
   while (reader.remaining > 0) {
     const signature = reader.take(4).toString("latin1");
     const data = reader.take(reader.uint32());
     switch (signature) {
       case "TREE":
-        found.cachedEntryCount = checkCacheTree(data, oidSize);
+        found.cachedEntryCount = checkCacheTree(data, oidSize, native);
         found.cacheTree = data;
         break;
       case "REUC":

@@ -1,3 +1,4 @@
+import { largeBuffer } from "../base/large-buffer.js";
 import type { Native } from "../base/native.js";
 import { ByteReader } from "./byte-reader.js";
 import { varintBytes } from "./byte-writer.js";
@@ -27,7 +28,7 @@ export function expandPaths(source: Compressed, native: Native | undefined): { b
   if (size > Math.min(source.bytes.length * LARGEST_GROWTH, LARGEST_INDEX)) {
     throw new IndexDamage("its paths are impossibly long");
   }
-  const bytes = Buffer.alloc(size);
+  const bytes = largeBuffer(size, native);
   return { bytes, end: pass(bytes) };
 }
 

@@ -1,8 +1,10 @@
 import { toBuffer } from "../base/bytes.js";
 import { digest, type HashAlgorithm } from "../base/hash.js";
+import type { Native } from "../base/native.js";
 import { uint32Bytes } from "./byte-writer.js";
 import { HAS_EXTENDED_FLAGS, OID_AT } from "./entry-layout.js";
 import type { EntryTable } from "./entry-table.js";
+import { findEntries } from "./find-entries.js";
 import { SIGNATURE } from "./parse.js";
 import { compressPaths } from "./path-compression.js";
 
@@ -14,13 +16,15 @@ export interface IndexLayout {
   readonly version: number;
   readonly hash: HashAlgorithm;
   readonly skipHash: boolean;
+  readonly native?: Native;
 }
 
-function hasExtendedFlags({ bytes, offsets, count, oidSize }: EntryTable): boolean {
-  for (let position = 0; position < count; position++) {
-    if (bytes[offsets[position] + OID_AT + oidSize] & (HAS_EXTENDED_FLAGS >> 8)) return true;
-  }
-  return false;
+function hasExtendedFlags(entries: EntryTable, native: Native | undefined): boolean {
+  // The flag word is the low half of the field that starts two bytes before it.
+  return (
+    findEntries(entries, { at: OID_AT + entries.oidSize - 2, mask: HAS_EXTENDED_FLAGS, least: 1 }, native)
+      .length > 0
+  );
 }
 
 /** The file as pieces to write one after another; the last is the checksum. */
@@ -30,7 +34,7 @@ export function serializeIndex(
   layout: IndexLayout,
 ): Buffer[] {
   const { bytes, offsets, count } = entries;
-  const version = layout.version === 4 ? 4 : hasExtendedFlags(entries) ? 3 : 2;
+  const version = layout.version === 4 ? 4 : hasExtendedFlags(entries, layout.native) ? 3 : 2;
   const pieces = [
     Buffer.concat([toBuffer(SIGNATURE), uint32Bytes(version), uint32Bytes(count)]),
     version === 4 ? compressPaths(entries) : bytes.subarray(offsets[0], offsets[count]),

@@ -26,10 +26,11 @@ export function sharedIndexPath(repository: Repository, id: ObjectId): ByteStrin
 }
 
 function readIndexFile(repository: Repository, path: ByteString): ReadFile | undefined {
-  const file = readIndexBytes(path);
+  const native = loadNative(repository.context.env);
+  const file = readIndexBytes(path, native);
   if (file === undefined) return undefined;
   const parsed = reportingDamage(path, repository.indexPath, () =>
-    parseIndex(file.bytes, repository.hash.size, loadNative(repository.context.env)),
+    parseIndex(file.bytes, repository.hash.size, native),
   );
   return { ...file, path, parsed };
 }

@@ -2,6 +2,8 @@ import { closeSync, constants, fstatSync, openSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { readFully } from "../base/files.js";
+import { largeBuffer } from "../base/large-buffer.js";
+import type { Native } from "../base/native.js";
 import { IndexDamage } from "../index-format/damage.js";
 import { LARGEST_INDEX } from "../index-format/limits.js";
 
@@ -14,7 +16,7 @@ export interface IndexBytes {
  * The mtime comes from the descriptor that is read, so it cannot be that of a newer index. The bytes are copied
  * rather than mapped, so truncating the file later cannot crash the reader.
  */
-export function readIndexBytes(path: ByteString): IndexBytes | undefined {
+export function readIndexBytes(path: ByteString, native: Native | undefined): IndexBytes | undefined {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(osPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
@@ -22,7 +24,7 @@ export function readIndexBytes(path: ByteString): IndexBytes | undefined {
     if (size > LARGEST_INDEX) {
       throw new Failure("LIMIT_EXCEEDED", `${path}: index file is larger than 2 GiB`, { path });
     }
-    const bytes = Buffer.allocUnsafeSlow(size);
+    const bytes = largeBuffer(size, native);
     return {
       bytes: bytes.subarray(0, readFully(descriptor, bytes, 0)),
       mtimeSeconds: Math.floor(mtimeMs / 1000) >>> 0,

@@ -105,6 +105,6 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
   }
   vouchForClean(transaction, findings, options);
   // A newer index is what ends the need to read racy entries.
-  index.changed ||= entriesSince(entries, index.mtimeSeconds).length > 0;
+  index.changed ||= entriesSince(workspace, index.mtimeSeconds).length > 0;
   return left;
 }

@@ -1,5 +1,6 @@
 import { isGitlink } from "../base/modes.js";
-import type { EntryTable } from "../index-format/entry-table.js";
+import { MTIME_AT } from "../index-format/entry-layout.js";
+import { findEntries } from "../index-format/find-entries.js";
 import { CHECKED } from "../index-state/index-state.js";
 import { findHiddenEdits } from "../stat/hidden-edits.js";
 import type { Workspace } from "../stat/workspace.js";
@@ -13,13 +14,9 @@ export interface WriteTimes {
 }
 
 /** The entries whose cached mtime is `seconds` or later. A submodule's stat data is never believed anyway. */
-export function entriesSince(entries: EntryTable, seconds: number): number[] {
-  const positions: number[] = [];
-  for (let position = 0; position < entries.count; position++) {
-    if (entries.mtimeSeconds(position) >= seconds && !isGitlink(entries.mode(position)))
-      positions.push(position);
-  }
-  return positions;
+export function entriesSince({ index: { entries }, native }: Workspace, seconds: number): number[] {
+  const positions = findEntries(entries, { at: MTIME_AT, mask: 0xffffffff, least: seconds }, native);
+  return positions.filter((position) => !isGitlink(entries.mode(position)));
 }
 
 /**
@@ -44,7 +41,7 @@ export async function smudgeHiddenEdits(
   // A file is staged, then edited within the same second at the same size. Only the old index's mtime, in that
   // second too, still makes readers look at the content. A newer index would end that doubt for good.
   const racyFrom = Math.min(mtimeSeconds, times.locked);
-  const doubtful = entriesSince(entries, racyFrom).filter((position) => {
+  const doubtful = entriesSince(workspace, racyFrom).filter((position) => {
     if (entries.cachedSize(position) === 0) return false;
     return !(marks[position] & CHECKED) || wasCheckedTooEarly(entries.mtimeSeconds(position), times);
   });

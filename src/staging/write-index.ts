@@ -68,6 +68,7 @@ export async function writeIndex(workspace: Workspace, editor: EntryEditor, lock
     version: index.version,
     hash,
     skipHash,
+    native: workspace.native,
   });
   // The last chance for a signal or an abort to leave the old index in place.
   await context.pacer.pause();

@@ -11,11 +11,15 @@ export async function findAbsent(
 ): Promise<Set<number>> {
   const { entries } = workspace.index;
   const { pacer } = workspace.context;
-  const observations = await observeEntries(workspace, { selection, skipFlags: 0, recentFrom: 0 });
+  const { positions, words } = await observeEntries(workspace, {
+    selection,
+    skipFlags: 0,
+    recentFrom: 0,
+    doubts: UNSEEN | TYPE,
+  });
   const absent = new Set<number>();
-  for (let position = 0; position < entries.count; position++) {
-    const observation = observations[position];
-    if (!(observation & (UNSEEN | TYPE))) continue;
+  for (const position of positions) {
+    const observation = words[position];
     const seen = observation & UNSEEN ? lookAgain(workspace, position, observation) : observation;
     const mode = entries.mode(position);
     const isGone =

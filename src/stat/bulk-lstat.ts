@@ -3,6 +3,7 @@ import { watched } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import type { Native } from "../base/native.js";
 import { sharedArray } from "../base/shared-memory.js";
+import { positionsOf } from "../index-format/find-entries.js";
 import { lstatPath } from "./hashing/hash-file.js";
 import { DELETED, type Verdict } from "./ladder.js";
 import { LSTAT_TASK } from "./lstat-task.js";
@@ -28,21 +29,30 @@ export interface LstatRequest {
   readonly skipFlags: number;
   /** The first mtime that counts as recent. */
   readonly recentFrom: number;
+  /** Only observations with any of these bits are kept. */
+  readonly doubts: number;
+}
+
+export interface Observations {
+  /** The entries whose observation was kept, in order. */
+  readonly positions: number[];
+  /** By position. */
+  readonly words: Uint32Array;
 }
 
 async function observeNatively(
   workspace: Workspace,
   native: Native,
   request: LstatRequest,
-): Promise<Uint32Array> {
+): Promise<Observations> {
   const { context, counters } = workspace;
   const { bytes, offsets, oidSize, count } = workspace.index.entries;
-  const { selection, skipFlags, recentFrom } = request;
-  const observations = new Uint32Array(count);
+  const { selection, ...criteria } = request;
+  const results = { observations: new Uint32Array(count), doubtful: new Uint8Array(count) };
   const progress = new Uint32Array(new ArrayBuffer(12));
   const threads = Math.floor((selection?.count ?? count) / CALLS_A_THREAD);
   const root = toBuffer(`${workspace.workTree}\0`);
-  const job = { root, bytes, offsets, oidSize, skipFlags, recentFrom, threads, observations, progress };
+  const job = { root, bytes, offsets, oidSize, threads, progress, ...criteria, ...results };
   const done = (): number => Math.min(progress[NEXT_POSITION], count);
   try {
     await watched(context, { title: LSTAT_TASK.title, total: count, done }, () =>
@@ -52,28 +62,32 @@ async function observeNatively(
     progress[CANCELLED] = 1;
   }
   counters.lstat += progress[LSTAT_CALLS];
-  return observations;
+  return { positions: positionsOf(results.doubtful), words: results.observations };
 }
 
-async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Uint32Array> {
+async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Observations> {
   const { offsets, oidSize, count } = workspace.index.entries;
-  const { selection, skipFlags, recentFrom } = request;
+  const { selection, ...criteria } = request;
   const workers = Math.floor((selection?.count ?? count) / CALLS_A_WORKER);
   let bytes: Uint8Array = workspace.index.entries.bytes;
   if (workers > 0) {
     bytes = sharedArray(Uint8Array, bytes.length);
     bytes.set(workspace.index.entries.bytes);
   }
-  const results = { observations: sharedArray(Uint32Array, count), calls: sharedArray(Int32Array, 1) };
-  const job = { workTree: workspace.workTree, bytes, offsets, oidSize, skipFlags, recentFrom, ...results };
+  const results = {
+    observations: sharedArray(Uint32Array, count),
+    doubtful: sharedArray(Uint8Array, count),
+    calls: sharedArray(Int32Array, 1),
+  };
+  const job = { workTree: workspace.workTree, bytes, offsets, oidSize, ...criteria, ...results };
   const queue = createQueue(count, ENTRIES_A_TURN);
   await shareWork(workspace.context, LSTAT_TASK, { ...job, selection: selection?.chosen }, queue, workers);
   workspace.counters.lstat += results.calls[0];
-  return results.observations;
+  return { positions: positionsOf(results.doubtful), words: results.observations };
 }
 
-/** One `Observation` for each entry; 0 for those not selected. */
-export function observeEntries(workspace: Workspace, request: LstatRequest): Promise<Uint32Array> {
+/** Calls `lstat` for the selected entries, on all cores. */
+export function observeEntries(workspace: Workspace, request: LstatRequest): Promise<Observations> {
   const { native } = workspace;
   return native ? observeNatively(workspace, native, request) : observeInTypeScript(workspace, request);
 }

@@ -1,7 +1,7 @@
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
 import { CLEAN, differencesOf, type Finding, findingOf } from "./ladder.js";
-import { MTIME, SIZE, TYPE, UNSEEN } from "./observation.js";
+import { EVERY_BIT, MTIME, SIZE, TYPE, UNSEEN } from "./observation.js";
 import { selectPositions } from "./selection.js";
 import type { Workspace } from "./workspace.js";
 
@@ -12,11 +12,16 @@ const ALWAYS_COMPARED = TYPE | MTIME | SIZE;
 export async function findHiddenEdits(workspace: Workspace, positions: readonly number[]): Promise<number[]> {
   const { entries } = workspace.index;
   const selection = selectPositions(entries, positions);
-  const observations = await observeEntries(workspace, { selection, skipFlags: 0, recentFrom: 0 });
+  const { words } = await observeEntries(workspace, {
+    selection,
+    skipFlags: 0,
+    recentFrom: 0,
+    doubts: EVERY_BIT,
+  });
   const matching: Finding[] = [];
   const inaccessible: number[] = [];
   for (const position of positions) {
-    const observation = observations[position];
+    const observation = words[position];
     const seen = observation & UNSEEN ? lookAgain(workspace, position, observation) : observation;
     if (typeof seen !== "number") {
       if (seen.kind === "inaccessible") inaccessible.push(position);

@@ -18,7 +18,9 @@ export interface LstatJob {
   readonly selection: Uint8Array | undefined;
   readonly skipFlags: number;
   readonly recentFrom: number;
+  readonly doubts: number;
   readonly observations: Uint32Array;
+  readonly doubtful: Uint8Array;
   readonly calls: Int32Array;
 }
 
@@ -78,7 +80,10 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
 
   for (const { start, end } of turnsOf(queue)) {
     for (let position = start; position < end; position++) {
-      if (selection === undefined || selection[position]) observations[position] = observe(position);
+      const observation = selection === undefined || selection[position] ? observe(position) : 0;
+      if ((observation & job.doubts) === 0) continue;
+      observations[position] = observation;
+      job.doubtful[position] = 1;
     }
     if (pacer.due()) await pacer.pause();
   }

@@ -24,6 +24,7 @@ export const ZERO_SIZE = 512;
 export const FLAGGED = 1024;
 /** The file was skipped, or the bulk scan could not see it. */
 export const UNSEEN = 2048;
+export const EVERY_BIT = 0xffffffff;
 
 export type ComparedFields = Pick<
   StatData,

@@ -17,7 +17,7 @@ import {
   isSmudged,
   type Verdict,
 } from "./ladder.js";
-import { FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
+import { EVERY_BIT, FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
 import { type Selection, withoutMarked } from "./selection.js";
 import type { Workspace } from "./workspace.js";
 
@@ -91,13 +91,6 @@ class Scan {
   }
 }
 
-/** Kept apart so that the engine optimizes it early: it is the only code that every entry passes through. */
-function nextWithAny(observations: Uint32Array, bits: number, from: number): number {
-  let position = from;
-  while (position < observations.length && (observations[position] & bits) === 0) position++;
-  return position;
-}
-
 /**
  * Compares entries with their files. Returns, in order, a finding for each that is not plainly clean:
  * those that changed, those that had to be read, submodules, and conflict stages.
@@ -111,17 +104,19 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
     selection = withoutMarked(selection, index.marks, MONITORED);
   }
   const scan = new Scan(workspace, options);
-  const request = { selection, skipFlags: scan.skipFlags, recentFrom: index.mtimeSeconds };
-  const observations = await observeEntries(workspace, request);
   const doubts =
-    options.depth === "all" ? ~0 : workspace.rules.comparedFields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
+    options.depth === "all"
+      ? EVERY_BIT
+      : workspace.rules.comparedFields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
+  const { positions, words } = await observeEntries(workspace, {
+    selection,
+    doubts,
+    skipFlags: scan.skipFlags,
+    recentFrom: index.mtimeSeconds,
+  });
   let examined = 0;
-  for (
-    let at = nextWithAny(observations, doubts, 0);
-    at < observations.length;
-    at = nextWithAny(observations, doubts, at + 1)
-  ) {
-    scan.examine(at, observations[at]);
+  for (const position of positions) {
+    scan.examine(position, words[position]);
     if (++examined % 256 === 0 && context.pacer.due()) await context.pacer.pause();
   }
   if (scan.toRead.length > 0) await checkContents(workspace, scan.toRead, options.wantsStat ?? false);

@@ -58,12 +58,7 @@ async function run({ args, workspace, output }: Invocation): Promise<number> {
     !index.sparse &&
     Object.keys(settings).every((name) => PLAIN_SETTINGS.includes(name))
   ) {
-    printAllPaths(
-      index.entries,
-      output,
-      settings.nulTerminated ?? false,
-      repository.config.boolean("core.quotepath") ?? true,
-    );
+    printAllPaths(workspace, output, settings.nulTerminated ?? false);
     return 0;
   }
   if (settings.marksMonitored || settings.debug) await consultMonitor(repository, index);

@@ -1,8 +1,10 @@
-import type { EntryTable } from "../../index-format/entry-table.js";
+import type { PathCopy } from "../../base/native.js";
+import { headerLength } from "../../index-format/entry-layout.js";
 import { quotePath } from "../../paths/quote.js";
+import type { Workspace } from "../../stat/workspace.js";
 import type { Output } from "../process/output.js";
 
-const BLOCK_SIZE = 256 << 10;
+const BLOCK_SIZE = 64 << 10;
 
 /** 1 for each byte that ends the plain copying of a path: its closing NUL, or a byte that calls for quotes. */
 function stoppingBytes(quotes: boolean, escapeHighBytes: boolean): Uint8Array {
@@ -14,46 +16,46 @@ function stoppingBytes(quotes: boolean, escapeHighBytes: boolean): Uint8Array {
   return stops;
 }
 
-/** Copies paths from `start` on into the block, until one needs quotes or may not fit. */
-function fillBlock(
-  entries: EntryTable,
-  start: number,
-  block: Buffer,
-  stops: Uint8Array,
-  terminator: number,
-): { next: number; filled: number } {
-  const { bytes, offsets, count } = entries;
+/** Returns how much of the block it filled. The twin of `copy_paths` in native/table.c. */
+function copyPaths({ bytes, offsets, oidSize, next, block, stops, terminator }: PathCopy): number {
   let filled = 0;
-  let position = start;
-  for (; position < count && filled + offsets[position + 1] - offsets[position] < block.length; position++) {
-    let from = entries.pathStart(position);
+  let position = next[0];
+  for (
+    ;
+    position + 1 < offsets.length && filled + offsets[position + 1] - offsets[position] < block.length;
+    position++
+  ) {
+    let from = offsets[position] + headerLength(bytes, offsets[position], oidSize);
     let to = filled;
     while (stops[bytes[from]] === 0) block[to++] = bytes[from++];
     if (bytes[from] !== 0) break;
     block[to] = terminator;
     filled = to + 1;
   }
-  return { next: position, filled };
+  next[0] = position;
+  return filled;
 }
 
 /** Prints every path, copied as bytes without making a string of each. */
 export function printAllPaths(
-  entries: EntryTable,
+  { index: { entries }, native, repository }: Workspace,
   output: Output,
   nulTerminated: boolean,
-  escapeHighBytes: boolean,
 ): void {
-  const block = Buffer.allocUnsafeSlow(BLOCK_SIZE);
-  const stops = stoppingBytes(!nulTerminated, escapeHighBytes);
-  for (let position = 0; position < entries.count; ) {
-    const { next, filled } = fillBlock(entries, position, block, stops, nulTerminated ? 0 : 0x0a);
-    if (next > position) output.writeBytes(block.subarray(0, filled));
-    else
-      output.write(
-        nulTerminated
-          ? `${entries.path(position)}\0`
-          : `${quotePath(entries.path(position), escapeHighBytes)}\n`,
-      );
-    position = Math.max(next, position + 1);
+  const { bytes, offsets, oidSize, count } = entries;
+  const escapeHighBytes = repository.config.boolean("core.quotepath") ?? true;
+  const [next, block, stops] = [
+    new Uint32Array(1),
+    Buffer.allocUnsafeSlow(BLOCK_SIZE),
+    stoppingBytes(!nulTerminated, escapeHighBytes),
+  ];
+  const copy = { bytes, offsets, oidSize, next, block, stops, terminator: nulTerminated ? 0 : 0x0a };
+  while (next[0] < count) {
+    const filled = (native?.copyPaths ?? copyPaths)(copy);
+    if (filled > 0) output.writeBytes(block.subarray(0, filled));
+    else {
+      const path = entries.path(next[0]++);
+      output.write(nulTerminated ? `${path}\0` : `${quotePath(path, escapeHighBytes)}\n`);
+    }
   }
 }

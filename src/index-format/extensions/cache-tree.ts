@@ -1,5 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { ObjectId } from "../../base/hash.js";
+import type { Native } from "../../base/native.js";
 import { IndexDamage } from "../damage.js";
 
 /*
@@ -63,10 +64,11 @@ function malformed(): IndexDamage {
 }
 
 /** Returns how many entries the root claims to cover, or a negative number if it makes no claim. */
-export function checkCacheTree(data: Buffer, oidSize: number): number {
+export function checkCacheTree(data: Buffer, oidSize: number, native: Native | undefined): number {
   const node = new NodeCursor(data, oidSize);
   node.advance();
   const covered = node.entries;
+  if (native?.checkCacheTree({ data, oidSize }) === 0) return covered;
   node.skipSubtrees();
   if (node.end !== data.length) throw malformed();
   return covered;

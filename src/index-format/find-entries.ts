@@ -1,0 +1,31 @@
+import type { Native } from "../base/native.js";
+import type { EntryTable } from "./entry-table.js";
+
+/** Holds for an entry whose 32-bit field at `at`, masked, is at least `least`. */
+export interface FieldTest {
+  readonly at: number;
+  readonly mask: number;
+  readonly least: number;
+}
+
+/** The places of the ones. `indexOf` runs at full speed at once, where a loop must first be compiled. */
+export function positionsOf(marks: Uint8Array): number[] {
+  const positions: number[] = [];
+  for (let at = marks.indexOf(1); at >= 0; at = marks.indexOf(1, at + 1)) positions.push(at);
+  return positions;
+}
+
+export function findEntries(
+  { bytes, offsets, view, count }: EntryTable,
+  test: FieldTest,
+  native: Native | undefined,
+): number[] {
+  const found = new Uint8Array(count);
+  const { at, mask, least } = test;
+  if (native !== undefined) native.testField({ bytes, offsets, found, ...test });
+  else {
+    for (let position = 0; position < count; position++)
+      found[position] = Number((view.getUint32(offsets[position] + at) & mask) >>> 0 >= least);
+  }
+  return positionsOf(found);
+}
