@@ -96,16 +96,22 @@ static napi_value prefer_huge_pages(napi_env env, napi_callback_info info) {
   return number_value(env, (double)start);
 }
 
+/* See src/commands/process/exit.ts. */
+static napi_value exit_now(napi_env env, napi_callback_info info) {
+  _exit((int)number_property(env, request_of(env, info), "code"));
+}
+
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       {.utf8name = "locateEntries", .method = locate_entries},
       {.utf8name = "expandPaths", .method = expand_paths},
-      {.utf8name = "checkCacheTree", .method = check_cache_tree},
+      {.utf8name = "skipCachedTrees", .method = skip_cached_trees},
       {.utf8name = "testField", .method = test_field},
       {.utf8name = "copyPaths", .method = copy_paths},
       {.utf8name = "observeFiles", .method = observe_files},
       {.utf8name = "listStrays", .method = list_strays},
       {.utf8name = "preferHugePages", .method = prefer_huge_pages},
+      {.utf8name = "exitNow", .method = exit_now},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   return exports;

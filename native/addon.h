@@ -41,7 +41,7 @@ napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job
 
 napi_value locate_entries(napi_env env, napi_callback_info info);
 napi_value expand_paths(napi_env env, napi_callback_info info);
-napi_value check_cache_tree(napi_env env, napi_callback_info info);
+napi_value skip_cached_trees(napi_env env, napi_callback_info info);
 napi_value test_field(napi_env env, napi_callback_info info);
 napi_value copy_paths(napi_env env, napi_callback_info info);
 napi_value observe_files(napi_env env, napi_callback_info info);

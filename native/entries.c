@@ -104,14 +104,14 @@ static int64_t read_number(const uint8_t **at, const uint8_t *end, uint8_t termi
   return *at > start && *at < end && *(*at)++ == terminator ? value : -1;
 }
 
-/* Checks the nodes of a TREE extension. */
-napi_value check_cache_tree(napi_env env, napi_callback_info info) {
+/* Checks `count` nodes of a TREE extension from `start` on, with all below them. Returns where they end. */
+napi_value skip_cached_trees(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   Array data = array_property(env, request, "data");
-  const uint8_t *at = data.data, *end = at + data.length;
+  const uint8_t *first = data.data, *at = first + number_property(env, request, "start"), *end = first + data.length;
   ptrdiff_t oid_size = number_property(env, request, "oidSize");
-  for (int64_t awaited = 1; awaited > 0; awaited--) {
-    if (at == end || !(at = memchr(at, 0, (size_t)(end - at))) || ++at == end) return number_value(env, -1);
+  for (int64_t awaited = number_property(env, request, "count"); awaited > 0; awaited--) {
+    if (at >= end || !(at = memchr(at, 0, (size_t)(end - at))) || ++at == end) return number_value(env, -1);
     bool changed = *at == '-';
     at += changed;
     int64_t entries = read_number(&at, end, ' '), subtrees = read_number(&at, end, '\n');
@@ -119,5 +119,5 @@ napi_value check_cache_tree(napi_env env, napi_callback_info info) {
     at += changed ? 0 : oid_size;
     awaited += subtrees;
   }
-  return number_value(env, at == end ? 0 : -1);
+  return number_value(env, (double)(at - first));
 }

@@ -11,8 +11,8 @@ const PRELUDE = `"use strict";
 require = ((load) => (name) => {
   if (name.startsWith("./")) return load(__dirname + name.slice(1));
   if (name === "node:fs") return load(name);
-  let loaded;
-  return new Proxy({}, { get: (_, member) => (loaded ??= load(name))[member] });
+  const members = Object.create(new Proxy({}, { get: (_, member) => (members[member] = load(name)[member]) }));
+  return members;
 })(require);`;
 
 const useLibraryFiles = {

@@ -16,7 +16,7 @@ export interface PathCopy {
 export interface Native {
   locateEntries(request: { bytes: Buffer; offsets: Uint32Array; oidSize: number; version: number }): number;
   expandPaths(request: { bytes: Buffer; count: number; oidSize: number; target?: Buffer }): number;
-  checkCacheTree(request: { data: Buffer; oidSize: number }): number;
+  skipCachedTrees(request: { data: Buffer; oidSize: number; start: number; count: number }): number;
   testField(request: {
     bytes: Buffer;
     offsets: Uint32Array;
@@ -55,6 +55,7 @@ export interface Native {
     threads: number;
   }): Promise<Buffer>;
   preferHugePages(request: { bytes: Buffer; pageSize: number }): number;
+  exitNow(request: { code: number }): never;
 }
 
 let addon: Native | null | undefined;

@@ -14,6 +14,7 @@ import { COMMANDS, type Command, loadAllCommands } from "./command.js";
 import { PROGRAM, type Surroundings } from "./global-options.js";
 import { jsonLine } from "./json.js";
 import type { CommandDescription } from "./option-table.js";
+import { exit } from "./process/exit.js";
 import { ClosedPipe, Output, printError } from "./process/output.js";
 import { ProgressLine } from "./process/progress.js";
 import { cleanUpOnSignals, dieOf } from "./process/signals.js";
@@ -122,6 +123,7 @@ export async function run(args: readonly ByteString[]): Promise<number> {
 }
 
 export function main(): void {
+  const startedAt = Date.now();
   cleanUpOnSignals();
-  void run(rawArguments()).then((exitCode) => process.exit(exitCode));
+  void run(rawArguments()).then((exitCode) => exit(exitCode, startedAt));
 }

@@ -3,6 +3,7 @@ import { INTENT_TO_ADD } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
+import { expectFullScan } from "../stat/bulk-lstat.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { type Selection, selectByPathspec } from "../stat/selection.js";
@@ -125,6 +126,7 @@ export async function collectChanges(
   pathspec: Pathspec,
   options: CollectOptions,
 ): Promise<Changes> {
+  if (pathspec.matchesEverything) expectFullScan(workspace);
   const { index, context } = workspace;
   if (index.sparse && (options.verify === "all" || options.includesUnchanged))
     expandSparseIndex(index, workspace.objects);

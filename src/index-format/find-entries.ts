@@ -1,4 +1,5 @@
 import type { Native } from "../base/native.js";
+import { HAS_EXTENDED_FLAGS, OID_AT } from "./entry-layout.js";
 import type { EntryTable } from "./entry-table.js";
 
 /** Holds for an entry whose 32-bit field at `at`, masked, is at least `least`. */
@@ -28,4 +29,12 @@ export function findEntries(
       found[position] = Number((view.getUint32(offsets[position] + at) & mask) >>> 0 >= least);
   }
   return positionsOf(found);
+}
+
+export function hasExtendedFlags(entries: EntryTable, native: Native | undefined): boolean {
+  // The flag word is the low half of the field that starts two bytes before it.
+  return (
+    findEntries(entries, { at: OID_AT + entries.oidSize - 2, mask: HAS_EXTENDED_FLAGS, least: 1 }, native)
+      .length > 0
+  );
 }

@@ -2,9 +2,8 @@ import { toBuffer } from "../base/bytes.js";
 import { digest, type HashAlgorithm } from "../base/hash.js";
 import type { Native } from "../base/native.js";
 import { uint32Bytes } from "./byte-writer.js";
-import { HAS_EXTENDED_FLAGS, OID_AT } from "./entry-layout.js";
 import type { EntryTable } from "./entry-table.js";
-import { findEntries } from "./find-entries.js";
+import { hasExtendedFlags } from "./find-entries.js";
 import { SIGNATURE } from "./parse.js";
 import { compressPaths } from "./path-compression.js";
 
@@ -17,14 +16,6 @@ export interface IndexLayout {
   readonly hash: HashAlgorithm;
   readonly skipHash: boolean;
   readonly native?: Native;
-}
-
-function hasExtendedFlags(entries: EntryTable, native: Native | undefined): boolean {
-  // The flag word is the low half of the field that starts two bytes before it.
-  return (
-    findEntries(entries, { at: OID_AT + entries.oidSize - 2, mask: HAS_EXTENDED_FLAGS, least: 1 }, native)
-      .length > 0
-  );
 }
 
 /** The file as pieces to write one after another; the last is the checksum. */

@@ -24,7 +24,9 @@ function forgetCachedTrees(index: IndexState, directories: ReadonlySet<ByteStrin
   if (index.cacheTree === undefined) return;
   const ancestors = new Set<ByteString>();
   for (const directory of directories) addAncestors(ancestors, directory);
-  index.cacheTree = invalidateCacheTree(index.cacheTree, index.entries.oidSize, ancestors, directories);
+  index.cacheTree = invalidateCacheTree(index.cacheTree, index.entries.oidSize, ancestors, {
+    dropped: directories,
+  });
 }
 
 /** Whether a directory entry stands for `path`. */

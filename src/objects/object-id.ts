@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, hash as hashAtOnce } from "node:crypto";
 import type { Content } from "../base/content.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
@@ -12,6 +12,18 @@ export function objectHeader(type: WritableType, size: number): string {
 
 export function hashObject(hash: HashAlgorithm, type: WritableType, bytes: Uint8Array): ObjectId {
   return createHash(hash.name).update(objectHeader(type, bytes.length)).update(bytes).digest("hex");
+}
+
+export const HEADER_ROOM = 32;
+
+/** Quicker for many small files. The `HEADER_ROOM` bytes of memory before `bytes` are overwritten. */
+export function hashBlobInPlace(hash: HashAlgorithm, bytes: Buffer): ObjectId {
+  // Node has it since 20.12.
+  if (typeof hashAtOnce !== "function") return hashObject(hash, "blob", bytes);
+  const header = objectHeader("blob", bytes.length);
+  const object = new Uint8Array(bytes.buffer, bytes.byteOffset - header.length, header.length + bytes.length);
+  for (let at = 0; at < header.length; at++) object[at] = header.charCodeAt(at);
+  return hashAtOnce(hash.name, object as Buffer);
 }
 
 /** `alsoTake` sees exactly the bytes that were hashed, header first. */

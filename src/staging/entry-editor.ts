@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import type { Native } from "../base/native.js";
 import type { Pacer } from "../base/pacer.js";
 import type { IndexEntry } from "../index-format/entry.js";
 import { encodedLength, writeEntry } from "../index-format/entry-layout.js";
@@ -22,7 +23,10 @@ export class EntryEditor {
   /** One step asks about the same path several times. */
   private lastLookup: { entries: EntryTable; path: ByteString; range: PositionRange } | undefined;
 
-  constructor(private readonly index: IndexState) {}
+  constructor(
+    private readonly index: IndexState,
+    private readonly native: Native | undefined,
+  ) {}
 
   /** -1 if the entry is not in the table, or has been removed from it. */
   positionOf(path: ByteString, stage = 0): number {
@@ -117,7 +121,9 @@ export class EntryEditor {
   async settle(pacer: Pacer): Promise<void> {
     const { index, changedDirectories } = this;
     if (index.cacheTree !== undefined && changedDirectories.size > 0) {
-      index.cacheTree = invalidateCacheTree(index.cacheTree, index.entries.oidSize, changedDirectories);
+      index.cacheTree = invalidateCacheTree(index.cacheTree, index.entries.oidSize, changedDirectories, {
+        native: this.native,
+      });
     }
     changedDirectories.clear();
     const addedStages = this.added.map(({ byPath }) => byPath).filter(({ size }) => size > 0);

@@ -27,7 +27,7 @@ export class Transaction {
 
   private constructor(readonly workspace: Workspace) {
     const { config } = workspace.repository;
-    this.editor = new EntryEditor(workspace.index);
+    this.editor = new EntryEditor(workspace.index, workspace.native);
     this.protection = {
       protectNtfs: config.boolean("core.protectntfs") ?? true,
       protectHfs: config.boolean("core.protecthfs") ?? process.platform === "darwin",

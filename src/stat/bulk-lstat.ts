@@ -1,6 +1,7 @@
 import { toBuffer } from "../base/bytes.js";
 import { watched } from "../base/context.js";
 import { Failure } from "../base/errors.js";
+import { statIfExists } from "../base/files.js";
 import type { Native } from "../base/native.js";
 import { sharedArray } from "../base/shared-memory.js";
 import { positionsOf } from "../index-format/find-entries.js";
@@ -9,13 +10,13 @@ import { DELETED, type Verdict } from "./ladder.js";
 import { LSTAT_TASK } from "./lstat-task.js";
 import { type Observation, observeFile, UNSEEN } from "./observation.js";
 import type { Selection } from "./selection.js";
-import { shareWork } from "./threads/share-work.js";
 import { createQueue } from "./threads/work-queue.js";
 import type { Workspace } from "./workspace.js";
 
 /** How many calls repay the start of a thread, and of a worker with its own JavaScript engine. */
 const CALLS_A_THREAD = 500;
 const CALLS_A_WORKER = 20_000;
+const TYPICAL_ENTRY_BYTES = 100;
 const ENTRIES_A_TURN = 256;
 
 /** The slots of the addon's `progress`. */
@@ -66,14 +67,9 @@ async function observeNatively(
 }
 
 async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Observations> {
-  const { offsets, oidSize, count } = workspace.index.entries;
+  const { bytes, offsets, oidSize, count } = workspace.index.entries;
   const { selection, ...criteria } = request;
-  const workers = Math.floor((selection?.count ?? count) / CALLS_A_WORKER);
-  let bytes: Uint8Array = workspace.index.entries.bytes;
-  if (workers > 0) {
-    bytes = sharedArray(Uint8Array, bytes.length);
-    bytes.set(workspace.index.entries.bytes);
-  }
+  workspace.crew.hire(Math.floor((selection?.count ?? count) / CALLS_A_WORKER));
   const results = {
     observations: sharedArray(Uint32Array, count),
     doubtful: sharedArray(Uint8Array, count),
@@ -81,9 +77,17 @@ async function observeInTypeScript(workspace: Workspace, request: LstatRequest):
   };
   const job = { workTree: workspace.workTree, bytes, offsets, oidSize, ...criteria, ...results };
   const queue = createQueue(count, ENTRIES_A_TURN);
-  await shareWork(workspace.context, LSTAT_TASK, { ...job, selection: selection?.chosen }, queue, workers);
+  await workspace.crew.share(LSTAT_TASK, { ...job, selection: selection?.chosen }, queue);
   workspace.counters.lstat += results.calls[0];
   return { positions: positionsOf(results.doubtful), words: results.observations };
+}
+
+/** For a caller that has yet to read the index, and will then scan all of it: workers can start meanwhile. */
+export function expectFullScan({ native, crew, repository }: Workspace): void {
+  if (native === undefined)
+    crew.hire(
+      Math.floor((statIfExists(repository.indexPath)?.size ?? 0) / TYPICAL_ENTRY_BYTES / CALLS_A_WORKER),
+    );
 }
 
 /** Calls `lstat` for the selected entries, on all cores. */

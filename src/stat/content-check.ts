@@ -43,8 +43,9 @@ function hashPlainFiles(
 ): Promise<BulkHashes> {
   const { entries } = workspace.index;
   const paths = findings.map(({ position }) => entries.path(position));
-  const bytes = findings.reduce((sum, { position }) => sum + entries.cachedSize(position), 0);
-  return hashInBulk(workspace, { paths, bytes, wantsStat, checksType: false, storing: false });
+  const sizes = new Uint32Array(findings.map(({ position }) => entries.cachedSize(position)));
+  const bytes = sizes.reduce((sum, size) => sum + size, 0);
+  return hashInBulk(workspace, { paths, bytes, sizes, wantsStat, checksType: false, storing: false });
 }
 
 /** Gives each finding its verdict by comparing the file's converted content with the entry's blob. */

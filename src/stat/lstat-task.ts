@@ -5,7 +5,7 @@ import { EntryTable } from "../index-format/entry-table.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { type ComparedFields, type Observation, observeEntry, observeFile, UNSEEN } from "./observation.js";
 import { cachedSizeOf } from "./stat-data.js";
-import type { Task } from "./threads/share-work.js";
+import type { Task } from "./threads/crew.js";
 import { turnsOf, type WorkQueue } from "./threads/work-queue.js";
 
 /* The twin of `native/scan.c`. */

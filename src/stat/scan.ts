@@ -5,6 +5,7 @@ import { consultMonitor } from "../index-state/monitor.js";
 import { nestedHead } from "../repository/nested.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
+import { expectHashing } from "./hashing/bulk-hash.js";
 import {
   CLEAN,
   climb,
@@ -117,7 +118,9 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
   let examined = 0;
   for (const position of positions) {
     scan.examine(position, words[position]);
-    if (++examined % 256 === 0 && context.pacer.due()) await context.pacer.pause();
+    if (++examined % 256 !== 0) continue;
+    expectHashing(workspace, scan.toRead.length);
+    if (context.pacer.due()) await context.pacer.pause();
   }
   if (scan.toRead.length > 0) await checkContents(workspace, scan.toRead, options.wantsStat ?? false);
   return scan.findings;

@@ -1,4 +1,5 @@
 import { SKIP_WORKTREE } from "../index-format/entry.js";
+import { hasExtendedFlags } from "../index-format/find-entries.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
@@ -9,8 +10,11 @@ export function ignoreRulesOf(
   workspace: Workspace,
   exclusions: Exclusions = STANDARD_EXCLUSIONS,
 ): IgnoreRules {
+  let skipsAny: boolean | undefined;
   return loadIgnoreRules(workspace.repository, exclusions, (path) => {
     const { entries } = workspace.index;
+    skipsAny ??= hasExtendedFlags(entries, workspace.native);
+    if (!skipsAny) return undefined;
     const position = entries.find(path);
     return position >= 0 && entries.flags(position) & SKIP_WORKTREE
       ? workspace.indexedContent(path)

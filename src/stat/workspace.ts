@@ -14,6 +14,7 @@ import { Converter } from "../worktree/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import type { Counters } from "./counters.js";
 import { readStatRules, type StatRules } from "./stat-rules.js";
+import { Crew } from "./threads/crew.js";
 
 const OUR_STAGE = 2;
 
@@ -23,6 +24,7 @@ export class Workspace {
   readonly native: Native | undefined;
   readonly rules: StatRules;
   readonly counters: Counters;
+  readonly crew: Crew;
   private readonly parts: {
     index?: IndexState;
     objects?: ObjectStore;
@@ -39,6 +41,7 @@ export class Workspace {
     counters?: Counters,
   ) {
     this.context = repository.context;
+    this.crew = new Crew(this.context);
     this.native = loadNative(this.context.env);
     this.rules = readStatRules(repository.config);
     const backend = this.native ? "native" : "typescript";
@@ -107,11 +110,12 @@ export class Workspace {
     return this.objects.has(oid) ? this.objects.read(oid).data : undefined;
   }
 
-  /** Runs `work`, then stops the filters that it started. */
+  /** Runs `work`, then stops the threads and filters that it started. */
   async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
     try {
       return await work(this);
     } finally {
+      this.crew.dismiss();
       await this.parts.converter?.close();
     }
   }

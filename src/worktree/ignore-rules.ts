@@ -34,6 +34,11 @@ export class IgnoreRules {
     return this.ignoresIn(this.scopeOf(directoryAbove(path)), path, isDirectory);
   }
 
+  /** For a directory, with its closing slash, whose own rules will be needed next. */
+  ignoresDirectory(directory: ByteString): boolean {
+    return this.scopeOf(directory).ignored;
+  }
+
   private ignoresIn(scope: Scope, path: ByteString, isDirectory: boolean): boolean {
     if (scope.ignored) return true;
     let verdict = this.commandLine.verdict(path, isDirectory);
@@ -44,17 +49,19 @@ export class IgnoreRules {
   private scopeOf(directory: ByteString): Scope {
     const known = this.scopes.get(directory);
     if (known) return known;
-    let scope = this.scopes.get("") ?? this.enter("", [new IgnoreList(this.sources.general, this.sources)]);
-    for (let slash = directory.indexOf("/"); slash >= 0; slash = directory.indexOf("/", slash + 1)) {
-      const inner = directory.slice(0, slash + 1);
-      scope =
-        this.scopes.get(inner) ??
-        this.enter(inner, scope.lists, this.ignoresIn(scope, directory.slice(0, slash), true));
-    }
+    const unread = [directory];
+    while (unread[0] !== "" && !this.scopes.has(directoryAbove(unread[0])))
+      unread.unshift(directoryAbove(unread[0]));
+    let scope = this.scopes.get(directoryAbove(unread[0])) ?? {
+      ignored: false,
+      lists: [new IgnoreList(this.sources.general, this.sources)],
+    };
+    for (const inner of unread)
+      scope = this.enter(inner, scope.lists, inner !== "" && this.ignoresIn(scope, inner.slice(0, -1), true));
     return scope;
   }
 
-  private enter(base: ByteString, outer: readonly IgnoreList[], ignored = false): Scope {
+  private enter(base: ByteString, outer: readonly IgnoreList[], ignored: boolean): Scope {
     const { perDirectory, ignoreCase } = this.sources;
     const patterns = ignored ? [] : perDirectory(base);
     const lists = patterns.length === 0 ? outer : [new IgnoreList(patterns, { base, ignoreCase }), ...outer];

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
@@ -73,7 +73,9 @@ export function loadIgnoreRules(
   const perDirectory = (directory: ByteString): ByteString[] => {
     if (exclusions.perDirectory === undefined) return [];
     const name = directory + exclusions.perDirectory;
-    return parse(name, readRuleFile(repository, name, true) ?? skipped(name));
+    // Most directories have none, and this is the cheapest way to learn that.
+    const mayExist = existsSync(osPath(`${repository.workTree}/${name}`));
+    return parse(name, (mayExist ? readRuleFile(repository, name, true) : undefined) ?? skipped(name));
   };
   return new IgnoreRules({
     commandLine: exclusions.patterns,

@@ -6,8 +6,9 @@ import { loadNative, type Native } from "../base/native.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
 
-/** The names in a directory, each with whether it is a directory itself. */
-export type Listing = Map<ByteString, boolean>;
+/** The last two come from a survey, and spare a search of the table. */
+export type NameKind = "file" | "directory" | "stray file" | "tracked directory";
+export type Listing = Map<ByteString, NameKind>;
 
 /** One more thread repays its start with this many entries. */
 const ENTRIES_A_THREAD = 1000;
@@ -25,7 +26,7 @@ function readListing(absolute: ByteString): Listing {
   for (const entry of found) {
     const isDirectory = entry.isDirectory();
     if (isDirectory || entry.isFile() || entry.isSymbolicLink())
-      listing.set(entry.name.toString("latin1"), isDirectory);
+      listing.set(entry.name.toString("latin1"), isDirectory ? "directory" : "file");
   }
   return listing;
 }
@@ -55,9 +56,10 @@ export class StrayFinder {
   }
 
   /** At least the strays in the directory, and the subdirectories that lead to more. */
-  async listStrays(directory: ByteString): Promise<Listing> {
-    if (!this.surveyed.has(directory)) await this.survey(directory);
-    return (!this.unread.has(directory) && this.surveyed.get(directory)) || this.listAll(directory);
+  listStrays(directory: ByteString): Listing | Promise<Listing> {
+    const list = (): Listing =>
+      (!this.unread.has(directory) && this.surveyed.get(directory)) || this.listAll(directory);
+    return this.surveyed.has(directory) ? list() : this.survey(directory).then(list);
   }
 
   private async survey(top: ByteString): Promise<void> {
@@ -73,7 +75,10 @@ export class StrayFinder {
         this.listingOf(path);
       } else {
         const directory = directoryAbove(path);
-        this.listingOf(directory).set(path.slice(directory.length), record[0] === DIRECTORY);
+        this.listingOf(directory).set(
+          path.slice(directory.length),
+          record[0] === DIRECTORY ? "directory" : "stray file",
+        );
       }
     }
   }
@@ -85,7 +90,7 @@ export class StrayFinder {
       listing = new Map();
       this.surveyed.set(directory, listing);
       const above = directoryAbove(directory);
-      this.listingOf(above).set(directory.slice(above.length, -1), true);
+      this.listingOf(above).set(directory.slice(above.length, -1), "tracked directory");
     }
     return listing;
   }
@@ -113,7 +118,8 @@ export class StrayFinder {
         continue;
       }
       const tracked = trackedNames(this.table, directory);
-      for (const [name, isDirectory] of listing) {
+      for (const [name, kind] of listing) {
+        const isDirectory = kind === "directory";
         if (!tracked.has(isDirectory ? `${name}/` : name))
           records.push((isDirectory ? DIRECTORY : FILE) + directory + name);
         else if (isDirectory) waiting.push(`${directory}${name}/`);

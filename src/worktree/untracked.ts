@@ -8,7 +8,7 @@ import { INSIDE, NO_MATCH, ON_THE_WAY } from "../paths/pathspec-item.js";
 import { PrefixSet } from "../paths/prefix-set.js";
 import { holdsRepository } from "../repository/nested.js";
 import type { IgnoreRules } from "./ignore-rules.js";
-import { type Listing, StrayFinder } from "./strays.js";
+import { type Listing, type NameKind, StrayFinder } from "./strays.js";
 import { type TrackedPaths, trackedPaths } from "./tracked-paths.js";
 
 /** A work tree and its index. */
@@ -66,11 +66,15 @@ class Walk {
     const { pacer } = this.tree.context;
     const wanted = this.options.ignored ? IGNORED : UNTRACKED;
     let highest: Finding = NOTHING;
-    for (const [name, isDirectory] of await this.list(directory)) {
+    const listing = this.list(directory);
+    for (const [name, kind] of listing instanceof Map ? listing : await listing) {
       if (pacer.due()) await pacer.pause();
       if ((this.tree.ignoreCase ? lowerAscii(name) : name) === ".git") continue;
       const path = directory + name;
-      const finding = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path);
+      const isDirectory = kind === "directory" || kind === "tracked directory";
+      let finding: Finding;
+      if (kind === "tracked directory") finding = this.judgeTrackedDirectory(path);
+      else finding = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path, kind);
       const inside = finding === TO_ENTER ? await this.visit(`${path}/`, stopAt) : NOTHING;
       highest = Math.max(highest, finding, inside) as Finding;
       if (stopAt === undefined && finding === wanted) this.found.push(isDirectory ? `${path}/` : path);
@@ -79,7 +83,7 @@ class Walk {
     return highest;
   }
 
-  private async list(directory: ByteString): Promise<Listing> {
+  private list(directory: ByteString): Listing | Promise<Listing> {
     if (directory.length < this.commonDirectory.length) return this.nextStepDown(directory);
     // A survey reads all the tracked directories below, which is a waste if few of them are selected.
     const worthSurvey = this.selected.covers(directory);
@@ -91,12 +95,20 @@ class Walk {
     const name = path.slice(directory.length);
     // Only `:(top)` lets such names through, and they must not lead out of the work tree.
     const exists = !/^\.{0,2}$/.test(name) && lstatIfExists(`${this.tree.workTree}/${path}`)?.isDirectory();
-    return new Map(exists ? [[name, true]] : []);
+    return new Map(exists ? [[name, "directory"]] : []);
   }
 
-  private judgeFile(path: ByteString): Finding {
-    if (this.tracked.modeOf(path) !== undefined || !this.pathspec.matches(path)) return NOTHING;
+  private judgeFile(path: ByteString, kind: NameKind): Finding {
+    // A survey compares names exactly.
+    const mayBeTracked = kind === "file" || this.tree.ignoreCase;
+    if ((mayBeTracked && this.tracked.modeOf(path) !== undefined) || !this.pathspec.matches(path))
+      return NOTHING;
     return this.tree.rules.isIgnored(path, false) ? IGNORED : UNTRACKED;
+  }
+
+  private judgeTrackedDirectory(path: ByteString): Finding {
+    if (!this.pathspec.sharesStart(path)) return NOTHING;
+    return !this.options.ignored && this.tree.rules.ignoresDirectory(`${path}/`) ? IGNORED : TO_ENTER;
   }
 
   private async judgeDirectory(path: ByteString): Promise<Finding> {

@@ -5,6 +5,7 @@ import { listFiles } from "../../operations/list/list-files.js";
 import { completeRequest, type Listed, type ListRequest } from "../../operations/list/request.js";
 import { withoutClosingSlash } from "../../paths/directories.js";
 import { PathspecTally } from "../../paths/pathspec-tally.js";
+import { expectFullScan } from "../../stat/bulk-lstat.js";
 import { pathspecFor } from "../../stat/selection.js";
 import { applyOptions, usageError } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
@@ -52,6 +53,7 @@ async function run({ args, workspace, output }: Invocation): Promise<number> {
   const operands = applyOptions(args, DESCRIPTION, settings);
   const request = requestOf(settings);
   const pathspec = pathspecFor(workspace, operands, "cwd");
+  if ((request.modified || request.deleted) && pathspec.matchesEverything) expectFullScan(workspace);
   const { repository, index } = workspace;
   if (
     pathspec.items.length === 0 &&

@@ -1,5 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
+import { noteStreamInUse } from "./exit.js";
 
 /** Far above any path, and low enough to stop an endless stream without terminators at once. */
 const LONGEST_LINE = 1 << 20;
@@ -17,6 +18,7 @@ class StandardInput {
   private wake: () => void = () => {};
 
   constructor() {
+    noteStreamInUse();
     process.stdin.on("data", (chunk: Buffer) => {
       this.chunks.push(chunk.toString("latin1"));
       this.size += chunk.length;

@@ -22,8 +22,9 @@ class NodeCursor {
   end = 0;
 
   constructor(
-    private readonly data: Buffer,
+    readonly data: Buffer,
     private readonly oidSize: number,
+    private readonly native?: Native,
   ) {}
 
   advance(): void {
@@ -41,7 +42,13 @@ class NodeCursor {
 
   /** Steps past everything below the current node. */
   skipSubtrees(): void {
-    let awaited = this.subtrees;
+    const { data, oidSize, end: start, subtrees: count } = this;
+    const end =
+      count > 0 && count <= data.length && start < data.length
+        ? (this.native?.skipCachedTrees({ data, oidSize, start, count }) ?? -1)
+        : -1;
+    if (end >= 0) this.end = end;
+    let awaited = end >= 0 ? 0 : count;
     while (awaited > 0) {
       this.advance();
       awaited += this.subtrees - 1;
@@ -65,10 +72,9 @@ function malformed(): IndexDamage {
 
 /** Returns how many entries the root claims to cover, or a negative number if it makes no claim. */
 export function checkCacheTree(data: Buffer, oidSize: number, native: Native | undefined): number {
-  const node = new NodeCursor(data, oidSize);
+  const node = new NodeCursor(data, oidSize, native);
   node.advance();
   const covered = node.entries;
-  if (native?.checkCacheTree({ data, oidSize }) === 0) return covered;
   node.skipSubtrees();
   if (node.end !== data.length) throw malformed();
   return covered;
@@ -88,19 +94,14 @@ interface CachedDirectory {
  * Walks depth first, but not below a directory that `enter` declines.
  * Returns, for each directory reported, where its bytes end: past its subtrees if it was declined.
  */
-function visitDirectories(
-  data: Buffer,
-  oidSize: number,
-  enter: (directory: CachedDirectory) => boolean,
-): number[] {
-  const node = new NodeCursor(data, oidSize);
+function visitDirectories(node: NodeCursor, enter: (directory: CachedDirectory) => boolean): number[] {
   const open: { directory: CachedDirectory; awaited: number }[] = [];
   const subtreeEnds: number[] = [];
   do {
     node.advance();
     const { start, nameEnd, end, subtrees } = node;
     const above = open.at(-1);
-    const path = above ? `${above.directory.path}${data.toString("latin1", start, nameEnd)}/` : "";
+    const path = above ? `${above.directory.path}${node.data.toString("latin1", start, nameEnd)}/` : "";
     const directory = {
       path,
       parent: above?.directory,
@@ -122,7 +123,7 @@ function visitDirectories(
 /** The directories whose tree is known. */
 export function cachedTrees(data: Buffer, oidSize: number): Map<ByteString, ObjectId> {
   const trees = new Map<ByteString, ObjectId>();
-  visitDirectories(data, oidSize, ({ path, valid, end }) => {
+  visitDirectories(new NodeCursor(data, oidSize), ({ path, valid, end }) => {
     if (valid) trees.set(path, data.toString("hex", end - oidSize, end));
     return true;
   });
@@ -148,10 +149,10 @@ export function invalidateCacheTree(
   data: Buffer,
   oidSize: number,
   changed: ReadonlySet<ByteString>,
-  dropped: ReadonlySet<ByteString> = new Set(),
+  { dropped = new Set(), native }: { dropped?: ReadonlySet<ByteString>; native?: Native },
 ): Buffer {
   const visited: CachedDirectory[] = [];
-  const subtreeEnds = visitDirectories(data, oidSize, (directory) => {
+  const subtreeEnds = visitDirectories(new NodeCursor(data, oidSize, native), (directory) => {
     visited.push(directory);
     if (directory.parent && dropped.has(directory.path)) directory.parent.subtrees--;
     return changed.has(directory.path) && !dropped.has(directory.path);

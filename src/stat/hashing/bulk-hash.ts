@@ -3,7 +3,6 @@ import type { ObjectId } from "../../base/hash.js";
 import { sharedArray } from "../../base/shared-memory.js";
 import { MODE_AT, OID_AT, readStatData } from "../../index-format/entry-layout.js";
 import { PackWriter } from "../../objects/writing/pack-writer.js";
-import { shareWork } from "../threads/share-work.js";
 import { createQueue } from "../threads/work-queue.js";
 import type { Workspace } from "../workspace.js";
 import { HASH, HASH_TASK, HASH_UNLESS_CR, HASHED, type HashJob, SKIP } from "./hash-task.js";
@@ -22,6 +21,8 @@ export interface BulkHashRequest {
   readonly paths: readonly ByteString[];
   /** Their sizes together, as far as is known. */
   readonly bytes: number;
+  /** The size that each is expected to have. */
+  readonly sizes?: Uint32Array;
   readonly checksType: boolean;
   readonly wantsStat: boolean;
   readonly storing: boolean;
@@ -56,34 +57,52 @@ export class BulkHashes {
   }
 }
 
-async function planJob(
-  workspace: Workspace,
-  { paths, storing, checksType, wantsStat }: BulkHashRequest,
-): Promise<HashJob> {
-  const { converter, workTree } = workspace;
-  const { hash, context } = workspace.repository;
+/** Starts the workers that so many files, of so many bytes together, are worth. */
+export function expectHashing({ crew }: Workspace, files: number, bytes = 0, storing = false): void {
+  const work = (bytes + files * WORK_OF_OPENING) * (storing ? STORING_FACTOR : 1);
+  crew.hire(Math.min(Math.floor(work / WORK_A_WORKER), files - 1));
+}
+
+function createJob(
+  { workTree, repository: { hash } }: Workspace,
+  { paths, sizes, checksType, wantsStat }: BulkHashRequest,
+): HashJob {
   const slots = sharedArray(Uint8Array, paths.length);
-  const pathStarts = sharedArray(Uint32Array, paths.length + 1);
+  const pathStarts = new Uint32Array(paths.length + 1);
+  for (let slot = 0; slot < paths.length; slot++)
+    pathStarts[slot + 1] = pathStarts[slot] + paths[slot].length + 1;
+  const records = sharedArray(Uint8Array, paths.length * (OID_AT + hash.size));
+  return {
+    workTree,
+    hash,
+    paths: paths.join("\0"),
+    pathStarts,
+    sizes,
+    slots,
+    records,
+    checksType,
+    wantsStat,
+  };
+}
+
+/** Only this thread knows the attributes. It looks them up far faster than the workers can hash. */
+async function planSlots(
+  { converter, context }: Workspace,
+  slots: Uint8Array,
+  { paths, storing }: BulkHashRequest,
+): Promise<void> {
   for (let slot = 0; slot < paths.length; slot++) {
     const conversion = converter.plan(paths[slot]);
     if (conversion === undefined) slots[slot] = HASH;
     else slots[slot] = conversion.keepsContentWithoutCarriageReturns(storing) ? HASH_UNLESS_CR : SKIP;
-    pathStarts[slot + 1] = pathStarts[slot] + paths[slot].length + 1;
     if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();
   }
-  const records = sharedArray(Uint8Array, paths.length * (OID_AT + hash.size));
-  return { workTree, hash, paths: paths.join("\0"), pathStarts, slots, records, checksType, wantsStat };
 }
 
-async function runJob(
-  workspace: Workspace,
-  job: HashJob,
-  { paths, bytes, storing }: BulkHashRequest,
-): Promise<void> {
-  const work = (bytes + paths.length * WORK_OF_OPENING) * (storing ? STORING_FACTOR : 1);
-  const workers = Math.min(Math.floor(work / WORK_A_WORKER), paths.length - 1);
-  const queue = createQueue(paths.length, Math.min(Math.ceil(paths.length / 512), MOST_FILES_A_TURN));
-  await shareWork(workspace.context, HASH_TASK, job, queue, workers);
+function runJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): Promise<void> {
+  const count = request.paths.length;
+  const queue = createQueue(count, Math.min(Math.ceil(count / 512), MOST_FILES_A_TURN));
+  return workspace.crew.share(HASH_TASK, job, queue, () => planSlots(workspace, job.slots, request));
 }
 
 async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): Promise<void> {
@@ -104,7 +123,8 @@ async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHa
 
 /** Hashes plain files on all cores. When this returns, every blob that it reports as stored is in place. */
 export async function hashInBulk(workspace: Workspace, request: BulkHashRequest): Promise<BulkHashes> {
-  const job = await planJob(workspace, request);
+  expectHashing(workspace, request.paths.length, request.bytes, request.storing);
+  const job = createJob(workspace, request);
   await (request.storing ? runStoringJob : runJob)(workspace, job, request);
   for (let slot = 0; slot < job.slots.length; slot++) {
     if (job.slots[slot] === HASHED) workspace.counters.hashed++;

@@ -1,26 +1,27 @@
-import { closeSync, fstatSync, lstatSync, openSync } from "node:fs";
+import { closeSync, fstatSync, lstatSync, openSync, readSync } from "node:fs";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { type Content, STREAMING_THRESHOLD } from "../../base/content.js";
 import { readFully } from "../../base/files.js";
 import type { HashAlgorithm, ObjectId } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { MODE_AT, OID_AT, writeStatData } from "../../index-format/entry-layout.js";
-import { hashBlobContent, hashObject } from "../../objects/object-id.js";
+import { HEADER_ROOM, hashBlobContent, hashBlobInPlace } from "../../objects/object-id.js";
 import { ObjectFiles, type StoreLocation } from "../../objects/reading/object-files.js";
 import { LooseWriter } from "../../objects/writing/loose-writer.js";
 import { type OpenPack, PackAppender } from "../../objects/writing/pack-appender.js";
 import type { ObjectWriteSettings } from "../../objects/writing/settings.js";
 import { type FileStatus, fileStatusOf } from "../stat-data.js";
-import type { Task } from "../threads/share-work.js";
+import type { Task } from "../threads/crew.js";
 import { turnsOf, type WorkQueue } from "../threads/work-queue.js";
 import { OPEN_FLAGS, withRegularFile } from "./read-file.js";
 
 /** What a slot asks for, and what became of it. */
-export const SKIP = 0;
+const UNPLANNED = 0;
 export const HASH = 1;
 /** The file's line endings are to be converted, which changes nothing unless it holds a CR. */
 export const HASH_UNLESS_CR = 2;
 export const HASHED = 3;
+export const SKIP = 4;
 
 const CARRIAGE_RETURN = 0x0d;
 
@@ -31,6 +32,7 @@ export interface HashJob {
   readonly paths: ByteString;
   /** Where each path starts, then where one more would. */
   readonly pathStarts: Uint32Array;
+  readonly sizes: Uint32Array | undefined;
   readonly slots: Uint8Array;
   /** For each slot, the stat data, mode and object name, laid out as in an index entry. */
   readonly records: Uint8Array;
@@ -45,7 +47,9 @@ class FileHasher {
   private readonly records: Buffer;
   private readonly view: DataView;
   /** One byte more than a small file has, to tell it from a large one. Pages that are never used cost nothing. */
-  private readonly space: Buffer = Buffer.allocUnsafeSlow(STREAMING_THRESHOLD + 1);
+  private readonly space: Buffer = Buffer.allocUnsafeSlow(HEADER_ROOM + STREAMING_THRESHOLD + 1).subarray(
+    HEADER_ROOM,
+  );
   private readonly loose: LooseWriter | undefined;
   private readonly appender: PackAppender | undefined;
 
@@ -68,7 +72,10 @@ class FileHasher {
     try {
       const stats = job.wantsStat ? fstatSync(descriptor, { bigint: true }) : undefined;
       if (stats !== undefined && stats.size > STREAMING_THRESHOLD) return false;
-      const size = readFully(descriptor, space, 0);
+      let size = readSync(descriptor, space, 0, space.length, 0);
+      // A read that stops just where the file should end needs no second one to prove that it does.
+      if (size !== (stats ? Number(stats.size) : job.sizes?.[slot]))
+        size += readFully(descriptor, space.subarray(size), size);
       if (size > STREAMING_THRESHOLD) return false;
       const bytes = space.subarray(0, size);
       if (stats !== undefined && (!stats.isFile() || Number(stats.size) !== size)) return true;
@@ -98,7 +105,7 @@ class FileHasher {
   private nameAndStore(slot: number, bytes: Buffer): ObjectId {
     const { loose, appender } = this;
     if (loose !== undefined && appender === undefined) return loose.store("blob", bytes);
-    const oid = hashObject(this.job.hash, "blob", bytes);
+    const oid = hashBlobInPlace(this.job.hash, bytes);
     if (appender !== undefined && !loose?.freshen(oid)) appender.add(slot, oid, bytes);
     return oid;
   }
@@ -129,6 +136,7 @@ async function run(job: HashJob, queue: WorkQueue, pacer: Pacer): Promise<void> 
   try {
     for (const { start, end } of turnsOf(queue)) {
       for (let slot = start; slot < end; slot++) {
+        while (Atomics.load(job.slots, slot) === UNPLANNED) await pacer.pause();
         if (job.slots[slot] === SKIP) continue;
         const path = job.paths.slice(job.pathStarts[slot], job.pathStarts[slot + 1] - 1);
         try {

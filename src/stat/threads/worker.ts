@@ -1,14 +1,14 @@
 // The entry point of a worker thread.
-import { parentPort, workerData } from "node:worker_threads";
+import { parentPort } from "node:worker_threads";
 import { Pacer } from "../../base/pacer.js";
 import { HASH_TASK } from "../hashing/hash-task.js";
 import { LSTAT_TASK } from "../lstat-task.js";
-import type { Task, WorkerInput } from "./share-work.js";
+import type { Assignment, Task } from "./crew.js";
 import { changeBusyThreads, isStopped } from "./work-queue.js";
 
 const TASKS: readonly Task<never>[] = [HASH_TASK, LSTAT_TASK];
 
-async function work({ name, job, queue }: WorkerInput): Promise<void> {
+async function work({ name, job, queue }: Assignment): Promise<void> {
   /** Gives up in the middle of a large file too, once the work is no longer wanted. */
   class QueuePacer extends Pacer {
     override throwIfAborted(): void {
@@ -25,4 +25,4 @@ async function work({ name, job, queue }: WorkerInput): Promise<void> {
   }
 }
 
-void work(workerData as WorkerInput);
+parentPort?.on("message", work);
