@@ -52,6 +52,7 @@ const C_LIBRARY_WORDING: Readonly<Record<string, string>> = {
   EISDIR: "Is a directory",
   ELOOP: "Too many levels of symbolic links",
   ENAMETOOLONG: "File name too long",
+  EFBIG: "File too large",
   EIO: "Input/output error",
   EDQUOT: "Disk quota exceeded",
 };

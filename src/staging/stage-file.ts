@@ -5,7 +5,7 @@ import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from 
 import { nestedHead } from "../repository/nested.js";
 import { hashFile, lstatPath } from "../stat/hashing/hash-file.js";
 import type { HashedFile } from "../stat/hashing/read-file.js";
-import { CLEAN, climb, differencesOf, isSmudged } from "../stat/ladder.js";
+import { CLEAN, climb, differencesOf } from "../stat/ladder.js";
 import { observeEntry, observeFile } from "../stat/observation.js";
 import type { FileStatus } from "../stat/stat-data.js";
 import { recordedMode } from "../stat/stat-rules.js";
@@ -54,7 +54,7 @@ async function isUnchanged(workspace: Workspace, entry: IndexEntry, file: FileSt
   const observation =
     observeEntry(stat, false, workspace.index.mtimeSeconds) | observeFile(mode, stat, file.mode, file.stat);
   const differences = differencesOf(workspace.rules, mode, observation);
-  const smudged = isSmudged(observation, () => entry.oid, workspace.repository.hash.emptyBlobId);
+  const smudged = stat.size === 0 && entry.oid !== workspace.repository.hash.emptyBlobId;
   const step = climb({ mode, flags, observation, differences, smudged }, "stat");
   if (step !== "read-content") return step === CLEAN;
   workspace.counters.racy++;

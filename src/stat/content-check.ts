@@ -62,9 +62,9 @@ export async function checkContents(
     const hashes = await hashPlainFiles(workspace, plain, wantsStat);
     for (let slot = 0; slot < plain.length; slot++) {
       const finding = plain[slot];
-      const oid = hashes.oid(slot);
-      if (oid === undefined) continue;
-      finding.verdict = oid === entries.oid(finding.position) ? CLEAN : DIFFERENT;
+      const matches = hashes.matches(slot, entries, finding.position);
+      if (matches === undefined) continue;
+      finding.verdict = matches ? CLEAN : DIFFERENT;
       finding.freshStat = wantsStat ? hashes.file(slot)?.stat : undefined;
       finding.contentRead = true;
       if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();

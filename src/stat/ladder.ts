@@ -1,5 +1,4 @@
 import type { Failure } from "../base/errors.js";
-import type { ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
 import { INTENT_TO_ADD, type StatData } from "../index-format/entry.js";
 import { EXECUTABLE, fileModeOf, type Observation, RECENT, SIZE, TYPE, ZERO_SIZE } from "./observation.js";
@@ -70,10 +69,6 @@ export function differencesOf(rules: StatRules, mode: number, observation: Obser
   const differences = observation & rules.comparedFields;
   const isLinkAsFile = !rules.hasSymlinks && isSymlink(mode) && isRegular(fileModeOf(observation));
   return isLinkAsFile ? differences & ~(TYPE | EXECUTABLE) : differences;
-}
-
-export function isSmudged(observation: Observation, oid: () => ObjectId, emptyBlobId: ObjectId): boolean {
-  return (observation & ZERO_SIZE) !== 0 && oid() !== emptyBlobId;
 }
 
 /** A file edited in the second the index was written can still match its cached stat data. */

@@ -15,7 +15,6 @@ import {
   type Finding,
   findingOf,
   isRacy,
-  isSmudged,
   type Verdict,
 } from "./ladder.js";
 import { EVERY_BIT, FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
@@ -72,7 +71,8 @@ class Scan {
     const differences = isGitlink(mode) ? 0 : differencesOf(workspace.rules, mode, observation);
     const smudged =
       !isGitlink(mode) &&
-      isSmudged(observation, () => entries.oid(position), workspace.repository.hash.emptyBlobId);
+      (observation & ZERO_SIZE) !== 0 &&
+      entries.oid(position) !== workspace.repository.hash.emptyBlobId;
     const isUnmerged = entries.stage(position) > 0;
     const locatesOnly =
       (isUnmerged && !options.comparesUnmerged) ||

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { type ByteString, fromBuffer, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { describeCause } from "../base/errors.js";
+import { describeCause, ioFailure, isResourceShortage } from "../base/errors.js";
 import { loadNative, type Native } from "../base/native.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
@@ -50,6 +50,7 @@ export class StrayFinder {
     try {
       return readListing(`${this.workTree}/${directory}`);
     } catch (error) {
+      if (isResourceShortage(error)) throw ioFailure("could not open directory", directory || ".", error);
       this.context.warn(`could not open directory '${directory || "."}': ${describeCause(error)}`);
       return new Map();
     }

@@ -8,3 +8,7 @@ export function lacks(program) {
 }
 
 export const IS_ROOT = process.getuid() === 0;
+
+/** `npm run test:long` runs the reliability tests at full length. */
+export const IS_LONG = process.env.TSGIT_TEST_LONG === "1";
+export const SEED = Number(process.env.TSGIT_TEST_SEED ?? 1);

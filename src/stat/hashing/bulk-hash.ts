@@ -1,7 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
-import type { ObjectId } from "../../base/hash.js";
 import { sharedArray } from "../../base/shared-memory.js";
 import { MODE_AT, OID_AT, readStatData } from "../../index-format/entry-layout.js";
+import type { EntryTable } from "../../index-format/entry-table.js";
 import { PackWriter } from "../../objects/writing/pack-writer.js";
 import { createQueue } from "../threads/work-queue.js";
 import type { Workspace } from "../workspace.js";
@@ -40,20 +40,22 @@ export class BulkHashes {
     this.recordSize = OID_AT + job.hash.size;
   }
 
-  oid(slot: number): ObjectId | undefined {
-    const at = slot * this.recordSize;
-    return this.job.slots[slot] === HASHED
-      ? this.records.toString("hex", at + OID_AT, at + this.recordSize)
-      : undefined;
+  /** Whether the file's blob is the entry's. */
+  matches(slot: number, { view, offsets }: EntryTable, position: number): boolean | undefined {
+    if (this.job.slots[slot] !== HASHED) return undefined;
+    for (let at = OID_AT; at < this.recordSize; at += 4) {
+      if (this.view.getUint32(slot * this.recordSize + at) !== view.getUint32(offsets[position] + at))
+        return false;
+    }
+    return true;
   }
 
   /** Only if the request wanted stat data. */
   file(slot: number): HashedFile | undefined {
     const at = slot * this.recordSize;
-    const oid = this.oid(slot);
-    return oid
-      ? { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) }
-      : undefined;
+    if (this.job.slots[slot] !== HASHED) return undefined;
+    const oid = this.records.toString("hex", at + OID_AT, at + this.recordSize);
+    return { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) };
   }
 }
 
