@@ -60,6 +60,8 @@ export function openGitDirectory(
 ): Repository {
   const { cwd, env } = context;
   const format = readFormat(directory, env);
+  const sources = [...outerConfig.defaults, ...format.sources, outerConfig.overrides];
+  for (const { warning } of sources) if (warning !== undefined) context.warn(warning);
   const workTree = chooseWorkTree(context, directory.gitDir, format, impliedWorkTree);
   const top = workTree === undefined ? undefined : absolutePath(workTree, "");
   const here = absolutePath(cwd, "");
@@ -75,11 +77,7 @@ export function openGitDirectory(
     indexPath: index && absolutePath(baseDirectory, index),
     objectDirectory: objects ? absolutePath(baseDirectory, objects) : `${directory.commonDir}/objects`,
     hash: format.hash,
-    config: resolveConfig(
-      [...outerConfig.defaults, ...format.sources, outerConfig.overrides],
-      env,
-      directory,
-    ),
+    config: resolveConfig(sources, env, directory),
     outerConfig,
   };
 }

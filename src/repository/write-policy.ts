@@ -1,4 +1,5 @@
-import { chmodSync, fsyncSync, statSync } from "node:fs";
+import { chmodSync, fsync, fsyncSync, statSync } from "node:fs";
+import { promisify } from "node:util";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { requireBoolean } from "./config/values.js";
@@ -74,6 +75,15 @@ export function readWritePolicy(repository: Repository): WritePolicy {
 
 export function flushToDisk({ flushed }: WritePolicy, kind: FileKind, descriptor: number): void {
   if (flushed.includes(kind)) fsyncSync(descriptor);
+}
+
+/** For a file so large that the wait would hold up the event loop. */
+export async function flushInBackground(
+  { flushed }: WritePolicy,
+  kind: FileKind,
+  descriptor: number,
+): Promise<void> {
+  if (flushed.includes(kind)) await promisify(fsync)(descriptor);
 }
 
 /** `core.sharedRepository`, for a file or directory just created. */

@@ -119,6 +119,12 @@ describe("config is read as git reads it", () => {
     expectSameAsGit(createRepository({ "\xe9": "" }), ["-c", setting, "ls-files", "-s", "--abbrev"]);
   });
 
+  it("from a file whose lines end in CR alone, with a warning", () => {
+    const repo = createRepository({ "\xe9": "" });
+    repo.write("../home/.gitconfig", "# note\r[core]\rquotePath = false\r");
+    expect(expectSameAsGit(repo, ["ls-files"]).stderr).toContain("ends its lines with CR alone");
+  });
+
   it("from --config-env", () => {
     expectSameAsGit(createRepository({ "\xe9": "" }), ["--config-env=core.quotePath=QUOTES", "ls-files"], {
       env: { QUOTES: "no" },

@@ -1,5 +1,7 @@
-import type { ByteString } from "../../base/bytes.js";
+import { existsSync } from "node:fs";
+import { type ByteString, osPath } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
+import { absolutePath } from "../../paths/absolute.js";
 import { resolveUserPath } from "../../paths/user-path.js";
 import { requireWorkTree } from "../../repository/repository.js";
 import { type GivenEntry, putEntry } from "../../staging/put-entry.js";
@@ -19,11 +21,15 @@ async function forEachInputBatch(
   act: (lines: ByteString[]) => Promise<void>,
 ): Promise<void> {
   const { nulTerminated = false } = session.settings;
+  const { context } = session.transaction.workspace;
+  const exists = (name: ByteString): boolean => existsSync(osPath(absolutePath(context.cwd, name)));
   let hasWarned = false;
   await session.speak();
   for await (const lines of inputLines(nulTerminated ? "\0" : "\n")) {
-    const problem: string | undefined = hasWarned ? undefined : whyListIsMisread(lines, nulTerminated);
-    if (problem !== undefined) session.transaction.workspace.context.warn(`standard input ${problem}`);
+    const problem: string | undefined = hasWarned
+      ? undefined
+      : whyListIsMisread(lines, nulTerminated, exists);
+    if (problem !== undefined) context.warn(`standard input ${problem}`);
     hasWarned ||= problem !== undefined;
     await act(lines);
     await session.speak();

@@ -53,7 +53,11 @@ export function parseCacheInfo(text: ByteString, hash: HashAlgorithm): GivenEntr
 }
 
 /** Git takes every byte of a list as part of a name, and says nothing of why the names then match no file. */
-export function whyListIsMisread(lines: readonly ByteString[], nulTerminated: boolean): string | undefined {
+export function whyListIsMisread(
+  lines: readonly ByteString[],
+  nulTerminated: boolean,
+  exists: (name: ByteString) => boolean,
+): string | undefined {
   const [first] = lines;
   if (/^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){2}|(?:\0[^\0]){2})/.test(first)) {
     return "is encoded as UTF-16, which is read as raw bytes; convert it to UTF-8";
@@ -66,5 +70,6 @@ export function whyListIsMisread(lines: readonly ByteString[], nulTerminated: bo
   if (lines.some((line) => /[^"]\r$|^\r$/.test(line)))
     return "has CRLF line ends, and each CR is read as part of a name";
   if (/\r./s.test(first)) return "ends its lines with CR alone, which is read as part of a name";
-  return undefined;
+  const padded = lines.find((line) => /[ \t]$/.test(line) && !exists(line) && exists(line.trimEnd()));
+  return padded && `has spaces after '${padded.trimEnd()}', which are read as part of the name`;
 }

@@ -7,7 +7,7 @@ import { digest } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { sharedArray } from "../../base/shared-memory.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
-import { applySharedPermissions, flushToDisk } from "../../repository/write-policy.js";
+import { applySharedPermissions, flushInBackground, flushToDisk } from "../../repository/write-policy.js";
 import { type OpenPack, PACK_HEADER_SIZE } from "./pack-appender.js";
 import { ensureDirectory, type ObjectWriteSettings, READ_ONLY } from "./settings.js";
 
@@ -96,7 +96,7 @@ export class PackWriter {
       const pieces = encodePackIndex(this.pack, slots, checksum);
       const indexFile = this.create("tmp_idx_");
       for (const piece of [...pieces, digest(hash, ...pieces)]) writeFully(indexFile.descriptor, piece);
-      flushToDisk(policy, "pack", this.pack.descriptor);
+      await flushInBackground(policy, "pack", this.pack.descriptor);
       flushToDisk(policy, "pack-metadata", indexFile.descriptor);
       for (const file of this.files) {
         applySharedPermissions(policy, file.path);

@@ -3,6 +3,7 @@ import { type ByteString, osPath } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
 import { statIfExists } from "../../base/files.js";
+import { misreadingOf } from "../../base/misread-text.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { overridingEntries } from "./overrides.js";
 import { type ConfigEntry, parseConfigText } from "./syntax.js";
@@ -14,6 +15,7 @@ const LARGEST_FILE = 100 << 20;
 export interface ConfigSource {
   readonly path?: ByteString;
   readonly entries: readonly ConfigEntry[];
+  readonly warning?: ByteString;
 }
 
 /** A missing file is empty. So is one that may not be read, if it is `optional`. */
@@ -30,7 +32,11 @@ export function readConfigFile(path: ByteString, optional = false): ConfigSource
       throw new Failure("IO_ERROR", `unable to access '${path}': ${describeCause(cause)}`, { path, cause });
     }
   }
-  return { path, entries: text === "" ? [] : parseConfigText(text, path) };
+  return {
+    path,
+    entries: text === "" ? [] : parseConfigText(text, path),
+    warning: misreadingOf(text, path, "settings"),
+  };
 }
 
 /** The config that no repository controls. */

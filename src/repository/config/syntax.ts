@@ -1,5 +1,6 @@
 import { type ByteString, lowerAscii } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
+import { misreadingOf } from "../../base/misread-text.js";
 
 export interface ConfigEntry {
   /** Section and name are in lower case; a subsection keeps its case. */
@@ -87,11 +88,10 @@ class ConfigParser {
   private fail(): never {
     const { text, fileName } = this;
     const line = text.slice(0, this.at).split("\n").length;
-    const isUtf16 = /^(?:\xff\xfe|\xfe\xff|[^\0]\0|\0)/.test(text);
-    const reasons = isUtf16 ? [`'${fileName}' is encoded as UTF-16; save it as UTF-8`] : [];
+    const cause = misreadingOf(text, fileName, "settings");
     throw new Failure("INVALID_CONFIG", `bad config line ${line} in file ${fileName}`, {
       path: fileName,
-      reasons,
+      reasons: cause === undefined ? [] : [cause],
     });
   }
 }

@@ -213,6 +213,7 @@ describe("update-index --stdin", () => {
   it.each([
     ["CRLF", "new\r\nedited\r\n"],
     ["byte-order mark", "\xef\xbb\xbfnew\n"],
+    ["spaces after", "new  \n"],
     ["UTF-16", "\xff\xfen\0e\0w\0\n\0"],
   ])("fails as git does on a list with %s, and names the cause", (cause, input) => {
     expect(

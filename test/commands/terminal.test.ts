@@ -1,0 +1,68 @@
+import { join } from "node:path";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { until } from "../support/running.js";
+import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
+
+/** A shell in a terminal of 80 columns, with tsgit on its path. */
+function openTerminal(repo, shell) {
+  const tmux = (...args) =>
+    repo.run(["tmux", "-f", "/dev/null", "-S", join(repo.home, "tmux"), ...args]).stdout;
+  repo.write("../home/bin/tsgit", `#!/bin/sh\nexec ${TSGIT.join(" ")} "$@"\n`, { mode: 0o755 });
+  tmux("new-session", "-d", "-x", "80", "-y", "50", `PATH=${repo.home}/bin:$PATH exec ${shell}`);
+  onTestFinished(() => tmux("kill-server"));
+  const screen = () => tmux("capture-pane", "-pe");
+  return {
+    screen,
+    type: (...keys) => tmux("send-keys", ...keys),
+    shows: (text) => until(() => screen().includes(text)),
+  };
+}
+
+describe.skipIf(lacks("tmux"))("in a terminal", () => {
+  it.each([
+    ["", true],
+    ["NO_COLOR=1", false],
+  ])("explain after %j has colour: %s", async (variable, hasColour) => {
+    const repo = createRepository({ file: "1" });
+    repo.edit("file", "2");
+    const terminal = openTerminal(repo, "sh");
+    terminal.type(`${variable} tsgit explain`, "Enter");
+    await terminal.shows("1 modified");
+    expect(terminal.screen().includes("\x1b[31m")).toBe(hasColour);
+  });
+
+  it("long work shows progress, and erases it at the end", async () => {
+    const repo = createRepository({ ".gitattributes": "slow filter=slow\n" });
+    repo.git("config", "filter.slow.clean", "until test -e go; do sleep 0.1; done; cat");
+    repo.writeAll({ quick: "", slow: "1" });
+    const terminal = openTerminal(repo, "sh");
+    terminal.type("tsgit update-index --add quick slow; echo status $?", "Enter");
+    await terminal.shows("Updating the index: 50% (1/2)");
+    repo.write("go", "");
+    await terminal.shows("status 0");
+    expect(terminal.screen()).not.toContain("Updating");
+  });
+
+  it.for([
+    ["bash", "bash --norc", `source ${PROJECT}/dist/completion/tsgit.bash`],
+    ["zsh", "zsh -f", `fpath+=(${PROJECT}/dist/completion); autoload compinit; compinit -uD`],
+  ])("%s completes commands, options, values and files", async ([name, shell, setUp], { skip }) => {
+    skip(lacks(name));
+    const terminal = openTerminal(createRepository({ "some-file": "" }), shell);
+    terminal.type(`${setUp}; echo ready$?`, "Enter");
+    await terminal.shows("ready0");
+    terminal.type("tsgit dif", "Tab", "--name-s", "Tab", "--color=al", "Tab", "so", "Tab");
+    await terminal.shows("some-file");
+    expect(terminal.screen().replaceAll("\n", "")).toContain(
+      "tsgit diff-files --name-status --color=always some-file",
+    );
+  });
+});
+
+it("no progress goes to a pipe", () => {
+  const repo = createRepository({ ".gitattributes": "slow filter=slow\n" });
+  repo.git("config", "filter.slow.clean", "sleep 2.5; cat");
+  repo.write("slow", "1");
+  expect(repo.tsgit(["update-index", "--add", "slow"])).toEqual({ stdout: "", stderr: "", status: 0 });
+});

@@ -1,0 +1,79 @@
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { createRepository, PROJECT } from "../support/sandbox.js";
+import { IS_LONG } from "../support/tools.js";
+
+/** npm needs this machine's own settings to reach its registry. */
+function npm(repo, args, { cwd, env } = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_/.test(name));
+  const result = repo.run(["npm", ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  expect(result.status, result.stderr).toBe(0);
+  return result;
+}
+
+function consumer() {
+  const repo = createRepository({ "package.json": "{}", file: "1" });
+  repo.edit("file", "2");
+  return repo;
+}
+
+/** A copy, because packing runs the build, and other tests are using this one. */
+function packCopy(repo, env) {
+  const copy = join(repo.home, "tsgit");
+  fs.cpSync(PROJECT, copy, {
+    recursive: true,
+    filter: (path) => !/\/(?:\.git|node_modules|dist|prebuilds)$/.test(path),
+  });
+  fs.symlinkSync(join(PROJECT, "node_modules"), join(copy, "node_modules"));
+  const { stdout } = npm(repo, ["pack", "--silent"], { cwd: "../home/tsgit", env });
+  return join(copy, stdout.trim());
+}
+
+function expectWorking(repo, bin, scan) {
+  expect(repo.run([bin, "--version"]).stdout).toContain(`(${scan} scan)`);
+  expect(repo.run([bin, "diff-files", "--name-only", "--verify", "file"])).toEqual({
+    stdout: "file\n",
+    stderr: "",
+    status: 0,
+  });
+}
+
+describe("the tarball", () => {
+  it("installs without scripts, and offers the command, both kinds of module and their types", () => {
+    const repo = consumer();
+    npm(repo, ["install", "--ignore-scripts", "--offline", packCopy(repo)]);
+    expectWorking(repo, "node_modules/.bin/tsgit", "native");
+    const use =
+      'openRepository().then((r) => r.diffFiles({ pathspecs: ["file"] })).then(([{ path }]) => { if (path !== "file") throw new TsgitError("USAGE", path); });';
+    repo.writeAll({
+      "a.mts": `import { openRepository, TsgitError } from "tsgit";\n${use}`,
+      "b.cts": `import { openRepository, TsgitError } from "tsgit";\n${use}`,
+    });
+    expect(
+      repo.run([join(PROJECT, "node_modules/.bin/tsc"), "--strict", "--module", "node16", "a.mts", "b.cts"]),
+    ).toMatchObject({ stdout: "", status: 0 });
+    for (const program of ["a.mjs", "b.cjs"])
+      expect(repo.run([process.execPath, program])).toEqual({ stdout: "", stderr: "", status: 0 });
+  });
+
+  it("works when made without a C compiler, and can be given the addon later", () => {
+    const repo = consumer();
+    npm(repo, ["install", "--offline", packCopy(repo, { CC: "no-such-compiler", TSGIT_STRICT_BUILD: "" })]);
+    expectWorking(repo, "node_modules/.bin/tsgit", "typescript");
+    npm(repo, ["explore", "tsgit", "--", "npm", "run", "build:local"]);
+    expectWorking(repo, "node_modules/.bin/tsgit", "native");
+  });
+});
+
+// These install the last commit, and fetch the build tools.
+describe.runIf(IS_LONG)("a git URL installs", () => {
+  it.each([
+    ["into a project", [], "node_modules/.bin/tsgit"],
+    ["globally", ["--global", "--prefix=global"], "global/bin/tsgit"],
+  ])("%s", (_, options, bin) => {
+    const repo = consumer();
+    npm(repo, ["install", ...options, `git+file://${PROJECT}`]);
+    expectWorking(repo, bin, "native");
+  });
+});
