@@ -16,6 +16,9 @@ export interface ChangeOptions extends CollectOptions, PairingOptions {
 
 function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
   const selectsSome = /[A-Z*]/.test(filter);
+  // As in git, letters that cancel out leave no filter.
+  if (selectsSome && [...filter].every((letter) => letter !== "*" && filter.includes(letter.toLowerCase())))
+    return pairs;
   const passing = pairs.filter((pair) => {
     const letter = isRewrite(pair) ? "B" : statusOf(pair);
     return (!selectsSome || filter.includes(letter)) && !filter.includes(letter.toLowerCase());
@@ -32,7 +35,10 @@ export async function findChanges(
   const { within, reverse, filter } = options;
   requireWorkTree(workspace.repository);
   let { pairs, combined } = await collectChanges(workspace, pathspec, options);
-  if (within) pairs = pairs.filter(({ after }) => after.path.startsWith(within));
+  if (within) {
+    pairs = pairs.filter(({ after }) => after.path.startsWith(within));
+    combined = combined.filter(({ result }) => result.path.startsWith(within));
+  }
   if (reverse)
     pairs = pairs.map((pair) =>
       pair.unmerged || pair.before === pair.after ? pair : { before: pair.after, after: pair.before },

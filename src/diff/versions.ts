@@ -19,7 +19,7 @@ export interface Version {
   readonly oid: ObjectId;
   readonly size: number;
   readonly isBinary: boolean;
-  /** Undefined for a file above `core.bigFileThreshold`, unless it was asked for whole. */
+  /** Undefined for a big file that was left unread. */
   readonly bytes: Buffer | undefined;
 }
 
@@ -69,11 +69,11 @@ function submoduleVersion({ repository }: Workspace, { path, oid: recorded, dirt
   return { path, oid, size: bytes.length, isBinary: false, bytes };
 }
 
-/** Work-tree content is converted as it would be for the index. */
+/** Work-tree content is converted as it would be for the index. `bigFiles` are those above `core.bigFileThreshold`. */
 export async function loadVersion(
   workspace: Workspace,
   side: FileSide,
-  needsBytes = false,
+  bigFiles: "unread" | "as-binary" | "as-usual" = "unread",
 ): Promise<Version> {
   const { hash } = workspace.repository;
   const { path, mode, oid } = side;
@@ -83,8 +83,11 @@ export async function loadVersion(
     return { path, oid: hash.nullId, size: 0, isBinary: declared ?? false, bytes: Buffer.alloc(0) };
   // An intent-to-add entry names the empty blob, which need not have been stored.
   const isEmpty = oid === hash.emptyBlobId;
-  const big = declared === false || isEmpty ? undefined : await describeIfBig(workspace, side);
-  if (big !== undefined && !needsBytes) return { path, ...big, isBinary: true, bytes: undefined };
+  const big =
+    declared === false || isEmpty || bigFiles === "as-usual"
+      ? undefined
+      : await describeIfBig(workspace, side);
+  if (big !== undefined && bigFiles === "unread") return { path, ...big, isBinary: true, bytes: undefined };
   const bytes = isEmpty
     ? Buffer.alloc(0)
     : oid === undefined

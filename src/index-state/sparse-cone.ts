@@ -28,13 +28,14 @@ function parseCone(text: ByteString): Cone | undefined {
   };
 }
 
-/** The cone outside which directories collapse, or undefined when the settings call for a full index. */
-export function sparseIndexCone({ config, gitDir }: Repository): Cone | undefined {
-  if (
-    !["core.sparsecheckout", "core.sparsecheckoutcone", "index.sparse"].every((key) => config.boolean(key))
-  ) {
-    return undefined;
-  }
+/** Undefined unless the work tree is a sparse checkout in cone mode. */
+export function checkoutCone({ config, gitDir }: Repository): Cone | undefined {
+  if (!config.boolean("core.sparsecheckout") || !config.boolean("core.sparsecheckoutcone")) return undefined;
   const patterns = readFileIfExists(`${gitDir}/info/sparse-checkout`);
   return patterns && parseCone(patterns.toString("latin1"));
+}
+
+/** The cone outside which directories collapse, or undefined when the settings call for a full index. */
+export function sparseIndexCone(repository: Repository): Cone | undefined {
+  return repository.config.boolean("index.sparse") ? checkoutCone(repository) : undefined;
 }

@@ -4,9 +4,11 @@ import { isRegular } from "../base/modes.js";
 import { loadNative, type Native } from "../base/native.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
+import { checkoutCone } from "../index-state/sparse-cone.js";
 import { ObjectStore } from "../objects/object-store.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
 import { objectWriteSettings } from "../objects/writing/settings.js";
+import { directoryAbove } from "../paths/directories.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
 import { readWritePolicy, type WritePolicy } from "../repository/write-policy.js";
 import { Attributes } from "../worktree/attributes.js";
@@ -79,7 +81,15 @@ export class Workspace {
   }
 
   get attributes(): Attributes {
-    this.parts.attributes ??= new Attributes(this.repository, (path) => this.indexedContent(path));
+    if (this.parts.attributes === undefined) {
+      // Git does not read the attributes of a directory that a cone leaves out.
+      const cone = checkoutCone(this.repository);
+      const isLeftOut = (path: ByteString): boolean =>
+        cone !== undefined && path.includes("/") && !cone(directoryAbove(path));
+      this.parts.attributes = new Attributes(this.repository, (path) =>
+        isLeftOut(path) ? undefined : this.indexedContent(path),
+      );
+    }
     return this.parts.attributes;
   }
 

@@ -12,6 +12,7 @@ function sparseRepository(kind) {
     "out/deep/d": "5",
     "out/.gitignore": "*.o\n",
     "z/e": "6",
+    "out/.gitattributes": "* text\n",
   });
   repo.git("sparse-checkout", "set", "--cone", kind, "in");
   return repo;
@@ -30,6 +31,8 @@ describe.each(["--sparse-index", "--no-sparse-index"])("a sparse checkout with %
       "-dm",
       "--error-unmatch out/c",
       "--with-tree=HEAD",
+      "--eol out/c",
+      "--sparse -ci -x out",
       "-o",
     ]);
     expectSameAsGit(repo, ["diff-files", "-p"]);

@@ -41,7 +41,8 @@ function requestOf(settings: Settings): ListRequest {
 /** Returns whether to show the item. As in git, the tally has a say only for entries. */
 function countIn(tally: PathspecTally, item: Listed): boolean {
   if (!("position" in item)) {
-    tally.matches(withoutClosingSlash(item.path), item.path.endsWith("/"));
+    if (item.path.endsWith("/")) tally.matches(withoutClosingSlash(item.path), true);
+    tally.matches(item.path, false);
     return true;
   }
   const mode = item.workspace.index.entries.mode(item.position);

@@ -2,6 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import { compareByHistogram } from "./histogram.js";
 import { compareByMyers } from "./myers.js";
 import { compareByPatience } from "./patience.js";
+import type { LineMatcher } from "./posix-regex.js";
 import type { Sequence } from "./sequence.js";
 import { slideBlocks } from "./slide.js";
 import { comparableForm, isBlank, splitLines, type WhitespaceMode } from "./text.js";
@@ -16,7 +17,7 @@ export interface LineOptions {
   whitespace: WhitespaceMode;
   ignoresBlankLines: boolean;
   /** A change in which every line matches one of these is ignorable. */
-  ignoredLines: RegExp[];
+  ignoredLines: LineMatcher[];
   context: number;
   /** Hunks this much further apart than their context needs are still joined. */
   interHunkContext: number;
@@ -69,7 +70,9 @@ function isIgnorable(
 ): boolean {
   if (ignoresBlankLines && lines.every((line) => (whitespace === "exact" ? line.length <= 1 : isBlank(line))))
     return true;
-  return ignoredLines.length > 0 && lines.every((line) => ignoredLines.some((pattern) => pattern.test(line)));
+  return (
+    ignoredLines.length > 0 && lines.every((line) => ignoredLines.some((match) => match(line) !== undefined))
+  );
 }
 
 export function compareTexts(oldText: ByteString, newText: ByteString, options: LineOptions): Comparison {

@@ -37,9 +37,9 @@ export async function printCheck(
   { before, after, unmerged }: FilePair,
 ): Promise<boolean> {
   const { workspace } = report;
-  const next = unmerged || after.mode === 0 ? undefined : await loadVersion(workspace, after);
+  const next = unmerged || after.mode === 0 ? undefined : await loadVersion(workspace, after, "as-usual");
   if (next === undefined || next.isBinary) return false;
-  const [oldText, newText] = [textOf(await loadVersion(workspace, before, true)), textOf(next)];
+  const [oldText, newText] = [textOf(await loadVersion(workspace, before, "as-usual")), textOf(next)];
   const rule = whitespaceRuleFor(workspace, after.path);
   const markerSize =
     Math.max(

@@ -19,13 +19,13 @@ function rulesOf(config: Config, driver: ByteString): readonly HeadingRule[] | u
   if (setting === undefined) return Object.hasOwn(LANGUAGES, driver) ? LANGUAGES[driver] : undefined;
   return (setting.value ?? "").split("\n").map((line) => {
     const rejects = line.startsWith("!");
-    const pattern = posixRegex(
+    const match = posixRegex(
       rejects ? line.slice(1) : line,
       setting.key.endsWith(".xfuncname") ? "extended" : "basic",
     );
-    if (pattern === undefined)
+    if (match === undefined)
       throw new Failure("INVALID_CONFIG", `Invalid regexp to look for hunk header: ${line}`);
-    return { pattern, rejects };
+    return { match, rejects };
   });
 }
 
@@ -59,9 +59,9 @@ export class Headings {
   }
 
   private headingIn(line: ByteString): ByteString | undefined {
-    for (const { pattern, rejects } of this.rules) {
-      const match = pattern.exec(line);
-      if (match !== null) return rejects ? undefined : (match[1] ?? match[0]);
+    for (const { match, rejects } of this.rules) {
+      const heading = match(line);
+      if (heading !== undefined) return rejects ? undefined : heading;
     }
     return undefined;
   }

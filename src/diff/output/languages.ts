@@ -1,25 +1,28 @@
+import { type LineMatcher, matcherOf } from "../lines/posix-regex.js";
+
 /* What git's built-in diff drivers take for the line that opens a function or section. */
 
 export interface HeadingRule {
-  /** Its first group, or else its whole match, is the heading. */
-  readonly pattern: RegExp;
+  readonly match: LineMatcher;
   /** A line that matches is no heading. */
   readonly rejects?: boolean;
 }
 
 function rejecting(...patterns: RegExp[]): HeadingRule[] {
-  return patterns.map((pattern) => ({ pattern, rejects: true }));
+  return patterns.map((pattern) => ({ match: matcherOf(pattern), rejects: true }));
 }
 
 /** The heading is the line without its indent. */
 function indented(...starts: RegExp[]): HeadingRule[] {
   return starts.map(({ source, flags }) => ({
-    pattern: new RegExp(`^[ \\t]*((?:${source}).*)`, `${flags}s`),
+    match: matcherOf(new RegExp(`^[ \\t]*((?:${source}).*)`, `${flags}s`)),
   }));
 }
 
 function wholeLine(...starts: RegExp[]): HeadingRule[] {
-  return starts.map(({ source, flags }) => ({ pattern: new RegExp(`^(?:${source}).*`, `${flags}s`) }));
+  return starts.map(({ source, flags }) => ({
+    match: matcherOf(new RegExp(`^(?:${source}).*`, `${flags}s`)),
+  }));
 }
 
 export const PLAIN_TEXT: readonly HeadingRule[] = wholeLine(/[A-Za-z_$]/);
@@ -27,8 +30,9 @@ export const PLAIN_TEXT: readonly HeadingRule[] = wholeLine(/[A-Za-z_$]/);
 export const LANGUAGES: Readonly<Record<string, readonly HeadingRule[]>> = {
   bash: [
     {
-      pattern:
+      match: matcherOf(
         /^[ \t]*([A-Za-z_]\w*[ \t]*\([ \t]*\)|function[ \t]+[A-Za-z_]\w*(?:[ \t]*\([ \t]*\)|[ \t])[ \t]*(?:\{|\(\(?|\[\[))/,
+      ),
     },
   ],
   cpp: [...rejecting(/^[ \t]*[A-Za-z_]\w*:\s*(?:$|\/[/*])/), ...wholeLine(/(?:::\s*)?[A-Za-z_]/)],

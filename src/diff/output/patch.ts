@@ -35,10 +35,10 @@ function indexLine(report: Report, { before, after }: FilePair, old: Version, ne
 async function printFilePatch(report: Report, palette: Palette, pair: FilePair): Promise<void> {
   const { workspace, settings } = report;
   const { before, after } = pair;
-  const needsBytes = settings.text || settings.binary;
+  const bigFiles = settings.text ? "as-usual" : settings.binary ? "as-binary" : "unread";
   const [old, next] = [
-    await loadVersion(workspace, before, needsBytes),
-    await loadVersion(workspace, after, needsBytes),
+    await loadVersion(workspace, before, bigFiles),
+    await loadVersion(workspace, after, bigFiles),
   ];
   const prefixes = settings.reverse
     ? [settings.newPrefix, settings.oldPrefix]
@@ -47,7 +47,8 @@ async function printFilePatch(report: Report, palette: Palette, pair: FilePair):
   const labels = [before, after].map(({ mode }, side) => (mode === 0 ? "/dev/null" : names[side]));
   const isBinary = !settings.text && (old.isBinary || next.isBinary);
   const diff = isBinary ? undefined : diffTexts(report, pair, textOf(old), textOf(next));
-  const differs = diff === undefined ? old.oid !== next.oid : diff.hunks.length > 0;
+  const differs =
+    diff === undefined ? old.oid !== next.oid && old.size + next.size > 0 : diff.hunks.length > 0;
   const noteworthy = noteworthyLines(report, pair);
   if (!differs && noteworthy.length === 0) return;
   const printer = diff && new HunkPrinter(report, palette, pair, diff);

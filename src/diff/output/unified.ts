@@ -4,7 +4,7 @@ import { type Comparison, compareTexts } from "../lines/compare.js";
 import { groupIntoHunks, type Hunk } from "../lines/hunks.js";
 import { isBlank, splitLines } from "../lines/text.js";
 import { Headings } from "./headings.js";
-import { type Palette, paintLine } from "./palette.js";
+import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report } from "./report.js";
 import { addedBlankTail, inspectLine, type WhitespaceRule, whitespaceRuleFor } from "./whitespace-errors.js";
 
@@ -61,9 +61,10 @@ export class HunkPrinter {
     pair: FilePair,
     private readonly diff: TextDiff,
   ) {
-    const { workspace, settings } = report;
+    const { workspace } = report;
     this.headings = new Headings(workspace, pair, diff.oldLines);
-    this.rule = settings.hasColour ? whitespaceRuleFor(workspace, pair.after.path) : undefined;
+    const marksErrors = palette.whitespace("") !== "" && palette.whitespace("") !== RESET;
+    this.rule = marksErrors ? whitespaceRuleFor(workspace, pair.after.path) : undefined;
     this.blankTail = this.rule && addedBlankTail(diff.oldText, diff.newText, this.rule);
     this.suppressesBlankSign = workspace.repository.config.boolean("diff.suppressblankempty") ?? false;
   }

@@ -47,7 +47,7 @@ export function overlap(before: Fingerprint, after: Fingerprint): { kept: number
 }
 
 export async function fingerprintOf(workspace: Workspace, side: FileSide): Promise<Fingerprint> {
-  const version = await loadVersion(workspace, side, true);
+  const version = await loadVersion(workspace, side, "as-usual");
   return { oid: version.oid, size: version.size, pieces: piecesOf(version) };
 }
 

@@ -1,6 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import { isDirectory, isGitlink } from "../../base/modes.js";
 import { expandSparseIndex } from "../../index-state/sparse-index.js";
+import { withoutClosingSlash } from "../../paths/directories.js";
 import type { Pathspec } from "../../paths/pathspec.js";
 import { openSubmodule } from "../../repository/nested.js";
 import { findAbsent } from "../../stat/absent-files.js";
@@ -98,7 +99,10 @@ export async function listEntries(workspace: Workspace, listing: EntryListing, p
     const path = prefix + ownPath;
     const mode = entries.mode(position);
     const isFolder = isGitlink(mode) || isDirectory(mode);
-    if (ignoredBy?.isIgnored(path, isFolder) === false || (request.deduplicate && path === previous))
+    if (
+      ignoredBy?.isIgnored(withoutClosingSlash(path), isFolder) === false ||
+      (request.deduplicate && path === previous)
+    )
       continue;
     previous = path;
     if (isGitlink(mode) && submodules?.isActive(ownPath)) {

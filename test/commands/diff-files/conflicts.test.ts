@@ -38,6 +38,8 @@ describe("diff-files shows conflicts as git does", () => {
         "--quiet -- both",
         "-p --exit-code -- both",
         "--diff-filter=U",
+        "-p --relative=b",
+        "-c --raw --relative=s",
         "--color -p",
       ],
     ]);

@@ -139,6 +139,7 @@ describe("diff-files prints what git prints", () => {
         "--diff-filter=T*",
         "--diff-filter=R*",
         "--diff-filter=MDm",
+        "--diff-filter=Mm",
         "--diff-filter=U --exit-code",
         "-R --diff-filter=A",
         "--diff-filter=Z",
@@ -216,6 +217,7 @@ describe("diff-files prints what git prints", () => {
     "diff.noprefix=true",
     "color.diff.old=bold ul brightblue #102030",
     "color.diff.meta=nodim 208 7",
+    "color.diff.whitespace=",
     "color.diff.plain=reset normal default",
   ])("with %s", (setting) => {
     expectSameAsGit(changedRepository(), [
@@ -232,7 +234,7 @@ describe("diff-files prints what git prints", () => {
 
   it("with the diff attribute", () => {
     const repo = changedRepository();
-    repo.write(".gitattributes", "edited -diff\nbinary diff\ndir/* diff=blob\n");
+    repo.write(".gitattributes", "*-empty binary\nedited -diff\nbinary diff\ndir/* diff=blob\n");
     repo.git("config", "diff.blob.binary", "true");
     expectSameDiffs(repo, ["-p --stat", "--binary"]);
   });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
+import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
 import { expectSameDiffs, numbered } from "./fixtures.js";
 
@@ -102,6 +103,16 @@ describe("diff-files pairs lines as git does", () => {
     );
     expectSameDiffs(repo, ["--check", "-p --color"]);
   });
+
+  it.each(["[^a]", "^([a-z_]+ ?)*$", "^a{,2}$", "^b+?aa", "[[:space:]]$", "^.r$", "\\<dog\\>"])(
+    "with -I %s",
+    (pattern) => {
+      const added = ["aa", "the quick brown fox jumps over the lazy dog and keeps running far away!", "cr\r"];
+      const repo = createRepository({ ...added.map(() => "x\n") });
+      for (const [rank, line] of added.entries()) repo.edit(String(rank), `x\n${line}\n`);
+      expectSameAsGit(repo, ["diff-files", "-p", "-I", pattern]);
+    },
+  );
 
   it("and ends on two large unrelated files", () => {
     const random = new Random(1);

@@ -23,6 +23,7 @@ describe("ls-files with pathspecs", () => {
 
   it("reports those that match nothing", () => {
     const repo = repositoryInEveryState();
+    repo.write("dir/fresh/file", "");
     const cases = [
       ...[
         "",
@@ -33,7 +34,15 @@ describe("ls-files with pathspecs", () => {
         "-dm deleted",
         "-m clean edited",
       ],
-      ...["-o dir/new", "dir/new", "dir :!absent", "absent :!absent", "--resolve-undo resolved", "-u clean"],
+      ...[
+        "-o dir/new",
+        "-o --directory dir/*/",
+        "dir/new",
+        "dir :!absent",
+        "absent :!absent",
+        "--resolve-undo resolved",
+        "-u clean",
+      ],
     ];
     expectSameListings(
       repo,
