@@ -4,8 +4,8 @@ import { GIT, output, TSGIT } from "../support/programs.js";
 import { Random } from "../support/random.js";
 import { type BenchTree, leaveThisSecond, middleFile } from "./tree.js";
 
-/** Git takes quadratic time over the jobs that insert or remove in the middle of the index. */
-const MOST_FILES_FOR_QUADRATIC = 200_000;
+/** Above this, the bulk jobs run without git, whose time to insert or remove grows with the square. */
+const MOST_FILES_FOR_BULK_PEER = 200_000;
 
 export interface Job {
   readonly title: string;
@@ -53,10 +53,10 @@ function bulkJobs(tree: BenchTree): Job[] {
     env: { GIT_OBJECT_DIRECTORY: objects },
     isSlow: true,
   };
-  const peer = tree.paths.length > MOST_FILES_FOR_QUADRATIC ? [] : undefined;
+  const peer = tree.paths.length > MOST_FILES_FOR_BULK_PEER ? [] : undefined;
   const inOrder = listFile(tree, "in-order", tree.paths);
   return [
-    { title: "`update-index --add --stdin`, every file", ...add, inputFile: inOrder },
+    { title: "`update-index --add --stdin`, every file", ...add, peer, inputFile: inOrder },
     {
       title: "The same, in random order",
       ...add,

@@ -1,5 +1,6 @@
 // Feeds damaged input to every parser. Each must accept it or refuse it with one of its own errors.
 // Usage: npm run fuzz -- [--inputs <n>] [--seed <n>] [--only <target>] [--addon <file>]
+import { setImmediate } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { Failure } from "../../src/base/errors.js";
 import { loadNative, type Native } from "../../src/base/native.js";
@@ -49,6 +50,8 @@ await inScratchFolder(async (folder) => {
           throw new Error(`${name} crashed on ${input.toString("hex")}`, { cause });
         refused++;
       }
+      // zlib lets go of its buffers only when the event loop turns.
+      if (count % 64 === 0) await setImmediate();
       if (count % 16 === 0 && process.memoryUsage().arrayBuffers > MOST_BUFFER_BYTES)
         throw new Error(`${name} took too much memory`);
     }

@@ -5,7 +5,6 @@ import { unpackBitmap } from "../index-format/ewah.js";
 import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
 import type { Config } from "../repository/config/config.js";
-import { parseBoolean } from "../repository/config/values.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
 import { type IndexState, MONITORED } from "./index-state.js";
@@ -18,8 +17,7 @@ interface Report {
 
 /** The hook that `core.fsmonitor` names; true asks for git's own daemon, which tsgit does not talk to. */
 export function monitorSetting(config: Config): ByteString | boolean {
-  const value = config.raw("core.fsmonitor");
-  return value === undefined ? false : (parseBoolean(value) ?? config.path("core.fsmonitor") ?? false);
+  return config.maybeBoolean("core.fsmonitor") ?? config.path("core.fsmonitor") ?? false;
 }
 
 /** Without a hook to ask, the record is worthless and is dropped. */

@@ -1,6 +1,5 @@
 import { NEWEST_VERSION, OLDEST_VERSION } from "../index-format/parse.js";
 import type { Config } from "../repository/config/config.js";
-import { parseBoolean } from "../repository/config/values.js";
 import type { Repository } from "../repository/repository.js";
 
 /* The settings that shape an index file, with the defaults that `feature.manyFiles` changes. */
@@ -28,7 +27,5 @@ export function skipsHash(config: Config): boolean {
 
 /** Undefined keeps whatever the index has. */
 export function wantsUntrackedCache(config: Config): boolean | undefined {
-  const value = config.raw("core.untrackedcache");
-  const configured = value === undefined ? undefined : parseBoolean(value);
-  return configured ?? (hasManyFiles(config) || undefined);
+  return config.maybeBoolean("core.untrackedcache") ?? (hasManyFiles(config) || undefined);
 }

@@ -1,5 +1,6 @@
 import { type ByteString, toBuffer } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { lstatIfExists } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, MODE_DIRECTORY } from "../base/modes.js";
 import { NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
@@ -138,5 +139,10 @@ export function matchSparsitySettings(
     entries.stage(position) === 0 && entries.pathLength(position) <= LONGEST_COLLAPSIBLE_PATH;
   if (cone === undefined) {
     if (index.sparse) expandSparseIndex(index, objects());
-  } else if (everyEntry({ start: 0, end: entries.count }, isOrdinary)) collapse(index, cone, nameTree);
+  } else if (everyEntry({ start: 0, end: entries.count }, isOrdinary)) {
+    // A directory that is on disk would be expanded again at the next read, with its stat data lost.
+    const isOnDisk = (directory: ByteString): boolean =>
+      repository.workTree !== undefined && lstatIfExists(`${repository.workTree}/${directory}`) !== undefined;
+    collapse(index, (directory) => cone(directory) || isOnDisk(directory), nameTree);
+  }
 }

@@ -44,7 +44,8 @@ function chooseWorkTree(
   format: RepositoryFormat,
   implied: ByteString | undefined,
 ): ByteString | undefined {
-  if (env.GIT_WORK_TREE === "") throw new Failure("INVALID_ARGUMENT", "The empty string is not a valid path");
+  if ((env.GIT_WORK_TREE ?? format.workTree) === "")
+    throw new Failure("INVALID_ARGUMENT", "The empty string is not a valid path");
   if (env.GIT_WORK_TREE !== undefined) return existingDirectory(absolutePath(cwd, env.GIT_WORK_TREE));
   if (format.isBare && format.workTree !== undefined) warn("core.bare and core.worktree do not make sense");
   if (format.isBare) return undefined;

@@ -54,6 +54,6 @@ export function applyConfiguredFeatures(workspace: Workspace): void {
   const { config } = workspace.repository;
   const untrackedCache = wantsUntrackedCache(config);
   if (untrackedCache !== undefined) setUntrackedCache(workspace, untrackedCache);
-  const split = config.boolean("core.splitindex");
+  const split = config.maybeBoolean("core.splitindex");
   if (split !== undefined && split !== (workspace.index.split !== undefined)) setSplitIndex(workspace, split);
 }

@@ -1,12 +1,15 @@
-import { fstatSync, futimesSync } from "node:fs";
-import type { ByteString } from "../base/bytes.js";
+import { fstatSync, futimesSync, readlinkSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
-import { lstatIfExists, realPathIfExists, writeFully } from "../base/files.js";
+import { lstatIfExists, writeFully } from "../base/files.js";
 import { TemporaryFile } from "../base/temporary-files.js";
+import { absolutePath } from "../paths/absolute.js";
+import { directoryAbove } from "../paths/directories.js";
 import type { Repository } from "../repository/repository.js";
 import { applySharedPermissions, flushToDisk, type WritePolicy } from "../repository/write-policy.js";
 
 const DEFAULT_TIMEOUT_MS = 1000;
+const LONGEST_LINK_CHAIN = 5;
 const LONGEST_NAP_MS = 50;
 
 function describeAge(milliseconds: number): string {
@@ -34,7 +37,11 @@ function lockFailure(path: ByteString, cause: unknown): Failure {
 
 /** An index that is a symbolic link stays one: the file behind it is locked and replaced, as git does. */
 function fileBehind(path: ByteString): ByteString {
-  return realPathIfExists(path) ?? path;
+  let target = path;
+  for (let step = 0; step < LONGEST_LINK_CHAIN && lstatIfExists(target)?.isSymbolicLink(); step++) {
+    target = absolutePath(directoryAbove(target), readlinkSync(osPath(target), "latin1"));
+  }
+  return target;
 }
 
 /** `index.lock`: it keeps other writers out, tells the file system's time, and becomes the new index. */

@@ -65,6 +65,8 @@ async function triage(
   for (let place = 0; place < paths.length; place++) {
     const path = paths[place];
     if (place % 256 === 0 && pacer.due()) await pacer.pause();
+    // Such a file's rules come from the index until its entry goes, so what follows must wait its turn.
+    if (path.endsWith(".gitattributes") && editor.has(path) && !workspace.directories.exists(path)) break;
     if (!transaction.isValidPath(path) || workspace.directories.obstacleTo(path)) continue;
     const position = editor.positionOf(path);
     if (position < 0) {

@@ -28,6 +28,7 @@ export class Transaction {
   private constructor(readonly workspace: Workspace) {
     const { config } = workspace.repository;
     this.editor = new EntryEditor(workspace.index, workspace.native);
+    workspace.findEntry = (path, stage) => this.editor.get(path, stage);
     this.protection = {
       protectNtfs: config.boolean("core.protectntfs") ?? true,
       protectHfs: config.boolean("core.protecthfs") ?? process.platform === "darwin",

@@ -2,6 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { isRegular } from "../base/modes.js";
 import { loadNative, type Native } from "../base/native.js";
+import type { IndexEntry } from "../index-format/entry.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
 import { checkoutCone } from "../index-state/sparse-cone.js";
@@ -112,13 +113,17 @@ export class Workspace {
 
   /** The blob that the index holds for a file; in a conflict, ours. */
   indexedContent(path: ByteString): Buffer | undefined {
-    const { entries } = this.index;
-    const merged = entries.find(path);
-    const position = merged >= 0 ? merged : entries.find(path, OUR_STAGE);
-    if (position < 0 || !isRegular(entries.mode(position))) return undefined;
-    const oid = entries.oid(position);
-    return this.objects.has(oid) ? this.objects.read(oid).data : undefined;
+    const entry = this.findEntry(path, 0) ?? this.findEntry(path, OUR_STAGE);
+    return entry && isRegular(entry.mode) && this.objects.has(entry.oid)
+      ? this.objects.read(entry.oid).data
+      : undefined;
   }
+
+  /** A transaction puts its own in place, which knows of the edits that the table does not have yet. */
+  findEntry = (path: ByteString, stage: number): IndexEntry | undefined => {
+    const position = this.index.entries.find(path, stage);
+    return position < 0 ? undefined : this.index.entries.entry(position);
+  };
 
   /** Runs `work`, then stops the threads and filters that it started. */
   async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {

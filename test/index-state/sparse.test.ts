@@ -66,5 +66,6 @@ describe.each(["--sparse-index", "--no-sparse-index"])("a sparse checkout with %
     expectSameAsGit(repo, ["diff-files"]);
     expectSameAsGit(repo, ["-c", "sparse.expectFilesOutsideOfPatterns=true", "diff-files"]);
     expectSameUpdate(repo, ["update-index", "out/c"]);
+    expectSameUpdate(repo, ["update-index", "--skip-worktree", "out/c"]);
   });
 });

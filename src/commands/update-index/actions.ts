@@ -95,6 +95,8 @@ export async function updateAgain(session: Session, pathspecs: readonly ByteStri
   requireWorkTree(transaction.workspace.repository);
   const paths = await stagedPaths(transaction, pathspecFor(transaction.workspace, pathspecs, "cwd"));
   await session.update(paths, { ...settings, executable: undefined });
+  // As in git, this forgets what an earlier --refresh found.
+  session.exitCode = 0;
 }
 
 export async function unresolvePaths({ transaction }: Session, args: readonly ByteString[]): Promise<void> {

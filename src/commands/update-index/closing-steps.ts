@@ -34,7 +34,13 @@ export function applyFeatureSwitches(session: Session): void {
   const { workspace } = session.transaction;
   const { config, workTree, context } = workspace.repository;
   if (splitIndex !== undefined) {
-    warnOfConfig(session, "core.splitIndex", config.boolean("core.splitindex"), splitIndex, "split index");
+    warnOfConfig(
+      session,
+      "core.splitIndex",
+      config.maybeBoolean("core.splitindex"),
+      splitIndex,
+      "split index",
+    );
     setSplitIndex(workspace, splitIndex);
   }
   if (untrackedCache !== undefined) {

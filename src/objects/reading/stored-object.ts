@@ -25,7 +25,9 @@ export function inflateExactly(compressed: Buffer, size: number): Buffer | undef
   if (size > LARGEST_OBJECT) throw new OversizedObject();
   let data: Buffer;
   try {
-    data = inflateSync(compressed, { maxOutputLength: size + 1, chunkSize: Math.min(size + 64, 1 << 20) });
+    // Memory is taken as data arrives, not on the word of `size`.
+    const chunkSize = Math.min(size, compressed.length * 8, 1 << 20) + 64;
+    data = inflateSync(compressed, { maxOutputLength: size + 1, chunkSize });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "Z_BUF_ERROR") return undefined;
     throw new ObjectDamage("its compressed data is invalid");

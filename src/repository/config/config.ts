@@ -2,7 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
 import { Failure } from "../../base/errors.js";
 import type { ConfigEntry } from "./syntax.js";
-import { expandHome, parseInteger, requireBoolean } from "./values.js";
+import { expandHome, parseBoolean, parseInteger, requireBoolean } from "./values.js";
 
 /** Settings by key, where the last one counts. Section and name must be asked for in lower case. */
 export class Config {
@@ -34,6 +34,12 @@ export class Config {
   boolean(key: ByteString): boolean | undefined {
     const value = this.raw(key);
     return value === undefined ? undefined : requireBoolean(value, key);
+  }
+
+  /** Undefined also for a value that is no boolean. */
+  maybeBoolean(key: ByteString): boolean | undefined {
+    const value = this.raw(key);
+    return value === undefined ? undefined : parseBoolean(value);
   }
 
   integer(key: ByteString): number | undefined {

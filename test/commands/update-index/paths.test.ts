@@ -189,6 +189,23 @@ describe("update-index leaves the index that git leaves", () => {
     ]);
   });
 
+  it("when a .gitattributes that is only in the index comes or goes in the same run", () => {
+    const repo = createRepository({ ".gitattributes": "* text\n" });
+    const rules = repo.git("rev-parse", ":.gitattributes").trim();
+    repo.remove(".gitattributes");
+    repo.writeAll({ a: "a\r\n", b: "b\r\n" });
+    expectSameUpdates(repo, ["--add a b", "--add --remove .gitattributes a b"]);
+    repo.git("update-index", "--remove", ".gitattributes");
+    expectSameUpdates(repo, [`--add --cacheinfo 100644,${rules},.gitattributes a b`]);
+  });
+
+  it("behind a symbolic link that leads nowhere yet", () => {
+    const repo = createRepository({ a: "" });
+    repo.symlink("link", "target");
+    repo.tsgit(["update-index", "--add", "a"], { env: { GIT_INDEX_FILE: "link" } });
+    expect(repo.tryGit(["ls-files"], { env: { GIT_INDEX_FILE: "target" } }).stdout).toBe("a\n");
+  });
+
   it("and refuses a pipe without opening it", () => {
     const repo = createRepository({ a: "" });
     repo.run(["mkfifo", "pipe"]);

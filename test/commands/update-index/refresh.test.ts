@@ -17,6 +17,7 @@ describe.each(["1", "0"])("update-index --refresh, with TSGIT_NATIVE=%s,", (nati
       "--refresh edited",
       "--add new --refresh --remove deleted",
       "--refr",
+      "--remove --refresh --again",
     ];
     expectSameUpdates(workedOnRepository(), forms, { env });
   });
