@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
 import { packageFile } from "../../src/base/package-files.js";
-import { ISOLATED_ENV } from "../support/programs.js";
+import { GIT, ISOLATED_ENV, output } from "../support/programs.js";
 import { useIndex } from "./jobs.js";
 import { median, type Result } from "./measure.js";
 import type { BenchTree } from "./tree.js";
@@ -51,6 +51,10 @@ export function againstSpawningGit(tree: BenchTree, runs: number): Promise<Resul
 /** Undefined unless isomorphic-git is installed. */
 export function againstIsomorphicGit(tree: BenchTree): Promise<Result> | undefined {
   if (!fs.existsSync(packageFile("node_modules/isomorphic-git"))) return undefined;
+  // It reads HEAD's trees, and cannot follow the copy's alternates to them.
+  const cwd = tree.root;
+  const input = output([...GIT, "rev-list", "--objects", "--filter=blob:none", "HEAD"], { cwd });
+  output([...GIT, "pack-objects", "-q", ".git/objects/pack/pack"], { cwd, input });
   const status = async () => {
     const rows: [path: string, head: number, workTree: number, stage: number][] =
       await require("isomorphic-git").statusMatrix({ fs, dir: tree.root });

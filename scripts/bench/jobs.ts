@@ -26,6 +26,8 @@ export interface Job {
 
 function settled(change: () => void): Promise<void> {
   change();
+  // What earlier jobs wrote must not be flushed during this one.
+  output(["sync"], { cwd: "/" });
   return leaveThisSecond();
 }
 
