@@ -1,7 +1,7 @@
 import { appendFileSync, copyFileSync, lstatSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { GIT, output } from "../support/programs.js";
+import { GIT, output, TSGIT } from "../support/programs.js";
 import { Random } from "../support/random.js";
 
 const FILES_A_DIRECTORY = 16;
@@ -44,8 +44,9 @@ export async function generateRepository(root: string, count: number): Promise<s
   writeFileSync(join(root, ".gitignore"), "*.o\n");
   await leaveThisSecond();
   output([...GIT, "init", "-q"], { cwd: root });
-  // This makes git write one pack, which is much quicker than a million loose objects.
-  output([...GIT, "-c", "core.bigFileThreshold=1", "-c", "core.compression=1", "add", "-A"], { cwd: root });
+  // Git would take many minutes over a million files.
+  const input = output([...GIT, "ls-files", "-oz"], { cwd: root });
+  output([...TSGIT, "update-index", "--add", "-z", "--stdin"], { cwd: root, input });
   return root;
 }
 
