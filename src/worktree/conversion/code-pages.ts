@@ -70,6 +70,13 @@ const EUC_KR: CodePage = {
   corrections: { a2e6: "\u20ac", a2e7: "\u00ae", a2e8: "\u327e" },
 };
 
+// Newer releases of Node also decode the characters that GB 18030 added.
+const GBK: CodePage = {
+  label: "gbk",
+  width: doubleWidth,
+  unassigned: /^(?:a2e3|a3a0|a6d[9a-f]|a6e[cd]|a6f3|a8b[cf]|a98[9a-f]|a99[0-5]|fe[5-9].|fea0)/,
+};
+
 const BIG5: CodePage = {
   label: "big5",
   width: doubleWidth,
@@ -102,7 +109,7 @@ export function codePageNamed(encoding: ByteString): CodePage | undefined {
   if (/^(?:CP932|MS932|WINDOWS-31J)$/.test(name)) return CP932;
   if (/^EUC-?JP$/.test(name)) return EUC_JP;
   if (/^EUC-?KR$/.test(name)) return EUC_KR;
-  if (/^(?:GBK|CP936|WINDOWS-936)$/.test(name)) return { label: "gbk", width: doubleWidth };
+  if (/^(?:GBK|CP936|WINDOWS-936)$/.test(name)) return GBK;
   if (/^(?:BIG-?5|CP950)$/.test(name)) return BIG5;
   return undefined;
 }
