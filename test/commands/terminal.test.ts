@@ -11,7 +11,7 @@ function openTerminal(repo, shell) {
   repo.write("../home/bin/tsgit", `#!/bin/sh\nexec ${TSGIT.join(" ")} "$@"\n`, { mode: 0o755 });
   tmux("new-session", "-d", "-x", "80", "-y", "50", `PATH=${repo.home}/bin:$PATH exec ${shell}`);
   onTestFinished(() => tmux("kill-server"));
-  const screen = () => tmux("capture-pane", "-pe");
+  const screen = () => tmux("capture-pane", "-peJ");
   return {
     screen,
     type: (...keys) => tmux("send-keys", ...keys),
@@ -50,7 +50,8 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
   ])("%s completes commands, options, values and files", async ([name, shell, setUp], { skip }) => {
     skip(lacks(name));
     const terminal = openTerminal(createRepository({ "some-file": "" }), shell);
-    terminal.type(`${setUp}; echo ready$?`, "Enter");
+    // Keys sent before the next prompt would be echoed by the terminal, and garble the line.
+    terminal.type(`${setUp}; PS1="ready$? "`, "Enter");
     await terminal.shows("ready0");
     terminal.type("tsgit dif", "Tab", "--name-s", "Tab", "--color=al", "Tab", "so", "Tab");
     await terminal.shows("some-file");
