@@ -9,7 +9,15 @@ function openTerminal(repo, shell) {
   const tmux = (...args) =>
     repo.run(["tmux", "-f", "/dev/null", "-S", join(repo.home, "tmux"), ...args]).stdout;
   repo.write("../home/bin/tsgit", `#!/bin/sh\nexec ${TSGIT.join(" ")} "$@"\n`, { mode: 0o755 });
-  tmux("new-session", "-d", "-x", "80", "-y", "50", `PATH=${repo.home}/bin:$PATH exec ${shell}`);
+  tmux(
+    "new-session",
+    "-d",
+    "-x",
+    "80",
+    "-y",
+    "50",
+    `HISTFILE=/dev/null PATH=${repo.home}/bin:$PATH exec ${shell}`,
+  );
   onTestFinished(() => tmux("kill-server"));
   const screen = () => tmux("capture-pane", "-peJ");
   return {

@@ -18,7 +18,8 @@ export const utf8 = (text) => Buffer.from(text).toString("latin1");
 /** A folder that is removed when the current test ends. */
 export function scratchFolder() {
   const folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "tsgit-test-")));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  // A server that the test has just stopped may still be writing there.
+  onTestFinished(() => fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 5 }));
   return folder;
 }
 
