@@ -109,7 +109,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "testField", .method = test_field},
       {.utf8name = "copyPaths", .method = copy_paths},
       {.utf8name = "observeFiles", .method = observe_files},
-      {.utf8name = "listStrays", .method = list_strays},
+      {.utf8name = "listUntracked", .method = list_untracked},
       {.utf8name = "preferHugePages", .method = prefer_huge_pages},
       {.utf8name = "exitNow", .method = exit_now},
   };

@@ -45,6 +45,6 @@ napi_value skip_cached_trees(napi_env env, napi_callback_info info);
 napi_value test_field(napi_env env, napi_callback_info info);
 napi_value copy_paths(napi_env env, napi_callback_info info);
 napi_value observe_files(napi_env env, napi_callback_info info);
-napi_value list_strays(napi_env env, napi_callback_info info);
+napi_value list_untracked(napi_env env, napi_callback_info info);
 
 #endif

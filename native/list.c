@@ -1,4 +1,4 @@
-/* Reads the directories that hold entries, and keeps the names the table lacks. See src/worktree/strays.ts. */
+/* Reads the directories that hold entries, and keeps the names the table lacks. See src/worktree/directory-survey.ts. */
 #include "addon.h"
 #include <dirent.h>
 #include <errno.h>
@@ -143,7 +143,7 @@ static napi_value finish_listing(napi_env env, void *job) {
 }
 
 /* The range from `start` to `end` is not empty, and its entries have been checked. */
-napi_value list_strays(napi_env env, napi_callback_info info) {
+napi_value list_untracked(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   Listing *listing = malloc(sizeof *listing);
   if (!listing) abort();

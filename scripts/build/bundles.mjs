@@ -66,7 +66,7 @@ export async function buildBundles() {
       minify: true,
       lineLimit: 200,
     }),
-    bundle("src/stat/threads/worker.ts", "worker", own),
+    bundle("src/worker.ts", "worker", own),
     bundle("src/index.ts", "index", own),
   ]);
   // One copy of the code serves `import` and `require`, so `instanceof TsgitError` holds across both.

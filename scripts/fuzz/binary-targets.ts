@@ -88,7 +88,7 @@ async function useNatively(entries: EntryTable, native: Native, workTree: string
     recentFrom: 0,
     doubts: 0xffffffff,
   });
-  if (count > 0) await native.listStrays({ ...table, start: 0, end: count, directoryLength: 0 });
+  if (count > 0) await native.listUntracked({ ...table, start: 0, end: count, directoryLength: 0 });
 }
 
 export function binaryTargets(folder: string, native: Native | undefined): Record<string, Target> {

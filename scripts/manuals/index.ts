@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { version } from "../../package.json";
 import { packageFile } from "../../src/base/package-files.js";
-import { loadAllCommands } from "../../src/commands/command.js";
+import { loadAllCommands } from "../../src/commands/catalogue.js";
 import { PROGRAM } from "../../src/commands/global-options.js";
 import { bashCompletion, zshCompletion } from "./completion.js";
 import { manPage } from "./man-page.js";

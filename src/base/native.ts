@@ -43,7 +43,7 @@ export interface Native {
     /** Live while the scan runs: the next position, the calls to lstat, and a request to stop. */
     progress: Uint32Array;
   }): Promise<unknown>;
-  listStrays(request: {
+  listUntracked(request: {
     root: Buffer;
     bytes: Buffer;
     offsets: Uint32Array;

@@ -1,7 +1,8 @@
 import { CommanderError, Command as Dispatcher } from "commander";
 import { type ByteString, fromText, toText } from "../base/bytes.js";
 import { usageError } from "./arguments.js";
-import { COMMANDS, type Command } from "./command.js";
+import { COMMANDS } from "./catalogue.js";
+import type { Command } from "./command.js";
 
 /** Commander sees only the name: it would reorder the arguments, and git's commands act on them left to right. */
 export function findCommand(name: ByteString): Promise<Command> {

@@ -1,4 +1,5 @@
 // The entry point of the command.
+
 import { version } from "../../package.json";
 import { type ByteString, fromText, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
@@ -8,9 +9,10 @@ import { Pacer } from "../base/pacer.js";
 import { rawArguments, rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
 import { parseBoolean } from "../repository/config/values.js";
 import { findRepository } from "../repository/discovery.js";
-import { Workspace } from "../stat/workspace.js";
+import { Workspace } from "../workspace/workspace.js";
 import { applyLeadingOptions, HelpRequest, UnknownOption } from "./arguments.js";
-import { COMMANDS, type Command, loadAllCommands } from "./command.js";
+import { COMMANDS, loadAllCommands } from "./catalogue.js";
+import type { Command } from "./command.js";
 import { PROGRAM, type Surroundings } from "./global-options.js";
 import { jsonLine } from "./json.js";
 import type { CommandDescription } from "./option-table.js";

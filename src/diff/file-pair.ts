@@ -1,10 +1,15 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { typeOf } from "../base/modes.js";
-import type { SubmoduleDirt } from "../stat/submodules.js";
 
 /** Similarity and dissimilarity are counted in parts of this. */
 export const FULL_SCORE = 60_000;
+
+/** How a submodule's own work tree and index differ from its HEAD. */
+export interface SubmoduleDirt {
+  readonly modified: boolean;
+  readonly untracked: boolean;
+}
 
 /** One version of a file. */
 export interface FileSide {
@@ -62,4 +67,10 @@ export function hasSameContent({ before, after }: FilePair): boolean {
 
 export function percentOf({ score = 0 }: FilePair): number {
   return Math.floor((score * 100) / FULL_SCORE);
+}
+
+/** Both in index order. */
+export interface Changes {
+  readonly pairs: FilePair[];
+  readonly combined: CombinedPair[];
 }

@@ -3,10 +3,11 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { isGitlink, isRegular } from "../base/modes.js";
+import { hashFile, readWorkTreeBlob } from "../hashing/hash-file.js";
 import { hashObject } from "../objects/object-id.js";
 import { nestedHead } from "../repository/nested.js";
-import { hashFile, lstatPath, readWorkTreeBlob } from "../stat/hashing/hash-file.js";
-import type { Workspace } from "../stat/workspace.js";
+import { lstatPath } from "../workspace/lstat-path.js";
+import type { Workspace } from "../workspace/workspace.js";
 import type { FileSide } from "./file-pair.js";
 
 const BYTES_SNIFFED = 8000;

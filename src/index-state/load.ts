@@ -7,9 +7,9 @@ import { mergeSplitIndex } from "../index-format/extensions/split-index.js";
 import { type IndexFile, parseIndex, verifyChecksum } from "../index-format/parse.js";
 import type { ObjectStore } from "../objects/object-store.js";
 import type { Repository } from "../repository/repository.js";
+import { corruptIndex, type IndexBytes, readIndexBytes, reportingDamage } from "./index-file.js";
 import type { IndexState, SharedIndex } from "./index-state.js";
-import { adoptMonitorRecord } from "./monitor.js";
-import { corruptIndex, type IndexBytes, readIndexBytes, reportingDamage } from "./read-file.js";
+import { adoptMonitorRecord } from "./monitor-marks.js";
 import { defaultIndexVersion } from "./settings.js";
 import { revealPresentFiles } from "./sparse-checkout.js";
 

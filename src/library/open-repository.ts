@@ -5,7 +5,7 @@ import { rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js"
 import { enterDirectory } from "../paths/absolute.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
 import { findRepository } from "../repository/discovery.js";
-import { Workspace } from "../stat/workspace.js";
+import { Workspace } from "../workspace/workspace.js";
 import { bytesOf, refuseUnknown, withPublicErrors } from "./boundary.js";
 import { diffFiles, explain, lsFiles } from "./queries.js";
 import type { OpenOptions, PathInput, Repository } from "./types.js";

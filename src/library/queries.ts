@@ -1,14 +1,14 @@
 import { fromText } from "../base/bytes.js";
-import { findChanges } from "../diff/changes.js";
 import { statusOf } from "../diff/file-pair.js";
-import { commonCause } from "../operations/explain/common-cause.js";
-import { explainEntries } from "../operations/explain/explain-entries.js";
-import { factsOf } from "../operations/list/facts.js";
-import { listFiles, NO_EXCLUSIONS } from "../operations/list/list-files.js";
-import { completeRequest } from "../operations/list/request.js";
-import { pathspecFor } from "../stat/selection.js";
-import { parseIgnoreLevel } from "../stat/submodule-settings.js";
-import type { Workspace } from "../stat/workspace.js";
+import { commonCause } from "../explain/common-cause.js";
+import { explainEntries } from "../explain/explain-entries.js";
+import { factsOf } from "../listing/facts.js";
+import { listFiles, NO_EXCLUSIONS } from "../listing/list-files.js";
+import { completeRequest } from "../listing/request.js";
+import { parseIgnoreLevel } from "../status/submodule-settings.js";
+import { unstagedChanges } from "../status/unstaged-changes.js";
+import { pathspecFor } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { bytesOfAll, misuse, named, refuseUnknown } from "./boundary.js";
 import type {
@@ -32,7 +32,7 @@ export async function diffFiles(workspace: Workspace, options: DiffFilesOptions)
   refuseUnknown(options, ["pathspecs", "verify", "ignoreSubmodules", "signal"]);
   const pathspec = pathspecFor(workspace, bytesOfAll(options.pathspecs), "everything");
   const ignoreSubmodules = options.ignoreSubmodules && parseIgnoreLevel(options.ignoreSubmodules);
-  const { pairs } = await findChanges(workspace, pathspec, {
+  const { pairs } = await unstagedChanges(workspace, pathspec, {
     verify: depthOf(options.verify),
     ignoreSubmodules,
     unmergedStage: 0,

@@ -1,4 +1,4 @@
-import type { EntryFlag, ExplanationFacts } from "../operations/explain/types.js";
+import type { EntryFlag, ExplanationFacts } from "../explain/types.js";
 
 /** Text, or the exact bytes of a name that is not UTF-8. Relative to the top of the work tree, or absolute. */
 export type PathInput = string | Uint8Array;

@@ -7,7 +7,7 @@ import { putEntry } from "../staging/put-entry.js";
 import { refresh } from "../staging/refresh.js";
 import { Transaction } from "../staging/transaction.js";
 import { type PathOptions, updatePaths } from "../staging/update-paths.js";
-import type { Workspace } from "../stat/workspace.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { bytesOf, bytesOfAll, misuse, named, refuseUnknown, withPublicErrors } from "./boundary.js";
 import type { IndexTransaction, PathInput } from "./types.js";
 

@@ -3,7 +3,7 @@ import type { Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { type HashAlgorithm, SHA1, SHA256 } from "../base/hash.js";
 import { Config } from "./config/config.js";
-import { type ConfigSource, readConfigFile } from "./config/files.js";
+import { type ConfigSource, readConfigFile } from "./config/sources.js";
 import type { GitDirectory } from "./git-directory.js";
 
 const EXTENSIONS_OF_ANY_VERSION = ["noop", "preciousobjects", "partialclone", "worktreeconfig"];

@@ -5,8 +5,8 @@ import { realPathIfExists, statIfExists } from "../base/files.js";
 import type { HashAlgorithm } from "../base/hash.js";
 import { absolutePath } from "../paths/absolute.js";
 import type { Config } from "./config/config.js";
-import type { OuterConfig } from "./config/files.js";
 import { resolveConfig } from "./config/includes.js";
+import type { OuterConfig } from "./config/sources.js";
 import { type RepositoryFormat, readFormat } from "./format.js";
 import type { GitDirectory } from "./git-directory.js";
 

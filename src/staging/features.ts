@@ -3,10 +3,10 @@ import { Failure } from "../base/errors.js";
 import { newUntrackedCache } from "../index-format/extensions/untracked-cache.js";
 import { NEWEST_VERSION, OLDEST_VERSION } from "../index-format/parse.js";
 import type { IndexState } from "../index-state/index-state.js";
-import { currentTimeToken } from "../index-state/monitor.js";
 import { wantsUntrackedCache } from "../index-state/settings.js";
 import { sparseIndexCone } from "../index-state/sparse-cone.js";
-import type { Workspace } from "../stat/workspace.js";
+import { currentTimeToken } from "../monitor/hook.js";
+import type { Workspace } from "../workspace/workspace.js";
 
 /* Switches for the form of the index file. Each marks the index changed only if it changes something. */
 

@@ -24,6 +24,6 @@ export async function putEntry(transaction: Transaction, given: GivenEntry, may:
     });
   }
   await transaction.openSparseDirectories([path]);
-  const flags = transaction.workspace.rules.assumesUnchanged ? ASSUME_UNCHANGED : 0;
+  const flags = transaction.workspace.statSettings.assumesUnchanged ? ASSUME_UNCHANGED : 0;
   transaction.add({ path, stage, mode: entryModeFor(given.mode), oid, flags, stat: NO_STAT_DATA }, 0, may);
 }

@@ -1,12 +1,12 @@
 import { lstatSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
+import { hashInBulk } from "../hashing/bulk-hash.js";
+import type { HashedFile } from "../hashing/regular-file.js";
 import { CHECKED } from "../index-state/index-state.js";
-import { hashInBulk } from "../stat/hashing/bulk-hash.js";
-import type { HashedFile } from "../stat/hashing/read-file.js";
 import { CLEAN } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
-import { selectPositions } from "../stat/selection.js";
+import { selectPositions } from "../workspace/selection.js";
 import type { StageOptions } from "./stage-file.js";
 import type { Transaction } from "./transaction.js";
 

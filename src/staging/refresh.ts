@@ -4,8 +4,8 @@ import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
-import { withoutMarked } from "../stat/selection.js";
-import type { Workspace } from "../stat/workspace.js";
+import { withoutMarked } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { entriesSince } from "./smudge.js";
 import type { Transaction } from "./transaction.js";
 
@@ -43,9 +43,9 @@ function vouchForClean(
   findings: readonly Finding[],
   options: RefreshOptions,
 ): void {
-  const { index, rules } = workspace;
+  const { index, statSettings } = workspace;
   const { entries, marks } = index;
-  const assumes = options.really && rules.assumesUnchanged;
+  const assumes = options.really && statSettings.assumesUnchanged;
   if (!assumes && index.monitor === undefined) return;
   const unclean = new Set(
     findings.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),

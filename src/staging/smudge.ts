@@ -3,7 +3,7 @@ import { MTIME_AT } from "../index-format/entry-layout.js";
 import { findEntries } from "../index-format/find-entries.js";
 import { CHECKED } from "../index-state/index-state.js";
 import { findHiddenEdits } from "../stat/hidden-edits.js";
-import type { Workspace } from "../stat/workspace.js";
+import type { Workspace } from "../workspace/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";
 
 /** Seconds on the file system's clock. */

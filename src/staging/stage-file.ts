@@ -1,15 +1,16 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
+import { hashFile } from "../hashing/hash-file.js";
+import type { HashedFile } from "../hashing/regular-file.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from "../index-format/entry.js";
 import { nestedHead } from "../repository/nested.js";
-import { hashFile, lstatPath } from "../stat/hashing/hash-file.js";
-import type { HashedFile } from "../stat/hashing/read-file.js";
 import { CLEAN, climb, differencesOf } from "../stat/ladder.js";
 import { observeEntry, observeFile } from "../stat/observation.js";
-import type { FileStatus } from "../stat/stat-data.js";
-import { recordedMode } from "../stat/stat-rules.js";
-import type { Workspace } from "../stat/workspace.js";
+import { lstatPath } from "../workspace/lstat-path.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { FileStatus } from "../worktree/file-status.js";
+import { recordedMode } from "../worktree/stat-settings.js";
 import { STAGES } from "./entry-editor.js";
 import type { Permissions, Transaction } from "./transaction.js";
 
@@ -36,9 +37,9 @@ export function recordFile(
   file: HashedFile,
   may: Permissions,
 ): void {
-  const { rules } = transaction.workspace;
-  const mode = recordedMode(rules, file.mode, transaction.editor.get(path)?.mode);
-  const flags = rules.assumesUnchanged ? ASSUME_UNCHANGED : 0;
+  const { statSettings } = transaction.workspace;
+  const mode = recordedMode(statSettings, file.mode, transaction.editor.get(path)?.mode);
+  const flags = statSettings.assumesUnchanged ? ASSUME_UNCHANGED : 0;
   const marks = isGitlink(mode) ? 0 : transaction.freshMarks;
   transaction.add({ path, stage: 0, mode, oid: file.oid, flags, stat: file.stat }, marks, may);
 }
@@ -53,7 +54,7 @@ async function isUnchanged(workspace: Workspace, entry: IndexEntry, file: FileSt
   if (flags & ASSUME_UNCHANGED) return true;
   const observation =
     observeEntry(stat, false, workspace.index.mtimeSeconds) | observeFile(mode, stat, file.mode, file.stat);
-  const differences = differencesOf(workspace.rules, mode, observation);
+  const differences = differencesOf(workspace.statSettings, mode, observation);
   const smudged = stat.size === 0 && entry.oid !== workspace.repository.hash.emptyBlobId;
   const step = climb({ mode, flags, observation, differences, smudged }, "stat");
   if (step !== "read-content") return step === CLEAN;

@@ -2,8 +2,8 @@ import type { ByteString } from "../base/bytes.js";
 import { isDirectory } from "../base/modes.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { compareWithHead } from "../stat/head-comparison.js";
-import { matchesEntry } from "../stat/selection.js";
+import { compareWithHead } from "../status/head-comparison.js";
+import { matchesEntry } from "../workspace/selection.js";
 import type { Transaction } from "./transaction.js";
 
 /** The merged entries that differ from HEAD: what `--again` updates. */

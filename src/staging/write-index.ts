@@ -7,7 +7,7 @@ import { type IndexState, MONITORED } from "../index-state/index-state.js";
 import { skipsHash } from "../index-state/settings.js";
 import { matchSparsitySettings } from "../index-state/sparse-index.js";
 import { runHook } from "../repository/programs.js";
-import type { Workspace } from "../stat/workspace.js";
+import type { Workspace } from "../workspace/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";
 import type { IndexLock } from "./index-lock.js";
 import { prepareSplit } from "./shared-index.js";

@@ -1,8 +1,8 @@
 import { isDirectory, isGitlink } from "../base/modes.js";
+import type { Selection } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { fileModeOf, TYPE, UNSEEN } from "./observation.js";
-import type { Selection } from "./selection.js";
-import type { Workspace } from "./workspace.js";
 
 /** The entries whose file is gone, or has given way to a directory. No flag spares an entry the look. */
 export async function findAbsent(

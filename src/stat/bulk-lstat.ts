@@ -4,14 +4,14 @@ import { Failure } from "../base/errors.js";
 import { statIfExists } from "../base/files.js";
 import type { Native } from "../base/native.js";
 import { sharedArray } from "../base/shared-memory.js";
+import { createQueue } from "../base/threads/work-queue.js";
 import { positionsOf } from "../index-format/find-entries.js";
-import { lstatPath } from "./hashing/hash-file.js";
+import { lstatPath } from "../workspace/lstat-path.js";
+import type { Selection } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { DELETED, type Verdict } from "./ladder.js";
 import { LSTAT_TASK } from "./lstat-task.js";
 import { type Observation, observeFile, UNSEEN } from "./observation.js";
-import type { Selection } from "./selection.js";
-import { createQueue } from "./threads/work-queue.js";
-import type { Workspace } from "./workspace.js";
 
 /** How many calls repay the start of a thread, and of a worker with its own JavaScript engine. */
 const CALLS_A_THREAD = 500;
@@ -69,7 +69,7 @@ async function observeNatively(
 async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Observations> {
   const { bytes, offsets, oidSize, count } = workspace.index.entries;
   const { selection, ...criteria } = request;
-  workspace.crew.hire(Math.floor((selection?.count ?? count) / CALLS_A_WORKER));
+  workspace.workers.growTo(Math.floor((selection?.count ?? count) / CALLS_A_WORKER));
   const results = {
     observations: sharedArray(Uint32Array, count),
     doubtful: sharedArray(Uint8Array, count),
@@ -77,15 +77,15 @@ async function observeInTypeScript(workspace: Workspace, request: LstatRequest):
   };
   const job = { workTree: workspace.workTree, bytes, offsets, oidSize, ...criteria, ...results };
   const queue = createQueue(count, ENTRIES_A_TURN);
-  await workspace.crew.share(LSTAT_TASK, { ...job, selection: selection?.chosen }, queue);
+  await workspace.workers.share(LSTAT_TASK, { ...job, selection: selection?.chosen }, queue);
   workspace.counters.lstat += results.calls[0];
   return { positions: positionsOf(results.doubtful), words: results.observations };
 }
 
 /** For a caller that has yet to read the index, and will then scan all of it: workers can start meanwhile. */
-export function expectFullScan({ native, crew, repository }: Workspace): void {
+export function expectFullScan({ native, workers, repository }: Workspace): void {
   if (native === undefined)
-    crew.hire(
+    workers.growTo(
       Math.floor((statIfExists(repository.indexPath)?.size ?? 0) / TYPICAL_ENTRY_BYTES / CALLS_A_WORKER),
     );
 }

@@ -1,11 +1,11 @@
 import { watched } from "../base/context.js";
 import { Failure, systemCode } from "../base/errors.js";
 import { isRegular } from "../base/modes.js";
-import { type BulkHashes, hashInBulk } from "./hashing/bulk-hash.js";
-import { hashFile } from "./hashing/hash-file.js";
+import { type BulkHashes, hashInBulk } from "../hashing/bulk-hash.js";
+import { hashFile } from "../hashing/hash-file.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { CLEAN, type Finding, type Verdict } from "./ladder.js";
 import { fileModeOf } from "./observation.js";
-import type { Workspace } from "./workspace.js";
 
 const DIFFERENT: Verdict = { kind: "modified", by: "content" };
 const UNREADABLE: Verdict = { kind: "modified", by: "unreadable" };

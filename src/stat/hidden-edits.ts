@@ -1,9 +1,9 @@
+import { selectPositions } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
 import { CLEAN, differencesOf, type Finding, findingOf } from "./ladder.js";
 import { EVERY_BIT, MTIME, SIZE, TYPE, UNSEEN } from "./observation.js";
-import { selectPositions } from "./selection.js";
-import type { Workspace } from "./workspace.js";
 
 /** All that the most trusting reader compares: the next one may have another config than ours. */
 const ALWAYS_COMPARED = TYPE | MTIME | SIZE;
@@ -25,7 +25,10 @@ export async function findHiddenEdits(workspace: Workspace, positions: readonly 
     const seen = observation & UNSEEN ? lookAgain(workspace, position, observation) : observation;
     if (typeof seen !== "number") {
       if (seen.kind === "inaccessible") inaccessible.push(position);
-    } else if ((differencesOf(workspace.rules, entries.mode(position), seen) & ALWAYS_COMPARED) === 0) {
+    } else if (
+      (differencesOf(workspace.statSettings, entries.mode(position), seen) & ALWAYS_COMPARED) ===
+      0
+    ) {
       matching.push(findingOf(position, seen, CLEAN));
     }
   }

@@ -1,8 +1,21 @@
 import type { Failure } from "../base/errors.js";
 import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
 import { INTENT_TO_ADD, type StatData } from "../index-format/entry.js";
-import { EXECUTABLE, fileModeOf, type Observation, RECENT, SIZE, TYPE, ZERO_SIZE } from "./observation.js";
-import type { StatRules } from "./stat-rules.js";
+import type { StatSettings } from "../worktree/stat-settings.js";
+import {
+  CTIME,
+  EXECUTABLE,
+  fileModeOf,
+  GID,
+  INODE,
+  MTIME,
+  type Observation,
+  RECENT,
+  SIZE,
+  TYPE,
+  UID,
+  ZERO_SIZE,
+} from "./observation.js";
 
 /** How far up the ladder a command goes. Each step reads more. */
 export type Depth =
@@ -65,9 +78,15 @@ export interface Evidence {
   readonly smudged: boolean;
 }
 
-export function differencesOf(rules: StatRules, mode: number, observation: Observation): number {
-  const differences = observation & rules.comparedFields;
-  const isLinkAsFile = !rules.hasSymlinks && isSymlink(mode) && isRegular(fileModeOf(observation));
+/** The bits of an observation that count as a difference. */
+export function comparedFields(settings: StatSettings): number {
+  const extraFields = settings.checksEveryField ? (settings.trustsCtime ? CTIME : 0) | UID | GID | INODE : 0;
+  return TYPE | MTIME | SIZE | (settings.trustsExecutableBit ? EXECUTABLE : 0) | extraFields;
+}
+
+export function differencesOf(statSettings: StatSettings, mode: number, observation: Observation): number {
+  const differences = observation & comparedFields(statSettings);
+  const isLinkAsFile = !statSettings.hasSymlinks && isSymlink(mode) && isRegular(fileModeOf(observation));
   return isLinkAsFile ? differences & ~(TYPE | EXECUTABLE) : differences;
 }
 

@@ -1,12 +1,12 @@
 import { lstatSync, type Stats } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import type { Pacer } from "../base/pacer.js";
+import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
+import type { Task } from "../base/threads/worker-pool.js";
 import { EntryTable } from "../index-format/entry-table.js";
+import { cachedSizeOf } from "../worktree/file-status.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { type ComparedFields, type Observation, observeEntry, observeFile, UNSEEN } from "./observation.js";
-import { cachedSizeOf } from "./stat-data.js";
-import type { Task } from "./threads/crew.js";
-import { turnsOf, type WorkQueue } from "./threads/work-queue.js";
 
 /* The twin of `native/scan.c`. */
 

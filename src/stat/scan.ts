@@ -1,14 +1,17 @@
 import { isGitlink } from "../base/modes.js";
+import { expectHashing } from "../hashing/bulk-hash.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import { MONITORED } from "../index-state/index-state.js";
-import { consultMonitor } from "../index-state/monitor.js";
+import { consultMonitor } from "../index-state/monitor-marks.js";
 import { nestedHead } from "../repository/nested.js";
+import { type Selection, withoutMarked } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
-import { expectHashing } from "./hashing/bulk-hash.js";
 import {
   CLEAN,
   climb,
+  comparedFields,
   DELETED,
   type Depth,
   differencesOf,
@@ -18,8 +21,6 @@ import {
   type Verdict,
 } from "./ladder.js";
 import { EVERY_BIT, FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
-import { type Selection, withoutMarked } from "./selection.js";
-import type { Workspace } from "./workspace.js";
 
 export interface ScanOptions {
   readonly depth: Depth;
@@ -68,7 +69,7 @@ class Scan {
     const { workspace, options } = this;
     const { entries } = workspace.index;
     const mode = entries.mode(position);
-    const differences = isGitlink(mode) ? 0 : differencesOf(workspace.rules, mode, observation);
+    const differences = isGitlink(mode) ? 0 : differencesOf(workspace.statSettings, mode, observation);
     const smudged =
       !isGitlink(mode) &&
       (observation & ZERO_SIZE) !== 0 &&
@@ -108,7 +109,7 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
   const doubts =
     options.depth === "all"
       ? EVERY_BIT
-      : workspace.rules.comparedFields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
+      : comparedFields(workspace.statSettings) | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
   const { positions, words } = await observeEntries(workspace, {
     selection,
     doubts,

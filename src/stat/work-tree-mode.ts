@@ -1,13 +1,13 @@
 import { isDirectory, isGitlink } from "../base/modes.js";
 import { nestedHead } from "../repository/nested.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { recordedMode } from "../worktree/stat-settings.js";
 import type { Finding } from "./ladder.js";
 import { fileModeOf } from "./observation.js";
-import { recordedMode } from "./stat-rules.js";
-import type { Workspace } from "./workspace.js";
 
 /** The mode that the finding's file would be staged with; 0 if it is gone, or an ordinary directory took its place. */
 export function workTreeMode(
-  { index, repository, rules }: Workspace,
+  { index, repository, statSettings }: Workspace,
   { position, observation, verdict }: Finding,
 ): number {
   if (verdict.kind === "deleted" || verdict.kind === "inaccessible") return 0;
@@ -15,5 +15,5 @@ export function workTreeMode(
   const entryMode = index.entries.mode(position);
   const isNewDirectory = isDirectory(fileMode) && !isGitlink(entryMode);
   if (isNewDirectory && nestedHead(repository, index.entries.path(position)) === undefined) return 0;
-  return recordedMode(rules, fileMode, entryMode);
+  return recordedMode(statSettings, fileMode, entryMode);
 }

@@ -7,8 +7,8 @@ import { Pathspec } from "../paths/pathspec.js";
 import { INSIDE, NO_MATCH, ON_THE_WAY } from "../paths/pathspec-item.js";
 import { PrefixSet } from "../paths/prefix-set.js";
 import { holdsRepository } from "../repository/nested.js";
+import { DirectorySurvey, type Listing, type NameKind } from "./directory-survey.js";
 import type { IgnoreRules } from "./ignore-rules.js";
-import { type Listing, type NameKind, StrayFinder } from "./strays.js";
 import { type TrackedPaths, trackedPaths } from "./tracked-paths.js";
 
 /** A work tree and its index. */
@@ -47,7 +47,7 @@ class Walk {
   private readonly pathspec: Pathspec;
   private readonly commonDirectory: ByteString;
   private readonly selected: PrefixSet;
-  private readonly finder: StrayFinder;
+  private readonly survey: DirectorySurvey;
   private readonly tracked: TrackedPaths;
 
   constructor(
@@ -57,7 +57,7 @@ class Walk {
     this.pathspec = options.pathspec ?? new Pathspec([]);
     this.commonDirectory = this.pathspec.commonDirectory();
     this.selected = new PrefixSet(this.pathspec.literalPrefixes());
-    this.finder = new StrayFinder(tree.context, tree.workTree, tree.table);
+    this.survey = new DirectorySurvey(tree.context, tree.workTree, tree.table);
     this.tracked = trackedPaths(tree.table, tree.ignoreCase);
   }
 
@@ -87,7 +87,7 @@ class Walk {
     if (directory.length < this.commonDirectory.length) return this.nextStepDown(directory);
     // A survey reads all the tracked directories below, which is a waste if few of them are selected.
     const worthSurvey = this.selected.covers(directory);
-    return worthSurvey ? this.finder.listStrays(directory) : this.finder.listAll(directory);
+    return worthSurvey ? this.survey.listUntracked(directory) : this.survey.listAll(directory);
   }
 
   private nextStepDown(directory: ByteString): Listing {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { loadAllCommands } from "../../src/commands/command.js";
+import { loadAllCommands } from "../../src/commands/catalogue.js";
 import { optionsOf } from "../../src/commands/option-table.js";
 import { createRepository, PROJECT } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";

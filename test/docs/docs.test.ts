@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { commandReference } from "../../scripts/manuals/reference.js";
-import { loadAllCommands } from "../../src/commands/command.js";
+import { loadAllCommands } from "../../src/commands/catalogue.js";
 import { PROGRAM } from "../../src/commands/global-options.js";
 import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
 

@@ -1,6 +1,6 @@
 import { Chalk } from "chalk";
 import { fromText } from "../../base/bytes.js";
-import { explainEntries } from "../../operations/explain/explain-entries.js";
+import { explainEntries } from "../../explain/explain-entries.js";
 import { applyOptions } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { jsonLine, pathFields } from "../json.js";

@@ -1,10 +1,10 @@
 import type { ChalkInstance } from "chalk";
 import { type ByteString, isUtf8, toText } from "../../base/bytes.js";
 import { formatMode } from "../../base/modes.js";
-import { commonCause } from "../../operations/explain/common-cause.js";
-import type { Explanations } from "../../operations/explain/explain-entries.js";
-import type { Explanation } from "../../operations/explain/explanation.js";
-import type { Reason, StatDifference } from "../../operations/explain/types.js";
+import { commonCause } from "../../explain/common-cause.js";
+import type { Explanations } from "../../explain/explain-entries.js";
+import type { Explanation } from "../../explain/explanation.js";
+import type { Reason, StatDifference } from "../../explain/types.js";
 import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
 

@@ -1,12 +1,12 @@
 import { Failure } from "../../base/errors.js";
 import { isDirectory, isGitlink } from "../../base/modes.js";
-import { consultMonitor } from "../../index-state/monitor.js";
-import { listFiles } from "../../operations/list/list-files.js";
-import { completeRequest, type Listed, type ListRequest } from "../../operations/list/request.js";
+import { consultMonitor } from "../../index-state/monitor-marks.js";
+import { listFiles } from "../../listing/list-files.js";
+import { completeRequest, type Listed, type ListRequest } from "../../listing/request.js";
 import { withoutClosingSlash } from "../../paths/directories.js";
 import { PathspecTally } from "../../paths/pathspec-tally.js";
 import { expectFullScan } from "../../stat/bulk-lstat.js";
-import { pathspecFor } from "../../stat/selection.js";
+import { pathspecFor } from "../../workspace/selection.js";
 import { applyOptions, usageError } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { printError } from "../process/output.js";

@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
-import { NO_EXCLUSIONS } from "../../operations/list/list-files.js";
-import type { ListRequest } from "../../operations/list/request.js";
+import { NO_EXCLUSIONS } from "../../listing/list-files.js";
+import type { ListRequest } from "../../listing/request.js";
 import { type Exclusions, STANDARD_FILES } from "../../worktree/ignore-sources.js";
 import { integerValue } from "../arguments.js";
 import { type CommandDescription, type Option, type OptionUse, toggles } from "../option-table.js";

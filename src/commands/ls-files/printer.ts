@@ -4,16 +4,16 @@ import { formatMode } from "../../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../../index-format/entry.js";
 import { EXTENDED_FLAGS, HAS_EXTENDED_FLAGS, STAGE_SHIFT } from "../../index-format/entry-layout.js";
 import { MONITORED } from "../../index-state/index-state.js";
+import { factsOf, type LineEndings, lineEndingsOf } from "../../listing/facts.js";
+import type { Listed, ListedEntry } from "../../listing/request.js";
 import { abbreviate, defaultAbbreviation, SHORTEST_ABBREVIATION } from "../../objects/abbreviation.js";
-import { factsOf, type LineEndings, lineEndingsOf } from "../../operations/list/facts.js";
-import type { Listed, ListedEntry } from "../../operations/list/request.js";
 import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
-import type { Workspace } from "../../stat/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import { jsonLine, pathFields } from "../json.js";
 import type { Output } from "../process/output.js";
-import { expandFormat } from "./format.js";
 import type { Settings } from "./options.js";
+import { expandFormat } from "./placeholders.js";
 
 const TAGS = {
   cached: "H",

@@ -5,10 +5,10 @@ import { absolutePath } from "../../paths/absolute.js";
 import { resolveUserPath } from "../../paths/user-path.js";
 import { requireWorkTree } from "../../repository/repository.js";
 import { type GivenEntry, putEntry } from "../../staging/put-entry.js";
-import { unresolve } from "../../staging/resolve-undo.js";
 import { stagedPaths } from "../../staging/staged-paths.js";
 import type { Permissions } from "../../staging/transaction.js";
-import { pathspecFor } from "../../stat/selection.js";
+import { unresolve } from "../../staging/unresolve.js";
+import { pathspecFor } from "../../workspace/selection.js";
 import { usageError } from "../arguments.js";
 import { inputLines } from "../process/input.js";
 import { parseCacheInfo, parseIndexInfo, pathOfLine, whyListIsMisread } from "./input-formats.js";
@@ -111,7 +111,7 @@ export async function updateGlobs(session: Session, first: ByteString, rest: Byt
     patterns.push(rest[0] === "--glob" ? rest.splice(0, 2)[1] : rest.splice(0, 1)[0].slice("--glob=".length));
   }
   const { editor, workspace } = session.transaction;
-  const { expandGlobs } = await import("../../operations/expand-globs.js");
+  const { expandGlobs } = await import("../../listing/expand-globs.js");
   await editor.settle(workspace.context.pacer);
   await session.update(expandGlobs(workspace, patterns));
 }

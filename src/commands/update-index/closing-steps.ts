@@ -1,5 +1,5 @@
-import { monitorSetting } from "../../index-state/monitor.js";
 import { wantsUntrackedCache } from "../../index-state/settings.js";
+import { monitorSetting } from "../../monitor/setting.js";
 import { setMonitorExtension, setSplitIndex, setUntrackedCache, setVersion } from "../../staging/features.js";
 import type { Session } from "./session.js";
 

@@ -1,4 +1,4 @@
-import { clearResolveUndo } from "../../staging/resolve-undo.js";
+import { clearResolveUndo } from "../../staging/unresolve.js";
 import { integerValue, usageError } from "../arguments.js";
 import type { CommandDescription, Option, OptionUse, SwitchName } from "../option-table.js";
 import { addCacheInfo, readIndexInfo, unresolvePaths, updateAgain, updateGlobs } from "./actions.js";

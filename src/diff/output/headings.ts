@@ -1,7 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import type { Config } from "../../repository/config/config.js";
-import type { Workspace } from "../../stat/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import type { FilePair } from "../file-pair.js";
 import { posixRegex } from "../lines/posix-regex.js";
 import { trimEnd } from "../lines/text.js";

@@ -1,5 +1,4 @@
-import type { Changes } from "../collect.js";
-import type { FilePair } from "../file-pair.js";
+import type { Changes, FilePair } from "../file-pair.js";
 import { printCombinedRaw, printRaw } from "./raw.js";
 import type { Format, Report } from "./report.js";
 

@@ -1,5 +1,4 @@
-import type { Changes } from "../collect.js";
-import type { FilePair } from "../file-pair.js";
+import type { Changes, FilePair } from "../file-pair.js";
 import { printCheck } from "./check.js";
 import { printCombinedPatch } from "./combined.js";
 import { type Damage, damageInBytes, damageInLines, printDirstat } from "./dirstat.js";

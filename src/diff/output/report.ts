@@ -2,7 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import type { ObjectId } from "../../base/hash.js";
 import { abbreviate, defaultAbbreviation } from "../../objects/abbreviation.js";
 import { quotePath } from "../../paths/quote.js";
-import type { Workspace } from "../../stat/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import type { LineOptions } from "../lines/compare.js";
 
 export type Format =

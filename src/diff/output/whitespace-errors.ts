@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
-import type { Workspace } from "../../stat/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import { isBlank, splitLines, trimEnd } from "../lines/text.js";
 import type { Palette, Slot } from "./palette.js";
 

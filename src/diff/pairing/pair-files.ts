@@ -1,4 +1,4 @@
-import type { Workspace } from "../../stat/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import { type FilePair, type FileSide, FULL_SCORE } from "../file-pair.js";
 import { type Match, RenameSearch, type Source } from "./rename-search.js";
 import { type BreakScores, judgeRewrite } from "./rewrites.js";

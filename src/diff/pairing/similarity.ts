@@ -1,5 +1,5 @@
 import type { ObjectId } from "../../base/hash.js";
-import type { Workspace } from "../../stat/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import type { FileSide } from "../file-pair.js";
 import { loadVersion, type Version } from "../versions.js";
 

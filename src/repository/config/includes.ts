@@ -8,7 +8,7 @@ import { wildmatch } from "../../paths/wildmatch.js";
 import type { GitDirectory } from "../git-directory.js";
 import { currentBranch } from "../refs.js";
 import { Config } from "./config.js";
-import { type ConfigSource, readConfigFile } from "./files.js";
+import { type ConfigSource, readConfigFile } from "./sources.js";
 import type { ConfigEntry } from "./syntax.js";
 import { expandHome } from "./values.js";
 

@@ -1,0 +1,45 @@
+import { sharedArray } from "../shared-memory.js";
+
+const NEXT = 0;
+const DONE = 1;
+const BUSY_THREADS = 2;
+const STOPPED = 3;
+
+/** The numbers from 0 to `count`, which threads take a few at a time. Plain data, over shared memory. */
+export interface WorkQueue {
+  readonly count: number;
+  readonly itemsATurn: number;
+  readonly state: Int32Array;
+}
+
+export function createQueue(count: number, itemsATurn: number): WorkQueue {
+  return { count, itemsATurn, state: sharedArray(Int32Array, 4) };
+}
+
+/** A turn counts as done when the next is asked for. */
+export function* turnsOf({ count, itemsATurn, state }: WorkQueue): Iterable<{ start: number; end: number }> {
+  while (Atomics.load(state, STOPPED) === 0) {
+    const start = Atomics.add(state, NEXT, itemsATurn);
+    if (start >= count) return;
+    const end = Math.min(start + itemsATurn, count);
+    yield { start, end };
+    Atomics.add(state, DONE, end - start);
+  }
+}
+
+export function itemsDone({ state }: WorkQueue): number {
+  return Atomics.load(state, DONE);
+}
+
+export function stopQueue({ state }: WorkQueue): void {
+  Atomics.store(state, STOPPED, 1);
+}
+
+export function isStopped({ state }: WorkQueue): boolean {
+  return Atomics.load(state, STOPPED) === 1;
+}
+
+/** A worker counts as busy before it looks at the queue, so once the queue is stopped and none is, none will be. */
+export function changeBusyThreads({ state }: WorkQueue, change: number): number {
+  return Atomics.add(state, BUSY_THREADS, change) + change;
+}

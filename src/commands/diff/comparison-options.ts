@@ -1,0 +1,203 @@
+import type { LineOptions } from "../../diff/lines/compare.js";
+import { posixRegex } from "../../diff/lines/posix-regex.js";
+import { WHITESPACE_MODES, type WhitespaceMode } from "../../diff/lines/text.js";
+import { IGNORE_LEVELS, parseIgnoreLevel } from "../../status/submodule-settings.js";
+import { integerValue, usageError } from "../arguments.js";
+import { assigns, type Option, type OptionUse, toggles } from "../option-table.js";
+import { VERIFY_OPTION } from "../verify-option.js";
+import { oneOf, parseBreakScores, parseRenameScore } from "./option-values.js";
+import type { Settings } from "./settings.js";
+
+/* The options that say what counts as a change. */
+
+type Row = Option<Settings>;
+
+const ALGORITHMS = ["myers", "default", "minimal", "patience", "histogram"] as const;
+
+function setsLines(change: (use: OptionUse, lines: LineOptions) => Partial<LineOptions>): Row["apply"] {
+  return ({ lines }, use) => Object.assign(lines, change(use, lines));
+}
+
+/** Of several such options, the one that ignores most counts. */
+function ignores(mode: WhitespaceMode): Row["apply"] {
+  return setsLines((_, { whitespace }) =>
+    WHITESPACE_MODES.indexOf(mode) > WHITESPACE_MODES.indexOf(whitespace) ? { whitespace: mode } : {},
+  );
+}
+
+function comparesStage(unmergedStage: number): Row["apply"] {
+  return assigns(() => ({ unmergedStage }));
+}
+
+function addFilter(settings: Settings, { value = "" }: OptionUse): void {
+  const unknown = /[^ACDMRTUXB*]/i.exec(value)?.[0];
+  if (unknown !== undefined) throw usageError(`unknown change class '${unknown}' in --diff-filter=${value}`);
+  settings.filter = (settings.filter ?? "") + value;
+}
+
+export const SELECTION_OPTIONS: readonly Row[] = [
+  VERIFY_OPTION,
+  {
+    long: "diff-filter",
+    value: "<letters>",
+    help: "only these statuses; lower case leaves one out",
+    apply: addFilter,
+  },
+  {
+    long: "relative",
+    value: "<path>",
+    optional: true,
+    negatable: true,
+    help: "only this directory, with paths shown from it",
+    apply: assigns(({ value, negated }) => ({
+      relative: !negated,
+      ...(value === undefined ? {} : { within: value }),
+    })),
+  },
+  { short: "R", help: "swap the two sides", ...toggles("reverse") },
+  {
+    long: "ignore-submodules",
+    value: "<when>",
+    optional: true,
+    choices: IGNORE_LEVELS,
+    help: "ignore none, untracked, dirty or all of their changes",
+    apply: assigns(({ value = "all" }) => ({ ignoreSubmodules: parseIgnoreLevel(value) })),
+  },
+  {
+    long: "ita-invisible-in-index",
+    help: "show intent-to-add files as new (the default)",
+    apply: assigns(() => ({ showsIntentToAdd: false })),
+  },
+  {
+    long: "ita-visible-in-index",
+    help: "show intent-to-add files as changed from empty",
+    apply: assigns(() => ({ showsIntentToAdd: true })),
+  },
+  { short: "q", help: "accepted for old scripts; as in git, it does nothing", apply: () => {} },
+];
+
+export const CONFLICT_OPTIONS: readonly Row[] = [
+  { short: "0", help: "only say that a path is unmerged", apply: comparesStage(0) },
+  { short: "1", long: "base", help: "compare with the common ancestor", apply: comparesStage(1) },
+  { short: "2", long: "ours", help: "compare with our side (the default)", apply: comparesStage(2) },
+  { short: "3", long: "theirs", help: "compare with their side", apply: comparesStage(3) },
+  {
+    short: "c",
+    help: "compare with both sides at once",
+    apply: assigns(() => ({ combinesConflicts: true, isDense: false })),
+  },
+  {
+    long: "cc",
+    help: "like -c, without hunks that take one side (the default with -p)",
+    apply: assigns(() => ({ combinesConflicts: true, isDense: true })),
+  },
+];
+
+export const RENAME_OPTIONS: readonly Row[] = [
+  {
+    short: "M",
+    long: "find-renames",
+    value: "<n>",
+    optional: true,
+    help: "find renames, of files at least <n> alike (50%)",
+    apply: assigns(({ value = "" }) => ({
+      finds: "renames",
+      renameScore: parseRenameScore(value, "find-renames"),
+    })),
+  },
+  {
+    short: "C",
+    long: "find-copies",
+    value: "<n>",
+    optional: true,
+    help: "find copies of changed files too; twice, of any file",
+    apply: (settings, { value = "" }) => {
+      settings.includesUnchanged ||= settings.finds === "copies";
+      settings.finds = "copies";
+      settings.renameScore = parseRenameScore(value, "find-copies");
+    },
+  },
+  { long: "find-copies-harder", help: "find copies of unchanged files too", ...toggles("includesUnchanged") },
+  { long: "no-renames", help: "find no renames (the default)", apply: assigns(() => ({ finds: undefined })) },
+  {
+    short: "B",
+    long: "break-rewrites",
+    value: "<n>[/<m>]",
+    optional: true,
+    help: "treat a rewritten file as deleted and created",
+    apply: assigns(({ value = "" }) => ({ breakScores: parseBreakScores(value) })),
+  },
+  {
+    short: "l",
+    value: "<n>",
+    help: "compare by similarity only up to <n> files; 0 for any number",
+    apply: assigns(({ value }) => ({ renameLimit: integerValue(value, "l") })),
+  },
+];
+
+export const LINE_OPTIONS: readonly Row[] = [
+  { short: "w", long: "ignore-all-space", help: "ignore all white space", apply: ignores("all-space") },
+  {
+    short: "b",
+    long: "ignore-space-change",
+    help: "ignore changes in the amount of white space",
+    apply: ignores("space-change"),
+  },
+  {
+    long: "ignore-space-at-eol",
+    help: "ignore white space at the end of a line",
+    apply: ignores("space-at-eol"),
+  },
+  {
+    long: "ignore-cr-at-eol",
+    help: "ignore a carriage return at the end of a line",
+    apply: ignores("cr-at-eol"),
+  },
+  {
+    long: "ignore-blank-lines",
+    help: "ignore changes whose lines are all blank",
+    apply: setsLines(() => ({ ignoresBlankLines: true })),
+  },
+  {
+    short: "I",
+    long: "ignore-matching-lines",
+    value: "<regex>",
+    help: "ignore changes whose lines all match",
+    apply: ({ lines }, { value = "" }) => {
+      const pattern = posixRegex(value, "extended");
+      if (pattern === undefined) throw usageError(`invalid regex given to -I: '${value}'`);
+      lines.ignoredLines.push(pattern);
+    },
+  },
+  {
+    long: "minimal",
+    negatable: true,
+    help: "spend more time to find the smallest diff",
+    apply: setsLines(({ negated }) => ({ minimal: !negated })),
+  },
+  { long: "patience", help: "match unique lines first", apply: setsLines(() => ({ algorithm: "patience" })) },
+  { long: "histogram", help: "match rare lines first", apply: setsLines(() => ({ algorithm: "histogram" })) },
+  {
+    long: "diff-algorithm",
+    value: "<name>",
+    choices: ALGORITHMS,
+    help: "myers, minimal, patience or histogram",
+    apply: setsLines(({ value = "" }) => {
+      const name = oneOf(
+        ALGORITHMS,
+        value,
+        'option diff-algorithm accepts "myers", "minimal", "patience" and "histogram"',
+      );
+      return {
+        algorithm: name === "patience" || name === "histogram" ? name : "myers",
+        minimal: name === "minimal",
+      };
+    }),
+  },
+  {
+    long: "indent-heuristic",
+    negatable: true,
+    help: "shift hunks to where they read best (the default)",
+    apply: setsLines(({ negated }) => ({ indentHeuristic: !negated })),
+  },
+];

@@ -1,0 +1,53 @@
+import type { ByteString } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import { lstatIfExists } from "../../base/files.js";
+import { resolveRevision } from "../../objects/revision.js";
+import { absolutePath } from "../../paths/absolute.js";
+import { usesReftable } from "../../repository/refs.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import { usageError } from "../arguments.js";
+
+/* Git's diff commands take revisions too, so without `--` an operand must prove that it is a path. */
+
+const ADVICE =
+  "Use '--' to separate paths from revisions, like this:\n'git <command> [<revision>...] -- [<file>...]'";
+
+function refuse(summary: ByteString): never {
+  throw new Failure("INVALID_ARGUMENT", summary);
+}
+
+function namesFile({ workTree, repository }: Workspace, operand: ByteString): boolean {
+  const base = operand.startsWith(":/") ? workTree : `${workTree}/${repository.prefix}`;
+  return lstatIfExists(absolutePath(base, operand.replace(/^:[/!^]/, ""))) !== undefined;
+}
+
+function isPath(workspace: Workspace, operand: ByteString): boolean {
+  return /^:\(|[*?[]/.test(operand.replace(/\\./gs, "")) || namesFile(workspace, operand);
+}
+
+function isRevision({ repository, objects }: Workspace, operand: ByteString): boolean {
+  return !usesReftable(repository) && resolveRevision(repository, objects, operand) !== undefined;
+}
+
+/** `args` run from the first operand to the end of the command line. Returns the pathspecs among them. */
+export function pathspecsAmong(workspace: Workspace, args: readonly ByteString[]): readonly ByteString[] {
+  const [first, ...others] = args;
+  const hasSeparator = args.includes("--");
+  if (isRevision(workspace, first)) {
+    if (!hasSeparator && namesFile(workspace, first))
+      refuse(`ambiguous argument '${first}': both revision and filename\n${ADVICE}`);
+    throw usageError(`diff-files compares with the index, and takes no revision such as '${first}'`);
+  }
+  if (hasSeparator || first.startsWith("^")) refuse(`bad revision '${first}'`);
+  if (!isPath(workspace, first))
+    refuse(`ambiguous argument '${first}': unknown revision or path not in the working tree.\n${ADVICE}`);
+  for (const operand of others) {
+    if (operand.startsWith("-")) refuse(`option '${operand}' must come before non-option arguments`);
+    if (!isPath(workspace, operand)) {
+      refuse(
+        `${operand}: no such path in the working tree.\nUse 'git <command> -- <path>...' to specify paths that do not exist locally.`,
+      );
+    }
+  }
+  return args;
+}

@@ -1,0 +1,46 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { type Changes, type FilePair, isRewrite, statusOf } from "./file-pair.js";
+import type { PairingOptions } from "./pairing/pair-files.js";
+
+export interface RefineOptions extends PairingOptions {
+  reverse?: boolean;
+  /** Only paths that start with these bytes. */
+  within?: ByteString;
+  /** The letters of `--diff-filter`: upper case selects, lower case leaves out, and "*" means all or none. */
+  filter?: string;
+}
+
+function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
+  const selectsSome = /[A-Z*]/.test(filter);
+  // As in git, letters that cancel out leave no filter.
+  if (selectsSome && [...filter].every((letter) => letter !== "*" && filter.includes(letter.toLowerCase())))
+    return pairs;
+  const passing = pairs.filter((pair) => {
+    const letter = isRewrite(pair) ? "B" : statusOf(pair);
+    return (!selectsSome || filter.includes(letter)) && !filter.includes(letter.toLowerCase());
+  });
+  return filter.includes("*") && passing.length > 0 ? pairs : passing;
+}
+
+/** Narrows, turns, pairs and filters the changes, wherever they were found. */
+export async function refineChanges(
+  workspace: Workspace,
+  changes: Changes,
+  options: RefineOptions,
+): Promise<Changes> {
+  const { within, reverse, filter } = options;
+  let { pairs, combined } = changes;
+  if (within) {
+    pairs = pairs.filter(({ after }) => after.path.startsWith(within));
+    combined = combined.filter(({ result }) => result.path.startsWith(within));
+  }
+  if (reverse)
+    pairs = pairs.map((pair) =>
+      pair.unmerged || pair.before === pair.after ? pair : { before: pair.after, after: pair.before },
+    );
+  if (options.finds !== undefined || options.breakScores !== undefined) {
+    pairs = await (await import("./pairing/pair-files.js")).pairFiles(workspace, pairs, options);
+  }
+  return { pairs: filter ? applyFilter(pairs, filter) : pairs, combined };
+}

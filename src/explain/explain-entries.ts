@@ -1,0 +1,99 @@
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { isGitlink } from "../base/modes.js";
+import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
+import { PathspecTally } from "../paths/pathspec-tally.js";
+import { resolveUserPath } from "../paths/user-path.js";
+import { isValidIndexPath } from "../paths/valid-path.js";
+import { requireWorkTree } from "../repository/repository.js";
+import type { Finding } from "../stat/ladder.js";
+import { scanEntries } from "../stat/scan.js";
+import { Submodules } from "../status/submodules.js";
+import { matchesEntry, pathspecFor, selectPositions } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { type Explanation, explainEntry, explainUntracked } from "./explanation.js";
+
+export interface Explanations {
+  /** Every file asked about; without a pathspec, those that are not plainly clean. */
+  readonly files: Explanation[];
+  /** How many tracked paths were looked at. */
+  readonly examined: number;
+}
+
+/** Flagged entries are compared in spite of their flags, to see whether those hide anything. */
+async function findingsByPosition(
+  workspace: Workspace,
+  positions: readonly number[],
+): Promise<Map<number, Finding>> {
+  const { entries } = workspace.index;
+  const isFlagged = (position: number): boolean =>
+    (entries.flags(position) & (ASSUME_UNCHANGED | SKIP_WORKTREE)) !== 0;
+  const findings = new Map<number, Finding>();
+  for (const flagged of [false, true]) {
+    const selection = selectPositions(
+      entries,
+      positions.filter((position) => isFlagged(position) === flagged),
+    );
+    if (selection.count === 0) continue;
+    const depth = flagged ? "all" : "verify";
+    for (const finding of await scanEntries(workspace, {
+      depth,
+      selection,
+      assumed: "compare",
+      wantsStat: true,
+    })) {
+      findings.set(finding.position, finding);
+    }
+  }
+  return findings;
+}
+
+function explainUnmatched(workspace: Workspace, argument: ByteString): Explanation {
+  const path = resolveUserPath(argument, workspace.repository);
+  const { directories } = workspace;
+  const isPlain = isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false });
+  if (isPlain && !directories.obstacleTo(path) && directories.exists(path))
+    return explainUntracked(workspace, path);
+  throw new Failure("INVALID_ARGUMENT", `pathspec '${argument}' did not match any file(s) known to git`);
+}
+
+/** Writes nothing and takes no lock. Unlike `diff-files`, it reads stale files too, to say whether they really changed. */
+export async function explainEntries(
+  workspace: Workspace,
+  pathspecs: readonly ByteString[],
+): Promise<Explanations> {
+  const { index, context, repository } = workspace;
+  requireWorkTree(repository);
+  const isSurvey = pathspecs.length === 0;
+  if (!isSurvey) expandSparseIndex(index, workspace.objects);
+  const { entries } = index;
+  const pathspec = pathspecFor(workspace, pathspecs, "everything");
+  const tally = new PathspecTally(pathspec);
+  const positions: number[] = [];
+  for (let position = 0; position < entries.count; position++) {
+    // A conflict is explained once, by its first stage.
+    if (
+      entries.stage(position) > 0 &&
+      position > 0 &&
+      entries.comparePath(position - 1, entries.path(position)) === 0
+    )
+      continue;
+    if (isSurvey || matchesEntry(pathspec, entries, position)) positions.push(position);
+    if (!isSurvey && positions.at(-1) === position)
+      tally.matches(entries.path(position), isGitlink(entries.mode(position)));
+    if (position % 1024 === 0 && context.pacer.due()) await context.pacer.pause();
+  }
+  const untracked = tally.unmatched().map((argument) => explainUnmatched(workspace, argument));
+
+  const findings = await findingsByPosition(workspace, positions);
+  const submodules = new Submodules(workspace);
+  const files: Explanation[] = [];
+  for (const position of positions) {
+    if (isSurvey && !findings.has(position) && entries.flags(position) === 0) continue;
+    const explanation = await explainEntry(workspace, submodules, position, findings.get(position));
+    if (!isSurvey || explanation.reason !== "clean") files.push(explanation);
+    if (context.pacer.due()) await context.pacer.pause();
+  }
+  return { files: [...files, ...untracked], examined: positions.length };
+}

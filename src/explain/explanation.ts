@@ -1,0 +1,120 @@
+import { type ByteString, toText } from "../base/bytes.js";
+import { isGitlink, isRegular, typeOf } from "../base/modes.js";
+import {
+  ASSUME_UNCHANGED,
+  flagNames,
+  INTENT_TO_ADD,
+  type IndexEntry,
+  SKIP_WORKTREE,
+} from "../index-format/entry.js";
+import { CLEAN, type Finding, isRacy } from "../stat/ladder.js";
+import { CTIME, EXECUTABLE, fileModeOf, GID, INODE, MTIME, SIZE, TYPE, UID } from "../stat/observation.js";
+import { workTreeMode } from "../stat/work-tree-mode.js";
+import type { Submodules } from "../status/submodules.js";
+import { lstatPath } from "../workspace/lstat-path.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { fixFor } from "./fixes.js";
+import type { ExplanationFacts, Reason, StatDifference } from "./types.js";
+
+export interface Explanation extends ExplanationFacts {
+  readonly path: ByteString;
+}
+
+const STAT_FIELDS = [
+  [MTIME, "mtime", "mtimeSeconds"],
+  [CTIME, "ctime", "ctimeSeconds"],
+  [UID, "uid", "uid"],
+  [GID, "gid", "gid"],
+  [INODE, "inode", "inode"],
+  [SIZE, "size", "size"],
+] as const;
+
+function noFacts(): Omit<ExplanationFacts, "reason"> {
+  return { differences: [], racy: false, smudged: false, flags: [], content: "unread", conversions: [] };
+}
+
+function differencesOf(workspace: Workspace, entry: IndexEntry, finding: Finding): StatDifference[] {
+  const { differences, freshStat } = finding;
+  const actual = differences === 0 ? undefined : (freshStat ?? lstatPath(workspace, entry.path)?.stat);
+  if (actual === undefined) return [];
+  const fields = STAT_FIELDS.filter(([bit]) => differences & bit);
+  const mode = workTreeMode(workspace, finding) || typeOf(fileModeOf(finding.observation));
+  return [
+    ...(differences & (TYPE | EXECUTABLE)
+      ? [{ field: "mode" as const, cached: entry.mode, actual: mode }]
+      : []),
+    ...fields.map(([, field, name]) => ({ field, cached: entry.stat[name], actual: actual[name] })),
+  ];
+}
+
+/** The reason as if no flag kept the file from being checked. */
+async function reasonOf(
+  workspace: Workspace,
+  submodules: Submodules,
+  entry: IndexEntry,
+  finding: Finding,
+): Promise<Reason> {
+  const { verdict } = finding;
+  if (entry.stage > 0) return "unmerged";
+  if (verdict.kind === "inaccessible") return "unreadable";
+  const ignored = isGitlink(entry.mode) ? submodules.ignoredIn(entry.path) : "none";
+  if (ignored === "all") return "clean";
+  if (workTreeMode(workspace, finding) === 0) return "deleted";
+  if (verdict.kind === "modified")
+    return verdict.by === "commit" ? "submodule" : verdict.by === "size" ? "content" : verdict.by;
+  if (isGitlink(entry.mode)) return (await submodules.dirtOf(entry.path, ignored)) ? "submodule" : "clean";
+  return isRacy(finding) ? "racy" : "stale";
+}
+
+function statusOf(reason: Reason, finding: Finding): ExplanationFacts["status"] {
+  const letters = { deleted: "D", type: "T", unmerged: "U", "intent-to-add": "A" } as const;
+  if (reason in letters) return letters[reason as keyof typeof letters];
+  const isUnlisted = reason === "clean" || reason === "racy" || finding.verdict.kind === "inaccessible";
+  return isUnlisted ? undefined : "M";
+}
+
+function factsOf(workspace: Workspace, entry: IndexEntry, finding: Finding): Partial<ExplanationFacts> {
+  const { contentRead, observation, smudged, verdict } = finding;
+  if (
+    entry.stage > 0 ||
+    entry.flags & INTENT_TO_ADD ||
+    isGitlink(entry.mode) ||
+    fileModeOf(observation) === 0
+  )
+    return {};
+  const conversion =
+    contentRead && isRegular(fileModeOf(observation)) ? workspace.converter.plan(entry.path) : undefined;
+  return {
+    differences: differencesOf(workspace, entry, finding),
+    racy: isRacy(finding),
+    // An entry that never had stat data has size 0 too, but nobody smudged it.
+    smudged: smudged && entry.stat.mtimeSeconds !== 0,
+    content: contentRead ? (verdict === CLEAN ? "same" : "different") : "unread",
+    conversions: conversion?.describe().map(toText) ?? [],
+  };
+}
+
+/** Without a finding, the entry is plainly clean, or is skip-worktree and absent. */
+export async function explainEntry(
+  workspace: Workspace,
+  submodules: Submodules,
+  position: number,
+  finding: Finding | undefined,
+): Promise<Explanation> {
+  const entry = workspace.index.entries.entry(position);
+  const flags = flagNames(entry.flags);
+  let reason = finding ? await reasonOf(workspace, submodules, entry, finding) : "clean";
+  let status = finding && statusOf(reason, finding);
+  if (entry.flags & (ASSUME_UNCHANGED | SKIP_WORKTREE)) {
+    reason = ["clean", "racy", "stale"].includes(reason) ? "flagged" : "hidden";
+    status = undefined;
+  }
+  const facts = { reason, ...noFacts(), ...(finding && factsOf(workspace, entry, finding)), flags };
+  const fix = fixFor(entry.path, facts, workspace.repository.prefix);
+  return { path: entry.path, ...(status && { status }), ...facts, ...(fix && { fix }) };
+}
+
+export function explainUntracked(workspace: Workspace, path: ByteString): Explanation {
+  const facts = { reason: "untracked" as const, ...noFacts() };
+  return { path, ...facts, fix: fixFor(path, facts, workspace.repository.prefix) };
+}

@@ -1,0 +1,49 @@
+import { type ByteString, isUtf8, toText } from "../base/bytes.js";
+import { shellQuote } from "../base/subprocess.js";
+import { relativeToPrefix } from "../paths/user-path.js";
+import type { ExplanationFacts } from "./types.js";
+
+export const REFRESH = "tsgit update-index --refresh";
+
+/** A word that a shell reads back as these bytes, and that is safe to show on a terminal. */
+function shellWord(path: ByteString): string {
+  const word = path.startsWith("-") ? `./${path}` : path;
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  if (isUtf8(word) && !/\p{Cc}/u.test(toText(word))) return toText(shellQuote(word));
+  return `$'${word.replace(/[^ -&(-[\]-~]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`)}'`;
+}
+
+/** A refresh takes another size as proof of a change, so it cannot heal such an entry. */
+export function differsInSize({ differences }: ExplanationFacts): boolean {
+  return differences.some(({ field, cached }) => field === "size" && cached !== 0);
+}
+
+/** The command to run from the directory `prefix`. */
+export function fixFor(path: ByteString, facts: ExplanationFacts, prefix: ByteString): string | undefined {
+  const update = (...options: string[]): string =>
+    ["tsgit update-index", ...options, shellWord(relativeToPrefix(path, prefix))].join(" ");
+  switch (facts.reason) {
+    case "clean":
+    case "flagged":
+    case "unreadable":
+      return undefined;
+    case "racy":
+      return REFRESH;
+    case "stale":
+      return differsInSize(facts) ? update() : REFRESH;
+    case "hidden":
+      // One call changes one flag.
+      return facts.flags
+        .filter((flag) => flag !== "intent-to-add")
+        .map((flag) => update(`--no-${flag}`))
+        .join(" && ");
+    case "deleted":
+      return update("--force-remove");
+    case "untracked":
+      return update("--add");
+    case "unmerged":
+      return update("--remove");
+    default:
+      return update();
+  }
+}

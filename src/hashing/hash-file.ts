@@ -1,0 +1,68 @@
+import { lstatSync, readlinkSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import { bufferContent, type Content, contentBytes, fileChanged } from "../base/content.js";
+import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
+import { isSymlink } from "../base/modes.js";
+import { hashBlobContent } from "../objects/object-id.js";
+import { lstatPath } from "../workspace/lstat-path.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import { type HashedFile, withRegularFile } from "./regular-file.js";
+
+function readLink(workspace: Workspace, path: ByteString): { target: Buffer; status: FileStatus } {
+  const absolute = osPath(`${workspace.workTree}/${path}`);
+  try {
+    const status = fileStatusOf(lstatSync(absolute, { bigint: true }));
+    if (!isSymlink(status.mode)) throw fileChanged(path);
+    return { target: readlinkSync(absolute, "buffer"), status };
+  } catch (cause) {
+    if (cause instanceof Failure || isMissing(cause) || systemCode(cause) === "EINVAL")
+      throw fileChanged(path);
+    throw new Failure("IO_ERROR", `readlink("${path}"): ${describeCause(cause)}`, { path, cause });
+  }
+}
+
+/** Lends `use` what git would store for a file or link that `lstat` gave `mode`. May fail with FILE_CHANGED. */
+function withBlobContent<T>(
+  workspace: Workspace,
+  { path, mode, storing }: { path: ByteString; mode: number; storing: boolean },
+  use: (content: Content, status: FileStatus) => Promise<T>,
+): Promise<T> {
+  if (isSymlink(mode)) {
+    const { target, status } = readLink(workspace, path);
+    return use(bufferContent(target), status);
+  }
+  const { converter } = workspace;
+  const conversion = converter.plan(path);
+  return withRegularFile(workspace.workTree, path, (content, status) =>
+    conversion === undefined
+      ? use(content, status)
+      : converter.convert(path, conversion, content, { storing }, (converted) => use(converted, status)),
+  );
+}
+
+/** Hashes one file or link on this thread, through any conversion, and stores the blob if asked. */
+export async function hashFile(
+  workspace: Workspace,
+  path: ByteString,
+  mode: number,
+  storing: boolean,
+): Promise<HashedFile> {
+  const { pacer } = workspace.context;
+  workspace.counters.hashed++;
+  return withBlobContent(workspace, { path, mode, storing }, async (content, status) => {
+    const oid = storing
+      ? await workspace.objectWriter.storeBlob(content, path, pacer)
+      : await hashBlobContent(workspace.repository.hash, content, pacer);
+    return { ...status, oid };
+  });
+}
+
+/** The blob that a work-tree file or link would become, in memory. */
+export async function readWorkTreeBlob(workspace: Workspace, path: ByteString): Promise<Buffer> {
+  const status = lstatPath(workspace, path);
+  if (status === undefined) throw fileChanged(path);
+  return withBlobContent(workspace, { path, mode: status.mode, storing: false }, async (content) =>
+    contentBytes(content, path),
+  );
+}

@@ -1,0 +1,155 @@
+import { closeSync, fstatSync, lstatSync, openSync, readSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import { type Content, STREAMING_THRESHOLD } from "../base/content.js";
+import { readFully } from "../base/files.js";
+import type { HashAlgorithm, ObjectId } from "../base/hash.js";
+import type { Pacer } from "../base/pacer.js";
+import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
+import type { Task } from "../base/threads/worker-pool.js";
+import { MODE_AT, OID_AT, writeStatData } from "../index-format/entry-layout.js";
+import { HEADER_ROOM, hashBlobContent, hashBlobInPlace } from "../objects/object-id.js";
+import { ObjectFiles, type StoreLocation } from "../objects/reading/object-files.js";
+import { LooseWriter } from "../objects/writing/loose-writer.js";
+import { type OpenPack, PackAppender } from "../objects/writing/pack-appender.js";
+import type { ObjectWriteSettings } from "../objects/writing/settings.js";
+import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import { OPEN_FLAGS, withRegularFile } from "./regular-file.js";
+
+/** What a slot asks for, and what became of it. */
+const UNPLANNED = 0;
+export const HASH = 1;
+/** The file's line endings are to be converted, which changes nothing unless it holds a CR. */
+export const HASH_UNLESS_CR = 2;
+export const HASHED = 3;
+export const SKIP = 4;
+
+const CARRIAGE_RETURN = 0x0d;
+
+export interface HashJob {
+  readonly workTree: ByteString;
+  readonly hash: HashAlgorithm;
+  /** Joined by NULs: one string crosses to a worker much faster than many. */
+  readonly paths: ByteString;
+  /** Where each path starts, then where one more would. */
+  readonly pathStarts: Uint32Array;
+  readonly sizes: Uint32Array | undefined;
+  readonly slots: Uint8Array;
+  /** For each slot, the stat data, mode and object name, laid out as in an index entry. */
+  readonly records: Uint8Array;
+  /** No `lstat` has yet shown the paths to be regular files. */
+  readonly checksType: boolean;
+  readonly wantsStat: boolean;
+  readonly storage?: { settings: ObjectWriteSettings; location: StoreLocation; pack: OpenPack | undefined };
+}
+
+/** One thread's share of a job. Whatever is out of the ordinary it leaves unhashed, for `hashFile` to do or report. */
+class FileHasher {
+  private readonly records: Buffer;
+  private readonly view: DataView;
+  /** One byte more than a small file has, to tell it from a large one. Pages that are never used cost nothing. */
+  private readonly space: Buffer = Buffer.allocUnsafeSlow(HEADER_ROOM + STREAMING_THRESHOLD + 1).subarray(
+    HEADER_ROOM,
+  );
+  private readonly loose: LooseWriter | undefined;
+  private readonly appender: PackAppender | undefined;
+
+  constructor(private readonly job: HashJob) {
+    this.records = Buffer.from(job.records.buffer);
+    this.view = new DataView(job.records.buffer);
+    if (job.storage === undefined) return;
+    const objects = new ObjectFiles(job.storage.location);
+    this.loose = new LooseWriter(job.storage.settings, (oid) => objects.freshen(oid));
+    this.appender = job.storage.pack && new PackAppender(job.storage.pack);
+  }
+
+  /** Returns false if the file is too large to be read in one piece. */
+  hashSmall(slot: number, path: ByteString): boolean {
+    const { job, space } = this;
+    const absolute = osPath(`${job.workTree}/${path}`);
+    // Merely opening a device or a pipe can have effects.
+    if (job.checksType && !lstatSync(absolute, { throwIfNoEntry: false })?.isFile()) return true;
+    const descriptor = openSync(absolute, OPEN_FLAGS);
+    try {
+      const stats = job.wantsStat ? fstatSync(descriptor, { bigint: true }) : undefined;
+      if (stats !== undefined && stats.size > STREAMING_THRESHOLD) return false;
+      let size = readSync(descriptor, space, 0, space.length, 0);
+      // A read that stops just where the file should end needs no second one to prove that it does.
+      if (size !== (stats ? Number(stats.size) : job.sizes?.[slot]))
+        size += readFully(descriptor, space.subarray(size), size);
+      if (size > STREAMING_THRESHOLD) return false;
+      const bytes = space.subarray(0, size);
+      if (stats !== undefined && (!stats.isFile() || Number(stats.size) !== size)) return true;
+      if (job.slots[slot] === HASH_UNLESS_CR && bytes.includes(CARRIAGE_RETURN)) return true;
+      this.record(slot, this.nameAndStore(slot, bytes), stats && fileStatusOf(stats));
+      return true;
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  async hashLarge(slot: number, path: ByteString, pacer: Pacer): Promise<void> {
+    const { job, loose } = this;
+    await withRegularFile(job.workTree, path, async (whole, status) => {
+      const content = job.slots[slot] === HASH_UNLESS_CR ? refusingCarriageReturns(whole) : whole;
+      const oid = await (loose
+        ? loose.storeBlob(content, path, pacer)
+        : hashBlobContent(job.hash, content, pacer));
+      this.record(slot, oid, status);
+    });
+  }
+
+  finish(): void {
+    this.appender?.flush();
+  }
+
+  private nameAndStore(slot: number, bytes: Buffer): ObjectId {
+    const { loose, appender } = this;
+    if (loose !== undefined && appender === undefined) return loose.store("blob", bytes);
+    const oid = hashBlobInPlace(this.job.hash, bytes);
+    if (appender !== undefined && !loose?.freshen(oid)) appender.add(slot, oid, bytes);
+    return oid;
+  }
+
+  private record(slot: number, oid: ObjectId, status: FileStatus | undefined): void {
+    const at = slot * (OID_AT + this.job.hash.size);
+    if (status !== undefined) {
+      writeStatData(this.view, at, status.stat);
+      this.view.setUint32(at + MODE_AT, status.mode);
+    }
+    this.records.write(oid, at + OID_AT, "hex");
+    this.job.slots[slot] = HASHED;
+  }
+}
+
+function refusingCarriageReturns(content: Content): Content {
+  function* chunks(): Iterable<Buffer> {
+    for (const chunk of content.chunks()) {
+      if (chunk.includes(CARRIAGE_RETURN)) throw new Error("the content needs converting");
+      yield chunk;
+    }
+  }
+  return { size: content.size, chunks };
+}
+
+async function run(job: HashJob, queue: WorkQueue, pacer: Pacer): Promise<void> {
+  const hasher = new FileHasher(job);
+  try {
+    for (const { start, end } of turnsOf(queue)) {
+      for (let slot = start; slot < end; slot++) {
+        while (Atomics.load(job.slots, slot) === UNPLANNED) await pacer.pause();
+        if (job.slots[slot] === SKIP) continue;
+        const path = job.paths.slice(job.pathStarts[slot], job.pathStarts[slot + 1] - 1);
+        try {
+          if (!hasher.hashSmall(slot, path)) await hasher.hashLarge(slot, path, pacer);
+        } catch {
+          pacer.throwIfAborted();
+        }
+        if (pacer.due()) await pacer.pause();
+      }
+    }
+  } finally {
+    hasher.finish();
+  }
+}
+
+export const HASH_TASK: Task<HashJob> = { name: "hash", title: "Hashing files", run };

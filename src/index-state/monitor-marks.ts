@@ -1,0 +1,61 @@
+import { type ByteString, lowerAscii } from "../base/bytes.js";
+import { IndexDamage } from "../index-format/damage.js";
+import { unpackBitmap } from "../index-format/ewah.js";
+import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
+import { emptied } from "../index-format/extensions/untracked-cache.js";
+import { askHook } from "../monitor/hook.js";
+import { monitorSetting } from "../monitor/setting.js";
+import type { Repository } from "../repository/repository.js";
+import { type IndexState, MONITORED } from "./index-state.js";
+
+/** Without a hook to ask, the record is worthless and is dropped. */
+export function adoptMonitorRecord(
+  repository: Repository,
+  index: IndexState,
+  record: MonitorRecord | undefined,
+): void {
+  const unchecked = record && unpackBitmap(record.unchecked, index.entries.count);
+  if (record && !unchecked) throw new IndexDamage("the FSMN extension covers more entries than exist");
+  const setting = monitorSetting(repository.config);
+  if (typeof setting === "boolean" || repository.workTree === undefined) {
+    index.changed ||= record !== undefined && setting === false;
+    return;
+  }
+  index.monitor = { token: record?.token, asked: false };
+  index.changed ||= record === undefined;
+  if (unchecked === undefined) return;
+  index.marks.fill(MONITORED);
+  for (let at = unchecked.indexOf(1); at >= 0; at = unchecked.indexOf(1, at + 1)) index.marks[at] = 0;
+}
+
+/** A reported path may be a directory, with or without its closing slash. */
+function distrust({ entries, marks }: IndexState, paths: readonly ByteString[], ignoreCase: boolean): void {
+  const names = paths.map((path) => (path.endsWith("/") ? path.slice(0, -1) : path));
+  if (!ignoreCase) {
+    for (const name of names) {
+      for (const { start, end } of [entries.rangeOfPath(name), entries.rangeOfPrefix(`${name}/`)]) {
+        for (let position = start; position < end; position++) marks[position] &= ~MONITORED;
+      }
+    }
+    return;
+  }
+  const folded = new Set(names.map(lowerAscii));
+  for (let position = 0; position < entries.count; position++) {
+    const path = lowerAscii(entries.path(position));
+    for (let end = path.length; end > 0; end = path.lastIndexOf("/", end - 1)) {
+      if (folded.has(path.slice(0, end))) marks[position] &= ~MONITORED;
+    }
+  }
+}
+
+/** Asks the hook what changed, once, so that MONITORED marks can be believed. A failure clears them all. */
+export async function consultMonitor(repository: Repository, index: IndexState): Promise<void> {
+  const hook = monitorSetting(repository.config);
+  if (index.monitor === undefined || index.monitor.asked || typeof hook === "boolean") return;
+  const { token, paths } = await askHook(repository, hook, index.monitor.token);
+  index.monitor = { token, asked: true };
+  if (paths === undefined) index.marks = index.marks.map((marks) => marks & ~MONITORED);
+  else if (paths.length > 0) distrust(index, paths, repository.config.boolean("core.ignorecase") ?? false);
+  // Under a monitor git believes its untracked cache up to the token, and would never hear of these paths.
+  if (index.untrackedCache && paths?.length !== 0) index.untrackedCache = emptied(index.untrackedCache);
+}

@@ -1,0 +1,123 @@
+import type { ByteString } from "../base/bytes.js";
+import { isDirectory, isGitlink } from "../base/modes.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
+import { withoutClosingSlash } from "../paths/directories.js";
+import type { Pathspec } from "../paths/pathspec.js";
+import { openSubmodule } from "../repository/nested.js";
+import { findAbsent } from "../stat/absent-files.js";
+import { CLEAN, type Finding } from "../stat/ladder.js";
+import { scanEntries } from "../stat/scan.js";
+import { SubmoduleSettings } from "../status/submodule-settings.js";
+import { type Selection, selectByPathspec } from "../workspace/selection.js";
+import { Workspace } from "../workspace/workspace.js";
+import type { IgnoreRules } from "../worktree/ignore-rules.js";
+import type { ListedEntry, ListReceiver, ListRequest } from "./request.js";
+
+export interface EntryListing {
+  readonly request: ListRequest;
+  readonly pathspec: Pathspec;
+  /** If given, only the entries that these rules ignore are listed. */
+  readonly ignoredBy: IgnoreRules | undefined;
+  readonly receive: ListReceiver;
+}
+
+async function findChanges(
+  workspace: Workspace,
+  { deleted, modified, verify }: ListRequest,
+  selection: Selection | undefined,
+): Promise<Map<number, Finding>> {
+  if (!deleted && !modified) return new Map();
+  const depth = modified ? (verify ?? "content") : "presence";
+  const findings = await scanEntries(workspace, {
+    depth,
+    selection,
+    assumed: "locate",
+    comparesUnmerged: true,
+  });
+  for (const { verdict } of findings) {
+    if (verdict.kind !== "inaccessible") continue;
+    if (verify !== undefined) throw verdict.failure;
+    workspace.context.warn(verdict.failure.summary, "error");
+  }
+  return new Map(
+    findings.filter(({ verdict }) => verdict !== CLEAN).map((finding) => [finding.position, finding]),
+  );
+}
+
+function kindsOf(
+  { cached, unmerged, deleted, modified }: ListRequest,
+  stage: number,
+  finding: Finding | undefined,
+): ListedEntry["kind"][] {
+  const kinds: ListedEntry["kind"][] = cached && (!unmerged || stage > 0) ? ["cached"] : [];
+  if (deleted && (finding?.verdict.kind === "deleted" || finding?.verdict.kind === "inaccessible"))
+    kinds.push("deleted");
+  if (modified && finding !== undefined) kinds.push("modified");
+  return kinds;
+}
+
+function* selectedPositions(count: number, selection: Selection | undefined): Iterable<number> {
+  for (let position = 0; position < count; position++) {
+    if (selection === undefined || selection.chosen[position]) yield position;
+  }
+}
+
+async function listSubmodule(
+  outer: Workspace,
+  path: ByteString,
+  name: ByteString,
+  listing: EntryListing,
+  prefix: ByteString,
+): Promise<void> {
+  const repository = openSubmodule(outer.repository, path, name);
+  if (repository === undefined) return;
+  await new Workspace(repository, outer.counters).use((workspace) =>
+    listEntries(workspace, listing, `${prefix}${path}/`),
+  );
+}
+
+/** `prefix` is the place of the workspace in the outermost work tree. */
+export async function listEntries(workspace: Workspace, listing: EntryListing, prefix = ""): Promise<void> {
+  const { request, pathspec, ignoredBy, receive } = listing;
+  const { index } = workspace;
+  const { pacer } = workspace.context;
+  // Only the cached listing shows what a sparse directory holds: those files are never looked for on disk.
+  if (index.sparse && !request.sparse && (request.cached || request.verify === "all"))
+    expandSparseIndex(index, workspace.objects);
+  const { entries } = index;
+  const submodules = request.recurseSubmodules ? new SubmoduleSettings(workspace) : undefined;
+  const selection = submodules ? undefined : await selectByPathspec(entries, pathspec, pacer);
+  const changes = await findChanges(workspace, request, selection);
+  const absent = request.existing ? await findAbsent(workspace, selection) : undefined;
+  let previous: ByteString | undefined;
+  for (const position of request.cached ? selectedPositions(entries.count, selection) : changes.keys()) {
+    if (position % 256 === 0 && pacer.due()) await pacer.pause();
+    const finding = changes.get(position);
+    const kinds = kindsOf(request, entries.stage(position), finding);
+    if (kinds.length === 0 || absent?.has(position)) continue;
+    const ownPath = entries.path(position);
+    const path = prefix + ownPath;
+    const mode = entries.mode(position);
+    const isFolder = isGitlink(mode) || isDirectory(mode);
+    if (
+      ignoredBy?.isIgnored(withoutClosingSlash(path), isFolder) === false ||
+      (request.deduplicate && path === previous)
+    )
+      continue;
+    previous = path;
+    if (isGitlink(mode) && submodules?.isActive(ownPath)) {
+      await listSubmodule(workspace, ownPath, submodules.nameOf(ownPath) ?? "", listing, prefix);
+    } else if (submodules === undefined || pathspec.matches(path, isFolder)) {
+      for (const kind of request.deduplicate ? kinds.slice(0, 1) : kinds) {
+        const pending = receive({
+          kind,
+          path,
+          workspace,
+          position,
+          finding: kind === "cached" ? undefined : finding,
+        });
+        if (pending) await pending;
+      }
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import { sortedRecords } from "../index-format/extensions/resolve-undo.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
+import type { Pathspec } from "../paths/pathspec.js";
+import { requireWorkTree } from "../repository/repository.js";
+import { ignoreRulesOf } from "../workspace/walk-setup.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { Exclusions } from "../worktree/ignore-sources.js";
+import { listEntries } from "./list-entries.js";
+import { listUntracked } from "./list-untracked.js";
+import { overlayTree } from "./overlay-tree.js";
+import type { ListedResolution, ListReceiver, ListRequest } from "./request.js";
+
+export const NO_EXCLUSIONS: Exclusions = { patterns: [], files: [], perDirectory: undefined };
+
+function listResolutions({ index }: Workspace, pathspec: Pathspec): ListedResolution[] {
+  return sortedRecords(index.resolveUndo)
+    .filter(([path]) => pathspec.matches(path))
+    .flatMap(([path, sides]) =>
+      sides.flatMap((side, rank) =>
+        side ? [{ kind: "resolve-undo" as const, path, ...side, stage: rank + 1 }] : [],
+      ),
+    );
+}
+
+/** Gives `receive` what `ls-files` shows, in its order. The request comes from `completeRequest`. */
+export async function listFiles(
+  workspace: Workspace,
+  request: ListRequest,
+  pathspec: Pathspec,
+  receive: ListReceiver,
+): Promise<void> {
+  const { cached, deleted, modified, others, killed, ignored, existing, exclusions, withTree } = request;
+  if (deleted || modified || others || killed || ignored || existing) requireWorkTree(workspace.repository);
+  const rules = ignoreRulesOf(workspace, exclusions ?? NO_EXCLUSIONS);
+  if (withTree !== undefined) {
+    expandSparseIndex(workspace.index, workspace.objects);
+    overlayTree(workspace, withTree);
+  }
+  for (const untracked of others || killed ? await listUntracked(workspace, request, pathspec, rules) : []) {
+    const pending = receive(untracked);
+    if (pending) await pending;
+  }
+  if (cached || deleted || modified)
+    await listEntries(workspace, { request, pathspec, ignoredBy: ignored ? rules : undefined, receive });
+  for (const resolution of request.resolveUndo ? listResolutions(workspace, pathspec) : [])
+    await receive(resolution);
+}

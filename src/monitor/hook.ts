@@ -1,0 +1,48 @@
+import type { ByteString } from "../base/bytes.js";
+import { exitCodeOf, shellCommand, startProgram } from "../base/subprocess.js";
+import { programOptions } from "../repository/programs.js";
+import type { Repository } from "../repository/repository.js";
+import type { MonitorReport } from "./report.js";
+
+/** The token of protocol version 1: nanoseconds since 1970. */
+export function currentTimeToken(): ByteString {
+  return `${Date.now()}000000`;
+}
+
+async function runMonitor(repository: Repository, argv: ByteString[]): Promise<ByteString[] | undefined> {
+  const child = startProgram(argv, { ...programOptions(repository), stdio: ["ignore", "pipe", "inherit"] });
+  const chunks: Buffer[] = [];
+  child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
+  try {
+    const exitCode = await repository.context.pacer.unlessAborted(exitCodeOf(child));
+    return exitCode === 0 ? Buffer.concat(chunks).toString("latin1").split("\0") : undefined;
+  } finally {
+    child.kill();
+  }
+}
+
+function protocolVersions({ config, context }: Repository): number[] {
+  const version = config.integer("core.fsmonitorhookversion");
+  if (version === 1 || version === 2) return [version];
+  if (version !== undefined) {
+    context.warn(`Invalid hook version '${version}' in core.fsmonitorhookversion. Must be 1 or 2.`);
+  }
+  return [2, 1];
+}
+
+export async function askHook(
+  repository: Repository,
+  hook: ByteString,
+  since: ByteString | undefined,
+): Promise<MonitorReport> {
+  const now = currentTimeToken();
+  for (const version of protocolVersions(repository)) {
+    const fields = await runMonitor(repository, shellCommand(hook, [String(version), since ?? now]));
+    if (fields === undefined) continue;
+    const token = version === 2 ? fields.shift() : now;
+    if (!token) break;
+    const everything = since === undefined || fields.some((path) => path.startsWith("/"));
+    return { token, paths: everything ? undefined : fields.filter((path) => !/^(\.git(\/|$)|$)/.test(path)) };
+  }
+  return { token: now };
+}

@@ -1,0 +1,82 @@
+import type { ByteString } from "../base/bytes.js";
+import { isGitlink } from "../base/modes.js";
+import type { SubmoduleDirt } from "../diff/file-pair.js";
+import { openNested } from "../repository/nested.js";
+import { CLEAN } from "../stat/ladder.js";
+import { scanEntries } from "../stat/scan.js";
+import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
+import { Workspace } from "../workspace/workspace.js";
+import { holdsUntracked } from "../worktree/untracked.js";
+import { compareWithHead } from "./head-comparison.js";
+import { type IgnoreSubmodules, parseIgnoreLevel, SubmoduleSettings } from "./submodule-settings.js";
+
+export interface SubmoduleOptions {
+  /** Overrides each submodule's own setting. */
+  readonly ignore?: IgnoreSubmodules;
+  /** For those that have no setting. */
+  readonly ignoreByDefault?: IgnoreSubmodules;
+  readonly verify?: "verify" | "all";
+}
+
+/** Looks inside the submodules of one workspace. */
+export class Submodules {
+  private settings: SubmoduleSettings | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly options: SubmoduleOptions = {},
+  ) {}
+
+  ignoredIn(path: ByteString): IgnoreSubmodules {
+    const { ignore, ignoreByDefault = "untracked" } = this.options;
+    if (ignore !== undefined) return ignore;
+    this.settings ??= new SubmoduleSettings(this.workspace);
+    return this.settings.ignoreLevel(path) ?? ignoreByDefault;
+  }
+
+  /** Undefined if it is clean, as far as `ignored` lets that be seen, or is not checked out. */
+  async dirtOf(path: ByteString, ignored: IgnoreSubmodules): Promise<SubmoduleDirt | undefined> {
+    const repository =
+      ignored === "dirty" || ignored === "all" ? undefined : openNested(this.workspace.repository, path);
+    if (repository === undefined) return undefined;
+    const dirt = await new Workspace(repository, this.workspace.counters).use((inner) =>
+      statusOf(inner, ignored === "none", this.options.verify),
+    );
+    return dirt.modified || dirt.untracked ? dirt : undefined;
+  }
+}
+
+/** What `git status` would find, without writing the index. */
+async function statusOf(
+  workspace: Workspace,
+  mindsUntracked: boolean,
+  verify: SubmoduleOptions["verify"],
+): Promise<SubmoduleDirt> {
+  const { config } = workspace.repository;
+  const { entries } = workspace.index;
+  const findsUntracked =
+    mindsUntracked && !/^(?:no|false|off|0)$/.test(config.raw("status.showuntrackedfiles") ?? "");
+  const ignoreByDefault = parseIgnoreLevel(config.string("diff.ignoresubmodules") ?? "none");
+  const submodules = new Submodules(workspace, { ignoreByDefault, verify });
+  const { differing, hasRemovals } = await compareWithHead(workspace);
+  let modified = hasRemovals || differing.length > 0;
+  let untracked = false;
+  for (const { position, verdict } of await scanEntries(workspace, { depth: verify ?? "content" })) {
+    const ignored = isGitlink(entries.mode(position))
+      ? submodules.ignoredIn(entries.path(position))
+      : undefined;
+    if (ignored === "all") continue;
+    modified ||= verdict !== CLEAN;
+    const dirt =
+      ignored && verdict === CLEAN
+        ? await submodules.dirtOf(
+            entries.path(position),
+            ignored === "none" && !findsUntracked ? "untracked" : ignored,
+          )
+        : undefined;
+    modified ||= dirt?.modified === true;
+    untracked ||= dirt?.untracked === true;
+  }
+  untracked ||= findsUntracked && (await holdsUntracked(walkedTreeOf(workspace, ignoreRulesOf(workspace))));
+  return { modified, untracked };
+}

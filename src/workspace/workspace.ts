@@ -1,0 +1,137 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import { isRegular } from "../base/modes.js";
+import { loadNative, type Native } from "../base/native.js";
+import { WorkerPool } from "../base/threads/worker-pool.js";
+import type { IndexEntry } from "../index-format/entry.js";
+import type { IndexState } from "../index-state/index-state.js";
+import { loadIndex } from "../index-state/load.js";
+import { checkoutCone } from "../index-state/sparse-cone.js";
+import { ObjectStore } from "../objects/object-store.js";
+import { LooseWriter } from "../objects/writing/loose-writer.js";
+import { objectWriteSettings } from "../objects/writing/settings.js";
+import { directoryAbove } from "../paths/directories.js";
+import { type Repository, requireWorkTree } from "../repository/repository.js";
+import { readWritePolicy, type WritePolicy } from "../repository/write-policy.js";
+import { Attributes } from "../worktree/attributes.js";
+import { Converter } from "../worktree/converter.js";
+import { RealDirectories } from "../worktree/real-directories.js";
+import { readStatSettings, type StatSettings } from "../worktree/stat-settings.js";
+import type { Counters } from "./counters.js";
+
+const OUR_STAGE = 2;
+
+/** What one operation holds of a repository. Each part is set up when first used, and released by `use`. */
+export class Workspace {
+  readonly context: Context;
+  readonly native: Native | undefined;
+  readonly statSettings: StatSettings;
+  readonly counters: Counters;
+  readonly workers: WorkerPool;
+  private readonly parts: {
+    index?: IndexState;
+    objects?: ObjectStore;
+    objectWriter?: LooseWriter;
+    writePolicy?: WritePolicy;
+    attributes?: Attributes;
+    converter?: Converter;
+    directories?: RealDirectories;
+  } = {};
+
+  /** A submodule's workspace adds to the `counters` of its parent. */
+  constructor(
+    readonly repository: Repository,
+    counters?: Counters,
+  ) {
+    this.context = repository.context;
+    this.workers = new WorkerPool(this.context);
+    this.native = loadNative(this.context.env);
+    this.statSettings = readStatSettings(repository.config);
+    const backend = this.native ? "native" : "typescript";
+    this.counters = counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
+  }
+
+  get workTree(): ByteString {
+    return requireWorkTree(this.repository);
+  }
+
+  get index(): IndexState {
+    if (this.parts.index === undefined) {
+      this.parts.index = loadIndex(this.repository, () => this.objects);
+      this.counters.entries += this.parts.index.entries.count;
+    }
+    return this.parts.index;
+  }
+
+  get objects(): ObjectStore {
+    this.parts.objects ??= new ObjectStore(this.repository);
+    return this.parts.objects;
+  }
+
+  get writePolicy(): WritePolicy {
+    this.parts.writePolicy ??= readWritePolicy(this.repository);
+    return this.parts.writePolicy;
+  }
+
+  get objectWriter(): LooseWriter {
+    this.parts.objectWriter ??= new LooseWriter(
+      objectWriteSettings(this.repository, this.writePolicy),
+      (oid) => this.objects.files.freshen(oid),
+    );
+    return this.parts.objectWriter;
+  }
+
+  get attributes(): Attributes {
+    if (this.parts.attributes === undefined) {
+      // Git does not read the attributes of a directory that a cone leaves out.
+      const cone = checkoutCone(this.repository);
+      const isLeftOut = (path: ByteString): boolean =>
+        cone !== undefined && path.includes("/") && !cone(directoryAbove(path));
+      this.parts.attributes = new Attributes(this.repository, (path) =>
+        isLeftOut(path) ? undefined : this.indexedContent(path),
+      );
+    }
+    return this.parts.attributes;
+  }
+
+  get converter(): Converter {
+    this.parts.converter ??= new Converter(this.repository, this.attributes, (path) =>
+      this.indexedContent(path),
+    );
+    return this.parts.converter;
+  }
+
+  get directories(): RealDirectories {
+    this.parts.directories ??= new RealDirectories(this.workTree);
+    return this.parts.directories;
+  }
+
+  /** For when time has passed, and a directory may have appeared or become a link. */
+  forgetDirectories(): void {
+    this.parts.directories = undefined;
+  }
+
+  /** The blob that the index holds for a file; in a conflict, ours. */
+  indexedContent(path: ByteString): Buffer | undefined {
+    const entry = this.findEntry(path, 0) ?? this.findEntry(path, OUR_STAGE);
+    return entry && isRegular(entry.mode) && this.objects.has(entry.oid)
+      ? this.objects.read(entry.oid).data
+      : undefined;
+  }
+
+  /** A transaction puts its own in place, which knows of the edits that the table does not have yet. */
+  findEntry = (path: ByteString, stage: number): IndexEntry | undefined => {
+    const position = this.index.entries.find(path, stage);
+    return position < 0 ? undefined : this.index.entries.entry(position);
+  };
+
+  /** Runs `work`, then stops the threads and filters that it started. */
+  async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+    try {
+      return await work(this);
+    } finally {
+      this.workers.stop();
+      await this.parts.converter?.close();
+    }
+  }
+}

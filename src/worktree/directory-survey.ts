@@ -1,0 +1,144 @@
+import { readdirSync } from "node:fs";
+import { type ByteString, fromBuffer, toBuffer } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import { describeCause, ioFailure, isResourceShortage } from "../base/errors.js";
+import { loadNative, type Native } from "../base/native.js";
+import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
+import { directoryAbove } from "../paths/directories.js";
+
+/** The last two come from a survey, and spare a search of the table. */
+export type NameKind = "file" | "directory" | "untracked file" | "tracked directory";
+export type Listing = Map<ByteString, NameKind>;
+
+/** One more thread repays its start with this many entries. */
+const ENTRIES_A_THREAD = 1000;
+
+/** Kinds of record. The path of an unread directory has its closing slash; the others have none. */
+const FILE = "f";
+const DIRECTORY = "d";
+const UNREAD = "?";
+
+/** Sockets, pipes and devices are left out: git cannot track them. Throws what `readdir` throws. */
+function readListing(absolute: ByteString): Listing {
+  const listing: Listing = new Map();
+  // Where the filesystem gives no types, Node looks them up by name, and only a Buffer keeps a name intact.
+  const found = readdirSync(toBuffer(absolute), { withFileTypes: true, encoding: "buffer" });
+  for (const entry of found) {
+    const isDirectory = entry.isDirectory();
+    if (isDirectory || entry.isFile() || entry.isSymbolicLink())
+      listing.set(entry.name.toString("latin1"), isDirectory ? "directory" : "file");
+  }
+  return listing;
+}
+
+/**
+ * Lists directories for the walk. Most names in a large tree are tracked, so a survey sifts them out in bulk,
+ * and the walk visits only the directories that lead to one that is not.
+ */
+export class DirectorySurvey {
+  private readonly surveyed = new Map<ByteString, Listing>();
+  private readonly unread = new Set<ByteString>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly workTree: ByteString,
+    private readonly table: EntryTable,
+  ) {}
+
+  /** Everything in the directory, which is "" or has a closing slash. */
+  listAll(directory: ByteString): Listing {
+    try {
+      return readListing(`${this.workTree}/${directory}`);
+    } catch (error) {
+      if (isResourceShortage(error)) throw ioFailure("could not open directory", directory || ".", error);
+      this.context.warn(`could not open directory '${directory || "."}': ${describeCause(error)}`);
+      return new Map();
+    }
+  }
+
+  /** At least the untracked names in the directory, and the subdirectories that lead to more. */
+  listUntracked(directory: ByteString): Listing | Promise<Listing> {
+    const list = (): Listing =>
+      (!this.unread.has(directory) && this.surveyed.get(directory)) || this.listAll(directory);
+    return this.surveyed.has(directory) ? list() : this.survey(directory).then(list);
+  }
+
+  private async survey(top: ByteString): Promise<void> {
+    const { start, end } = this.table.rangeOfPrefix(top);
+    if (start === end) return;
+    this.surveyed.set(top, new Map());
+    const native = loadNative(this.context.env);
+    const records = await (native ? this.surveyNatively(native, top, { start, end }) : this.surveyHere(top));
+    for (const record of records) {
+      const path = record.slice(1);
+      if (record[0] === UNREAD) {
+        this.unread.add(path);
+        this.listingOf(path);
+      } else {
+        const directory = directoryAbove(path);
+        this.listingOf(directory).set(
+          path.slice(directory.length),
+          record[0] === DIRECTORY ? "directory" : "untracked file",
+        );
+      }
+    }
+  }
+
+  /** A new listing is linked into those above it, up to the top of the survey. */
+  private listingOf(directory: ByteString): Listing {
+    let listing = this.surveyed.get(directory);
+    if (listing === undefined) {
+      listing = new Map();
+      this.surveyed.set(directory, listing);
+      const above = directoryAbove(directory);
+      this.listingOf(above).set(directory.slice(above.length, -1), "tracked directory");
+    }
+    return listing;
+  }
+
+  private async surveyNatively(native: Native, top: ByteString, range: PositionRange): Promise<ByteString[]> {
+    const { bytes, offsets, oidSize } = this.table;
+    const root = toBuffer(`${this.workTree}\0`);
+    const threads = Math.floor((range.end - range.start) / ENTRIES_A_THREAD);
+    const request = { root, bytes, offsets, oidSize, ...range, directoryLength: top.length, threads };
+    const records = await this.context.pacer.unlessAborted(native.listUntracked(request));
+    return fromBuffer(records).split("\0").slice(0, -1);
+  }
+
+  /** The twin of native/list.c. */
+  private async surveyHere(top: ByteString): Promise<ByteString[]> {
+    const records: ByteString[] = [];
+    const waiting = [top];
+    for (let directory = waiting.pop(); directory !== undefined; directory = waiting.pop()) {
+      if (this.context.pacer.due()) await this.context.pacer.pause();
+      let listing: Listing;
+      try {
+        listing = readListing(`${this.workTree}/${directory}`);
+      } catch {
+        records.push(UNREAD + directory);
+        continue;
+      }
+      const tracked = trackedNames(this.table, directory);
+      for (const [name, kind] of listing) {
+        const isDirectory = kind === "directory";
+        if (!tracked.has(isDirectory ? `${name}/` : name))
+          records.push((isDirectory ? DIRECTORY : FILE) + directory + name);
+        else if (isDirectory) waiting.push(`${directory}${name}/`);
+      }
+    }
+    return records;
+  }
+}
+
+/** The names that the table has directly inside the directory. Those of subdirectories end with a slash. */
+function trackedNames(table: EntryTable, directory: ByteString): Set<ByteString> {
+  const names = new Set<ByteString>();
+  const { start, end } = table.rangeOfPrefix(directory);
+  for (let position = start; position < end; ) {
+    const path = table.path(position);
+    const slash = path.indexOf("/", directory.length);
+    names.add(path.slice(directory.length, slash < 0 ? path.length : slash + 1));
+    position = slash < 0 ? position + 1 : table.rangeOfPrefix(path.slice(0, slash + 1)).end;
+  }
+  return names;
+}

@@ -1,0 +1,38 @@
+import * as fs from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, it } from "vitest";
+import { PROJECT } from "./support/sandbox.js";
+
+const SOURCE = join(PROJECT, "src");
+
+/** Each file's imports, those of types and those made on demand included. */
+const IMPORTS = new Map(
+  fs
+    .readdirSync(SOURCE, { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => [
+      file,
+      Array.from(
+        fs.readFileSync(join(SOURCE, file), "utf8").matchAll(/(?:from |import\()"(\.[^"]*)\.js"/g),
+        ([, imported]) => join(dirname(file), `${imported}.ts`),
+      ),
+    ]),
+);
+
+it("imports point down the table in docs/architecture.md", () => {
+  const rows = fs.readFileSync(join(PROJECT, "docs/architecture.md"), "utf8").match(/^\| `src\/[^|]*/gm);
+  const rankOf = (file) => rows.findIndex((row) => row.includes(`\`src/${file.split("/")[0]}\``));
+  const upward = [...IMPORTS].flatMap(([file, imports]) =>
+    imports.filter((imported) => rankOf(imported) < rankOf(file)).map((imported) => `${file} -> ${imported}`),
+  );
+  expect([[...IMPORTS.keys()].filter((file) => rankOf(file) < 0), upward]).toEqual([[], []]);
+});
+
+it("no file imports itself, however indirectly", () => {
+  const inCycle = [...IMPORTS].filter(([file, imports]) => {
+    const reached = new Set(imports);
+    for (const next of reached) for (const imported of IMPORTS.get(next)) reached.add(imported);
+    return reached.has(file);
+  });
+  expect(inCycle.map(([file]) => file)).toEqual([]);
+});
