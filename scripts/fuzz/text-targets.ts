@@ -1,9 +1,9 @@
 import { SHA1 } from "../../src/base/hash.js";
+import { parseBoolean } from "../../src/base/setting-values.js";
 import { parseCacheInfo, parseIndexInfo, pathOfLine } from "../../src/commands/update-index/input-formats.js";
 import { parsePathspec } from "../../src/paths/pathspec.js";
 import { overridingEntries } from "../../src/repository/config/overrides.js";
 import { parseConfigText } from "../../src/repository/config/syntax.js";
-import { parseBoolean } from "../../src/repository/config/values.js";
 import { parseAttributeLines } from "../../src/worktree/attribute-rules.js";
 import { IgnoreList, patternsIn } from "../../src/worktree/ignore-list.js";
 import type { Target } from "./target.js";

@@ -45,3 +45,9 @@ export function lowerAscii(bytes: ByteString): ByteString {
 export function compareBytes(left: ByteString, right: ByteString): number {
   return left < right ? -1 : left > right ? 1 : 0;
 }
+
+/** Where git reads text as a C string, a NUL ends it. */
+export function beforeNul(text: ByteString): ByteString {
+  const end = text.indexOf("\0");
+  return end < 0 ? text : text.slice(0, end);
+}

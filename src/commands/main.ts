@@ -7,7 +7,7 @@ import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { loadNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
 import { rawArguments, rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
-import { parseBoolean } from "../repository/config/values.js";
+import { parseBoolean } from "../base/setting-values.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../workspace/workspace.js";
 import { applyLeadingOptions, HelpRequest, UnknownOption } from "./arguments.js";

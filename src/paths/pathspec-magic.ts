@@ -1,6 +1,7 @@
-import { type ByteString, lowerAscii } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import type { Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
+import { environmentSwitch } from "../base/setting-values.js";
 
 /** `true` asks for set, `false` for unset, `undefined` for unspecified. */
 export interface AttributeCondition {
@@ -25,18 +26,11 @@ export function invalidPathspec(message: ByteString): Failure {
   return new Failure("INVALID_ARGUMENT", message);
 }
 
-function readSwitch(env: Environment, name: string): boolean {
-  const value = lowerAscii(env[name] ?? "");
-  if (/^(?:|false|no|off|[-+]?0+[kmg]?)$/.test(value)) return false;
-  if (/^(?:true|yes|on|[-+]?\d+[kmg]?)$/.test(value)) return true;
-  throw new Failure("INVALID_CONFIG", `bad boolean config value '${env[name]}' for '${name}'`);
-}
-
 export function readGlobalMagic(env: Environment): GlobalMagic {
-  const literal = readSwitch(env, "GIT_LITERAL_PATHSPECS");
-  const glob = readSwitch(env, "GIT_GLOB_PATHSPECS");
-  const noglob = readSwitch(env, "GIT_NOGLOB_PATHSPECS");
-  const icase = readSwitch(env, "GIT_ICASE_PATHSPECS");
+  const literal = environmentSwitch(env, "GIT_LITERAL_PATHSPECS") ?? false;
+  const glob = environmentSwitch(env, "GIT_GLOB_PATHSPECS") ?? false;
+  const noglob = environmentSwitch(env, "GIT_NOGLOB_PATHSPECS") ?? false;
+  const icase = environmentSwitch(env, "GIT_ICASE_PATHSPECS") ?? false;
   if (glob && noglob) throw invalidPathspec("global 'glob' and 'noglob' pathspec settings are incompatible");
   if (literal && (glob || icase)) {
     throw invalidPathspec(

@@ -4,7 +4,7 @@ import { Failure } from "../base/errors.js";
 import { lstatIfExists, realPathIfExists } from "../base/files.js";
 import { shellQuote } from "../base/subprocess.js";
 import type { Config } from "./config/config.js";
-import { expandHome } from "./config/values.js";
+import { expandHome } from "./config/home.js";
 
 /* A repository's config and hooks run programs, so one that another user made must not be picked up by accident. */
 

@@ -2,7 +2,7 @@ import { chmodSync, fsync, fsyncSync, statSync } from "node:fs";
 import { promisify } from "node:util";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
-import { requireBoolean } from "./config/values.js";
+import { requireBoolean } from "../base/setting-values.js";
 import type { Repository } from "./repository.js";
 
 export type FileKind = "loose-object" | "pack" | "pack-metadata" | "index";

@@ -1,11 +1,11 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { parseBoolean } from "../base/setting-values.js";
 import type { IndexEntry } from "../index-format/entry.js";
 import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
 import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
 import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
-import { parseBoolean } from "../repository/config/values.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { EntryEditor, STAGES } from "./entry-editor.js";
 import { applyConfiguredFeatures } from "./features.js";

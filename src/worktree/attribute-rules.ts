@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import { beforeNul } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { PathPattern } from "../paths/path-pattern.js";
 import { unquotePath } from "../paths/quote.js";
@@ -41,11 +42,6 @@ export interface AttributeFileOptions {
 
 export function isAttributeName(name: ByteString): boolean {
   return /^[\w.][-\w.]*$/.test(name);
-}
-
-export function beforeNul(text: ByteString): ByteString {
-  const end = text.indexOf("\0");
-  return end < 0 ? text : text.slice(0, end);
 }
 
 /** A line with a fault is left out whole, with a warning. */

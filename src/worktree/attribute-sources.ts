@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
-import { type ByteString, fromBuffer, osPath } from "../base/bytes.js";
+import { type ByteString, beforeNul, fromBuffer, osPath } from "../base/bytes.js";
 import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
-import { userConfigPath } from "../repository/config/values.js";
+import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
-import { type AttributeFile, beforeNul, parseAttributeLines } from "./attribute-rules.js";
+import { type AttributeFile, parseAttributeLines } from "./attribute-rules.js";
 import { ruleFileText } from "./rule-file.js";
 
 /** Git ignores a file of this many bytes or more. */

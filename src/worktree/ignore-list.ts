@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii } from "../base/bytes.js";
+import { type ByteString, beforeNul, lowerAscii } from "../base/bytes.js";
 import { PathPattern, type PathPatternOptions } from "../paths/path-pattern.js";
 
 interface Rule {
@@ -20,7 +20,7 @@ function trimSpaces(line: ByteString): ByteString {
 export function patternsIn(text: ByteString): ByteString[] {
   const patterns: ByteString[] = [];
   for (const line of text.split("\n")) {
-    const pattern = trimSpaces((line.endsWith("\r") ? line.slice(0, -1) : line).split("\0", 1)[0]);
+    const pattern = trimSpaces(beforeNul(line.endsWith("\r") ? line.slice(0, -1) : line));
     if (pattern !== "" && !pattern.startsWith("#")) patterns.push(pattern);
   }
   return patterns;

@@ -3,7 +3,7 @@ import { type ByteString, osPath } from "../base/bytes.js";
 import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
 import { absolutePath } from "../paths/absolute.js";
-import { userConfigPath } from "../repository/config/values.js";
+import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
 import type { IndexedContent } from "./attributes.js";
 import { patternsIn } from "./ignore-list.js";

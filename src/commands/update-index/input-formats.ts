@@ -1,4 +1,5 @@
 import type { ByteString } from "../../base/bytes.js";
+import { beforeNul } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
 import { unquotePath } from "../../paths/quote.js";
@@ -14,11 +15,6 @@ const INDEX_INFO = new RegExp(`^${MODE} (?:[^\\t]* )?([0-9a-fA-F]{40,})(?: ([0-3
 function parseMode(digits: string | undefined): number | undefined {
   const mode = Number.parseInt(digits ?? "", 8);
   return mode <= 0xffffffff ? mode : undefined;
-}
-
-/** Git reads a line as a C string, so a NUL ends it. */
-function beforeNul(line: ByteString): ByteString {
-  return line.includes("\0") ? line.slice(0, line.indexOf("\0")) : line;
 }
 
 function unquoted(text: ByteString, complaint: string): ByteString {

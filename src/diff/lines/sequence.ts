@@ -1,3 +1,5 @@
+import { groupBy } from "../../base/group-by.js";
+
 /** One side of a comparison. Equal lines have equal ids; an algorithm's answer is which lines changed. */
 export interface Sequence {
   readonly ids: Int32Array;
@@ -15,11 +17,7 @@ export function markAll(...sequences: Sequence[]): void {
 
 /** Where each id occurs, in order. */
 export function occurrences({ ids }: Sequence): Map<number, number[]> {
-  const places = new Map<number, number[]>();
-  ids.forEach((id, at) => {
-    if (places.get(id)?.push(at) === undefined) places.set(id, [at]);
-  });
-  return places;
+  return groupBy(ids.keys(), (at) => ids[at]);
 }
 
 export function commonStart(left: Int32Array, right: Int32Array): number {

@@ -1,6 +1,6 @@
 import { type ByteString, compareBytes } from "../../base/bytes.js";
 import { type FilePair, hasSameContent } from "../file-pair.js";
-import { fingerprintOf, overlap } from "../pairing/similarity.js";
+import { overlap, signatureOf } from "../pairing/similarity.js";
 import type { FileStat } from "./file-stats.js";
 import type { Report } from "./report.js";
 
@@ -25,7 +25,7 @@ export async function damageInBytes({ workspace, settings }: Report, pair: FileP
   if (hasSameContent(pair)) return { path, amount: 0 };
   if (settings.dirstat.measure === "files") return { path, amount: 1 };
   if (before.mode === 0 && after.mode === 0) return { path, amount: 0 };
-  const [old, next] = [await fingerprintOf(workspace, before), await fingerprintOf(workspace, after)];
+  const [old, next] = [await signatureOf(workspace, before), await signatureOf(workspace, after)];
   const { kept, added } = overlap(old, next);
   return { path, amount: Math.max(old.size - kept + (before.mode === 0 ? next.size : added), 1) };
 }

@@ -2,7 +2,7 @@ import type { Workspace } from "../../workspace/workspace.js";
 import { type FilePair, type FileSide, FULL_SCORE } from "../file-pair.js";
 import { type Match, RenameSearch, type Source } from "./rename-search.js";
 import { type BreakScores, judgeRewrite } from "./rewrites.js";
-import { Fingerprints } from "./similarity.js";
+import { Signatures } from "./similarity.js";
 
 const DEFAULT_RENAME_SCORE = FULL_SCORE / 2;
 const DEFAULT_RENAME_LIMIT = 1000;
@@ -64,12 +64,12 @@ async function findSources(
   workspace: Workspace,
   roles: readonly Role[],
   options: PairingOptions,
-  fingerprints: Fingerprints,
+  signatures: Signatures,
 ): Promise<ReadonlyMap<FileSide, Match>> {
   const sources = roles.flatMap(({ source }) => source ?? []);
   const targets = roles.filter(({ isTarget }) => isTarget).map(({ pair }) => pair.after);
   const leastScore = options.renameScore || DEFAULT_RENAME_SCORE;
-  const search = new RenameSearch(targets, options.finds === "copies", leastScore, fingerprints);
+  const search = new RenameSearch(targets, options.finds === "copies", leastScore, signatures);
   if (options.finds === undefined || sources.length === 0 || targets.length === 0) return search.matches;
   await search.matchIdentical(sources);
   if (leastScore === FULL_SCORE) return search.matches;
@@ -99,17 +99,17 @@ export async function pairFiles(
   pairs: readonly FilePair[],
   options: PairingOptions,
 ): Promise<FilePair[]> {
-  const fingerprints = new Fingerprints(workspace);
+  const signatures = new Signatures(workspace);
   const roles: Role[] = [];
   for (const pair of pairs)
     roles.push(
       roleOf(
         pair,
-        options.breakScores && (await judgeRewrite(pair, options.breakScores, fingerprints)),
+        options.breakScores && (await judgeRewrite(pair, options.breakScores, signatures)),
         options,
       ),
     );
-  const matches = await findSources(workspace, roles, options, fingerprints);
+  const matches = await findSources(workspace, roles, options, signatures);
   const listed = roles.filter(
     ({ pair, source }) => !isUnchanged(pair) && !(pair.after.mode === 0 && source?.heirs),
   );

@@ -1,8 +1,9 @@
 import type { ByteString } from "../../base/bytes.js";
+import { groupBy } from "../../base/group-by.js";
 import type { ObjectId } from "../../base/hash.js";
 import { isRegular } from "../../base/modes.js";
 import { type FileSide, FULL_SCORE } from "../file-pair.js";
-import { type Fingerprints, overlap } from "./similarity.js";
+import { overlap, type Signatures } from "./similarity.js";
 
 const CANDIDATES_A_TARGET = 4;
 
@@ -27,14 +28,6 @@ function nameOf({ path }: FileSide): ByteString {
   return path.slice(path.lastIndexOf("/") + 1);
 }
 
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    if (groups.get(keyOf(item))?.push(item) === undefined) groups.set(keyOf(item), [item]);
-  }
-  return groups;
-}
-
 function bestFirst(left: Candidate, right: Candidate): number {
   return right.score - left.score || Number(right.sharesName) - Number(left.sharesName);
 }
@@ -47,7 +40,7 @@ export class RenameSearch {
     private readonly targets: readonly FileSide[],
     private readonly allowsCopies: boolean,
     private readonly leastScore: number,
-    private readonly fingerprints: Fingerprints,
+    private readonly signatures: Signatures,
   ) {}
 
   get unmatched(): FileSide[] {
@@ -56,7 +49,7 @@ export class RenameSearch {
 
   async matchIdentical(sources: readonly Source[]): Promise<void> {
     for (const side of [...sources.map((source) => source.side), ...this.targets]) {
-      if (side.oid === undefined) side.hashedAs = (await this.fingerprints.of(side)).oid;
+      if (side.oid === undefined) side.hashedAs = (await this.signatures.of(side)).oid;
     }
     const oidOf = (side: FileSide): ObjectId => side.oid ?? side.hashedAs ?? "";
     const byContent = groupBy(sources, ({ side }) => oidOf(side));
@@ -123,7 +116,7 @@ export class RenameSearch {
   /** 0 where the sizes alone rule out `leastScore`. */
   private async similarity(source: FileSide, target: FileSide, leastScore: number): Promise<number> {
     if (!isRegular(source.mode) || !isRegular(target.mode)) return 0;
-    const [old, next] = [await this.fingerprints.of(source), await this.fingerprints.of(target)];
+    const [old, next] = [await this.signatures.of(source), await this.signatures.of(target)];
     const larger = Math.max(old.size, next.size);
     if (next.size === 0 || Math.min(old.size, next.size) * FULL_SCORE < larger * leastScore) return 0;
     return Math.floor((overlap(old, next).kept * FULL_SCORE) / larger);

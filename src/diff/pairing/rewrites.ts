@@ -1,6 +1,6 @@
 import { isGitlink, isRegular } from "../../base/modes.js";
 import { type FilePair, FULL_SCORE, hasSameContent } from "../file-pair.js";
-import { type Fingerprints, overlap } from "./similarity.js";
+import { overlap, type Signatures } from "./similarity.js";
 
 const SMALLEST_REWRITE = 400;
 const DEFAULT_BREAK_SCORE = 0.5 * FULL_SCORE;
@@ -18,13 +18,13 @@ export interface BreakScores {
 export async function judgeRewrite(
   pair: FilePair,
   scores: BreakScores,
-  fingerprints: Fingerprints,
+  signatures: Signatures,
 ): Promise<number | undefined> {
   const { before, after } = pair;
   if ([before, after].some(({ mode }) => mode === 0 || isGitlink(mode))) return undefined;
   if (isRegular(before.mode) !== isRegular(after.mode)) return FULL_SCORE;
   if (hasSameContent(pair)) return undefined;
-  const [old, next] = [await fingerprints.of(before), await fingerprints.of(after)];
+  const [old, next] = [await signatures.of(before), await signatures.of(after)];
   const larger = Math.max(old.size, next.size);
   if (larger < SMALLEST_REWRITE || old.size === 0 || old.oid === next.oid) return undefined;
   const { kept, added } = overlap(old, next);

@@ -10,7 +10,7 @@ const CR = 0x0d;
 const LF = 0x0a;
 
 /** A file as an unordered heap of pieces: lines, cut at 64 bytes. */
-export interface Fingerprint {
+export interface Signature {
   readonly oid: ObjectId;
   readonly size: number;
   /** How many bytes fell in each bucket. */
@@ -36,7 +36,7 @@ function piecesOf({ bytes = Buffer.alloc(0), isBinary }: Version): Map<number, n
 }
 
 /** How many bytes of `after` are in `before` too, and how many are not. */
-export function overlap(before: Fingerprint, after: Fingerprint): { kept: number; added: number } {
+export function overlap(before: Signature, after: Signature): { kept: number; added: number } {
   let [kept, added] = [0, 0];
   for (const [bucket, bytes] of after.pieces) {
     const shared = Math.min(bytes, before.pieces.get(bucket) ?? 0);
@@ -46,20 +46,20 @@ export function overlap(before: Fingerprint, after: Fingerprint): { kept: number
   return { kept, added };
 }
 
-export async function fingerprintOf(workspace: Workspace, side: FileSide): Promise<Fingerprint> {
+export async function signatureOf(workspace: Workspace, side: FileSide): Promise<Signature> {
   const version = await loadVersion(workspace, side, "as-usual");
   return { oid: version.oid, size: version.size, pieces: piecesOf(version) };
 }
 
 /** Reads each side once. */
-export class Fingerprints {
-  private readonly known = new Map<FileSide, Fingerprint>();
+export class Signatures {
+  private readonly known = new Map<FileSide, Signature>();
 
   constructor(private readonly workspace: Workspace) {}
 
-  async of(side: FileSide): Promise<Fingerprint> {
-    const fingerprint = this.known.get(side) ?? (await fingerprintOf(this.workspace, side));
-    this.known.set(side, fingerprint);
-    return fingerprint;
+  async of(side: FileSide): Promise<Signature> {
+    const signature = this.known.get(side) ?? (await signatureOf(this.workspace, side));
+    this.known.set(side, signature);
+    return signature;
   }
 }

@@ -1,8 +1,9 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
 import { Failure } from "../../base/errors.js";
+import { parseBoolean, parseInteger, requireBoolean } from "../../base/setting-values.js";
+import { expandHome } from "./home.js";
 import type { ConfigEntry } from "./syntax.js";
-import { expandHome, parseBoolean, parseInteger, requireBoolean } from "./values.js";
 
 /** Settings by key, where the last one counts. Section and name must be asked for in lower case. */
 export class Config {

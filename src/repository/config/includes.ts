@@ -8,9 +8,9 @@ import { wildmatch } from "../../paths/wildmatch.js";
 import type { GitDirectory } from "../git-directory.js";
 import { currentBranch } from "../refs.js";
 import { Config } from "./config.js";
+import { expandHome } from "./home.js";
 import { type ConfigSource, readConfigFile } from "./sources.js";
 import type { ConfigEntry } from "./syntax.js";
-import { expandHome } from "./values.js";
 
 const DEEPEST_INCLUDE = 10;
 /** The depth alone would still let a few files include each other billions of times. */

@@ -4,10 +4,11 @@ import type { Context } from "../../base/context.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
 import { statIfExists } from "../../base/files.js";
 import { misreadingOf } from "../../base/misread-text.js";
+import { environmentSwitch } from "../../base/setting-values.js";
 import { absolutePath } from "../../paths/absolute.js";
+import { userConfigPath } from "./home.js";
 import { overridingEntries } from "./overrides.js";
 import { type ConfigEntry, parseConfigText } from "./syntax.js";
-import { environmentSwitch, userConfigPath } from "./values.js";
 
 const LARGEST_FILE = 100 << 20;
 

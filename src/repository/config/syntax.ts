@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii } from "../../base/bytes.js";
+import { type ByteString, beforeNul, lowerAscii } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { misreadingOf } from "../../base/misread-text.js";
 
@@ -65,7 +65,7 @@ class ConfigParser {
     for (; ; this.at++) {
       const byte = this.text[this.at] ?? "\n";
       if (byte === "\n" && isQuoted) this.fail();
-      if (!isQuoted && "\n#;".includes(byte)) return value.split("\0", 1)[0];
+      if (!isQuoted && "\n#;".includes(byte)) return beforeNul(value);
       if (!isQuoted && " \t\r".includes(byte)) {
         if (value !== "") spaces += " ";
         continue;

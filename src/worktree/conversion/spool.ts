@@ -1,8 +1,8 @@
-import { writeSync } from "node:fs";
 import type { ByteString } from "../../base/bytes.js";
 import { bufferContent, type Content, descriptorContent, STREAMING_THRESHOLD } from "../../base/content.js";
 import type { Context } from "../../base/context.js";
 import { ioFailure } from "../../base/errors.js";
+import { writeFully } from "../../base/files.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
 
 /**
@@ -50,9 +50,7 @@ export class Spool {
     const folder = temporaryFolder(this.context);
     try {
       this.file ??= TemporaryFile.createUnique(`${folder}/tsgit-conversion-`, 0o600);
-      for (let done = 0; done < bytes.length; ) {
-        done += writeSync(this.file.descriptor, bytes, done, bytes.length - done, position + done);
-      }
+      writeFully(this.file.descriptor, bytes, position);
     } catch (error) {
       throw ioFailure("unable to write a temporary file in", folder, error);
     }

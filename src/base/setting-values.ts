@@ -1,7 +1,8 @@
-import { readFileSync } from "node:fs";
-import { type ByteString, lowerAscii } from "../../base/bytes.js";
-import type { Environment } from "../../base/context.js";
-import { Failure } from "../../base/errors.js";
+import { type ByteString, lowerAscii } from "./bytes.js";
+import type { Environment } from "./context.js";
+import { Failure } from "./errors.js";
+
+/* The numbers and booleans of config files and environment variables. */
 
 const UNITS: Readonly<Record<string, number>> = { "": 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 
@@ -32,27 +33,4 @@ export function requireBoolean(value: ByteString | null, name: ByteString): bool
 export function environmentSwitch(env: Environment, name: string): boolean | undefined {
   const value = env[name];
   return value === undefined ? undefined : requireBoolean(value, name);
-}
-
-function homeOf(user: ByteString): ByteString | undefined {
-  try {
-    const accounts = readFileSync("/etc/passwd", "latin1").split("\n");
-    return accounts.find((line) => line.startsWith(`${user}:`))?.split(":")[5];
-  } catch {
-    return undefined;
-  }
-}
-
-/** Expands `~/` and `~user/`. Undefined if that home folder is not known. */
-export function expandHome(path: ByteString, env: Environment): ByteString | undefined {
-  const [, user, rest] = /^~([^/]*)(.*)$/s.exec(path) ?? [];
-  if (user === undefined) return path;
-  const home = user === "" ? env.HOME : homeOf(user);
-  return home === undefined ? undefined : home + rest;
-}
-
-/** A file in git's folder under `XDG_CONFIG_HOME`. */
-export function userConfigPath({ XDG_CONFIG_HOME, HOME }: Environment, name: string): ByteString | undefined {
-  const folder = XDG_CONFIG_HOME || (HOME === undefined ? undefined : `${HOME}/.config`);
-  return folder && `${folder}/git/${name}`;
 }

@@ -1,0 +1,26 @@
+import { readFileSync } from "node:fs";
+import type { ByteString } from "../../base/bytes.js";
+import type { Environment } from "../../base/context.js";
+
+function homeOf(user: ByteString): ByteString | undefined {
+  try {
+    const accounts = readFileSync("/etc/passwd", "latin1").split("\n");
+    return accounts.find((line) => line.startsWith(`${user}:`))?.split(":")[5];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Expands `~/` and `~user/`. Undefined if that home folder is not known. */
+export function expandHome(path: ByteString, env: Environment): ByteString | undefined {
+  const [, user, rest] = /^~([^/]*)(.*)$/s.exec(path) ?? [];
+  if (user === undefined) return path;
+  const home = user === "" ? env.HOME : homeOf(user);
+  return home === undefined ? undefined : home + rest;
+}
+
+/** A file in git's folder under `XDG_CONFIG_HOME`. */
+export function userConfigPath({ XDG_CONFIG_HOME, HOME }: Environment, name: string): ByteString | undefined {
+  const folder = XDG_CONFIG_HOME || (HOME === undefined ? undefined : `${HOME}/.config`);
+  return folder && `${folder}/git/${name}`;
+}
