@@ -1,93 +1,69 @@
-import { closeSync, openSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
-import { describeCause, Failure } from "../base/errors.js";
-import { formatMode } from "../base/modes.js";
-import { type FilePair, percentOf, statusOf } from "../diff/file-pair.js";
-import { printChanges, stillDiffering } from "../diff/output/print-changes.js";
-import { Report } from "../diff/output/report.js";
-import { refineChanges } from "../diff/refine-changes.js";
-import { absolutePath } from "../paths/absolute.js";
+import type { Changes } from "../diff/file-pair.js";
 import { requireWorkTree } from "../repository/repository.js";
 import { unstagedChanges } from "../status/unstaged-changes.js";
-import { pathspecFor } from "../workspace/selection.js";
-import type { Workspace } from "../workspace/workspace.js";
-import { applyLeadingOptions } from "./arguments.js";
-import type { Command, Invocation } from "./command.js";
-import { DESCRIPTION } from "./diff/description.js";
-import { defaultSettings, type Settings, settle } from "./diff/settings.js";
-import { jsonLine, pathFields } from "./json.js";
-import { Output } from "./process/output.js";
-import { wantsColour } from "./process/terminal.js";
+import { usageError } from "./arguments.js";
+import type { Command } from "./command.js";
+import { type DiffRequest, diffCommand } from "./diff/command.js";
+import { describeDiffCommand } from "./diff/description.js";
+import type { Settings } from "./diff/settings.js";
+import { defaultSettings } from "./diff/settings.js";
+import { assigns, type Option } from "./option-table.js";
 
-const FAILED_CHECK = 2;
+type Row = Option<Settings>;
 
-function jsonOf(report: Report, pair: FilePair): ByteString {
-  const { before, after, relation, score } = pair;
-  const [oldOid, newOid] = [before, after].map(({ oid }) =>
-    oid === undefined ? null : report.objectName(oid, report.settings.abbrev),
-  );
-  return jsonLine({
-    ...pathFields(report.relative(after.path)),
-    status: statusOf(pair),
-    ...(relation && pathFields(report.relative(before.path), "oldPath")),
-    score: score ? percentOf(pair) : undefined,
-    oldMode: formatMode(before.mode),
-    newMode: formatMode(after.mode),
-    oldOid,
-    newOid,
-  });
+function comparesStage(unmergedStage: number): Row["apply"] {
+  return assigns(() => ({ unmergedStage }));
 }
 
-async function compare(
-  workspace: Workspace,
-  settings: Settings,
-  pathspecs: readonly ByteString[],
-  output: Output,
-): Promise<number> {
-  const { colour, formats, quiet, exitCode } = settings;
-  const hasColour =
-    colour === "always" || (colour === "auto" && wantsColour(output.descriptor, workspace.context.env));
-  const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
-  const found = await unstagedChanges(workspace, pathspecFor(workspace, pathspecs, "everything"), settings);
-  const changes = await refineChanges(workspace, found, settings);
-  if (settings.json && formats.size > 0) {
-    const pairs = await stillDiffering(report, changes.pairs);
-    for (const pair of pairs) output.write(jsonOf(report, pair));
-    return exitCode && pairs.length > 0 ? 1 : 0;
-  }
-  const { hasDifferences, failedCheck } = await printChanges(report, changes);
-  return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
+const CONFLICT_OPTIONS: readonly Row[] = [
+  { short: "0", help: "only say that a path is unmerged", apply: comparesStage(0) },
+  { short: "1", long: "base", help: "compare with the common ancestor", apply: comparesStage(1) },
+  { short: "2", long: "ours", help: "compare with our side (the default)", apply: comparesStage(2) },
+  { short: "3", long: "theirs", help: "compare with their side", apply: comparesStage(3) },
+  {
+    short: "c",
+    help: "compare with both sides at once",
+    apply: assigns(() => ({ combinesConflicts: true, isDense: false })),
+  },
+  {
+    long: "cc",
+    help: "like -c, without hunks that take one side (the default with -p)",
+    apply: assigns(() => ({ combinesConflicts: true, isDense: true })),
+  },
+  { short: "q", help: "accepted for old scripts; as in git, it does nothing", apply: () => {} },
+];
+
+const DESCRIPTION = describeDiffCommand<Settings>({
+  name: "diff-files",
+  summary: "compare the files in the work tree with the index",
+  synopsis: "[<options>] [--] [<pathspec>...]",
+  groups: [{ title: "Conflicts", options: CONFLICT_OPTIONS }],
+  examples: [
+    {
+      command: "tsgit diff-files --name-status",
+      purpose: "List what changed, or was touched, since it was staged",
+    },
+    {
+      command: "tsgit diff-files --verify --quiet",
+      purpose: "Exit with 1 only if some content really differs",
+    },
+    { command: "tsgit diff-files -p --stat -- src", purpose: "Show the unstaged edits in src" },
+  ],
+});
+
+function findChanges({ workspace, settings, revisions, pathspec }: DiffRequest<Settings>): Promise<Changes> {
+  if (revisions.length > 0)
+    throw usageError(`diff-files compares with the index, and takes no revision such as '${revisions[0]}'`);
+  if (settings.formats.has("patch") && settings.unmergedStage === undefined && !settings.combinesConflicts)
+    settings.combinesConflicts = settings.isDense = true;
+  return unstagedChanges(workspace, pathspec, settings);
 }
 
-function createOutputFile({ context }: Workspace, path: ByteString): Output {
-  try {
-    return new Output(openSync(osPath(absolutePath(context.cwd, path)), "w"), `'${path}'`);
-  } catch (cause) {
-    throw new Failure("IO_ERROR", `could not open '${path}' for writing: ${describeCause(cause)}`, {
-      path,
-      cause,
-    });
-  }
-}
-
-async function run({ args, workspace, output }: Invocation): Promise<number> {
-  const { repository } = workspace;
-  requireWorkTree(repository);
-  const settings = defaultSettings(repository);
-  const rest = applyLeadingOptions(args, DESCRIPTION, settings);
-  const isSeparated = rest.length === 0 || rest[0] === "--" || rest[0] === "--end-of-options";
-  const pathspecs = isSeparated
-    ? rest.slice(1)
-    : (await import("./diff/operands.js")).pathspecsAmong(workspace, rest);
-  settle(settings, repository);
-  if (settings.outputFile === undefined) return compare(workspace, settings, pathspecs, output);
-  const file = createOutputFile(workspace, settings.outputFile);
-  try {
-    return await compare(workspace, settings, pathspecs, file);
-  } finally {
-    file.flush();
-    closeSync(file.descriptor);
-  }
-}
-
-export const DIFF_FILES: Command = { description: DESCRIPTION, run };
+export const DIFF_FILES: Command = diffCommand({
+  description: DESCRIPTION,
+  defaults: (repository) => {
+    requireWorkTree(repository);
+    return defaultSettings(repository);
+  },
+  findChanges,
+});

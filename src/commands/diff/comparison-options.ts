@@ -25,10 +25,6 @@ function ignores(mode: WhitespaceMode): Row["apply"] {
   );
 }
 
-function comparesStage(unmergedStage: number): Row["apply"] {
-  return assigns(() => ({ unmergedStage }));
-}
-
 function addFilter(settings: Settings, { value = "" }: OptionUse): void {
   const unknown = /[^ACDMRTUXB*]/i.exec(value)?.[0];
   if (unknown !== undefined) throw usageError(`unknown change class '${unknown}' in --diff-filter=${value}`);
@@ -72,24 +68,6 @@ export const SELECTION_OPTIONS: readonly Row[] = [
     long: "ita-visible-in-index",
     help: "show intent-to-add files as changed from empty",
     apply: assigns(() => ({ showsIntentToAdd: true })),
-  },
-  { short: "q", help: "accepted for old scripts; as in git, it does nothing", apply: () => {} },
-];
-
-export const CONFLICT_OPTIONS: readonly Row[] = [
-  { short: "0", help: "only say that a path is unmerged", apply: comparesStage(0) },
-  { short: "1", long: "base", help: "compare with the common ancestor", apply: comparesStage(1) },
-  { short: "2", long: "ours", help: "compare with our side (the default)", apply: comparesStage(2) },
-  { short: "3", long: "theirs", help: "compare with their side", apply: comparesStage(3) },
-  {
-    short: "c",
-    help: "compare with both sides at once",
-    apply: assigns(() => ({ combinesConflicts: true, isDense: false })),
-  },
-  {
-    long: "cc",
-    help: "like -c, without hunks that take one side (the default with -p)",
-    apply: assigns(() => ({ combinesConflicts: true, isDense: true })),
   },
 ];
 

@@ -5,7 +5,6 @@ import { resolveRevision } from "../../objects/revision.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { usesReftable } from "../../repository/refs.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import { usageError } from "../arguments.js";
 
 /* Git's diff commands take revisions too, so without `--` an operand must prove that it is a path. */
 
@@ -16,7 +15,9 @@ function refuse(summary: ByteString): never {
   throw new Failure("INVALID_ARGUMENT", summary);
 }
 
-function namesFile({ workTree, repository }: Workspace, operand: ByteString): boolean {
+function namesFile({ repository }: Workspace, operand: ByteString): boolean {
+  const { workTree } = repository;
+  if (workTree === undefined) return false;
   const base = operand.startsWith(":/") ? workTree : `${workTree}/${repository.prefix}`;
   return lstatIfExists(absolutePath(base, operand.replace(/^:[/!^]/, ""))) !== undefined;
 }
@@ -29,16 +30,19 @@ function isRevision({ repository, objects }: Workspace, operand: ByteString): bo
   return !usesReftable(repository) && resolveRevision(repository, objects, operand) !== undefined;
 }
 
-/** `args` run from the first operand to the end of the command line. Returns the pathspecs among them. */
-export function pathspecsAmong(workspace: Workspace, args: readonly ByteString[]): readonly ByteString[] {
+/** `args` run from an operand to the end of the command line. */
+export function startsWithRevision(workspace: Workspace, args: readonly ByteString[]): boolean {
+  const [first] = args;
+  if (!isRevision(workspace, first)) return false;
+  if (!args.includes("--") && namesFile(workspace, first))
+    refuse(`ambiguous argument '${first}': both revision and filename\n${ADVICE}`);
+  return true;
+}
+
+/** `args` run from the first operand that is no revision to the end. Returns them, if all are paths. */
+export function checkPaths(workspace: Workspace, args: readonly ByteString[]): readonly ByteString[] {
   const [first, ...others] = args;
-  const hasSeparator = args.includes("--");
-  if (isRevision(workspace, first)) {
-    if (!hasSeparator && namesFile(workspace, first))
-      refuse(`ambiguous argument '${first}': both revision and filename\n${ADVICE}`);
-    throw usageError(`diff-files compares with the index, and takes no revision such as '${first}'`);
-  }
-  if (hasSeparator || first.startsWith("^")) refuse(`bad revision '${first}'`);
+  if (args.includes("--") || first.startsWith("^")) refuse(`bad revision '${first}'`);
   if (!isPath(workspace, first))
     refuse(`ambiguous argument '${first}': unknown revision or path not in the working tree.\n${ADVICE}`);
   for (const operand of others) {

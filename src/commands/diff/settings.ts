@@ -75,10 +75,7 @@ function settleFormats(settings: Settings): void {
 /** Works out what the options imply together. */
 export function settle(settings: Settings, { prefix, context }: Repository): void {
   settleFormats(settings);
-  const showsPatch = settings.formats.has("patch");
-  settings.alwaysFindsDirt = showsPatch;
-  if (showsPatch && settings.unmergedStage === undefined && !settings.combinesConflicts)
-    settings.combinesConflicts = settings.isDense = true;
+  settings.alwaysFindsDirt = settings.formats.has("patch");
   if (settings.includesUnchanged) settings.finds = "copies";
   settings.within = settings.relative ? (settings.within ?? prefix) : undefined;
   const forcedContext = /^(?:--unified=|-u)(\d+)/.exec(context.env.GIT_DIFF_OPTS ?? "")?.[1];

@@ -1,0 +1,129 @@
+import { closeSync, openSync } from "node:fs";
+import { type ByteString, osPath } from "../../base/bytes.js";
+import { describeCause, Failure } from "../../base/errors.js";
+import { formatMode } from "../../base/modes.js";
+import { type Changes, type FilePair, percentOf, statusOf } from "../../diff/file-pair.js";
+import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
+import { Report } from "../../diff/output/report.js";
+import { refineChanges } from "../../diff/refine-changes.js";
+import { absolutePath } from "../../paths/absolute.js";
+import type { Pathspec } from "../../paths/pathspec.js";
+import type { Repository } from "../../repository/repository.js";
+import { pathspecFor } from "../../workspace/selection.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import { applyLeadingOptions } from "../arguments.js";
+import type { Command, Invocation } from "../command.js";
+import { jsonLine, pathFields } from "../json.js";
+import type { CommandDescription } from "../option-table.js";
+import { Output } from "../process/output.js";
+import { wantsColour } from "../process/terminal.js";
+import type { Settings } from "./settings.js";
+import { settle } from "./settings.js";
+
+/** What a command line asks to have compared. */
+export interface DiffRequest<State> {
+  readonly workspace: Workspace;
+  readonly settings: State;
+  /** The operands that name objects, as they were typed. */
+  readonly revisions: readonly ByteString[];
+  readonly pathspec: Pathspec;
+}
+
+/** All that sets one diff command apart from another. */
+export interface DiffSource<State extends Settings> {
+  readonly description: CommandDescription<State>;
+  /** The settings before any option. */
+  readonly defaults: (repository: Repository) => State;
+  readonly findChanges: (request: DiffRequest<State>) => Promise<Changes>;
+}
+
+const FAILED_CHECK = 2;
+
+function jsonOf(report: Report, pair: FilePair): ByteString {
+  const { before, after, relation, score } = pair;
+  const [oldOid, newOid] = [before, after].map(({ oid }) =>
+    oid === undefined ? null : report.objectName(oid, report.settings.abbrev),
+  );
+  return jsonLine({
+    ...pathFields(report.relative(after.path)),
+    status: statusOf(pair),
+    ...(relation && pathFields(report.relative(before.path), "oldPath")),
+    score: score ? percentOf(pair) : undefined,
+    oldMode: formatMode(before.mode),
+    newMode: formatMode(after.mode),
+    oldOid,
+    newOid,
+  });
+}
+
+async function show(
+  workspace: Workspace,
+  settings: Settings,
+  found: Changes,
+  output: Output,
+): Promise<number> {
+  const { colour, formats, quiet, exitCode } = settings;
+  const hasColour =
+    colour === "always" || (colour === "auto" && wantsColour(output.descriptor, workspace.context.env));
+  const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
+  const changes = await refineChanges(workspace, found, settings);
+  if (settings.json && formats.size > 0) {
+    const pairs = await stillDiffering(report, changes.pairs);
+    for (const pair of pairs) output.write(jsonOf(report, pair));
+    return exitCode && pairs.length > 0 ? 1 : 0;
+  }
+  const { hasDifferences, failedCheck } = await printChanges(report, changes);
+  return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
+}
+
+function createOutputFile({ context }: Workspace, path: ByteString): Output {
+  try {
+    return new Output(openSync(osPath(absolutePath(context.cwd, path)), "w"), `'${path}'`);
+  } catch (cause) {
+    throw new Failure("IO_ERROR", `could not open '${path}' for writing: ${describeCause(cause)}`, {
+      path,
+      cause,
+    });
+  }
+}
+
+/** Options may follow a revision, but not a path. */
+async function readCommandLine<State extends Settings>(
+  { args, workspace }: Invocation,
+  description: CommandDescription<State>,
+  settings: State,
+): Promise<{ revisions: ByteString[]; paths: readonly ByteString[] }> {
+  const revisions: ByteString[] = [];
+  for (let rest = args; ; rest = rest.slice(1)) {
+    rest = applyLeadingOptions(rest, description, settings);
+    if (rest.length === 0 || rest[0] === "--" || rest[0] === "--end-of-options")
+      return { revisions, paths: rest.slice(1) };
+    const { startsWithRevision, checkPaths } = await import("./operands.js");
+    if (!startsWithRevision(workspace, rest)) return { revisions, paths: checkPaths(workspace, rest) };
+    revisions.push(rest[0]);
+  }
+}
+
+async function run<State extends Settings>(
+  source: DiffSource<State>,
+  invocation: Invocation,
+): Promise<number> {
+  const { workspace } = invocation;
+  const settings = source.defaults(workspace.repository);
+  const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
+  settle(settings, workspace.repository);
+  const file =
+    settings.outputFile === undefined ? undefined : createOutputFile(workspace, settings.outputFile);
+  try {
+    const pathspec = pathspecFor(workspace, paths, "everything");
+    const found = await source.findChanges({ workspace, settings, revisions, pathspec });
+    return await show(workspace, settings, found, file ?? invocation.output);
+  } finally {
+    file?.flush();
+    if (file !== undefined) closeSync(file.descriptor);
+  }
+}
+
+export function diffCommand<State extends Settings>(source: DiffSource<State>): Command {
+  return { description: source.description, run: (invocation) => run(source, invocation) };
+}
