@@ -15,7 +15,7 @@ import { parseLooseObject } from "../../src/objects/reading/loose-object.js";
 import { Pack } from "../../src/objects/reading/pack.js";
 import { PackIndex } from "../../src/objects/reading/pack-index.js";
 import { GIT, output } from "../support/programs.js";
-import type { Target } from "./target.js";
+import { sourceOf, type Target } from "./target.js";
 
 const OID_SIZE = 20;
 
@@ -109,8 +109,6 @@ export function binaryTargets(folder: string, native: Native | undefined): Recor
     };
   };
   const readPack = (pack: Buffer, packIndex: Buffer) => {
-    const sourceOf = (bytes: Buffer) => (position: number, length: number) =>
-      bytes.subarray(position, position + length);
     const opened = new Pack(new PackIndex(sourceOf(packIndex), OID_SIZE), sourceOf(pack), OID_SIZE);
     for (const rank of samples.oids.map((oid) => opened.index.rankOf(oid)).filter((each) => each >= 0)) {
       opened.info(opened.index.offsetAt(rank));

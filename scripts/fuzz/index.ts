@@ -10,10 +10,11 @@ import { inScratchFolder } from "../support/programs.js";
 import { Random } from "../support/random.js";
 import { binaryTargets } from "./binary-targets.js";
 import { mutate } from "./mutate.js";
+import { refTargets } from "./ref-targets.js";
 import { TEXT_TARGETS } from "./text-targets.js";
 
 const REFUSALS = [Failure, IndexDamage, ObjectDamage, OversizedObject];
-/** No input is above a few kilobytes. */
+/** No input is much above 64 KiB. */
 const MOST_BUFFER_BYTES = 512 << 20;
 
 const { values } = parseArgs({
@@ -34,6 +35,7 @@ function loadAddon(path: string): Native {
 await inScratchFolder(async (folder) => {
   const all = {
     ...binaryTargets(folder, values.addon ? loadAddon(values.addon) : loadNative({})),
+    ...refTargets(folder),
     ...TEXT_TARGETS,
   };
   const targets = Object.entries(all).filter(([name]) => name === (values.only ?? name));

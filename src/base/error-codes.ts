@@ -16,6 +16,8 @@ export type ErrorCode =
   | "INDEX_LOCKED"
   | "OBJECT_MISSING"
   | "OBJECT_CORRUPT"
+  /** A ref, `packed-refs` or a reftable is damaged. */
+  | "REF_CORRUPT"
   /** The path is outside the work tree, inside `.git` or beyond a symbolic link. */
   | "INVALID_PATH"
   /** The index cannot take this path as asked: it is untracked, gone, or collides with a directory. */

@@ -1,9 +1,9 @@
+import { type ByteSource, fileSource } from "../base/byte-source.js";
 import { Failure, isMissing } from "../base/errors.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
-import { replacements, usesReftable } from "../repository/refs.js";
+import { replacements } from "../repository/refs/resolve.js";
 import type { Repository } from "../repository/repository.js";
 import { objectDirectories } from "./reading/alternates.js";
-import { type ByteSource, fileSource } from "./reading/byte-source.js";
 import { looseObjectInfo, parseLooseObject } from "./reading/loose-object.js";
 import { ObjectFiles } from "./reading/object-files.js";
 import type { Pack } from "./reading/pack.js";
@@ -95,7 +95,7 @@ export class ObjectStore {
       const isWanted =
         repository.context.env.GIT_NO_REPLACE_OBJECTS === undefined &&
         repository.config.boolean("core.usereplacerefs") !== false;
-      this.replaced = isWanted && !usesReftable(repository) ? replacements(repository) : new Map();
+      this.replaced = isWanted ? replacements(repository) : new Map();
     }
     let oid = named;
     for (let step = 0; this.replaced.has(oid); step++) {

@@ -5,13 +5,21 @@ import { type HashAlgorithm, SHA1, SHA256 } from "../base/hash.js";
 import { Config } from "./config/config.js";
 import { type ConfigSource, readConfigFile } from "./config/sources.js";
 import type { GitDirectory } from "./git-directory.js";
+import type { RefFormat } from "./refs/store.js";
 
 const EXTENSIONS_OF_ANY_VERSION = ["noop", "preciousobjects", "partialclone", "worktreeconfig"];
-const EXTENSIONS_OF_VERSION_1 = ["noop-v1", "objectformat", "refstorage", "relativeworktrees"];
+const EXTENSIONS_OF_VERSION_1 = [
+  "noop-v1",
+  "objectformat",
+  "refstorage",
+  "relativeworktrees",
+  "submodulepathconfig",
+];
 
 /** What a repository's own config files say of its form. Includes and `-c` have no say in this. */
 export interface RepositoryFormat {
   readonly hash: HashAlgorithm;
+  readonly refs: RefFormat;
   readonly isBare: boolean;
   /** `core.worktree` */
   readonly workTree: ByteString | undefined;
@@ -47,14 +55,40 @@ function chosen(config: Config, key: string, choices: readonly string[]): ByteSt
   return value;
 }
 
+function hashOf(config: Config): HashAlgorithm {
+  return chosen(config, "extensions.objectformat", ["sha1", "sha256"]) === "sha1" ? SHA1 : SHA256;
+}
+
+/** `<backend>` or `<backend>://<folder>` */
+function parseRefStorage(setting: string, value: ByteString, hash: HashAlgorithm): RefFormat {
+  const [, backend, folder] = /^(files|reftable)(?::\/\/(.*))?$/s.exec(value) ?? [];
+  if (backend === undefined) throw new Failure("UNSUPPORTED", `invalid value for '${setting}': '${value}'`);
+  return { hash, backend: backend as RefFormat["backend"], folder };
+}
+
+function refFormatOf(config: Config, { GIT_REFERENCE_BACKEND: override }: Environment): RefFormat {
+  // Git ignores the extensions of a config that gives no version.
+  const extensions = config.raw("core.repositoryformatversion") === undefined ? new Config([], {}) : config;
+  const key = "extensions.refstorage";
+  const configured = parseRefStorage(key, extensions.string(key) ?? "files", hashOf(extensions));
+  return override === undefined
+    ? configured
+    : parseRefStorage("GIT_REFERENCE_BACKEND", override, configured.hash);
+}
+
+/** Enough to read the HEAD of a repository inside another, whatever other extensions it has. */
+export function readRefFormat({ commonDir }: GitDirectory): RefFormat {
+  return refFormatOf(new Config(readConfigFile(`${commonDir}/config`).entries, {}), {});
+}
+
 export function readFormat({ gitDir, commonDir }: GitDirectory, env: Environment): RepositoryFormat {
   const common = readConfigFile(`${commonDir}/config`);
   const config = new Config(common.entries, env);
   const version = config.integer("core.repositoryformatversion");
-  if (version === undefined) return { hash: SHA1, isBare: false, workTree: undefined, sources: [common] };
-  checkVersion(config, version);
-  chosen(config, "extensions.refstorage", ["files", "reftable"]);
-  const hash = chosen(config, "extensions.objectformat", ["sha1", "sha256"]) === "sha1" ? SHA1 : SHA256;
+  if (version !== undefined) checkVersion(config, version);
+  const refs = refFormatOf(config, env);
+  const { hash } = refs;
+  if (version === undefined) return { hash, refs, isBare: false, workTree: undefined, sources: [common] };
   const sources = config.boolean("extensions.worktreeconfig")
     ? [common, readConfigFile(`${gitDir}/config.worktree`)]
     : [common];
@@ -63,6 +97,7 @@ export function readFormat({ gitDir, commonDir }: GitDirectory, env: Environment
   const layout = new Config(applies ? sources.flatMap(({ entries }) => entries) : [], env);
   return {
     hash,
+    refs,
     isBare: layout.boolean("core.bare") ?? false,
     workTree: layout.string("core.worktree"),
     sources,

@@ -1,8 +1,13 @@
+import { existsSync } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
+import { osPath } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { type ObjectId, parseObjectId } from "../base/hash.js";
+import { readRefFormat } from "./format.js";
 import { type GitDirectory, gitDirectoryAt, gitDirectoryBehind } from "./git-directory.js";
-import { resolveRef } from "./refs.js";
+import { BrokenRef } from "./refs/backend.js";
+import { headCommit } from "./refs/resolve.js";
+import { RefStore, type WithRefs } from "./refs/store.js";
 import { openGitDirectory, type Repository, requireWorkTree } from "./repository.js";
 
 /* Repositories inside a work tree: submodules, and strangers. */
@@ -16,6 +21,9 @@ const OUTER_VARIABLES = [
   "GIT_INDEX_FILE",
   "GIT_OBJECT_DIRECTORY",
   "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+  "GIT_REFERENCE_BACKEND",
+  "GIT_GRAFT_FILE",
+  "GIT_SHALLOW_FILE",
 ];
 
 function gitDirectoryOf(workTree: ByteString): GitDirectory | undefined {
@@ -31,10 +39,48 @@ export function holdsRepository(absolute: ByteString): boolean {
   return gitDirectoryOf(absolute) !== undefined;
 }
 
-/** The commit checked out in the repository at `path`, if there is one. */
+function headOrDamage(repository: WithRefs): ObjectId | BrokenRef | undefined {
+  try {
+    return headCommit(repository);
+  } catch (error) {
+    if (error instanceof BrokenRef) return error;
+    throw error;
+  }
+}
+
+/** Git counts such a submodule as modified, where it looks inside. */
+export function hasBrokenHead(repository: Repository): boolean {
+  return headOrDamage(repository) instanceof BrokenRef;
+}
+
+/** The paths that each operation has warned of: it may ask for one submodule's HEAD several times. */
+const warnedOf = new WeakMap<Repository, Set<ByteString>>();
+
+function warnOfUnknownHead(outer: Repository, path: ByteString, reason: ByteString): void {
+  const paths = warnedOf.get(outer) ?? new Set();
+  if (!paths.has(path)) outer.context.warn(`cannot tell which commit is checked out in '${path}': ${reason}`);
+  warnedOf.set(outer, paths.add(path));
+}
+
+function notRecognized(path: ByteString): ByteString {
+  return `'${path}/.git' not recognized as a git repository`;
+}
+
+/**
+ * The commit checked out in the repository at `path`, if there is one. Git takes a broken HEAD for none, and says
+ * nothing. The answer here is the same, with a warning.
+ */
 export function nestedHead(outer: Repository, path: ByteString): ObjectId | undefined {
-  const directory = gitDirectoryOf(`${requireWorkTree(outer)}/${path}`);
-  return directory && parseObjectId(outer.hash, resolveRef(directory, "HEAD") ?? "");
+  const workTree = `${requireWorkTree(outer)}/${path}`;
+  const directory = gitDirectoryOf(workTree);
+  if (directory === undefined) {
+    if (existsSync(osPath(`${workTree}/.git`))) warnOfUnknownHead(outer, path, notRecognized(path));
+    return undefined;
+  }
+  const head = headOrDamage({ refs: new RefStore(directory, readRefFormat(directory)) });
+  if (!(head instanceof BrokenRef)) return parseObjectId(outer.hash, head ?? "");
+  warnOfUnknownHead(outer, path, head.summary);
+  return undefined;
 }
 
 function open(outer: Repository, directory: GitDirectory, workTree: ByteString): Repository {
@@ -44,10 +90,12 @@ function open(outer: Repository, directory: GitDirectory, workTree: ByteString):
   return openGitDirectory({ ...outer.context, cwd: workTree, env }, directory, workTree, outer.outerConfig);
 }
 
-/** Undefined if nothing is checked out at `path`. A `.git` file that leads nowhere is a failure. */
+/** Undefined if nothing is checked out at `path`. A `.git` that is no repository is a failure. */
 export function openNested(outer: Repository, path: ByteString): Repository | undefined {
   const workTree = `${requireWorkTree(outer)}/${path}`;
   const directory = gitDirectoryBehind(`${workTree}/.git`);
+  if (directory === undefined && existsSync(osPath(`${workTree}/.git`)))
+    throw new Failure("NOT_A_REPOSITORY", notRecognized(path), { path });
   return directory && open(outer, directory, workTree);
 }
 

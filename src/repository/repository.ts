@@ -9,9 +9,10 @@ import { resolveConfig } from "./config/includes.js";
 import type { OuterConfig } from "./config/sources.js";
 import { type RepositoryFormat, readFormat } from "./format.js";
 import type { GitDirectory } from "./git-directory.js";
+import { RefStore, type WithRefs } from "./refs/store.js";
 
 /** Where a repository's parts are, and its config. Paths are absolute. */
-export interface Repository extends GitDirectory {
+export interface Repository extends GitDirectory, WithRefs {
   readonly context: Context;
   readonly workTree: ByteString | undefined;
   /** The current directory within the work tree, with a closing slash; "" at the top or outside. */
@@ -69,8 +70,9 @@ export function openGitDirectory(
   const isInside = top !== undefined && here.startsWith(top);
   const baseDirectory = isInside && workTree !== undefined ? workTree : cwd;
   const { GIT_INDEX_FILE: index = `${directory.gitDir}/index`, GIT_OBJECT_DIRECTORY: objects } = env;
+  const withRefs = { ...directory, refs: new RefStore(directory, format.refs) };
   return {
-    ...directory,
+    ...withRefs,
     context,
     workTree,
     prefix: isInside ? here.slice(top.length) : "",
@@ -78,7 +80,7 @@ export function openGitDirectory(
     indexPath: index && absolutePath(baseDirectory, index),
     objectDirectory: objects ? absolutePath(baseDirectory, objects) : `${directory.commonDir}/objects`,
     hash: format.hash,
-    config: resolveConfig(sources, env, directory),
+    config: resolveConfig(sources, env, withRefs),
     outerConfig,
   };
 }

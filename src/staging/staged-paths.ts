@@ -6,7 +6,10 @@ import { compareWithHead } from "../status/head-comparison.js";
 import { matchesEntry } from "../workspace/selection.js";
 import type { Transaction } from "./transaction.js";
 
-/** The merged entries that differ from HEAD: what `--again` updates. */
+/**
+ * The merged entries that differ from HEAD: what `--again` updates. A HEAD that cannot be read is a failure.
+ * Git takes it for an unborn branch, and so stages every edit in the work tree.
+ */
 export async function stagedPaths(
   { editor, workspace }: Transaction,
   pathspec: Pathspec,

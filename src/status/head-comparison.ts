@@ -2,9 +2,8 @@ import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory } from "../base/modes.js";
 import { cachedTrees } from "../index-format/extensions/cache-tree.js";
-import { resolveTree } from "../objects/revision.js";
+import { headTree } from "../objects/revision.js";
 import { walkTree } from "../objects/tree.js";
-import { resolveRef } from "../repository/refs.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 export interface HeadComparison {
@@ -23,8 +22,7 @@ export async function compareWithHead({
 }: Workspace): Promise<HeadComparison> {
   const { entries, cacheTree } = index;
   const { pacer } = context;
-  const head = resolveRef(repository, "HEAD");
-  const tree = head && resolveTree(repository, objects, head);
+  const tree = headTree(repository, objects);
   const known = cacheTree ? cachedTrees(cacheTree, entries.oidSize) : new Map<ByteString, ObjectId>();
   const same = new Uint8Array(entries.count);
   const differsFrom = (directory: ByteString, oid: ObjectId): boolean => {

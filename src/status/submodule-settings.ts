@@ -1,7 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists, readFileIfExists } from "../base/files.js";
-import { resolveRevision } from "../objects/revision.js";
+import { revisionIfReadable } from "../objects/revision.js";
 import { parsePathspec } from "../paths/pathspec.js";
 import { Config } from "../repository/config/config.js";
 import { parseConfigText } from "../repository/config/syntax.js";
@@ -28,7 +28,7 @@ function readModulesFile(workspace: Workspace): Buffer | undefined {
   if (lstatIfExists(path) !== undefined) return readFileIfExists(path);
   const indexed = workspace.indexedContent(FILE);
   if (indexed !== undefined) return indexed;
-  const committed = resolveRevision(repository, workspace.objects, `HEAD:${FILE}`);
+  const committed = revisionIfReadable(repository, workspace.objects, `HEAD:${FILE}`);
   return committed === undefined ? undefined : workspace.objects.read(committed).data;
 }
 

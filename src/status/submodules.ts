@@ -1,7 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
-import { openNested } from "../repository/nested.js";
+import { hasBrokenHead, openNested } from "../repository/nested.js";
 import { CLEAN } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
@@ -39,6 +39,7 @@ export class Submodules {
     const repository =
       ignored === "dirty" || ignored === "all" ? undefined : openNested(this.workspace.repository, path);
     if (repository === undefined) return undefined;
+    if (hasBrokenHead(repository)) return { modified: true, untracked: false };
     const dirt = await new Workspace(repository, this.workspace.counters).use((inner) =>
       statusOf(inner, ignored === "none", this.options.verify),
     );

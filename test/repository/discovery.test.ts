@@ -107,20 +107,6 @@ describe("a repository is refused by name", () => {
     expect(expectSameAsGit(repo, ["ls-files"]).stderr).toContain(name);
   });
 
-  it("only when reftable refs must be read", () => {
-    const repo = editedRepository();
-    repo.writeAll({
-      ".git/config": "[core]\nrepositoryformatversion = 1\n[extensions]\nrefStorage = reftable\n",
-      ".git/reftable/tables.list": "",
-      ".git/HEAD": "ref: refs/heads/.invalid\n",
-    });
-    expect(repo.tsgit(["diff-files", "--name-only", "dir"]).stdout).toBe("dir/sub/file\n");
-    expect(repo.tsgit(["update-index", "--again"])).toMatchObject({
-      status: 128,
-      stderr: expect.stringContaining("reftable"),
-    });
-  });
-
   it.skipIf(!IS_ROOT)("if another user owns it, before any of its commands can run", () => {
     const repo = editedRepository();
     repo.git("config", "core.fsmonitor", "touch ran; false");

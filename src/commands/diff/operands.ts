@@ -1,9 +1,8 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { lstatIfExists } from "../../base/files.js";
-import { resolveRevision } from "../../objects/revision.js";
+import { revisionIfReadable } from "../../objects/revision.js";
 import { absolutePath } from "../../paths/absolute.js";
-import { usesReftable } from "../../repository/refs.js";
 import type { Workspace } from "../../workspace/workspace.js";
 
 /* Git's diff commands take revisions too, so without `--` an operand must prove that it is a path. */
@@ -27,7 +26,7 @@ function isPath(workspace: Workspace, operand: ByteString): boolean {
 }
 
 function isRevision({ repository, objects }: Workspace, operand: ByteString): boolean {
-  return !usesReftable(repository) && resolveRevision(repository, objects, operand) !== undefined;
+  return revisionIfReadable(repository, objects, operand) !== undefined;
 }
 
 /** `args` run from an operand to the end of the command line. */

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync } from "node:fs";
+import { fileSource } from "../../base/byte-source.js";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { ioFailure, isMissing } from "../../base/errors.js";
 import { touch } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
-import { fileSource } from "./byte-source.js";
 import { Pack } from "./pack.js";
 import { PackIndex } from "./pack-index.js";
 import { ObjectDamage } from "./stored-object.js";

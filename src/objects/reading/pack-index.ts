@@ -1,5 +1,5 @@
+import type { ByteSource } from "../../base/byte-source.js";
 import type { ObjectId } from "../../base/hash.js";
-import type { ByteSource } from "./byte-source.js";
 import { ObjectDamage } from "./stored-object.js";
 
 const SIGNATURE = 0xff744f63;

@@ -1,4 +1,4 @@
-import type { ByteSource } from "./byte-source.js";
+import type { ByteSource } from "../../base/byte-source.js";
 import { applyDelta, deltaSizes } from "./delta.js";
 import type { PackIndex } from "./pack-index.js";
 import {

@@ -1,6 +1,6 @@
+import { crc32 } from "../../base/crc32.js";
 import { writeFully } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
-import { crc32 } from "./crc32.js";
 import { compress } from "./settings.js";
 
 export const PACK_HEADER_SIZE = 12;

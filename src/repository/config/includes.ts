@@ -6,7 +6,8 @@ import { absolutePath } from "../../paths/absolute.js";
 import { directoryAbove } from "../../paths/directories.js";
 import { wildmatch } from "../../paths/wildmatch.js";
 import type { GitDirectory } from "../git-directory.js";
-import { currentBranch } from "../refs.js";
+import { currentBranch } from "../refs/resolve.js";
+import type { WithRefs } from "../refs/store.js";
 import { Config } from "./config.js";
 import { expandHome } from "./home.js";
 import { type ConfigSource, readConfigFile } from "./sources.js";
@@ -29,7 +30,7 @@ class IncludeResolver {
 
   constructor(
     private readonly env: Environment,
-    private readonly directory: GitDirectory | undefined,
+    private readonly directory: (GitDirectory & WithRefs) | undefined,
     private readonly urls: readonly ByteString[],
   ) {}
 
@@ -99,7 +100,7 @@ class IncludeResolver {
 export function resolveConfig(
   sources: readonly ConfigSource[],
   env: Environment,
-  directory?: GitDirectory,
+  directory?: GitDirectory & WithRefs,
 ): Config {
   const resolve = (urls: readonly ByteString[]): IncludeResolver => {
     const resolver = new IncludeResolver(env, directory, urls);

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
-import { type ByteString, osPath } from "../../base/bytes.js";
-import { ioFailure } from "../../base/errors.js";
-import { readFully } from "../../base/files.js";
+import { type ByteString, osPath } from "./bytes.js";
+import { ioFailure } from "./errors.js";
+import { readFully } from "./files.js";
 
 /** Gives the bytes from `position` on: `length` of them, or as many as there are. */
 export type ByteSource = (position: number, length: number) => Buffer;

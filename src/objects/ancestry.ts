@@ -1,0 +1,74 @@
+import type { ByteString } from "../base/bytes.js";
+import { readFileIfExists } from "../base/files.js";
+import { type ObjectId, parseObjectId } from "../base/hash.js";
+import { absolutePath } from "../paths/absolute.js";
+import type { Repository } from "../repository/repository.js";
+import { corruptObject, type ObjectStore } from "./object-store.js";
+
+const LONGEST_TAG_CHAIN = 100;
+
+/** The names in the header lines `field` of a commit or tag. */
+function linksOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree" | "parent"): ObjectId[] {
+  const [header] = objects.read(oid).data.toString("latin1").split("\n\n", 1);
+  const links: ObjectId[] = [];
+  for (const line of header.split("\n").filter((each) => each.startsWith(`${field} `))) {
+    const link = parseObjectId(objects.hash, line.slice(field.length + 1));
+    if (link === undefined) throw corruptObject(oid, `its ${field} line is malformed`);
+    links.push(link);
+  }
+  if (links.length === 0 && field !== "parent") throw corruptObject(oid, `it has no ${field} line`);
+  return links;
+}
+
+/**
+ * Follows tags, and a commit to its tree, until an object of the wanted type; for "", of any but "tag".
+ * Undefined if there is none of that type. An object that cannot be read on the way is a failure.
+ */
+export function peel(objects: ObjectStore, start: ObjectId, wanted: string): ObjectId | undefined {
+  let oid = start;
+  for (let step = 0; step < LONGEST_TAG_CHAIN; step++) {
+    const { type } = objects.info(oid);
+    if (type === wanted || wanted === "object" || (wanted === "" && type !== "tag")) return oid;
+    if (type !== "tag" && !(type === "commit" && wanted === "tree")) return undefined;
+    [oid] = linksOf(objects, oid, type === "tag" ? "object" : "tree");
+  }
+  throw corruptObject(start, `it starts a chain of more than ${LONGEST_TAG_CHAIN} tags`);
+}
+
+/** Each line has a commit, then the parents that it is given. A shallow clone's last commits are given none. */
+function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Map<ObjectId, ObjectId[]> {
+  const { GIT_GRAFT_FILE = `${commonDir}/info/grafts`, GIT_SHALLOW_FILE = `${commonDir}/shallow` } =
+    context.env;
+  const linesOf = (path: ByteString): ByteString[] =>
+    (path && readFileIfExists(absolutePath(baseDirectory, path))?.toString("latin1").split("\n")) || [];
+  const grafts = new Map<ObjectId, ObjectId[]>();
+  for (const line of [GIT_GRAFT_FILE, GIT_SHALLOW_FILE].flatMap(linesOf)) {
+    const names = line.trim().toLowerCase().split(/\s+/);
+    if (names.every((name) => parseObjectId(hash, name))) grafts.set(names[0], names.slice(1));
+  }
+  return grafts;
+}
+
+/** Steps from commits to their parents. */
+export class Ancestry {
+  private grafts: ReadonlyMap<ObjectId, ObjectId[]> | undefined;
+
+  constructor(
+    private readonly repository: Repository,
+    private readonly objects: ObjectStore,
+  ) {}
+
+  /** Parents count from 1; 0 is the commit itself. */
+  parent(oid: ObjectId, number: number): ObjectId | undefined {
+    const commit = peel(this.objects, oid, "commit");
+    if (commit === undefined || number === 0) return commit;
+    this.grafts ??= readGrafts(this.repository);
+    return (this.grafts.get(commit) ?? linksOf(this.objects, commit, "parent"))[number - 1];
+  }
+
+  ancestor(oid: ObjectId, generations: number): ObjectId | undefined {
+    let commit = this.parent(oid, 0);
+    for (let left = generations; left > 0 && commit !== undefined; left--) commit = this.parent(commit, 1);
+    return commit;
+  }
+}

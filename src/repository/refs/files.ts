@@ -1,0 +1,106 @@
+import { readdirSync, readlinkSync } from "node:fs";
+import { type ByteString, osPath } from "../../base/bytes.js";
+import { Failure, ioFailure, isMissing } from "../../base/errors.js";
+import { lstatIfExists, readFileIfExists, statIfExists } from "../../base/files.js";
+import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
+import { BrokenRef, type LogEntry, type RefBackend, type RefValue } from "./backend.js";
+import { isValidRefName } from "./names.js";
+import { PackedRefs } from "./packed-refs.js";
+
+const LOG_LINE = /^([0-9a-f]+) ([0-9a-f]+) [^\t]*\t?(.*)$/s;
+
+export function readLooseRef(
+  folder: ByteString,
+  name: ByteString,
+  hash: HashAlgorithm,
+): RefValue | undefined {
+  const path = `${folder}/${name}`;
+  let stats = lstatIfExists(path);
+  if (stats?.isSymbolicLink()) {
+    const target = readlinkSync(osPath(path), "latin1");
+    if (target.startsWith("refs/")) return { target };
+    stats = statIfExists(path);
+    if (stats === undefined) throw new BrokenRef(name, `'${path}' is a link that leads nowhere`);
+  }
+  if (stats === undefined || stats.isDirectory()) return undefined;
+  const text = stats.isFile() ? readFileIfExists(path)?.toString("latin1") : "";
+  if (text === undefined) return undefined;
+  const [, isSymbolic, word] = /^(ref:[ \t\r\n]*)?([^ \t\r\n]*)/.exec(text) ?? [];
+  if (isSymbolic) return { target: word };
+  const oid = parseObjectId(hash, word);
+  if (oid === undefined) throw new BrokenRef(name, `'${path}' holds no object name`);
+  return { oid };
+}
+
+function namesIn(folder: ByteString): ByteString[] {
+  try {
+    return statIfExists(folder) ? readdirSync(osPath(folder), "latin1") : [];
+  } catch (error) {
+    if (isMissing(error)) return [];
+    throw ioFailure("unable to read", folder, error);
+  }
+}
+
+/**
+ * A file for each ref, over `packed-refs`. Git packs a ref before it removes the ref's file, so a reader that
+ * looks at the file first finds the ref in one place or the other.
+ */
+export class FilesBackend implements RefBackend {
+  private lastRead: { readonly stamp: string; readonly refs: PackedRefs } | undefined;
+
+  constructor(
+    private readonly folder: ByteString,
+    private readonly hash: HashAlgorithm,
+  ) {}
+
+  read(name: ByteString): RefValue | undefined {
+    const loose = readLooseRef(this.folder, name, this.hash);
+    if (loose !== undefined || !name.startsWith("refs/")) return loose;
+    const [next] = this.packed()?.from(name) ?? [];
+    return next?.name === name ? { oid: next.oid } : undefined;
+  }
+
+  list(prefix: ByteString): Map<ByteString, RefValue> {
+    const refs = new Map(this.looseUnder(prefix));
+    for (const { name, oid } of this.packed()?.from(prefix) ?? []) {
+      if (!name.startsWith(prefix)) break;
+      if (!refs.has(name)) refs.set(name, { oid });
+    }
+    return refs;
+  }
+
+  *log(name: ByteString): Iterable<LogEntry> {
+    const path = `${this.folder}/logs/${name}`;
+    const text = statIfExists(path)?.isFile() ? readFileIfExists(path)?.toString("latin1") : undefined;
+    for (const line of text?.split("\n").reverse() ?? []) {
+      const [, before, after, message] = LOG_LINE.exec(line) ?? [];
+      // As in git, a line that makes no sense is not counted.
+      if (before?.length === this.hash.size * 2 && after.length === before.length)
+        yield { before, after, message };
+    }
+  }
+
+  private *looseUnder(prefix: ByteString): Iterable<[ByteString, RefValue]> {
+    for (const name of namesIn(`${this.folder}/${prefix}`).map((inner) => prefix + inner)) {
+      if (!isValidRefName(name)) continue;
+      const value = readLooseRef(this.folder, name, this.hash);
+      if (value === undefined) yield* this.looseUnder(`${name}/`);
+      else yield [name, value];
+    }
+  }
+
+  /** Read again only if git has replaced the file since. */
+  private packed(): PackedRefs | undefined {
+    const path = `${this.folder}/packed-refs`;
+    const stats = statIfExists(path);
+    if (stats === undefined) return undefined;
+    if (!stats.isFile()) throw new Failure("REF_CORRUPT", `'${path}' is not a file`, { path });
+    const stamp = [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join();
+    if (this.lastRead?.stamp !== stamp)
+      this.lastRead = {
+        stamp,
+        refs: new PackedRefs(readFileIfExists(path) ?? Buffer.alloc(0), path, this.hash),
+      };
+    return this.lastRead.refs;
+  }
+}
