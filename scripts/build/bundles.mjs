@@ -4,7 +4,7 @@ import { build } from "esbuild";
 import { ROOT } from "./root.mjs";
 
 /** Each gets a file of its own, which is read only by the runs that use it. */
-const LIBRARIES = ["chalk", "commander", "fast-glob", "get-east-asian-width", "pako"];
+const LIBRARIES = ["chalk", "commander", "fast-glob", "get-east-asian-width", "iconv-lite", "pako"];
 
 // Loading these costs up to 5 ms each and most runs need none, so they load when a member is first used.
 const PRELUDE = `"use strict";

@@ -4,4 +4,6 @@ export interface Decoder {
   decode(chunk: Buffer, isLast: boolean): string | undefined;
   /** Whether encoding the text again would give the bytes that were decoded. */
   isReversible(): boolean;
+  /** The last code stood for a letter and an accent. Whether git keeps that accent depends on the size of its buffer. */
+  endsInAccentedPair?(): boolean;
 }

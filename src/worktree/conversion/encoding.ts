@@ -3,7 +3,7 @@ import type { Content } from "../../base/content.js";
 import { Failure } from "../../base/errors.js";
 import type { Config } from "../../repository/config/config.js";
 import type { AttributeValue } from "../attribute-rules.js";
-import { codePageDecoder } from "./code-page-decoder.js";
+import { codePageDecoder } from "./code-pages/names.js";
 import type { Decoder } from "./decoder.js";
 import type { Job, Step } from "./job.js";
 import { byteOrderFault, unicodeDecoder } from "./unicode-encodings.js";
@@ -45,14 +45,13 @@ async function toUtf8(
     return leaveUndecoded(content, fault.message, job);
   }
   const decoder = unicodeDecoder(encoding, start) ?? codePageDecoder(encoding);
-  if (decoder === undefined) {
-    const summary = `failed to encode '${path}' from ${encoding} to UTF-8: tsgit does not support that encoding`;
-    throw new Failure("UNSUPPORTED", summary, { path });
-  }
+  const problem = `failed to encode '${path}' from ${encoding} to UTF-8`;
+  const refusal = (reason: string): Failure => new Failure("UNSUPPORTED", `${problem}: ${reason}`, { path });
+  if (decoder === undefined) throw refusal("tsgit does not support that encoding");
   const decoded = await decodeAll(content, decoder, job);
-  if (decoded === undefined) {
-    return leaveUndecoded(content, `failed to encode '${path}' from ${encoding} to UTF-8`, job);
-  }
+  if (decoded === undefined) return leaveUndecoded(content, problem, job);
+  if (decoder.endsInAccentedPair?.())
+    throw refusal("git may drop the accent of its last letter; end it with a newline");
   if (roundTrip && !decoder.isReversible()) {
     throw job.failure(`encoding '${path}' from ${encoding} to UTF-8 and back is not the same`);
   }

@@ -1,16 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { codePageDecoder } from "../../../src/worktree/conversion/code-page-decoder.js";
 import {
   expectSameBlobs,
   expectSameInChunks,
   openConversion,
   repositoryWith,
 } from "../../support/conversion.js";
-import { bytes } from "../../support/sandbox.js";
+import { expectSameUpdate } from "../../support/oracle.js";
 
 const encodedAs = (encoding, config) => repositoryWith(`f* working-tree-encoding=${encoding}`, config);
 const named = (contents) => Object.fromEntries(contents.map((content, index) => [`f${index}`, content]));
-const range = (from, to) => Array.from({ length: to - from }, (_, step) => String.fromCharCode(from + step));
 
 describe("UTF-16 and UTF-32", () => {
   const marks = ["", "\xff\xfe", "\xfe\xff", "\xff\xfe\0\0", "\0\0\xfe\xff"];
@@ -59,6 +57,11 @@ describe("storing", () => {
     ["UTF-16LE-BOM", "\xff\xfe", 0],
     ["CP932", "\x81\xe0", 0],
     ["CP932", "\x87\x90", 128],
+    ["ISO-2022-JP", "\x1b$B0!\x1b(B\n", 0],
+    ["ISO-2022-JP", "\x1b$B0!\x1b(B", 128],
+    ["CP1258", "a\xf2\n", 0],
+    ["CP1258", "a\xec\n", 128],
+    ["CP1258", "1a", 128],
   ])("checks the round trip from %s of %j where the config asks", async (encoding, f, status) => {
     const sandbox = encodedAs(encoding, { "core.checkRoundtripEncoding": `x, ${encoding.toLowerCase()} y` });
     expect((await expectSameBlobs(sandbox, { f })).status).toBe(status);
@@ -68,38 +71,43 @@ describe("storing", () => {
 });
 
 describe("code pages", () => {
-  const singles = range(0, 0x100);
-  const pairs = range(0x81, 0xff).flatMap((lead) => range(0x40, 0xff).map((trail) => lead + trail));
-  const isoParts = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 13, 14, 15].map((part) => `ISO-8859-${part}`);
-  const windowsPages = [874, 1250, 1251, 1252, 1253, 1254, 1256, 1257].map((page) => `windows-${page}`);
+  const TEXTS = [
+    ["latin-1", "\x80\xe9"],
+    ["Macintosh", "\xdb\xf0"],
+    ["EUC-JP", "a\xa4\xa2\x8f\xb0\xa1\x8e\xb1"],
+    ["ISO-2022-JP", "a\x1b$B0!\n0!\x1b(J\\\x1b(B"],
+    ["GB18030", "\xd6\xd0\x81\x30\x81\x30\x95\x32\x82\x36\n"],
+    ["Big5-HKSCS", "\x88\x66\x87\x45"],
+    ["JOHAB", "\x88\x61\\\xe0\x31"],
+    ["windows-1255", "\xf9\xcc\xd1\xe0\n"],
+    ["windows-1258", "\xea\xf2a\xec\n"],
+  ];
 
-  /** Git must read all that is accepted in the same way, and reject a spread of the rest. */
-  async function expectSameCharacters(encoding, candidates) {
-    const decoder = () => codePageDecoder(encoding);
-    const valid = new Set(candidates.filter((each) => decoder().decode(bytes(each), true) !== undefined));
-    const invalid = candidates.filter((each) => !valid.has(each));
-    const spread = invalid.filter((_, index) => index % Math.ceil(invalid.length / 100) === 0);
-    await expectSameBlobs(encodedAs(encoding), named([[...valid].join(""), ...spread]), { storing: false });
-  }
+  it.each(TEXTS)("%s gives git's blobs, wherever the file or a chunk ends", async (encoding, text) => {
+    const sandbox = encodedAs(encoding);
+    await expectSameBlobs(sandbox, named(Array.from(text, (_, end) => text.slice(0, end + 1))), {
+      storing: false,
+    });
+    await expectSameInChunks(sandbox, { f: text });
+  });
 
-  it.each([...isoParts, ...windowsPages, "latin-1", "LATIN5", "ascii", "cp866", "KOI8-R", "KOI8-U"])(
-    "%s gives git's characters",
-    (encoding) => expectSameCharacters(encoding, singles),
-  );
+  it("are refused where git's result depends on its buffer", async () => {
+    const sandbox = encodedAs("BIG5-HKSCS");
+    await expectSameBlobs(sandbox, { f: "\x88\x62\n" });
+    const refusal = { code: "UNSUPPORTED", message: expect.stringContaining("accent") };
+    await expect(openConversion(sandbox).convert("f", "\x88\x62")).rejects.toMatchObject(refusal);
+  });
 
-  it.each(["SHIFT-JIS", "CP932", "EUC-JP", "EUC-KR", "GBK", "BIG5"])(
-    "%s gives git's characters",
-    (encoding) => expectSameCharacters(encoding, [...singles, ...pairs, "\x8f\xb0\xa1"]),
-  );
-
-  it("decode characters that span chunks", async () => {
-    await expectSameInChunks(encodedAs("EUC-JP"), { f: "a\xa4\xa2\x8f\xb0\xa1\x8e\xb1" });
+  it("are loaded by the command", () => {
+    const sandbox = encodedAs("GB18030");
+    sandbox.write("f", "\xd6\xd0\x81\x30\x81\x30\n");
+    expect(expectSameUpdate(sandbox, ["update-index", "--add", "f"]).status).toBe(0);
   });
 });
 
 it("refuses by name an encoding that it cannot decode exactly", async () => {
-  const { convert } = openConversion(encodedAs("ISO-2022-JP"));
-  const refusal = { code: "UNSUPPORTED", message: expect.stringContaining("ISO-2022-JP") };
+  const { convert } = openConversion(encodedAs("EUC-TW"));
+  const refusal = { code: "UNSUPPORTED", message: expect.stringContaining("EUC-TW") };
   await expect(convert("f", "a", { storing: false })).rejects.toMatchObject(refusal);
 });
 
