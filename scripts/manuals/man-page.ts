@@ -1,4 +1,4 @@
-import { fullName, spellOption } from "../../src/commands/help.js";
+import { fullName, INERT_TITLE, spellOption } from "../../src/commands/help.js";
 import type { CommandDescription } from "../../src/commands/option-table.js";
 import { ENVIRONMENT, EXIT_CODES } from "./common-facts.js";
 
@@ -10,12 +10,13 @@ function item(term: string, text: string): string {
   return `.TP\n\\fB${escaped(term)}\\fR\n${escaped(text)}`;
 }
 
-function body({ groups, examples }: CommandDescription): string[] {
+function body({ groups, inert, examples }: CommandDescription): string[] {
   return [
     ...groups.flatMap(({ title, options }) => [
       `.SS ${escaped(title)}`,
       ...options.map((option) => item(spellOption(option), option.help)),
     ]),
+    ...(inert ? [`.SS ${INERT_TITLE}`, escaped(inert.join(" "))] : []),
     ".SS Examples",
     ...examples.map(({ command, purpose }) => item(command, `${purpose}.`)),
   ];

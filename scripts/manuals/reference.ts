@@ -1,4 +1,4 @@
-import { fullName, spellOption } from "../../src/commands/help.js";
+import { fullName, INERT_TITLE, spellOption } from "../../src/commands/help.js";
 import type { CommandDescription, Option } from "../../src/commands/option-table.js";
 import { ENVIRONMENT, EXIT_CODES } from "./common-facts.js";
 
@@ -11,15 +11,20 @@ function table(heading: string, rows: readonly (readonly [term: string, text: st
   ].join("\n");
 }
 
+function listed(names: readonly string[]): string {
+  return names.map((name) => `\`${name}\``).join(", ");
+}
+
 function section(description: CommandDescription): string[] {
-  const { summary, synopsis, groups, examples, refused, abbreviations } = description;
+  const { summary, synopsis, groups, examples, inert, refused, abbreviations } = description;
   const row = (option: Option<never>) =>
     [spellOption(option), option.help + (option.addition ? " (not in git)" : "")] as const;
   return [
     `## ${fullName(description)}`,
     `\`${fullName(description)} ${synopsis}\`: ${summary}.${abbreviations ? " The long options that git has may be abbreviated." : ""}`,
     ...groups.map(({ title, options }) => table(title, options.map(row))),
-    ...(refused ? [`Refused with exit code 129: ${refused.map((name) => `\`${name}\``).join(", ")}.`] : []),
+    ...(inert ? [`${INERT_TITLE}: ${listed(inert)}.`] : []),
+    ...(refused ? [`Refused with exit code 129: ${listed(refused)}.`] : []),
     `\`\`\`sh\n${examples.map(({ command, purpose }) => `# ${purpose}\n${command}`).join("\n\n")}\n\`\`\``,
   ];
 }

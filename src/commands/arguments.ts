@@ -42,12 +42,28 @@ function unknownOption(
   typed: ByteString,
   { refused, openingQuote = "`" }: CommandDescription,
 ): Failure {
-  if (refused?.includes(spelling.replace(/^--no-/, "--")))
+  if (refused?.includes(spelling.replace(/^--no-/, "--").replace(/^-\d+$/, "-<number>")))
     return usageError(`option '${spelling}' is not supported by tsgit`);
   return new UnknownOption(
     spelling,
     `unknown ${spelling.startsWith("--") ? "option" : "switch"} ${openingQuote}${typed}'`,
   );
+}
+
+/** A row for an option that is accepted and does nothing. */
+function inertOption<State>(
+  spelling: ByteString,
+  { inert }: CommandDescription<State>,
+): Option<State> | undefined {
+  const ending = ["", "=", "[=]"].find((each) => inert?.includes(spelling + each));
+  if (ending === undefined) return undefined;
+  return {
+    value: ending ? "<value>" : undefined,
+    optional: ending === "[=]",
+    standalone: true,
+    help: "",
+    apply: () => {},
+  };
 }
 
 interface Spelling<State> {
@@ -70,6 +86,8 @@ function findLong<State>(
         candidates.push(spelling);
     }
   }
+  const inert = inertOption(`--${name}`, description);
+  if (inert !== undefined) return { name, option: inert, negated: false };
   if (candidates.length < 2) return candidates[0];
   const [first, second] = candidates.slice(-2);
   throw usageError(`ambiguous option: ${name} (could be --${first.name} or --${second.name})`);
@@ -117,14 +135,18 @@ function* readLetters<State>(
     if (!letters.startsWith("no-") && !options.some(({ long }) => long?.startsWith(letters))) return;
     throw usageError(`did you mean \`--${letters}\` (with two dashes)?`);
   };
+  if (/^\d\d+$/.test(letters) && description.refused)
+    throw unknownOption(`-${letters}`, letters, description);
   for (let at = 0; at < letters.length; at++) {
     const letter = letters[at];
-    const option = options.find(({ short }) => short === letter);
+    const option = options.find(({ short }) => short === letter) ?? inertOption(`-${letter}`, description);
     if (at === 0 && option?.value === undefined) refuseLongName();
     if (option === undefined) {
       if (letter === "h") throw new HelpRequest(129);
       throw unknownOption(`-${letter}`, letter, description);
     }
+    if (option.standalone && letters.length > 1)
+      throw usageError(`switch \`${letter}' cannot be bundled, as in '-${letters}'`);
     const takesValue = option.value !== undefined;
     const value = takesValue
       ? takeValue(option, letters.slice(at + 1) || undefined, rest, `switch \`${letter}'`)

@@ -30,14 +30,20 @@ const CONFLICT_OPTIONS: readonly Row[] = [
     help: "like -c, without hunks that take one side (the default with -p)",
     apply: assigns(() => ({ combinesConflicts: true, isDense: true })),
   },
-  { short: "q", help: "accepted for old scripts; as in git, it does nothing", apply: () => {} },
+  {
+    short: "m",
+    long: "no-diff-merges",
+    help: "undo -c or --cc",
+    apply: assigns(() => ({ combinesConflicts: false })),
+  },
 ];
 
 const DESCRIPTION = describeDiffCommand<Settings>({
   name: "diff-files",
   summary: "compare the files in the work tree with the index",
   synopsis: "[<options>] [--] [<pathspec>...]",
-  groups: [{ title: "Conflicts", options: CONFLICT_OPTIONS }],
+  groups: [{ title: "Conflicts", options: CONFLICT_OPTIONS.map((row) => ({ ...row, standalone: true })) }],
+  inert: ["-q"],
   examples: [
     {
       command: "tsgit diff-files --name-status",

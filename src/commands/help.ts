@@ -15,6 +15,8 @@ export function spellOption({ short, long, value, optional, negatable }: Option<
   return optional ? `${names}[${long ? "=" : ""}${value}]` : `${names}${long ? "=" : " "}${value}`;
 }
 
+export const INERT_TITLE = "Accepted without effect, as in git";
+
 export function fullName({ name }: CommandDescription): string {
   return name === "tsgit" ? name : `tsgit ${name}`;
 }
@@ -56,7 +58,9 @@ export function helpText(
     styleTitle: (title) => (title === "Usage:" ? "usage:" : title),
   });
   const examples = description.examples.map(({ command, purpose }) => `  # ${purpose}\n  ${command}\n`);
-  return fromText(`${page.helpInformation()}\nExamples:\n${examples.join("\n")}`);
+  const names = page.createHelp().boxWrap(description.inert?.join(" ") ?? "", WIDTH - 2);
+  const inert = names && `\n${INERT_TITLE}:\n${names.replace(/^/gm, "  ")}\n`;
+  return fromText(`${page.helpInformation()}${inert}\nExamples:\n${examples.join("\n")}`);
 }
 
 /** "(Did you mean --refresh?)" on a line of its own, or nothing. */

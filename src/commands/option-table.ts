@@ -22,6 +22,8 @@ export interface Option<State> {
   readonly choices?: readonly string[];
   /** `--no-<long>` is accepted too. */
   readonly negatable?: boolean;
+  /** Its letter cannot be bundled with others. */
+  readonly standalone?: boolean;
   /** Not one of git's. It must be spelled in full, so it never makes one of git's abbreviations ambiguous. */
   readonly addition?: boolean;
   /** One short line, starting in lower case. */
@@ -49,8 +51,10 @@ export interface CommandDescription<State = never> {
   readonly examples: readonly Example[];
   /** Long options may be shortened to any unambiguous prefix. */
   readonly abbreviations: boolean;
-  /** Options of git's that tsgit does not have, such as "-S" and "--word-diff". */
+  /** Options of git's that tsgit does not have, such as "-n" and "--follow". */
   readonly refused?: readonly string[];
+  /** Options that git accepts to no effect. "=" after the name asks for a value, and "[=]" allows one. */
+  readonly inert?: readonly string[];
   /** How git opens the quotation of an unknown option's name, if not with a backquote. */
   readonly openingQuote?: string;
 }

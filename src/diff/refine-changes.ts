@@ -2,8 +2,10 @@ import type { ByteString } from "../base/bytes.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Changes, type FilePair, isRewrite, statusOf } from "./file-pair.js";
 import type { PairingOptions } from "./pairing/pair-files.js";
+import type { OrderOptions } from "./selection/order.js";
+import type { PickaxeOptions } from "./selection/pickaxe.js";
 
-export interface RefineOptions extends PairingOptions {
+export interface RefineOptions extends PairingOptions, PickaxeOptions, OrderOptions {
   reverse?: boolean;
   /** Only paths that start with these bytes. */
   within?: ByteString;
@@ -23,7 +25,7 @@ function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
   return filter.includes("*") && passing.length > 0 ? pairs : passing;
 }
 
-/** Narrows, turns, pairs and filters the changes, wherever they were found. */
+/** Narrows, turns, pairs, searches, orders and filters the changes, wherever they were found. */
 export async function refineChanges(
   workspace: Workspace,
   changes: Changes,
@@ -42,5 +44,9 @@ export async function refineChanges(
   if (options.finds !== undefined || options.breakScores !== undefined) {
     pairs = await (await import("./pairing/pair-files.js")).pairFiles(workspace, pairs, options);
   }
+  if (options.countedText || options.linePattern || options.wantedObjects)
+    pairs = await (await import("./selection/pickaxe.js")).pickPairs(workspace, pairs, options);
+  if (pairs.length > 0 && (options.orderFile !== undefined || options.start !== undefined))
+    pairs = (await import("./selection/order.js")).orderPairs(workspace.context, pairs, options);
   return { pairs: filter ? applyFilter(pairs, filter) : pairs, combined };
 }

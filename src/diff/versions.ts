@@ -24,7 +24,7 @@ export interface Version {
   readonly bytes: Buffer | undefined;
 }
 
-export function textOf({ bytes, path }: Version): ByteString {
+export function textOf({ bytes, path }: Pick<Version, "bytes" | "path">): ByteString {
   if (bytes === undefined || bytes.length > constants.MAX_STRING_LENGTH) {
     throw new Failure("LIMIT_EXCEEDED", `'${path}' is too large to compare as text`, { path });
   }

@@ -61,6 +61,7 @@ async function show(
   settings: Settings,
   found: Changes,
   output: Output,
+  lendOutput: () => number,
 ): Promise<number> {
   const { colour, formats, quiet, exitCode } = settings;
   const hasColour =
@@ -72,7 +73,11 @@ async function show(
     for (const pair of pairs) output.write(jsonOf(report, pair));
     return exitCode && pairs.length > 0 ? 1 : 0;
   }
-  const { hasDifferences, failedCheck } = await printChanges(report, changes);
+  const { hasDifferences, failedCheck } = await printChanges(
+    report,
+    changes,
+    settings.allowsExternal ? lendOutput : undefined,
+  );
   return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
 }
 
@@ -111,13 +116,19 @@ async function run<State extends Settings>(
   const { workspace } = invocation;
   const settings = source.defaults(workspace.repository);
   const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
+  if (settings.wantedObjects)
+    settings.wantedObjects = (await import("./operands.js")).objectsNamed(workspace, settings.wantedObjects);
   settle(settings, workspace.repository);
   const file =
     settings.outputFile === undefined ? undefined : createOutputFile(workspace, settings.outputFile);
   try {
     const pathspec = pathspecFor(workspace, paths, "everything");
     const found = await source.findChanges({ workspace, settings, revisions, pathspec });
-    return await show(workspace, settings, found, file ?? invocation.output);
+    return await show(workspace, settings, found, file ?? invocation.output, () => {
+      // As in git, an external diff writes to standard output even under `--output`.
+      invocation.output.flush();
+      return invocation.output.descriptor;
+    });
   } finally {
     file?.flush();
     if (file !== undefined) closeSync(file.descriptor);

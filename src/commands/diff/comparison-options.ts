@@ -1,3 +1,4 @@
+import { ALGORITHM_NAMES, algorithmNamed } from "../../diff/lines/algorithm-names.js";
 import type { LineOptions } from "../../diff/lines/compare.js";
 import { posixRegex } from "../../diff/lines/posix-regex.js";
 import { WHITESPACE_MODES, type WhitespaceMode } from "../../diff/lines/text.js";
@@ -5,17 +6,22 @@ import { IGNORE_LEVELS, parseIgnoreLevel } from "../../status/submodule-settings
 import { integerValue, usageError } from "../arguments.js";
 import { assigns, type Option, type OptionUse, toggles } from "../option-table.js";
 import { VERIFY_OPTION } from "../verify-option.js";
-import { oneOf, parseBreakScores, parseRenameScore } from "./option-values.js";
+import { parseBreakScores, parseRenameScore } from "./option-values.js";
 import type { Settings } from "./settings.js";
 
 /* The options that say what counts as a change. */
 
 type Row = Option<Settings>;
 
-const ALGORITHMS = ["myers", "default", "minimal", "patience", "histogram"] as const;
-
 function setsLines(change: (use: OptionUse, lines: LineOptions) => Partial<LineOptions>): Row["apply"] {
   return ({ lines }, use) => Object.assign(lines, change(use, lines));
+}
+
+/** An algorithm named by an option wins over that of a file's driver. */
+function choosesAlgorithm(
+  change: (use: OptionUse, lines: LineOptions) => Partial<LineOptions>,
+): Row["apply"] {
+  return setsLines((use, lines) => ({ ...change(use, lines), isAlgorithmChosen: true }));
 }
 
 /** Of several such options, the one that ignores most counts. */
@@ -98,6 +104,12 @@ export const RENAME_OPTIONS: readonly Row[] = [
   { long: "find-copies-harder", help: "find copies of unchanged files too", ...toggles("includesUnchanged") },
   { long: "no-renames", help: "find no renames (the default)", apply: assigns(() => ({ finds: undefined })) },
   {
+    long: "rename-empty",
+    negatable: true,
+    help: "let empty files be renamed (the default)",
+    apply: assigns(({ negated }) => ({ leavesEmptyFiles: negated })),
+  },
+  {
     short: "B",
     long: "break-rewrites",
     value: "<n>[/<m>]",
@@ -151,25 +163,37 @@ export const LINE_OPTIONS: readonly Row[] = [
     long: "minimal",
     negatable: true,
     help: "spend more time to find the smallest diff",
-    apply: setsLines(({ negated }) => ({ minimal: !negated })),
+    apply: choosesAlgorithm(({ negated }) => ({ minimal: !negated })),
   },
-  { long: "patience", help: "match unique lines first", apply: setsLines(() => ({ algorithm: "patience" })) },
-  { long: "histogram", help: "match rare lines first", apply: setsLines(() => ({ algorithm: "histogram" })) },
+  {
+    long: "patience",
+    help: "match unique lines first",
+    apply: choosesAlgorithm(() => ({ algorithm: "patience", anchors: [] })),
+  },
+  {
+    long: "histogram",
+    help: "match rare lines first",
+    apply: choosesAlgorithm(() => ({ algorithm: "histogram" })),
+  },
+  {
+    long: "anchored",
+    value: "<text>",
+    help: "--patience, keeping unique lines that start with <text>",
+    apply: choosesAlgorithm(({ value = "" }, { anchors = [] }) => ({
+      algorithm: "patience",
+      anchors: [...anchors, value],
+    })),
+  },
   {
     long: "diff-algorithm",
     value: "<name>",
-    choices: ALGORITHMS,
+    choices: ALGORITHM_NAMES,
     help: "myers, minimal, patience or histogram",
-    apply: setsLines(({ value = "" }) => {
-      const name = oneOf(
-        ALGORITHMS,
-        value,
-        'option diff-algorithm accepts "myers", "minimal", "patience" and "histogram"',
-      );
-      return {
-        algorithm: name === "patience" || name === "histogram" ? name : "myers",
-        minimal: name === "minimal",
-      };
+    apply: choosesAlgorithm(({ value = "" }) => {
+      const algorithm = algorithmNamed(value);
+      if (algorithm === undefined)
+        throw usageError('option diff-algorithm accepts "myers", "minimal", "patience" and "histogram"');
+      return algorithm;
     }),
   },
   {

@@ -211,6 +211,4 @@ export const OUTPUT_OPTIONS: readonly Row[] = [
       return { highlightedSigns };
     }),
   },
-  { long: "no-ext-diff", help: "run no external diff program (none ever is)", apply: () => {} },
-  { long: "no-textconv", help: "run no textconv filter (none ever is)", apply: () => {} },
 ];

@@ -1,9 +1,12 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { lstatIfExists } from "../../base/files.js";
+import type { ObjectId } from "../../base/hash.js";
 import { revisionIfReadable } from "../../objects/revision.js";
 import { absolutePath } from "../../paths/absolute.js";
+import { resolveUserPath } from "../../paths/user-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
+import { usageError } from "../arguments.js";
 
 /* Git's diff commands take revisions too, so without `--` an operand must prove that it is a path. */
 
@@ -25,8 +28,37 @@ function isPath(workspace: Workspace, operand: ByteString): boolean {
   return /^:\(|[*?[]/.test(operand.replace(/\\./gs, "")) || namesFile(workspace, operand);
 }
 
-function isRevision({ repository, objects }: Workspace, operand: ByteString): boolean {
-  return revisionIfReadable(repository, objects, operand) !== undefined;
+/** `:<path>` and `:<stage>:<path>` name a blob in the index. */
+function indexedObject(workspace: Workspace, operand: ByteString): ObjectId | undefined {
+  const [, stage = "0", path] = /^:(?:([0-3]):)?([^/].*)$/s.exec(operand) ?? [];
+  if (path === undefined) return undefined;
+  return workspace.findEntry(
+    /^\.\.?\//.test(path) ? resolveUserPath(path, workspace.repository) : path,
+    Number(stage),
+  )?.oid;
+}
+
+function objectNamed(workspace: Workspace, name: ByteString): ObjectId | undefined {
+  return name.startsWith(":")
+    ? indexedObject(workspace, name)
+    : revisionIfReadable(workspace.repository, workspace.objects, name);
+}
+
+/** The values of `--find-object`. */
+export function objectsNamed(workspace: Workspace, names: readonly ByteString[]): ObjectId[] {
+  return names.map((name) => {
+    const oid = objectNamed(workspace, name);
+    if (oid === undefined) throw usageError(`unable to resolve '${name}'`);
+    return oid;
+  });
+}
+
+/** Ranges and exclusions count too, though no diff command here can use them. */
+function isRevision(workspace: Workspace, operand: ByteString): boolean {
+  if (operand === "..") return false;
+  const exists = (name: ByteString): boolean => objectNamed(workspace, name) !== undefined;
+  const ends = /^(.*?)\.\.\.?(.*)$/s.exec(operand)?.slice(1);
+  return ends?.every((end) => exists(end || "HEAD")) || exists(operand.replace(/^\^|\^(?:[!@]|-\d*)$/, ""));
 }
 
 /** `args` run from an operand to the end of the command line. */
@@ -42,6 +74,8 @@ export function startsWithRevision(workspace: Workspace, args: readonly ByteStri
 export function checkPaths(workspace: Workspace, args: readonly ByteString[]): readonly ByteString[] {
   const [first, ...others] = args;
   if (args.includes("--") || first.startsWith("^")) refuse(`bad revision '${first}'`);
+  if (!isPath(workspace, first) && /^:\w/.test(first))
+    refuse(`path '${first.replace(/^:(?:[0-3]:)?/, "")}' is not in the index at that stage`);
   if (!isPath(workspace, first))
     refuse(`ambiguous argument '${first}': unknown revision or path not in the working tree.\n${ADVICE}`);
   for (const operand of others) {

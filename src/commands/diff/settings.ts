@@ -13,6 +13,7 @@ export interface Settings extends CollectOptions, RefineOptions, OutputSettings 
   quiet?: boolean;
   exitCode?: boolean;
   json?: boolean;
+  allowsExternal?: boolean;
   colour?: "always" | "never" | "auto";
   outputFile?: ByteString;
   relative?: boolean;
@@ -42,6 +43,7 @@ export function defaultSettings({ config, context }: Repository): Settings {
     newPrefix: "b/",
     linePrefix: "",
     highlightedSigns: "+",
+    indicators: { " ": " ", "-": "-", "+": "+" },
   };
   const [dirstat, highlight] = [config.string("diff.dirstat"), config.string("diff.wserrorhighlight")];
   const problems = dirstat ? applyDirstatParameters(settings.dirstat, dirstat) : "";
@@ -72,9 +74,27 @@ function settleFormats(settings: Settings): void {
     formats.add(settings.combinesConflicts ? "patch" : "raw");
 }
 
+function checkSearch({
+  countedText,
+  linePattern,
+  wantedObjects,
+  countsRegex,
+  keepsAllIfAny,
+}: Settings): void {
+  const refuse = (options: string, advice = ""): never => {
+    throw new Failure("INVALID_ARGUMENT", `options ${options} cannot be used together${advice}`);
+  };
+  if ([countedText, linePattern, wantedObjects].filter(Boolean).length > 1)
+    refuse("'-G', '-S', and '--find-object'");
+  if (linePattern && countsRegex) refuse("'-G' and '--pickaxe-regex'", ", use '--pickaxe-regex' with '-S'");
+  if (wantedObjects && keepsAllIfAny)
+    refuse("'--pickaxe-all' and '--find-object'", ", use '--pickaxe-all' with '-G' and '-S'");
+}
+
 /** Works out what the options imply together. */
 export function settle(settings: Settings, { prefix, context }: Repository): void {
   settleFormats(settings);
+  checkSearch(settings);
   settings.alwaysFindsDirt = settings.formats.has("patch");
   if (settings.includesUnchanged) settings.finds = "copies";
   settings.within = settings.relative ? (settings.within ?? prefix) : undefined;

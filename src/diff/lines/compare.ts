@@ -7,12 +7,15 @@ import type { Sequence } from "./sequence.js";
 import { slideBlocks } from "./slide.js";
 import { comparableForm, isBlank, splitLines, type WhitespaceMode } from "./text.js";
 
-const ALGORITHMS = { myers: compareByMyers, patience: compareByPatience, histogram: compareByHistogram };
 const TAIL_BLOCK = 1024;
 
 export interface LineOptions {
-  algorithm: keyof typeof ALGORITHMS;
+  algorithm: "myers" | "patience" | "histogram";
   minimal: boolean;
+  /** By an option, so that a file's driver has no say. */
+  isAlgorithmChosen?: boolean;
+  /** The patience algorithm keeps a unique line that starts with one of these. */
+  anchors?: readonly ByteString[];
   indentHeuristic: boolean;
   whitespace: WhitespaceMode;
   ignoresBlankLines: boolean;
@@ -22,6 +25,18 @@ export interface LineOptions {
   /** Hunks this much further apart than their context needs are still joined. */
   interHunkContext: number;
 }
+
+/** For comparisons in which the user's options have no say. */
+export const PLAIN_COMPARISON: LineOptions = {
+  algorithm: "myers",
+  minimal: false,
+  indentHeuristic: false,
+  whitespace: "exact",
+  ignoresBlankLines: false,
+  ignoredLines: [],
+  context: 0,
+  interHunkContext: 0,
+};
 
 /** The old lines from `oldStart` up to `oldEnd` gave way to the new ones. Lines count from 0. */
 export interface Edit {
@@ -81,7 +96,11 @@ export function compareTexts(oldText: ByteString, newText: ByteString, options: 
     splitLines(text.slice(0, text.length - tail)),
   );
   const [old, next] = sequencesOf([oldLines, newLines], options.whitespace);
-  ALGORITHMS[options.algorithm](old, next, options.minimal);
+  const { algorithm, minimal, anchors = [] } = options;
+  if (algorithm === "patience") {
+    const pinned = old.ids.filter((_, at) => anchors.some((start) => oldLines[at].startsWith(start)));
+    compareByPatience(old, next, minimal, new Set(pinned));
+  } else (algorithm === "myers" ? compareByMyers : compareByHistogram)(old, next, minimal);
   slideBlocks(old, next, options.indentHeuristic ? oldLines : undefined);
   slideBlocks(next, old, options.indentHeuristic ? newLines : undefined);
   const edits: Edit[] = [];

@@ -1,4 +1,5 @@
 import type { Comparison, Edit, LineOptions } from "./compare.js";
+import type { FunctionBounds } from "./whole-functions.js";
 
 /** Edits that are shown together, and the lines that they span with their context. */
 export interface Hunk extends Omit<Edit, "isIgnorable"> {
@@ -39,21 +40,35 @@ function lastJoined(
   return last;
 }
 
-export function groupIntoHunks({ oldLines, newLines, edits }: Comparison, options: LineOptions): Hunk[] {
+/** With `functions`, the context is widened to whole functions. */
+export function groupIntoHunks(
+  { oldLines, newLines, edits }: Comparison,
+  options: LineOptions,
+  functions?: FunctionBounds,
+): Hunk[] {
   const { context } = options;
+  const startOf = (edit: Edit): Pick<Hunk, "oldStart" | "newStart"> => {
+    const before = Math.max(context, edit.oldStart - (functions?.startAround(edit) ?? edit.oldStart));
+    return { oldStart: Math.max(edit.oldStart - before, 0), newStart: Math.max(edit.newStart - before, 0) };
+  };
+  const endOf = (edit: Edit): Pick<Hunk, "oldEnd" | "newEnd"> => {
+    const { oldEnd, newEnd } = edit;
+    const usual = Math.min(context, oldLines.length - oldEnd, newLines.length - newEnd);
+    const after = Math.max(usual, (functions?.endAround(edit) ?? oldEnd) - oldEnd);
+    return { oldEnd: oldEnd + after, newEnd: Math.min(newEnd + after, newLines.length) };
+  };
   const hunks: Hunk[] = [];
-  for (let first = firstShown(edits, 0, context); first < edits.length; ) {
-    const last = lastJoined(edits, first, options);
-    const { oldEnd, newEnd } = edits[last];
-    const after = Math.min(context, oldLines.length - oldEnd, newLines.length - newEnd);
-    hunks.push({
-      edits: edits.slice(first, last + 1),
-      oldStart: Math.max(edits[first].oldStart - context, 0),
-      newStart: Math.max(edits[first].newStart - context, 0),
-      oldEnd: oldEnd + after,
-      newEnd: newEnd + after,
-    });
-    first = firstShown(edits, last + 1, context);
+  for (let unshown = 0, first = firstShown(edits, 0, context); first < edits.length; ) {
+    let last = lastJoined(edits, first, options);
+    let [start, end] = [startOf(edits[first]), endOf(edits[last])];
+    // A whole function brings in the ignorable edits inside it.
+    const isInside = (edit: Edit): boolean => edit.oldEnd > start.oldStart || edit.newEnd > start.newStart;
+    while (functions && first > unshown && isInside(edits[first - 1])) start = startOf(edits[--first]);
+    while (last + 1 < edits.length && functions?.reaches(end.oldEnd, edits[last + 1], context))
+      end = endOf(edits[++last]);
+    hunks.push({ edits: edits.slice(first, last + 1), ...start, ...end });
+    unshown = last + 1;
+    first = firstShown(edits, unshown, context);
   }
   return hunks;
 }

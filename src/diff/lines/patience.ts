@@ -9,10 +9,12 @@ interface Anchor {
 }
 
 /** The longest chain of anchors that are in order on both sides; undefined if the sides share no line at all. */
-function chainOfAnchors(old: Sequence, next: Sequence): Anchor[] | undefined {
+function chainOfAnchors(old: Sequence, next: Sequence, pinned: ReadonlySet<number>): Anchor[] | undefined {
   const inNew = occurrences(next);
   /** The last anchor of the best chain of each length. */
   const ends: Anchor[] = [];
+  /** No later line may displace the chain up to the last pinned one. */
+  let fixedLength = 0;
   let sharesLines = false;
   for (const [id, xs] of occurrences(old)) {
     const ys = inNew.get(id);
@@ -24,7 +26,9 @@ function chainOfAnchors(old: Sequence, next: Sequence): Anchor[] | undefined {
       if (ends[middle].y < ys[0]) low = middle + 1;
       else high = middle;
     }
+    if (low < fixedLength) continue;
     ends[low] = { x: xs[0], y: ys[0], previous: ends[low - 1] };
+    if (pinned.has(id)) ends.length = fixedLength = low + 1;
   }
   const chain: Anchor[] = [];
   for (let anchor = ends.at(-1); anchor !== undefined; anchor = anchor.previous) chain.push(anchor);
@@ -32,7 +36,12 @@ function chainOfAnchors(old: Sequence, next: Sequence): Anchor[] | undefined {
 }
 
 /** Bram Cohen's patience diff: match the unique lines first, then what lies between them. */
-export function compareByPatience(wholeOld: Sequence, wholeNew: Sequence, minimal: boolean): void {
+export function compareByPatience(
+  wholeOld: Sequence,
+  wholeNew: Sequence,
+  minimal: boolean,
+  pinned: ReadonlySet<number>,
+): void {
   const waiting: [Sequence, Sequence][] = [[wholeOld, wholeNew]];
   const addGap = (old: Sequence, next: Sequence, sameAtEnd: number): void => {
     const [x, y] = [old.ids.length - sameAtEnd, next.ids.length - sameAtEnd];
@@ -41,7 +50,7 @@ export function compareByPatience(wholeOld: Sequence, wholeNew: Sequence, minima
   };
   for (let part = waiting.pop(); part !== undefined; part = waiting.pop()) {
     const [old, next] = part;
-    const chain = chainOfAnchors(old, next);
+    const chain = chainOfAnchors(old, next, pinned);
     if (chain === undefined) markAll(old, next);
     else if (chain.length === 0) compareByMyers(old, next, minimal);
     else {

@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { FilePair } from "../file-pair.js";
-import { compareTexts, type LineOptions } from "../lines/compare.js";
+import { compareTexts, type LineOptions, PLAIN_COMPARISON } from "../lines/compare.js";
 import { isSpace } from "../lines/text.js";
 import { loadVersion, textOf } from "../versions.js";
 import type { Palette } from "./palette.js";
@@ -10,16 +10,7 @@ import { addedBlankTail, inspectLine, whitespaceRuleFor } from "./whitespace-err
 const DEFAULT_MARKER_SIZE = 7;
 
 /** No option may hide a new line from the check. */
-const PLAIN_COMPARISON: LineOptions = {
-  algorithm: "myers",
-  minimal: false,
-  indentHeuristic: false,
-  whitespace: "exact",
-  ignoresBlankLines: false,
-  ignoredLines: [],
-  context: 1,
-  interHunkContext: 0,
-};
+const COMPARISON: LineOptions = { ...PLAIN_COMPARISON, context: 1 };
 
 function isConflictMarker(line: ByteString, size: number): boolean {
   return (
@@ -40,7 +31,7 @@ export async function printCheck(
   const next = unmerged || after.mode === 0 ? undefined : await loadVersion(workspace, after, "as-usual");
   if (next === undefined || next.isBinary) return false;
   const [oldText, newText] = [textOf(await loadVersion(workspace, before, "as-usual")), textOf(next)];
-  const rule = whitespaceRuleFor(workspace, after.path);
+  const rule = whitespaceRuleFor(workspace, after);
   const markerSize =
     Math.max(
       Number.parseInt(String(workspace.attributes.of(after.path).get("conflict-marker-size")), 10),
@@ -51,7 +42,7 @@ export async function printCheck(
     report.line(`${report.relative(after.path)}:${lineNumber}: ${complaint}`);
     hasFailed = true;
   };
-  const { newLines, edits } = compareTexts(oldText, newText, PLAIN_COMPARISON);
+  const { newLines, edits } = compareTexts(oldText, newText, COMPARISON);
   for (const { newStart, newEnd } of edits) {
     for (let at = newStart; at < newEnd; at++) {
       const line = newLines[at].replace(/\n$/, "");
@@ -62,6 +53,12 @@ export async function printCheck(
       report.line(palette.new("+") + painted);
     }
   }
+  if (
+    rule.checks.has("incomplete-line") &&
+    /[^\n]$/.test(newText) &&
+    edits.some(({ newStart, newEnd }) => newStart < newEnd && newEnd === newLines.length)
+  )
+    complain(newLines.length, "no newline at the end of file.");
   const tail = addedBlankTail(oldText, newText, rule);
   if (tail !== undefined) complain(tail.newLine, "new blank line at EOF.");
   return hasFailed;

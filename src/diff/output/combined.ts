@@ -1,9 +1,11 @@
 import type { ByteString } from "../../base/bytes.js";
-import { formatMode } from "../../base/modes.js";
+import { formatMode, isDirectory } from "../../base/modes.js";
+import { lstatPath } from "../../workspace/lstat-path.js";
+import { comparedText } from "../compared-text.js";
 import type { CombinedPair } from "../file-pair.js";
 import { combineTexts, type Row, shownRuns } from "../lines/combine.js";
 import { trimEnd } from "../lines/text.js";
-import { loadVersion, textOf, type Version } from "../versions.js";
+import { loadVersion } from "../versions.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report } from "./report.js";
 
@@ -93,21 +95,28 @@ export async function printCombinedPatch(
 ): Promise<void> {
   const { workspace, settings } = report;
   const { path, mode } = pair.result;
-  const result = await loadVersion(workspace, pair.result);
-  const parents: Version[] = [];
-  for (const parent of pair.parents) parents.push(await loadVersion(workspace, parent));
+  const texts: ByteString[] = [];
+  for (const side of [pair.result, ...pair.parents]) {
+    // Git's combined diff does not heed `--text`.
+    const text = await comparedText(workspace, side, await loadVersion(workspace, side), {
+      textconv: settings.textconv,
+    });
+    if (text !== undefined) texts.push(text);
+  }
   for (const line of headerLines(report, pair)) {
     // Git closes the colour of this line without opening it.
     if (line.startsWith("mode ")) report.write(`${line}${settings.hasColour ? RESET : ""}\n`);
     else report.line(palette.meta(line));
   }
-  if ([result, ...parents].some(({ isBinary }) => isBinary)) {
+  if (texts.length <= pair.parents.length) {
     report.write("Binary files differ\n");
     return;
   }
   report.line(palette.meta(`--- ${report.quote(settings.oldPrefix + path)}`));
   report.line(palette.meta(`+++ ${mode === 0 ? "/dev/null" : report.quote(settings.newPrefix + path)}`));
-  if (mode === 0) return;
-  const rows = combineTexts(parents.map(textOf), textOf(result), settings.lines, settings.isDense ?? false);
+  // Git shows no lines for a file that is gone, unless a directory has taken its place.
+  if (mode === 0 && !isDirectory(lstatPath(workspace, path)?.mode ?? 0)) return;
+  const [result, ...parents] = texts;
+  const rows = combineTexts(parents, result, settings.lines, settings.isDense ?? false);
   printHunks(report, palette, rows, [...parents.keys()]);
 }

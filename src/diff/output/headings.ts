@@ -3,7 +3,7 @@ import { Failure } from "../../base/errors.js";
 import type { Config } from "../../repository/config/config.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { FilePair } from "../file-pair.js";
-import { posixRegex } from "../lines/posix-regex.js";
+import { type LineMatcher, posixRegex } from "../lines/posix-regex.js";
 import { trimEnd } from "../lines/text.js";
 import { diffAttribute } from "../versions.js";
 import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "./languages.js";
@@ -29,40 +29,40 @@ function rulesOf(config: Config, driver: ByteString): readonly HeadingRule[] | u
   });
 }
 
+/** The heading in a line that opens a function, by the rules of the pair's driver. */
+export function headingMatcher(workspace: Workspace, { before, after }: FilePair): LineMatcher {
+  const [ofOld, ofNew] = [before, after].map((side) => {
+    const attribute = diffAttribute(workspace, side);
+    return rulesOf(workspace.repository.config, typeof attribute === "string" ? attribute : "default");
+  });
+  return (line) => {
+    const text = line.replace(/\r?\n$/, "");
+    for (const { match, rejects } of ofOld ?? ofNew ?? PLAIN_TEXT) {
+      const heading = match(text);
+      if (heading !== undefined) return rejects ? undefined : heading;
+    }
+    return undefined;
+  };
+}
+
 /** Finds the text that follows each hunk's `@@`: the nearest line above it that opens a function. */
 export class Headings {
-  private readonly rules: readonly HeadingRule[];
   private searchedUntil = 0;
   private latest: ByteString = "";
 
   constructor(
-    workspace: Workspace,
-    { before, after }: FilePair,
+    private readonly headingIn: LineMatcher,
     private readonly lines: readonly ByteString[],
-  ) {
-    const [ofOld, ofNew] = [before, after].map((side) => {
-      const attribute = diffAttribute(workspace, side);
-      return rulesOf(workspace.repository.config, typeof attribute === "string" ? attribute : "default");
-    });
-    this.rules = ofOld ?? ofNew ?? PLAIN_TEXT;
-  }
+  ) {}
 
   /** Must be asked about the hunks in order. */
   above(start: number): ByteString {
     let found: ByteString | undefined;
     for (let at = start - 1; at >= this.searchedUntil && found === undefined; at--)
-      found = this.headingIn(this.lines[at].replace(/\r?\n$/, ""));
+      found = this.headingIn(this.lines[at]);
     this.searchedUntil = start;
     if (found !== undefined)
       this.latest = VALID_UTF8.exec(trimEnd(found.slice(0, LONGEST_HEADING)))?.[0] ?? "";
     return this.latest;
-  }
-
-  private headingIn(line: ByteString): ByteString | undefined {
-    for (const { match, rejects } of this.rules) {
-      const heading = match(line);
-      if (heading !== undefined) return rejects ? undefined : heading;
-    }
-    return undefined;
   }
 }

@@ -24,8 +24,15 @@ export async function stillDiffering(
     : (await contentForms()).withRealDifferences(report, pairs);
 }
 
-/** Prints every form that the settings ask for. As in git, combined conflicts come first and count as no difference. */
-export async function printChanges(report: Report, changes: Changes): Promise<Outcome> {
+/**
+ * Prints every form that the settings ask for. As in git, combined conflicts come first and count as no difference.
+ * External diff programs run only if there is a `lendOutput`: see `ExternalDiff`.
+ */
+export async function printChanges(
+  report: Report,
+  changes: Changes,
+  lendOutput?: () => number,
+): Promise<Outcome> {
   const { formats } = report.settings;
   const { pairs, combined } = changes;
   const listsNames = NAME_FORMATS.some((format) => formats.has(format));
@@ -35,6 +42,6 @@ export async function printChanges(report: Report, changes: Changes): Promise<Ou
   if (listsNames) for (const pair of differing) printRaw(report, pair);
   const failedCheck = formats.has("check") && (await (await contentForms()).printChecks(report, pairs));
   if (pairs.length > 0 && [...formats].some((format) => !NAME_FORMATS.includes(format)))
-    await (await contentForms()).printContent(report, pairs);
+    await (await contentForms()).printContent(report, pairs, lendOutput);
   return { hasDifferences: differing.length > 0, failedCheck };
 }

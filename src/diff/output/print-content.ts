@@ -24,7 +24,9 @@ export async function withRealDifferences(
   const palette = readPalette(workspace.repository.config, false);
   for (const pair of pairs) {
     await printPatch(
-      new Report(workspace, { ...settings, binary: false, hasColour: false }, () => differing.add(pair)),
+      new Report(workspace, { ...settings, binary: false, hasColour: false, submoduleFormat: "short" }, () =>
+        differing.add(pair),
+      ),
       palette,
       pair,
     );
@@ -63,7 +65,11 @@ async function printLineCounts(report: Report, palette: Palette, pairs: readonly
 }
 
 /** The statistics, the summary and the patches, in that order. */
-export async function printContent(report: Report, pairs: readonly FilePair[]): Promise<void> {
+export async function printContent(
+  report: Report,
+  pairs: readonly FilePair[],
+  lendOutput?: () => number,
+): Promise<void> {
   const { formats, dirstat, nulTerminated } = report.settings;
   const palette = paletteOf(report);
   const countsLines =
@@ -81,5 +87,7 @@ export async function printContent(report: Report, pairs: readonly FilePair[]): 
   for (const line of summary) report.line(line);
   if (!formats.has("patch")) return;
   if (formats.has("raw") || countsLines || summary.length > 0) report.line("", nulTerminated ? "\0" : "\n");
-  for (const pair of pairs) await printPatch(report, palette, pair);
+  const external =
+    lendOutput && new (await import("./external-diff.js")).ExternalDiff(report, pairs.length, lendOutput);
+  for (const pair of pairs) if (!(await external?.show(pair))) await printPatch(report, palette, pair);
 }

@@ -3,6 +3,7 @@ import type { ObjectId } from "../../base/hash.js";
 import { abbreviate, defaultAbbreviation } from "../../objects/abbreviation.js";
 import { quotePath } from "../../paths/quote.js";
 import type { Workspace } from "../../workspace/workspace.js";
+import type { TextOptions } from "../compared-text.js";
 import type { LineOptions } from "../lines/compare.js";
 
 export type Format =
@@ -16,6 +17,11 @@ export type Format =
   | "dirstat"
   | "summary"
   | "patch";
+
+/** What starts a context, removed or added line. */
+export type Sign = " " | "-" | "+";
+
+export type WordStyle = "plain" | "color" | "porcelain";
 
 export interface DirstatOptions {
   measure: "changes" | "lines" | "files";
@@ -32,7 +38,7 @@ export interface StatLayout {
 }
 
 /** How changes are shown. */
-export interface OutputSettings {
+export interface OutputSettings extends TextOptions {
   formats: Set<Format>;
   lines: LineOptions;
   dirstat: DirstatOptions;
@@ -47,7 +53,13 @@ export interface OutputSettings {
   abbrev?: number | "default";
   fullIndex?: boolean;
   binary?: boolean;
-  text?: boolean;
+  /** What is printed in place of each sign. */
+  indicators: Record<Sign, ByteString>;
+  showsFunctions?: boolean;
+  omitsDeleted?: boolean;
+  wordStyle?: WordStyle;
+  wordRegex?: ByteString;
+  submoduleFormat?: "short" | "log" | "diff";
   compactSummary?: boolean;
   hasColour?: boolean;
   /** In a combined diff, leave out hunks that merely take one side. */

@@ -1,15 +1,19 @@
 import type { ByteString } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import { driverOf, driverSetting } from "../drivers.js";
 import { type FilePair, isRewrite } from "../file-pair.js";
-import { type Comparison, compareTexts } from "../lines/compare.js";
+import { algorithmNamed } from "../lines/algorithm-names.js";
+import { type Comparison, compareTexts, type LineOptions } from "../lines/compare.js";
 import { groupIntoHunks, type Hunk } from "../lines/hunks.js";
 import { isBlank, splitLines } from "../lines/text.js";
-import { Headings } from "./headings.js";
+import { FunctionBounds } from "../lines/whole-functions.js";
+import { Headings, headingMatcher } from "./headings.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
-import type { Report } from "./report.js";
+import type { Report, Sign } from "./report.js";
 import { addedBlankTail, inspectLine, type WhitespaceRule, whitespaceRuleFor } from "./whitespace-errors.js";
+import { WordPrinter } from "./word-diff.js";
 
 const SLOTS = { " ": "context", "-": "old", "+": "new" } as const;
-type Sign = keyof typeof SLOTS;
 
 export interface TextDiff extends Comparison {
   readonly oldText: ByteString;
@@ -17,16 +21,33 @@ export interface TextDiff extends Comparison {
   readonly hunks: readonly Hunk[];
 }
 
+function lineOptionsFor({ workspace, settings: { lines } }: Report, { before }: FilePair): LineOptions {
+  const name = lines.isAlgorithmChosen ? undefined : driverSetting(workspace, before, "algorithm");
+  if (name === undefined) return lines;
+  const algorithm = algorithmNamed(name);
+  if (algorithm === undefined)
+    throw new Failure(
+      "INVALID_CONFIG",
+      `unknown value for config 'diff.${driverOf(workspace, before)}.algorithm': ${name}`,
+    );
+  return { ...lines, ...algorithm };
+}
+
 /** A rewrite is one hunk that replaces every line. */
 export function diffTexts(
-  { settings }: Report,
+  report: Report,
   pair: FilePair,
   oldText: ByteString,
   newText: ByteString,
+  showsFunctions = false,
 ): TextDiff {
   if (!isRewrite(pair)) {
-    const comparison = compareTexts(oldText, newText, settings.lines);
-    return { ...comparison, oldText, newText, hunks: groupIntoHunks(comparison, settings.lines) };
+    const options = lineOptionsFor(report, pair);
+    // Any context at all keeps the common tail of the texts, into which a function may run.
+    const comparison = compareTexts(oldText, newText, showsFunctions ? { ...options, context: 1 } : options);
+    const headingIn = showsFunctions ? headingMatcher(report.workspace, pair) : undefined;
+    const functions = headingIn && new FunctionBounds(comparison, (line) => headingIn(line) !== undefined);
+    return { ...comparison, oldText, newText, hunks: groupIntoHunks(comparison, options, functions) };
   }
   const [oldLines, newLines] = [splitLines(oldText), splitLines(newText)];
   const edits = [
@@ -51,6 +72,8 @@ export class HunkPrinter {
   private readonly rule: WhitespaceRule | undefined;
   private readonly blankTail: { oldLine: number; newLine: number } | undefined;
   private readonly suppressesBlankSign: boolean;
+  private readonly words: WordPrinter | undefined;
+  private readonly omitsOldLines: boolean;
   /** Counted on from the hunk's header, as git does to tell which blank lines end the file. */
   private oldNumber = 0;
   private newNumber = 0;
@@ -61,10 +84,15 @@ export class HunkPrinter {
     pair: FilePair,
     private readonly diff: TextDiff,
   ) {
-    const { workspace } = report;
-    this.headings = new Headings(workspace, pair, diff.oldLines);
+    const { workspace, settings } = report;
+    this.headings = new Headings(headingMatcher(workspace, pair), diff.oldLines);
+    this.words =
+      settings.wordStyle && !isRewrite(pair)
+        ? new WordPrinter(report, palette, pair, settings.wordStyle)
+        : undefined;
+    this.omitsOldLines = settings.omitsDeleted === true && isRewrite(pair);
     const marksErrors = palette.whitespace("") !== "" && palette.whitespace("") !== RESET;
-    this.rule = marksErrors ? whitespaceRuleFor(workspace, pair.after.path) : undefined;
+    this.rule = marksErrors ? whitespaceRuleFor(workspace, pair.after) : undefined;
     this.blankTail = this.rule && addedBlankTail(diff.oldText, diff.newText, this.rule);
     this.suppressesBlankSign = workspace.repository.config.boolean("diff.suppressblankempty") ?? false;
   }
@@ -78,7 +106,7 @@ export class HunkPrinter {
     const { oldLines, newLines } = this.diff;
     const heading = this.headings.above(hunk.oldStart);
     const ranges = palette.frag(
-      `@@ -${range(hunk.oldStart, hunk.oldEnd)} +${range(hunk.newStart, hunk.newEnd)} @@`,
+      `@@ -${this.omitsOldLines ? "?,?" : range(hunk.oldStart, hunk.oldEnd)} +${range(hunk.newStart, hunk.newEnd)} @@`,
     );
     this.report.line(heading === "" ? ranges : ranges + palette.context(" ") + palette.func(heading));
     this.oldNumber = firstNumber(hunk.oldStart, hunk.oldEnd);
@@ -86,32 +114,53 @@ export class HunkPrinter {
     let shown = hunk.newStart;
     for (const edit of hunk.edits) {
       this.printLines(" ", newLines.slice(shown, edit.newStart));
-      this.printLines("-", oldLines.slice(edit.oldStart, edit.oldEnd));
-      this.printLines("+", newLines.slice(edit.newStart, edit.newEnd));
+      const removed = this.omitsOldLines ? [] : oldLines.slice(edit.oldStart, edit.oldEnd);
+      this.printEdit(removed, newLines.slice(edit.newStart, edit.newEnd));
       shown = edit.newEnd;
     }
     this.printLines(" ", newLines.slice(shown, hunk.newEnd));
   }
 
+  private printEdit(removed: readonly ByteString[], added: readonly ByteString[]): void {
+    if (this.words !== undefined) this.words.printEdit(removed, added);
+    else {
+      this.printLines("-", removed);
+      this.printLines("+", added);
+    }
+  }
+
   private printLines(sign: Sign, lines: readonly ByteString[]): void {
     for (const line of lines) {
       if (sign !== "+") this.oldNumber++;
-      if (sign !== "-") this.newNumber++;
+      // Git loses count of a context line that has no sign.
+      if (sign === "+" || (sign === " " && !(line === "\n" && this.suppressesBlankSign))) this.newNumber++;
       const isComplete = line.endsWith("\n");
-      this.report.line(this.paint(sign, isComplete ? line.slice(0, -1) : line));
-      if (!isComplete) this.report.line(this.palette.context("\\ No newline at end of file"));
+      const text = isComplete ? line.slice(0, -1) : line;
+      if (this.words !== undefined)
+        this.words.printContext(text === "" && this.suppressesBlankSign ? "" : sign, text);
+      else {
+        this.report.line(this.paint(sign, text));
+        if (!isComplete) this.printMissingNewline(sign);
+      }
     }
+  }
+
+  private printMissingNewline(sign: Sign): void {
+    const isError =
+      this.rule?.checks.has("incomplete-line") && this.report.settings.highlightedSigns.includes(sign);
+    this.report.line(this.palette[isError ? "whitespace" : "context"]("\\ No newline at end of file"));
   }
 
   private paint(sign: Sign, line: ByteString): ByteString {
     const { palette, rule, blankTail } = this;
     const slot = SLOTS[sign];
+    const indicator = this.report.settings.indicators[sign];
     if (sign === " " && line === "" && this.suppressesBlankSign) return "";
     if (rule === undefined || !this.report.settings.highlightedSigns.includes(sign))
-      return paintLine(palette[slot], sign + line);
+      return paintLine(palette[slot], indicator + line);
     const endsFile =
       blankTail !== undefined && blankTail.oldLine <= this.oldNumber && blankTail.newLine <= this.newNumber;
-    if (sign === "+" && endsFile && isBlank(line)) return paintLine(palette.whitespace, sign + line);
-    return palette[slot](sign) + inspectLine(line, rule, palette, slot).painted;
+    if (sign === "+" && endsFile && isBlank(line)) return paintLine(palette.whitespace, indicator + line);
+    return palette[slot](indicator) + inspectLine(line, rule, palette, slot).painted;
   }
 }

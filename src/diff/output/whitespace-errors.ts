@@ -1,6 +1,8 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
+import { isSymlink } from "../../base/modes.js";
 import type { Workspace } from "../../workspace/workspace.js";
+import type { FileSide } from "../file-pair.js";
 import { isBlank, splitLines, trimEnd } from "../lines/text.js";
 import type { Palette, Slot } from "./palette.js";
 
@@ -11,6 +13,7 @@ const CHECKS = [
   "blank-at-eol",
   "blank-at-eof",
   "tab-in-indent",
+  "incomplete-line",
 ] as const;
 type Check = (typeof CHECKS)[number];
 const TRAILING_SPACE: readonly Check[] = ["blank-at-eol", "blank-at-eof"];
@@ -43,7 +46,7 @@ function parseRule(text: ByteString): WhitespaceRule {
   return { checks, tabWidth };
 }
 
-export function whitespaceRuleFor({ attributes, repository }: Workspace, path: ByteString): WhitespaceRule {
+function ruleOfPath({ attributes, repository }: Workspace, path: ByteString): WhitespaceRule {
   const attribute = attributes.of(path).get("whitespace");
   if (typeof attribute === "string") return parseRule(attribute);
   const configured = parseRule(repository.config.string("core.whitespace") ?? "");
@@ -52,6 +55,14 @@ export function whitespaceRuleFor({ attributes, repository }: Workspace, path: B
     checks: attribute ? parseRule("indent-with-non-tab").checks : new Set(),
     tabWidth: configured.tabWidth,
   };
+}
+
+export function whitespaceRuleFor(workspace: Workspace, { path, mode }: FileSide): WhitespaceRule {
+  const rule = ruleOfPath(workspace, path);
+  // The target of a link never ends in a newline.
+  return isSymlink(mode)
+    ? { ...rule, checks: new Set([...rule.checks].filter((check) => check !== "incomplete-line")) }
+    : rule;
 }
 
 /** What is wrong with a line, given without its newline; and the line in `slot`'s colour with the faults marked. */

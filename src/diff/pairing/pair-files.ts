@@ -14,6 +14,8 @@ export interface PairingOptions {
   /** Files are compared by similarity only if sources times targets is within the square of this. */
   renameLimit?: number;
   breakScores?: BreakScores;
+  /** A file known to be empty is neither the source nor the target of a rename. */
+  leavesEmptyFiles?: boolean;
 }
 
 /** A pair, and the part that it plays in the search. */
@@ -66,8 +68,13 @@ async function findSources(
   options: PairingOptions,
   signatures: Signatures,
 ): Promise<ReadonlyMap<FileSide, Match>> {
-  const sources = roles.flatMap(({ source }) => source ?? []);
-  const targets = roles.filter(({ isTarget }) => isTarget).map(({ pair }) => pair.after);
+  const takesPart = ({ oid }: FileSide): boolean =>
+    !options.leavesEmptyFiles || oid !== workspace.repository.hash.emptyBlobId;
+  const sources = roles.flatMap(({ source }) => (source && takesPart(source.side) ? source : []));
+  const targets = roles
+    .filter(({ isTarget }) => isTarget)
+    .map(({ pair }) => pair.after)
+    .filter(takesPart);
   const leastScore = options.renameScore || DEFAULT_RENAME_SCORE;
   const search = new RenameSearch(targets, options.finds === "copies", leastScore, signatures);
   if (options.finds === undefined || sources.length === 0 || targets.length === 0) return search.matches;

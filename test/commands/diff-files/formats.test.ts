@@ -293,12 +293,9 @@ describe("diff-files, as newer git does,", () => {
 });
 
 describe("diff-files refuses by name", () => {
-  it.each(["--word-diff", "--color-moved=zebra", "-Sx", "-W", "--ext-diff", "--submodule=log"])(
-    "%s",
-    (option) => {
-      const { status, stdout, stderr } = createRepository().tsgit(["diff-files", option]);
-      expect({ status, stdout }).toEqual({ status: 129, stdout: "" });
-      expect(stderr).toContain(`'${/^--[^=]+|^-./.exec(option)[0]}' is not supported`);
-    },
-  );
+  it.each(["-12", "-n1", "--all", "--color-moved=zebra", "--max-depth=1"])("%s", (option) => {
+    const { status, stdout, stderr } = createRepository().tsgit(["diff-files", option]);
+    expect({ status, stdout }).toEqual({ status: 129, stdout: "" });
+    expect(stderr).toContain(`'${/^--[^=]+|^-\d+|^-./.exec(option)[0]}' is not supported`);
+  });
 });

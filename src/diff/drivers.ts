@@ -1,0 +1,25 @@
+import type { ByteString } from "../base/bytes.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { FileSide } from "./file-pair.js";
+import { diffAttribute } from "./versions.js";
+
+/** The drivers that git has without any config: see gitattributes(5). */
+export const BUILT_IN_DRIVERS: readonly string[] = (
+  "ada bash bibtex cpp csharp css dts elixir fortran fountain golang html java kotlin markdown matlab objc " +
+  "pascal perl php python ruby rust scheme tex"
+).split(" ");
+
+/** The `<driver>` in the `diff.<driver>.*` settings for a file. Undefined if its attribute only says text or binary. */
+export function driverOf(workspace: Workspace, side: FileSide): ByteString | undefined {
+  const attribute = diffAttribute(workspace, side) ?? "default";
+  if (typeof attribute === "boolean") return undefined;
+  const exists =
+    BUILT_IN_DRIVERS.includes(attribute) ||
+    workspace.repository.config.entries.some(({ key }) => key.startsWith(`diff.${attribute}.`));
+  return exists ? attribute : "default";
+}
+
+export function driverSetting(workspace: Workspace, side: FileSide, name: string): ByteString | undefined {
+  const driver = driverOf(workspace, side);
+  return driver && workspace.repository.config.string(`diff.${driver}.${name}`);
+}

@@ -1,0 +1,81 @@
+import type { ByteString } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import { formatMode } from "../../base/modes.js";
+import { parseBoolean } from "../../base/setting-values.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import type { FilePair } from "../file-pair.js";
+import { Handover } from "../programs/handover.js";
+import { loadVersion } from "../versions.js";
+import { indexLines, similarityLines } from "./patch-header.js";
+import type { Report } from "./report.js";
+
+/** As in git's plumbing, `diff.external` is not heeded. Links and submodules have drivers here too. */
+function commandFor(
+  { attributes, repository, context }: Workspace,
+  path: ByteString,
+): ByteString | undefined {
+  const { config } = repository;
+  const driver = attributes.of(path).get("diff");
+  const own = typeof driver === "string" ? config.string(`diff.${driver}.command`) : undefined;
+  const command = own ?? context.env.GIT_EXTERNAL_DIFF;
+  const [trust, isTrusted] =
+    own === undefined
+      ? [
+          "GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE",
+          parseBoolean(context.env.GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE ?? ""),
+        ]
+      : [`diff.${driver}.trustExitCode`, config.boolean(`diff.${driver}.trustexitcode`)];
+  if (command !== undefined && isTrusted)
+    throw new Failure("UNSUPPORTED", `${trust} is not supported by tsgit`);
+  return command;
+}
+
+/** What follows the path: see GIT_EXTERNAL_DIFF in git(1). A rename adds its new path and its header lines. */
+async function describePair(report: Report, handover: Handover, pair: FilePair): Promise<ByteString[]> {
+  const args: ByteString[] = [];
+  for (const side of [pair.before, pair.after]) {
+    const file = side.mode === 0 ? undefined : await handover.fileOf(side);
+    if (file === undefined) args.push("/dev/null", ".", ".");
+    else args.push(file.path, report.objectName(file.oid, undefined), formatMode(side.mode));
+  }
+  if (pair.relation === undefined) return args;
+  const [old, next] = [
+    await loadVersion(report.workspace, pair.before),
+    await loadVersion(report.workspace, pair.after),
+  ];
+  const header = [...similarityLines(report, pair), ...indexLines(report, pair, old, next)];
+  return [
+    ...args,
+    report.relative(pair.after.path),
+    header.map((line) => `${report.settings.linePrefix}${line}\n`).join(""),
+  ];
+}
+
+/** `--ext-diff`: lets a configured program show each pair that has one. */
+export class ExternalDiff {
+  private runs = 0;
+
+  /** `lendOutput` writes what is pending, and returns the descriptor for the program. */
+  constructor(
+    private readonly report: Report,
+    private readonly total: number,
+    private readonly lendOutput: () => number,
+  ) {}
+
+  /** False if the pair has no program. */
+  async show(pair: FilePair): Promise<boolean> {
+    const { report } = this;
+    const { path } = pair.before;
+    const command = commandFor(report.workspace, path);
+    if (command === undefined) return false;
+    const name = report.relative(path);
+    const counters = { GIT_DIFF_PATH_COUNTER: String(++this.runs), GIT_DIFF_PATH_TOTAL: String(this.total) };
+    const result = await Handover.use(report.workspace, async (handover) => {
+      const args = pair.unmerged ? [] : await describePair(report, handover, pair);
+      return handover.run(command, [name, ...args], ["inherit", this.lendOutput(), "inherit"], counters);
+    });
+    if (result === undefined)
+      throw new Failure("CONVERSION_FAILED", `external diff died, stopping at ${name}`, { path });
+    return true;
+  }
+}

@@ -1,0 +1,93 @@
+import type { StdioOptions } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import type { ByteString } from "../../base/bytes.js";
+import type { Environment } from "../../base/context.js";
+import { ioFailure } from "../../base/errors.js";
+import { writeFully } from "../../base/files.js";
+import type { ObjectId } from "../../base/hash.js";
+import { isGitlink, isRegular } from "../../base/modes.js";
+import { exitCodeOf, shellCommand, startProgram } from "../../base/subprocess.js";
+import { TemporaryFile } from "../../base/temporary-files.js";
+import { absolutePath } from "../../paths/absolute.js";
+import { programOptions } from "../../repository/programs.js";
+import { lstatPath } from "../../workspace/lstat-path.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import type { FileSide } from "../file-pair.js";
+import { loadVersion } from "../versions.js";
+import { checkoutForm } from "./checkout-form.js";
+
+/** Leaves room for a random start within the 255 bytes of a file name. */
+const LONGEST_NAME = 200;
+
+/** One side of a pair, as a file that a program can read. */
+export interface HandedFile {
+  readonly path: ByteString;
+  /** Undefined for content of the work tree. */
+  readonly oid: ObjectId | undefined;
+}
+
+/** One run of a configured program, and the temporary files made for it. */
+export class Handover {
+  private readonly files: TemporaryFile[] = [];
+
+  private constructor(private readonly workspace: Workspace) {}
+
+  /** The files are removed when `work` ends. */
+  static async use<T>(workspace: Workspace, work: (handover: Handover) => Promise<T>): Promise<T> {
+    const handover = new Handover(workspace);
+    try {
+      return await work(handover);
+    } finally {
+      for (const file of handover.files) file.discard();
+    }
+  }
+
+  /** The work tree's own file if that is the content, or else a copy. The side must exist. */
+  async fileOf(side: FileSide): Promise<HandedFile> {
+    const { workspace } = this;
+    const { path, mode } = side;
+    if (side.oid === undefined && isRegular(mode) && isRegular(lstatPath(workspace, path)?.mode ?? 0))
+      return { path, oid: undefined };
+    const { oid, bytes = Buffer.alloc(0) } = await loadVersion(workspace, side, "as-usual");
+    const content = isRegular(mode) ? await checkoutForm(workspace, path, oid, bytes) : bytes;
+    return { path: this.store(path, content), oid: isGitlink(mode) ? oid : side.oid };
+  }
+
+  /** Resolves with what the program wrote, if `stdio` asks for a pipe; with undefined if it failed. */
+  async run(
+    command: ByteString,
+    args: readonly ByteString[],
+    stdio: StdioOptions,
+    variables: Environment = {},
+  ): Promise<Buffer | undefined> {
+    const { repository, context } = this.workspace;
+    // With no command, the shell would take the first argument for one.
+    if (command.trim() === "") return undefined;
+    const { cwd, env } = programOptions(repository);
+    const child = startProgram(shellCommand(command, args), { cwd, env: { ...env, ...variables }, stdio });
+    const pieces: Buffer[] = [];
+    child.stdout?.on("data", (piece: Buffer) => pieces.push(piece));
+    try {
+      return (await context.pacer.unlessAborted(exitCodeOf(child))) === 0 ? Buffer.concat(pieces) : undefined;
+    } finally {
+      child.kill();
+      child.stdout?.destroy();
+    }
+  }
+
+  /** The name ends as the path does, since programs go by the extension. */
+  private store(path: ByteString, content: Buffer): ByteString {
+    const { cwd, env } = this.workspace.context;
+    const folder = absolutePath(cwd, env.TMPDIR || env.TEMP || "/tmp");
+    const name = path.slice(path.lastIndexOf("/") + 1).slice(-LONGEST_NAME);
+    try {
+      const file = TemporaryFile.create(`${folder}/tsgit-${randomBytes(6).toString("hex")}_${name}`, 0o600);
+      this.files.push(file);
+      writeFully(file.descriptor, content);
+      file.close();
+      return file.path;
+    } catch (cause) {
+      throw ioFailure("unable to create a temporary file in", folder, cause);
+    }
+  }
+}
