@@ -1,13 +1,21 @@
 import type { ByteString } from "../base/bytes.js";
+import { isRegular } from "../base/modes.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { FileSide } from "./file-pair.js";
-import { diffAttribute } from "./versions.js";
 
 /** The drivers that git has without any config: see gitattributes(5). */
 export const BUILT_IN_DRIVERS: readonly string[] = (
   "ada bash bibtex cpp csharp css dts elixir fortran fountain golang html java kotlin markdown matlab objc " +
   "pascal perl php python ruby rust scheme tex"
 ).split(" ");
+
+/** The name of the path's diff driver, or true or false if its `diff` attribute only says whether it is text. */
+export function diffAttribute(
+  { attributes }: Workspace,
+  { path, mode }: FileSide,
+): ByteString | boolean | undefined {
+  return mode === 0 || isRegular(mode) ? attributes.of(path).get("diff") : undefined;
+}
 
 /** The `<driver>` in the `diff.<driver>.*` settings for a file. Undefined if its attribute only says text or binary. */
 export function driverOf(workspace: Workspace, side: FileSide): ByteString | undefined {

@@ -2,12 +2,13 @@ import { constants } from "node:buffer";
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
-import { isGitlink, isRegular } from "../base/modes.js";
+import { isGitlink } from "../base/modes.js";
 import { hashFile, readWorkTreeBlob } from "../hashing/hash-file.js";
 import { hashObject } from "../objects/object-id.js";
 import { nestedHead } from "../repository/nested.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
+import { diffAttribute, driverOf } from "./drivers.js";
 import type { FileSide } from "./file-pair.js";
 
 const BYTES_SNIFFED = 8000;
@@ -31,19 +32,11 @@ export function textOf({ bytes, path }: Pick<Version, "bytes" | "path">): ByteSt
   return bytes.toString("latin1");
 }
 
-/** The name of the path's diff driver, or true or false if its `diff` attribute only says whether it is text. */
-export function diffAttribute(
-  { attributes }: Workspace,
-  { path, mode }: FileSide,
-): ByteString | boolean | undefined {
-  return mode === 0 || isRegular(mode) ? attributes.of(path).get("diff") : undefined;
-}
-
 function declaredBinary(workspace: Workspace, side: FileSide): boolean | undefined {
   const { config } = workspace.repository;
   const attribute = diffAttribute(workspace, side);
   if (typeof attribute === "boolean") return !attribute;
-  const key = `diff.${attribute ?? "default"}.binary`;
+  const key = `diff.${driverOf(workspace, side)}.binary`;
   return config.raw(key) === "auto" ? undefined : config.boolean(key);
 }
 

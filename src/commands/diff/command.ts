@@ -2,6 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
+import { parseBoolean } from "../../base/setting-values.js";
 import { type Changes, type FilePair, percentOf, statusOf } from "../../diff/file-pair.js";
 import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
 import { Report } from "../../diff/output/report.js";
@@ -56,6 +57,14 @@ function jsonOf(report: Report, pair: FilePair): ByteString {
   });
 }
 
+/** A git alias or script may have started a pager, which stands for the terminal. */
+function showsColour({ context: { env }, repository }: Workspace, output: Output): boolean {
+  if (wantsColour(output.descriptor, env)) return true;
+  const isPaged =
+    parseBoolean(env.GIT_PAGER_IN_USE ?? "") && repository.config.boolean("color.pager") !== false;
+  return isPaged === true && !env.NO_COLOR && (env.TERM ?? "dumb") !== "dumb";
+}
+
 async function show(
   workspace: Workspace,
   settings: Settings,
@@ -64,8 +73,7 @@ async function show(
   lendOutput: () => number,
 ): Promise<number> {
   const { colour, formats, quiet, exitCode } = settings;
-  const hasColour =
-    colour === "always" || (colour === "auto" && wantsColour(output.descriptor, workspace.context.env));
+  const hasColour = colour === "always" || (colour === "auto" && showsColour(workspace, output));
   const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
   const changes = await refineChanges(workspace, found, settings);
   if (settings.json && formats.size > 0) {

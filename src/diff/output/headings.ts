@@ -2,10 +2,10 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import type { Config } from "../../repository/config/config.js";
 import type { Workspace } from "../../workspace/workspace.js";
+import { driverOf } from "../drivers.js";
 import type { FilePair } from "../file-pair.js";
 import { type LineMatcher, posixRegex } from "../lines/posix-regex.js";
 import { trimEnd } from "../lines/text.js";
-import { diffAttribute } from "../versions.js";
 import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "./languages.js";
 
 const LONGEST_HEADING = 80;
@@ -32,8 +32,8 @@ function rulesOf(config: Config, driver: ByteString): readonly HeadingRule[] | u
 /** The heading in a line that opens a function, by the rules of the pair's driver. */
 export function headingMatcher(workspace: Workspace, { before, after }: FilePair): LineMatcher {
   const [ofOld, ofNew] = [before, after].map((side) => {
-    const attribute = diffAttribute(workspace, side);
-    return rulesOf(workspace.repository.config, typeof attribute === "string" ? attribute : "default");
+    const driver = driverOf(workspace, side);
+    return driver === undefined ? undefined : rulesOf(workspace.repository.config, driver);
   });
   return (line) => {
     const text = line.replace(/\r?\n$/, "");

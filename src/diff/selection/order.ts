@@ -14,16 +14,21 @@ export interface OrderOptions {
   start?: { readonly path: ByteString; readonly rotates: boolean };
 }
 
-/** Unlike in ignore files, git takes a CR or a byte-order mark for part of a pattern. */
+/** What ignore files may have, but git takes for part of a pattern here. */
+const STRAY_BYTES: Readonly<Record<string, RegExp>> = {
+  "starts with a byte-order mark": new RegExp(`^${UTF8_BYTE_ORDER_MARK}`),
+  "has CRLF line ends": /\r\n/,
+  "has a pattern that ends in white space": /^[^#\n].*[ \t]$/m,
+};
+
 function misreadingOfOrder(text: ByteString, name: ByteString): ByteString | undefined {
-  const fault = text.startsWith(UTF8_BYTE_ORDER_MARK)
-    ? "starts with a byte-order mark"
-    : /\r$/m.test(text) && "has CRLF line ends";
+  const fault = Object.keys(STRAY_BYTES).find((each) => STRAY_BYTES[each].test(text));
   const cause =
     misreadingOf(text, name, "rules")?.replace(/, so its .*/, "") ?? (fault && `'${name}' ${fault}`);
-  return cause
-    ? `${cause}, so its patterns may not match; save it as plain UTF-8 with LF line ends`
-    : undefined;
+  return (
+    cause &&
+    `${cause}, so its patterns may not match; save it as plain UTF-8, with only LF after each pattern`
+  );
 }
 
 function readPatterns({ cwd, warn }: Context, name: ByteString): Wildcard[] {

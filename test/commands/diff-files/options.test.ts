@@ -125,6 +125,7 @@ describe("files are ordered", () => {
     ["b\r\na\r\n", "CRLF"],
     ["\xef\xbb\xbfb\na\n", "byte-order mark"],
     ["\xff\xfeb\0\n\0", "UTF-16"],
+    ["b \na\n", "white space"],
   ])("as git misreads %j, with a warning", (text, cause) => {
     const repo = createRepository({ a: "", b: "", order: text });
     for (const name of ["a", "b"]) repo.edit(name, "1");
@@ -163,6 +164,20 @@ it("the settings of git diff alone have no effect", () => {
   expectSameAsGit(repo, [...overrides, "diff-files", "-p", "--stat", "--ext-diff", "--word-diff"], {
     cwd: "dir",
   });
+});
+
+it("a driver that does not exist is the default one", () => {
+  const repo = changedRepository();
+  repo.write(".git/info/attributes", "* diff=unheard-of\n");
+  for (const setting of ["diff.default.binary", "diff.default.xfuncname=r .*"])
+    expectSameAsGit(repo, ["-c", setting, "diff-files", "-p", "edited"]);
+});
+
+it("--color=auto takes git's pager for a terminal", () => {
+  const repo = changedRepository();
+  const env = { GIT_PAGER_IN_USE: "true", TERM: "xterm" };
+  for (const setting of ["color.pager=true", "color.pager=false"])
+    expectSameAsGit(repo, ["-c", setting, "diff-files", "-p", "--color=auto", "edited"], { env });
 });
 
 describe("as in newer git", () => {
