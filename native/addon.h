@@ -10,8 +10,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __APPLE__
+#define st_mtim st_mtimespec
+#define st_ctim st_ctimespec
+#endif
+
 /* The entry layout of src/index-format/entry-layout.ts. */
-enum { CTIME_AT = 0, MTIME_AT = 8, INODE_AT = 20, MODE_AT = 24, UID_AT = 28, GID_AT = 32, SIZE_AT = 36, OID_AT = 40 };
+enum { CTIME_AT = 0, MTIME_AT = 8, DEV_AT = 16, INODE_AT = 20, MODE_AT = 24, UID_AT = 28, GID_AT = 32 };
+enum { SIZE_AT = 36, OID_AT = 40 };
 enum { ASSUME_UNCHANGED = 0x8000, HAS_EXTENDED_FLAGS = 0x4000, STAGE_MASK = 0x3000, NAME_LENGTH_MASK = 0x0fff };
 
 static inline uint32_t read16(const uint8_t *at) { return (uint32_t)at[0] << 8 | at[1]; }

@@ -9,6 +9,7 @@
 
 enum { TYPE = 1, EXECUTABLE = 2, MTIME = 4, CTIME = 8, UID = 16, GID = 32, INODE = 64, SIZE = 128 };
 enum { RECENT = 256, ZERO_SIZE = 512, FLAGGED = 1024, UNSEEN = 2048 };
+enum { MTIME_NANOSECONDS = 4096, CTIME_NANOSECONDS = 8192, DEVICE = 16384, RECENT_CTIME = 32768 };
 enum { NEXT_POSITION, LSTAT_CALLS, CANCELLED };
 enum { ENTRIES_A_TURN = 128 };
 
@@ -53,6 +54,9 @@ static uint32_t differences(const uint8_t *entry, const struct stat *file) {
   return (mode_changes & S_IFMT ? TYPE : 0) | (S_ISREG(file->st_mode) && mode_changes & S_IXUSR ? EXECUTABLE : 0) |
          (read32(entry + MTIME_AT) != (uint32_t)file->st_mtime ? MTIME : 0) |
          (read32(entry + CTIME_AT) != (uint32_t)file->st_ctime ? CTIME : 0) |
+         (read32(entry + MTIME_AT + 4) != (uint32_t)file->st_mtim.tv_nsec ? MTIME_NANOSECONDS : 0) |
+         (read32(entry + CTIME_AT + 4) != (uint32_t)file->st_ctim.tv_nsec ? CTIME_NANOSECONDS : 0) |
+         (read32(entry + DEV_AT) != (uint32_t)file->st_dev ? DEVICE : 0) |
          (read32(entry + UID_AT) != (uint32_t)file->st_uid ? UID : 0) |
          (read32(entry + GID_AT) != (uint32_t)file->st_gid ? GID : 0) |
          (read32(entry + INODE_AT) != (uint32_t)file->st_ino ? INODE : 0) | (read32(entry + SIZE_AT) != size ? SIZE : 0);
@@ -69,6 +73,7 @@ static uint32_t observe(const Scan *scan, KnownDirectory *known, const uint8_t *
   if (flags & scan->skip_flags || !is_in_real_directory(scan, known, path)) return word | UNSEEN;
   ++*calls;
   if (fstatat(scan->root, path, &file, AT_SYMLINK_NOFOLLOW) != 0) return word | UNSEEN;
+  if ((uint32_t)file.st_ctime >= scan->recent_from) word |= RECENT_CTIME;
   return word | differences(entry, &file) | (uint32_t)file.st_mode << 16;
 }
 

@@ -33,7 +33,8 @@ async function warmUpAndSave(command) {
     await cli.run([command, ...args]);
     fs.appendFileSync("a/file", "more\n");
   }
-  fs.writeFileSync(`${cachePath}.new`, script.createCachedData());
+  const cache = script.createCachedData();
+  fs.writeFileSync(`${cachePath}.new`, Buffer.concat([cache, cache]));
   fs.renameSync(`${cachePath}.new`, cachePath);
 }
 

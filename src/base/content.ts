@@ -2,6 +2,7 @@ import { constants } from "node:buffer";
 import type { ByteString } from "./bytes.js";
 import { Failure, ioFailure } from "./errors.js";
 import { readFully } from "./files.js";
+import type { Pacer } from "./pacer.js";
 
 /** Content up to this size is held in memory whole; anything larger is streamed. */
 export const STREAMING_THRESHOLD = 8 << 20;
@@ -12,10 +13,15 @@ export interface Content {
   readonly size: number;
   /** Exactly `size` bytes, or a FILE_CHANGED failure. A chunk is valid only until the next is asked for. */
   chunks(): Iterable<Buffer>;
+  /** All of them, if they are in memory already. */
+  readonly bytes?: Buffer;
 }
 
 export function bufferContent(bytes: Buffer): Content {
-  return { size: bytes.length, chunks: () => [bytes] };
+  const count = Math.max(Math.ceil(bytes.length / CHUNK_SIZE), 1);
+  const chunks = (): Buffer[] =>
+    Array.from({ length: count }, (_, rank) => bytes.subarray(rank * CHUNK_SIZE, (rank + 1) * CHUNK_SIZE));
+  return { size: bytes.length, chunks, bytes };
 }
 
 export function fileChanged(path: ByteString): Failure {
@@ -42,7 +48,8 @@ export function descriptorContent(descriptor: number, size: number, path: ByteSt
 }
 
 /** The whole content in memory. `path` names it in failures. */
-export function contentBytes(content: Content, path: ByteString): Buffer {
+export async function contentBytes(content: Content, path: ByteString, pacer: Pacer): Promise<Buffer> {
+  if (content.bytes !== undefined) return content.bytes;
   if (content.size > constants.MAX_LENGTH) {
     throw new Failure("LIMIT_EXCEEDED", `'${path}' is too large to hold in memory`, { path });
   }
@@ -52,6 +59,7 @@ export function contentBytes(content: Content, path: ByteString): Buffer {
     if (chunk.length === content.size) return chunk;
     whole ??= Buffer.allocUnsafe(content.size);
     filled += chunk.copy(whole, filled);
+    if (pacer.due()) await pacer.pause();
   }
   return whole ?? Buffer.alloc(0);
 }

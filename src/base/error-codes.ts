@@ -27,4 +27,6 @@ export type ErrorCode =
   /** A file kept changing while it was being read. */
   | "FILE_CHANGED"
   | "IO_ERROR"
-  | "ABORTED";
+  | "ABORTED"
+  /** A fault in tsgit or in the runtime, such as a lack of memory. */
+  | "UNEXPECTED";

@@ -37,7 +37,9 @@ export class Failure extends Error {
 
 /** The errno name of a failed system call, such as "ENOENT". */
 export function systemCode(error: unknown): string | undefined {
-  return error instanceof Error && "syscall" in error ? (error as NodeJS.ErrnoException).code : undefined;
+  // Not `instanceof Error`: under a test runner, Node's own errors come from another realm.
+  const { syscall, code } = (error ?? {}) as NodeJS.ErrnoException;
+  return syscall === undefined ? undefined : code;
 }
 
 /** Nothing is at the path, or a file stands where one of its directories should be. */
@@ -60,9 +62,9 @@ const C_LIBRARY_WORDING: Readonly<Record<string, string>> = {
 /** The cause in a few words, such as "Permission denied". */
 export function describeCause(error: unknown): ByteString {
   if (error instanceof Failure) return error.summary;
-  if (!(error instanceof Error)) return fromText(String(error));
-  const { errno = 0, code = "" } = error as NodeJS.ErrnoException;
-  const words = C_LIBRARY_WORDING[code] ?? getSystemErrorMap().get(errno)?.[1] ?? error.message;
+  if (typeof error !== "object" || error === null || !("message" in error)) return fromText(String(error));
+  const { errno = 0, code = "", message } = error as NodeJS.ErrnoException;
+  const words = C_LIBRARY_WORDING[code] ?? getSystemErrorMap().get(errno)?.[1] ?? message;
   return fromText(words.charAt(0).toUpperCase() + words.slice(1));
 }
 
@@ -72,8 +74,11 @@ export function ioFailure(action: string, path: ByteString, cause: unknown): Fai
   return new Failure("IO_ERROR", `${action} '${path}': ${describeCause(cause)}`, { path, cause });
 }
 
-/** The process is out of descriptors or memory, which says nothing about the file that it asked for. */
-export function isResourceShortage(error: unknown): boolean {
+/** The errors that say something of the path itself, and will be the same for git. */
+const ABOUT_THE_PATH = ["ENOENT", "ENOTDIR", "EACCES", "EPERM", "ELOOP", "ENAMETOOLONG", "EISDIR", "EINVAL"];
+
+/** Too few descriptors, a failing disk, a server that is gone: nothing can be concluded about the file. */
+export function isSystemFault(error: unknown): boolean {
   const code = systemCode(error instanceof Failure ? error.cause : error);
-  return code === "EMFILE" || code === "ENFILE" || code === "ENOMEM";
+  return code !== undefined && !ABOUT_THE_PATH.includes(code);
 }

@@ -1,5 +1,7 @@
 import {
+  type Dirent,
   lstatSync,
+  readdirSync,
   readFileSync,
   readSync,
   realpathSync,
@@ -8,8 +10,8 @@ import {
   utimesSync,
   writeSync,
 } from "node:fs";
-import { type ByteString, osPath } from "./bytes.js";
-import { ioFailure, isMissing } from "./errors.js";
+import { type ByteString, osPath, toBuffer } from "./bytes.js";
+import { ioFailure, isMissing, isSystemFault } from "./errors.js";
 
 /** One system call moves less than 2 GiB. */
 const LARGEST_TRANSFER = 1 << 30;
@@ -33,6 +35,12 @@ export function statIfExists(path: ByteString): Stats | undefined {
   return unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
 }
 
+/** In nanoseconds since 1970. A symbolic link is not followed. */
+export function mtimeIfExists(path: ByteString): bigint | undefined {
+  return unlessMissing("unable to stat", path, () => lstatSync(osPath(path), { ...NO_THROW, bigint: true }))
+    ?.mtimeNs;
+}
+
 export function readFileIfExists(path: ByteString): Buffer | undefined {
   return statIfExists(path) && unlessMissing("unable to read", path, () => readFileSync(osPath(path)));
 }
@@ -41,15 +49,23 @@ export function readFileIfExists(path: ByteString): Buffer | undefined {
 export function realPathIfExists(path: ByteString): ByteString | undefined {
   try {
     return realpathSync.native(osPath(path), "latin1");
-  } catch {
+  } catch (error) {
+    if (isSystemFault(error)) throw ioFailure("unable to resolve", path, error);
     return undefined;
   }
+}
+
+/** The names are byte strings. Throws what `readdir` throws. */
+export function readDirectory(path: ByteString): Dirent[] {
+  // Where the file system gives no types, Node looks them up by name, and only a Buffer keeps a name intact.
+  const found = readdirSync(toBuffer(path), { withFileTypes: true, encoding: "buffer" });
+  return found.map((entry) => Object.assign(entry, { name: entry.name.toString("latin1") }));
 }
 
 /** Sets the file's times to now. False if it is gone or not ours to touch. */
 export function touch(path: ByteString): boolean {
   try {
-    const now = Date.now() / 1000;
+    const now = new Date();
     utimesSync(osPath(path), now, now);
     return true;
   } catch {

@@ -2,6 +2,28 @@ import { Failure } from "./errors.js";
 
 const SLICE_MS = 10;
 
+/** Node warns of a leak when a signal has many listeners, so all the calls that share one share a listener too. */
+const waitingOn = new WeakMap<AbortSignal, Set<() => void>>();
+
+function wakeAll(this: AbortSignal): void {
+  for (const wake of waitingOn.get(this) ?? []) wake();
+}
+
+/** Returns a function that ends the listening. */
+function onAbort(signal: AbortSignal, listener: () => void): () => void {
+  const waiting = waitingOn.get(signal) ?? new Set();
+  waitingOn.set(signal, waiting);
+  if (waiting.size === 0) signal.addEventListener("abort", wakeAll);
+  waiting.add(listener);
+  return () => {
+    if (waiting.delete(listener) && waiting.size === 0) signal.removeEventListener("abort", wakeAll);
+  };
+}
+
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
 /**
  * Lets long synchronous loops share the event loop: `if (pacer.due()) await pacer.pause()`.
  * Timers, signal handlers and cancellation all get their turn in the pause.
@@ -29,12 +51,17 @@ export class Pacer {
   async unlessAborted<T>(work: Promise<T>): Promise<T> {
     const { signal } = this;
     if (signal === undefined) return work;
-    return new Promise<T>((resolve, reject) => {
-      const abort = (): void => reject(this.aborted());
-      if (signal.aborted) abort();
-      signal.addEventListener("abort", abort, { once: true });
-      work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-    });
+    let stopListening: (() => void) | undefined;
+    try {
+      return await new Promise<T>((resolve, reject) => {
+        const abort = (): void => reject(this.aborted());
+        if (signal.aborted) abort();
+        stopListening = onAbort(signal, abort);
+        work.then(resolve, reject);
+      });
+    } finally {
+      stopListening?.();
+    }
   }
 
   private aborted(): Failure {

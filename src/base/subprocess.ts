@@ -1,6 +1,8 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { type ByteString, isUtf8, toText } from "./bytes.js";
 import type { Environment } from "./context.js";
+import { endProgram } from "./end-program.js";
+import type { Pacer } from "./pacer.js";
 
 export interface ProgramOptions {
   cwd: ByteString;
@@ -42,4 +44,13 @@ export function exitCodeOf(child: ChildProcess): Promise<number> {
     child.once("error", () => resolve(127));
     child.once("close", (code) => resolve(code ?? 128));
   });
+}
+
+/** Like `exitCodeOf`, but an abort ends the program. */
+export async function waitForProgram(child: ChildProcess, pacer: Pacer): Promise<number> {
+  try {
+    return await pacer.unlessAborted(exitCodeOf(child));
+  } finally {
+    endProgram(child);
+  }
 }

@@ -2,6 +2,7 @@ import { closeSync, openSync, renameSync, unlinkSync } from "node:fs";
 import { type ByteString, osPath } from "./bytes.js";
 
 const pending = new Set<TemporaryFile>();
+const otherWriters = new Set<() => void>();
 let beforeFirstUse: (() => void) | undefined;
 
 /** A file this process created and must either rename into place or remove: a lock, or an object being written. */
@@ -39,6 +40,12 @@ export class TemporaryFile {
     pending.delete(this);
   }
 
+  /** For when the name has become another process's. */
+  disown(): void {
+    pending.delete(this);
+    this.close();
+  }
+
   /** Does nothing after `renameTo`: the name may be another process's by then. */
   discard(): void {
     if (!pending.delete(this)) return;
@@ -52,9 +59,20 @@ export class TemporaryFile {
   }
 }
 
-/** For a process about to die. */
+/** For a process about to die. The oldest file goes last, since it may be the lock that guards the others. */
 export function discardTemporaryFiles(): void {
-  for (const file of pending) file.discard();
+  for (const stop of otherWriters) stop();
+  for (const file of [...pending].reverse()) file.discard();
+}
+
+/** While `work` runs, other threads may have temporary files. `stop` must make them remove those, and wait for it. */
+export async function withOtherWriters(stop: () => void, work: () => Promise<void>): Promise<void> {
+  otherWriters.add(stop);
+  try {
+    await work();
+  } finally {
+    otherWriters.delete(stop);
+  }
 }
 
 /** Lets the command install its signal handlers only in runs that have something to clean up. */

@@ -30,6 +30,7 @@ async function findingsByPosition(
   const isFlagged = (position: number): boolean =>
     (entries.flags(position) & (ASSUME_UNCHANGED | SKIP_WORKTREE)) !== 0;
   const findings = new Map<number, Finding>();
+  const keep = (finding: Finding): void => void findings.set(finding.position, finding);
   for (const flagged of [false, true]) {
     const selection = selectPositions(
       entries,
@@ -37,14 +38,8 @@ async function findingsByPosition(
     );
     if (selection.count === 0) continue;
     const depth = flagged ? "all" : "verify";
-    for (const finding of await scanEntries(workspace, {
-      depth,
-      selection,
-      assumed: "compare",
-      wantsStat: true,
-    })) {
-      findings.set(finding.position, finding);
-    }
+    const found = await scanEntries(workspace, { depth, selection, assumed: "compare", onMatch: keep });
+    found.forEach(keep);
   }
   return findings;
 }

@@ -7,8 +7,22 @@ import {
   type IndexEntry,
   SKIP_WORKTREE,
 } from "../index-format/entry.js";
-import { CLEAN, type Finding, isRacy } from "../stat/ladder.js";
-import { CTIME, EXECUTABLE, fileModeOf, GID, INODE, MTIME, SIZE, TYPE, UID } from "../stat/observation.js";
+import type { Evidence } from "../stat/evidence.js";
+import { CLEAN, climb, type Finding } from "../stat/ladder.js";
+import {
+  CTIME,
+  CTIME_NANOSECONDS,
+  DEVICE,
+  EXECUTABLE,
+  fileModeOf,
+  GID,
+  INODE,
+  MTIME,
+  MTIME_NANOSECONDS,
+  SIZE,
+  TYPE,
+  UID,
+} from "../stat/observation.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import type { Submodules } from "../status/submodules.js";
 import { lstatPath } from "../workspace/lstat-path.js";
@@ -23,6 +37,9 @@ export interface Explanation extends ExplanationFacts {
 const STAT_FIELDS = [
   [MTIME, "mtime", "mtimeSeconds"],
   [CTIME, "ctime", "ctimeSeconds"],
+  [MTIME_NANOSECONDS, "mtime-ns", "mtimeNanoseconds"],
+  [CTIME_NANOSECONDS, "ctime-ns", "ctimeNanoseconds"],
+  [DEVICE, "dev", "dev"],
   [UID, "uid", "uid"],
   [GID, "gid", "gid"],
   [INODE, "inode", "inode"],
@@ -33,18 +50,29 @@ function noFacts(): Omit<ExplanationFacts, "reason"> {
   return { differences: [], racy: false, smudged: false, flags: [], content: "unread", conversions: [] };
 }
 
-function differencesOf(workspace: Workspace, entry: IndexEntry, finding: Finding): StatDifference[] {
-  const { differences, freshStat } = finding;
-  const actual = differences === 0 ? undefined : (freshStat ?? lstatPath(workspace, entry.path)?.stat);
+function differencesOf(
+  workspace: Workspace,
+  entry: IndexEntry,
+  finding: Finding,
+  evidence: Evidence,
+): StatDifference[] {
+  const differences = evidence.differences | evidence.suspicions;
+  const actual =
+    differences === 0 ? undefined : (finding.file?.stat ?? lstatPath(workspace, entry.path)?.stat);
   if (actual === undefined) return [];
   const fields = STAT_FIELDS.filter(([bit]) => differences & bit);
-  const mode = workTreeMode(workspace, finding) || typeOf(fileModeOf(finding.observation));
+  const mode = workTreeMode(workspace, finding) || typeOf(fileModeOf(evidence.observation));
   return [
     ...(differences & (TYPE | EXECUTABLE)
       ? [{ field: "mode" as const, cached: entry.mode, actual: mode }]
       : []),
     ...fields.map(([, field, name]) => ({ field, cached: entry.stat[name], actual: actual[name] })),
   ];
+}
+
+/** `diff-files` would not have read the file: only a close look did. */
+function passesByStatData({ evidence }: Finding): boolean {
+  return evidence !== undefined && climb({ ...evidence, suspicions: 0 }, "stat") === CLEAN;
 }
 
 /** The reason as if no flag kept the file from being checked. */
@@ -63,32 +91,34 @@ async function reasonOf(
   if (verdict.kind === "modified")
     return verdict.by === "commit" ? "submodule" : verdict.by === "size" ? "content" : verdict.by;
   if (isGitlink(entry.mode)) return (await submodules.dirtOf(entry.path, ignored)) ? "submodule" : "clean";
-  return isRacy(finding) ? "racy" : "stale";
+  if (finding.evidence?.racy) return "racy";
+  return passesByStatData(finding) ? "clean" : "stale";
 }
 
 function statusOf(reason: Reason, finding: Finding): ExplanationFacts["status"] {
   const letters = { deleted: "D", type: "T", unmerged: "U", "intent-to-add": "A" } as const;
   if (reason in letters) return letters[reason as keyof typeof letters];
-  const isUnlisted = reason === "clean" || reason === "racy" || finding.verdict.kind === "inaccessible";
+  const isUnlisted =
+    reason === "clean" ||
+    reason === "racy" ||
+    finding.verdict.kind === "inaccessible" ||
+    passesByStatData(finding);
   return isUnlisted ? undefined : "M";
 }
 
 function factsOf(workspace: Workspace, entry: IndexEntry, finding: Finding): Partial<ExplanationFacts> {
-  const { contentRead, observation, smudged, verdict } = finding;
-  if (
-    entry.stage > 0 ||
-    entry.flags & INTENT_TO_ADD ||
-    isGitlink(entry.mode) ||
-    fileModeOf(observation) === 0
-  )
+  const { contentRead, evidence, verdict } = finding;
+  if (entry.stage > 0 || entry.flags & INTENT_TO_ADD || isGitlink(entry.mode) || evidence === undefined)
     return {};
   const conversion =
-    contentRead && isRegular(fileModeOf(observation)) ? workspace.converter.plan(entry.path) : undefined;
+    contentRead && isRegular(fileModeOf(evidence.observation))
+      ? workspace.converter.plan(entry.path)
+      : undefined;
   return {
-    differences: differencesOf(workspace, entry, finding),
-    racy: isRacy(finding),
+    differences: differencesOf(workspace, entry, finding, evidence),
+    racy: evidence.racy,
     // An entry that never had stat data has size 0 too, but nobody smudged it.
-    smudged: smudged && entry.stat.mtimeSeconds !== 0,
+    smudged: evidence.smudged && entry.stat.mtimeSeconds !== 0,
     content: contentRead ? (verdict === CLEAN ? "same" : "different") : "unread",
     conversions: conversion?.describe().map(toText) ?? [],
   };
@@ -110,7 +140,7 @@ export async function explainEntry(
     status = undefined;
   }
   const facts = { reason, ...noFacts(), ...(finding && factsOf(workspace, entry, finding)), flags };
-  const fix = fixFor(entry.path, facts, workspace.repository.prefix);
+  const fix = fixFor(entry.path, { ...facts, status }, workspace.repository.prefix);
   return { path: entry.path, ...(status && { status }), ...facts, ...(fix && { fix }) };
 }
 

@@ -31,6 +31,11 @@ export function fixFor(path: ByteString, facts: ExplanationFacts, prefix: ByteSt
       return REFRESH;
     case "stale":
       return differsInSize(facts) ? update() : REFRESH;
+    case "content":
+      // No stat data shows this edit, so staging would pass it over.
+      return facts.status === undefined && facts.differences.length === 0
+        ? `touch ${shellWord(relativeToPrefix(path, prefix))} && ${update()}`
+        : update();
     case "hidden":
       // One call changes one flag.
       return facts.flags

@@ -2,7 +2,7 @@
 
 /** The one thing most worth knowing about a file. Later releases may add reasons. */
 export type Reason =
-  /** Its stat data matches and is older than the index, so its content was not read. */
+  /** Its stat data matches and is older than the index. */
   | "clean"
   /** Its stat data matches but is too recent to prove anything. The content was read, and matches. */
   | "racy"
@@ -24,9 +24,10 @@ export type Reason =
   /** It was asked about by name, but the index does not have it. */
   | "untracked";
 
-export type StatField = "mode" | "mtime" | "ctime" | "uid" | "gid" | "inode" | "size";
+export type StatField =
+  "mode" | "mtime" | "ctime" | "mtime-ns" | "ctime-ns" | "dev" | "uid" | "gid" | "inode" | "size";
 
-/** Times are whole seconds since 1970. Like the index, this has the low 32 bits of each field. */
+/** Times are whole seconds since 1970, and the "-ns" fields their nanoseconds. Like the index, this has the low 32 bits of each field. */
 export interface StatDifference {
   field: StatField;
   cached: number;
@@ -39,7 +40,7 @@ export interface ExplanationFacts {
   /** The letter that `diff-files` shows. Absent if it does not list the file. */
   status?: "A" | "D" | "M" | "T" | "U";
   reason: Reason;
-  /** Only the fields that the config lets count. */
+  /** The fields that the config lets count; where those match, the nanoseconds that made the file suspect. */
   differences: StatDifference[];
   racy: boolean;
   smudged: boolean;

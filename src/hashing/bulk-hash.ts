@@ -3,17 +3,26 @@ import { sharedArray } from "../base/shared-memory.js";
 import { createQueue } from "../base/threads/work-queue.js";
 import { MODE_AT, OID_AT, readStatData } from "../index-format/entry-layout.js";
 import type { EntryTable } from "../index-format/entry-table.js";
+import type { StoredFile } from "../objects/writing/new-objects.js";
 import { PackWriter } from "../objects/writing/pack-writer.js";
+import { usesOwnIndex } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { HASH, HASH_TASK, HASH_UNLESS_CR, HASHED, type HashJob, SKIP } from "./hash-task.js";
+import {
+  FILES_FOR_A_PACK,
+  HASH,
+  HASH_TASK,
+  HASH_UNLESS_CR,
+  HASHED,
+  type HashJob,
+  PACKED,
+  SKIP,
+} from "./hash-task.js";
 import type { HashedFile } from "./regular-file.js";
 
 /** Work is weighed in bytes hashed. A worker takes as long to start as this much takes to hash. */
 const WORK_A_WORKER = 96 << 20;
 const WORK_OF_OPENING = 24 << 10;
 const STORING_FACTOR = 8;
-/** From this many files on, one pack is much cheaper than a loose object for each. */
-const FILES_FOR_A_PACK = 1000;
 const MOST_FILES_A_TURN = 16;
 
 export interface BulkHashRequest {
@@ -42,7 +51,7 @@ export class BulkHashes {
 
   /** Whether the file's blob is the entry's. */
   matches(slot: number, { view, offsets }: EntryTable, position: number): boolean | undefined {
-    if (this.job.slots[slot] !== HASHED) return undefined;
+    if (this.job.slots[slot] < HASHED) return undefined;
     for (let at = OID_AT; at < this.recordSize; at += 4) {
       if (this.view.getUint32(slot * this.recordSize + at) !== view.getUint32(offsets[position] + at))
         return false;
@@ -50,10 +59,17 @@ export class BulkHashes {
     return true;
   }
 
+  *stored(paths: readonly ByteString[], includesPacked: boolean): Iterable<StoredFile> {
+    for (let slot = 0; slot < paths.length; slot++) {
+      const file = includesPacked || this.job.slots[slot] !== PACKED ? this.file(slot) : undefined;
+      if (file !== undefined) yield { path: paths[slot], oid: file.oid };
+    }
+  }
+
   /** Only if the request wanted stat data. */
   file(slot: number): HashedFile | undefined {
     const at = slot * this.recordSize;
-    if (this.job.slots[slot] !== HASHED) return undefined;
+    if (this.job.slots[slot] < HASHED) return undefined;
     const oid = this.records.toString("hex", at + OID_AT, at + this.recordSize);
     return { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) };
   }
@@ -110,13 +126,20 @@ function runJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): P
 async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): Promise<void> {
   const { settings } = workspace.objectWriter;
   const count = request.paths.length;
-  const writer = count >= FILES_FOR_A_PACK ? PackWriter.tryToStart(settings, count) : undefined;
+  // `git repack` deletes a pack that no ref and no index of the repository's own needs, but spares loose objects.
+  const writer =
+    count >= FILES_FOR_A_PACK && usesOwnIndex(workspace.repository)
+      ? PackWriter.tryToStart(settings, count)
+      : undefined;
   try {
-    const storage = { settings, location: workspace.objects.files.location, pack: writer?.pack };
+    const storage = { settings, location: workspace.objects.files.snapshot(), pack: writer?.pack };
     await runJob(workspace, { ...job, storage }, request);
     // One file at a time, the write will either succeed or fail with its path and cause.
-    if (writer?.pack.broken[0]) job.slots.fill(SKIP);
-    else await writer?.finish(workspace.context.pacer);
+    if (
+      writer &&
+      (writer.pack.broken[0] || !(await writer.finish(workspace.context.pacer, workspace.newObjects)))
+    )
+      job.slots.fill(SKIP);
   } finally {
     writer?.discard();
   }
@@ -129,7 +152,10 @@ export async function hashInBulk(workspace: Workspace, request: BulkHashRequest)
   const job = createJob(workspace, request);
   await (request.storing ? runStoringJob : runJob)(workspace, job, request);
   for (let slot = 0; slot < job.slots.length; slot++) {
-    if (job.slots[slot] === HASHED) workspace.counters.hashed++;
+    if (job.slots[slot] >= HASHED) workspace.counters.hashed++;
   }
-  return new BulkHashes(job);
+  const hashes = new BulkHashes(job);
+  if (request.storing)
+    workspace.newObjects.addBatch((includesPacked) => hashes.stored(request.paths, includesPacked));
+  return hashes;
 }

@@ -2,8 +2,9 @@ import { lstatSync, readlinkSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { bufferContent, type Content, contentBytes, fileChanged } from "../base/content.js";
 import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
+import type { ObjectId } from "../base/hash.js";
 import { isSymlink } from "../base/modes.js";
-import { hashBlobContent } from "../objects/object-id.js";
+import { hashBlobContent, type WritableType } from "../objects/object-id.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
@@ -54,6 +55,7 @@ export async function hashFile(
     const oid = storing
       ? await workspace.objectWriter.storeBlob(content, path, pacer)
       : await hashBlobContent(workspace.repository.hash, content, pacer);
+    if (storing) workspace.newObjects.add({ path, oid });
     return { ...status, oid };
   });
 }
@@ -63,6 +65,13 @@ export async function readWorkTreeBlob(workspace: Workspace, path: ByteString): 
   const status = lstatPath(workspace, path);
   if (status === undefined) throw fileChanged(path);
   return withBlobContent(workspace, { path, mode: status.mode, storing: false }, async (content) =>
-    contentBytes(content, path),
+    contentBytes(content, path, workspace.context.pacer),
   );
+}
+
+/** Stores an object whose content is in no file. */
+export function storeBytes(workspace: Workspace, type: WritableType, bytes: Buffer): ObjectId {
+  const oid = workspace.objectWriter.store(type, bytes);
+  workspace.newObjects.add({ oid, type, bytes });
+  return oid;
 }

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, lstatSync, openSync, readSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
-import { type Content, STREAMING_THRESHOLD } from "../base/content.js";
+import { bufferContent, type Content, STREAMING_THRESHOLD } from "../base/content.js";
 import { readFully } from "../base/files.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
@@ -9,6 +9,7 @@ import type { Task } from "../base/threads/worker-pool.js";
 import { MODE_AT, OID_AT, writeStatData } from "../index-format/entry-layout.js";
 import { HEADER_ROOM, hashBlobContent, hashBlobInPlace } from "../objects/object-id.js";
 import { ObjectFiles, type StoreLocation } from "../objects/reading/object-files.js";
+import { ExistingObjects } from "../objects/writing/existing-objects.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
 import { type OpenPack, PackAppender } from "../objects/writing/pack-appender.js";
 import type { ObjectWriteSettings } from "../objects/writing/settings.js";
@@ -20,9 +21,13 @@ const UNPLANNED = 0;
 export const HASH = 1;
 /** The file's line endings are to be converted, which changes nothing unless it holds a CR. */
 export const HASH_UNLESS_CR = 2;
-export const HASHED = 3;
-export const SKIP = 4;
+export const SKIP = 3;
+/** Both mean that the slot has its record. The second says that the blob is stored, and in a pack. */
+export const HASHED = 4;
+export const PACKED = 5;
 
+/** From this many files on, one pack is much cheaper than a loose object for each. */
+export const FILES_FOR_A_PACK = 1000;
 const CARRIAGE_RETURN = 0x0d;
 
 export interface HashJob {
@@ -57,37 +62,45 @@ class FileHasher {
     this.records = Buffer.from(job.records.buffer);
     this.view = new DataView(job.records.buffer);
     if (job.storage === undefined) return;
-    const objects = new ObjectFiles(job.storage.location);
-    this.loose = new LooseWriter(job.storage.settings, (oid) => objects.freshen(oid));
+    // Reading back every packed copy would make adding a whole tree again several times slower.
+    const existing = new ExistingObjects(
+      new ObjectFiles(job.storage.location),
+      job.slots.length < FILES_FOR_A_PACK,
+    );
+    this.loose = new LooseWriter(job.storage.settings, existing);
     this.appender = job.storage.pack && new PackAppender(job.storage.pack);
   }
 
-  /** Returns false if the file is too large to be read in one piece. */
-  hashSmall(slot: number, path: ByteString): boolean {
+  /** Returns a promise only if there is something to wait for. */
+  hash(slot: number, path: ByteString, pacer: Pacer): Promise<void> | undefined {
     const { job, space } = this;
     const absolute = osPath(`${job.workTree}/${path}`);
     // Merely opening a device or a pipe can have effects.
-    if (job.checksType && !lstatSync(absolute, { throwIfNoEntry: false })?.isFile()) return true;
+    if (job.checksType && !lstatSync(absolute, { throwIfNoEntry: false })?.isFile()) return undefined;
     const descriptor = openSync(absolute, OPEN_FLAGS);
     try {
       const stats = job.wantsStat ? fstatSync(descriptor, { bigint: true }) : undefined;
-      if (stats !== undefined && stats.size > STREAMING_THRESHOLD) return false;
+      if (stats !== undefined && stats.size > STREAMING_THRESHOLD) return this.hashLarge(slot, path, pacer);
       let size = readSync(descriptor, space, 0, space.length, 0);
       // A read that stops just where the file should end needs no second one to prove that it does.
       if (size !== (stats ? Number(stats.size) : job.sizes?.[slot]))
         size += readFully(descriptor, space.subarray(size), size);
-      if (size > STREAMING_THRESHOLD) return false;
+      if (size > STREAMING_THRESHOLD) return this.hashLarge(slot, path, pacer);
       const bytes = space.subarray(0, size);
-      if (stats !== undefined && (!stats.isFile() || Number(stats.size) !== size)) return true;
-      if (job.slots[slot] === HASH_UNLESS_CR && bytes.includes(CARRIAGE_RETURN)) return true;
-      this.record(slot, this.nameAndStore(slot, bytes), stats && fileStatusOf(stats));
-      return true;
+      if (stats !== undefined && (!stats.isFile() || Number(stats.size) !== size)) return undefined;
+      if (job.slots[slot] === HASH_UNLESS_CR && bytes.includes(CARRIAGE_RETURN)) return undefined;
+      const status = stats && fileStatusOf(stats);
+      if (this.loose === undefined || this.appender !== undefined)
+        return this.hashOrPack(slot, bytes, status);
+      return this.loose
+        .storeBlob(bufferContent(bytes), path, pacer)
+        .then((oid) => this.record(slot, oid, status));
     } finally {
       closeSync(descriptor);
     }
   }
 
-  async hashLarge(slot: number, path: ByteString, pacer: Pacer): Promise<void> {
+  private async hashLarge(slot: number, path: ByteString, pacer: Pacer): Promise<void> {
     const { job, loose } = this;
     await withRegularFile(job.workTree, path, async (whole, status) => {
       const content = job.slots[slot] === HASH_UNLESS_CR ? refusingCarriageReturns(whole) : whole;
@@ -102,12 +115,13 @@ class FileHasher {
     this.appender?.flush();
   }
 
-  private nameAndStore(slot: number, bytes: Buffer): ObjectId {
+  private hashOrPack(slot: number, bytes: Buffer, status: FileStatus | undefined): Promise<void> | undefined {
     const { loose, appender } = this;
-    if (loose !== undefined && appender === undefined) return loose.store("blob", bytes);
     const oid = hashBlobInPlace(this.job.hash, bytes);
-    if (appender !== undefined && !loose?.freshen(oid)) appender.add(slot, oid, bytes);
-    return oid;
+    const copy = loose?.existing.freshen(oid, bytes);
+    this.record(slot, oid, status);
+    if (appender !== undefined && copy !== "loose") this.job.slots[slot] = PACKED;
+    return copy === undefined ? appender?.add(slot, oid, bytes) : undefined;
   }
 
   private record(slot: number, oid: ObjectId, status: FileStatus | undefined): void {
@@ -140,7 +154,8 @@ async function run(job: HashJob, queue: WorkQueue, pacer: Pacer): Promise<void> 
         if (job.slots[slot] === SKIP) continue;
         const path = job.paths.slice(job.pathStarts[slot], job.pathStarts[slot + 1] - 1);
         try {
-          if (!hasher.hashSmall(slot, path)) await hasher.hashLarge(slot, path, pacer);
+          const pending = hasher.hash(slot, path, pacer);
+          if (pending) await pending;
         } catch {
           pacer.throwIfAborted();
         }

@@ -4,6 +4,7 @@ import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { readFully } from "../base/files.js";
 import { largeBuffer } from "../base/large-buffer.js";
 import type { Native } from "../base/native.js";
+import { secondsOf } from "../base/times.js";
 import { IndexDamage } from "../index-format/damage.js";
 import { LARGEST_INDEX } from "../index-format/limits.js";
 
@@ -20,14 +21,15 @@ export function readIndexBytes(path: ByteString, native: Native | undefined): In
   let descriptor: number | undefined;
   try {
     descriptor = openSync(osPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
-    const { size, mtimeMs } = fstatSync(descriptor);
+    const stats = fstatSync(descriptor, { bigint: true });
+    const size = Number(stats.size);
     if (size > LARGEST_INDEX) {
       throw new Failure("LIMIT_EXCEEDED", `${path}: index file is larger than 2 GiB`, { path });
     }
     const bytes = largeBuffer(size, native);
     return {
       bytes: bytes.subarray(0, readFully(descriptor, bytes, 0)),
-      mtimeSeconds: Math.floor(mtimeMs / 1000) >>> 0,
+      mtimeSeconds: secondsOf(stats.mtimeNs),
     };
   } catch (cause) {
     if (cause instanceof Failure) throw cause;

@@ -6,13 +6,20 @@ import type { ResolveUndo } from "../index-format/extensions/resolve-undo.js";
 import type { UntrackedCache } from "../index-format/extensions/untracked-cache.js";
 import { TableBuilder } from "../index-format/table-builder.js";
 
-/** Marks: what is known of an entry in memory. The file system monitor vouches that it is clean. */
+/*
+ * Marks are what is known of an entry in memory. Every edit clears them, and only the code that has compared the
+ * file grants them, so a forgotten step costs a look at the file and never the truth.
+ */
+
+/** It was clean when the file system monitor gave its token. */
 export const MONITORED = 1;
-/** Its content was hashed while this process held the lock. */
+/** Its content was hashed during this operation. */
 export const CHECKED = 2;
 
 export interface SharedIndex {
   readonly id: ObjectId;
+  /** Where its file lies. */
+  readonly folder: ByteString;
   readonly entries: EntryTable;
 }
 
@@ -22,15 +29,17 @@ export interface IndexState {
   /** One byte for each entry. */
   marks: Uint8Array;
   version: number;
-  /** Of the file that was read. An entry whose mtime is not older is racy. */
-  readonly mtimeSeconds: number;
+  /** An entry whose mtime is this second or later is racy: that of the file that was read, or of the lock if earlier. */
+  racyFrom: number;
+  /** The second in which the lock was taken; 0 without one. */
+  lockedAt: number;
   cacheTree: Buffer | undefined;
   resolveUndo: ResolveUndo;
   untrackedCache: UntrackedCache | undefined;
   /** MONITORED marks hold only once the monitor has been asked what changed since the token. */
   monitor: { token: ByteString | undefined; asked: boolean } | undefined;
-  /** Set in split mode. Without `shared`, the next write makes a new shared index. */
-  split: { shared?: SharedIndex } | undefined;
+  /** Set in split mode. Without `shared`, or with `isRenewed`, the next write makes a new shared index. */
+  split: { shared?: SharedIndex; isRenewed?: boolean } | undefined;
   /** Entries may stand for whole directories. */
   sparse: boolean;
   /** It differs from the file in a way that is worth a write. */

@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import { statIfExists, touch } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { loadNative } from "../base/native.js";
 import { IndexDamage } from "../index-format/damage.js";
@@ -6,6 +7,7 @@ import { EntryTable } from "../index-format/entry-table.js";
 import { mergeSplitIndex } from "../index-format/extensions/split-index.js";
 import { type IndexFile, parseIndex, verifyChecksum } from "../index-format/parse.js";
 import type { ObjectStore } from "../objects/object-store.js";
+import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { Repository } from "../repository/repository.js";
 import { corruptIndex, type IndexBytes, readIndexBytes, reportingDamage } from "./index-file.js";
 import type { IndexState, SharedIndex } from "./index-state.js";
@@ -21,8 +23,8 @@ interface ReadFile extends IndexBytes {
   readonly parsed: IndexFile;
 }
 
-export function sharedIndexPath(repository: Repository, id: ObjectId): ByteString {
-  return `${repository.gitDir}/sharedindex.${id}`;
+export function sharedIndexPath({ folder, id }: Pick<SharedIndex, "folder" | "id">): ByteString {
+  return `${folder}/sharedindex.${id}`;
 }
 
 function readIndexFile(repository: Repository, path: ByteString): ReadFile | undefined {
@@ -35,19 +37,35 @@ function readIndexFile(repository: Repository, path: ByteString): ReadFile | und
   return { ...file, path, parsed };
 }
 
-function readSharedIndex(repository: Repository, id: ObjectId): ReadFile {
-  const path = sharedIndexPath(repository, id);
+/** The shared part lies in the git directory, or beside an index that is another repository's. */
+function findSharedIndex({ gitDir, indexPath }: Repository, id: ObjectId): ByteString | undefined {
+  const folders = [gitDir, withoutClosingSlash(directoryAbove(indexPath))];
+  return folders.find((folder) => statIfExists(sharedIndexPath({ folder, id })) !== undefined);
+}
+
+/** Undefined if it is missing. */
+function readSharedIndex(
+  repository: Repository,
+  id: ObjectId,
+): (ReadFile & { folder: ByteString }) | undefined {
+  const folder = findSharedIndex(repository, id);
+  if (folder === undefined) return undefined;
+  const path = sharedIndexPath({ folder, id });
+  // Shared indexes expire by their mtime, whether or not an index still needs them.
+  touch(path);
   const file = readIndexFile(repository, path);
-  if (file === undefined) throw corruptIndex(path, "the shared index is missing", repository.indexPath);
+  if (file === undefined) return undefined;
   if (file.parsed.link !== undefined || file.bytes.subarray(-repository.hash.size).toString("hex") !== id) {
     throw corruptIndex(path, "it is not the shared index that its name promises", repository.indexPath);
   }
-  return file;
+  return { ...file, folder };
 }
 
 function emptyIndex(repository: Repository): IndexState {
   const entries = EntryTable.empty(repository.hash.size);
-  return stateOf({ version: defaultIndexVersion(repository), entries }, NO_INDEX_MTIME, () => {});
+  const index = stateOf({ version: defaultIndexVersion(repository), entries }, NO_INDEX_MTIME, () => {});
+  adoptMonitorRecord(repository, index, undefined);
+  return index;
 }
 
 function stateOf(file: IndexFile, mtimeSeconds: number, verify: () => void): IndexState {
@@ -55,7 +73,8 @@ function stateOf(file: IndexFile, mtimeSeconds: number, verify: () => void): Ind
     entries: file.entries,
     marks: new Uint8Array(file.entries.count),
     version: file.version,
-    mtimeSeconds,
+    racyFrom: mtimeSeconds,
+    lockedAt: 0,
     cacheTree: file.cacheTree,
     resolveUndo: file.resolveUndo ?? new Map(),
     untrackedCache: file.untrackedCache,
@@ -67,7 +86,8 @@ function stateOf(file: IndexFile, mtimeSeconds: number, verify: () => void): Ind
   };
 }
 
-function assemble(repository: Repository, own: ReadFile): IndexState {
+/** Returns the name of the shared index instead, if that is missing. */
+function assemble(repository: Repository, own: ReadFile): IndexState | ObjectId {
   const { hash, indexPath, context } = repository;
   const { link, cachedEntryCount = -1 } = own.parsed;
   const unverified = [own];
@@ -76,8 +96,9 @@ function assemble(repository: Repository, own: ReadFile): IndexState {
   if (link !== undefined) {
     if (link.sharedId !== hash.nullId) {
       const file = readSharedIndex(repository, link.sharedId);
+      if (file === undefined) return link.sharedId;
       unverified.push(file);
-      shared = { id: link.sharedId, entries: file.parsed.entries };
+      shared = { id: link.sharedId, folder: file.folder, entries: file.parsed.entries };
     }
     entries = mergeSplitIndex(
       link,
@@ -102,13 +123,22 @@ function assemble(repository: Repository, own: ReadFile): IndexState {
 /** A missing file is an empty index. `objects` is asked for only if sparse directories must be opened. */
 export function loadIndex(repository: Repository, objects: () => ObjectStore): IndexState {
   const { indexPath } = repository;
-  const own = readIndexFile(repository, indexPath);
-  if (own === undefined) {
-    const index = emptyIndex(repository);
-    adoptMonitorRecord(repository, index, undefined);
-    return index;
+  // A writer may replace the index and remove its shared part between our two reads, so the same must be missed twice.
+  for (let missed: ObjectId | undefined; ; ) {
+    const own = readIndexFile(repository, indexPath);
+    const index = own
+      ? reportingDamage(indexPath, indexPath, () => assemble(repository, own))
+      : emptyIndex(repository);
+    if (typeof index !== "string") {
+      revealPresentFiles(repository, index, objects);
+      return index;
+    }
+    if (index === missed)
+      throw corruptIndex(
+        sharedIndexPath({ folder: repository.gitDir, id: index }),
+        "the shared index is missing",
+        indexPath,
+      );
+    missed = index;
   }
-  const index = reportingDamage(indexPath, indexPath, () => assemble(repository, own));
-  revealPresentFiles(repository, index, objects);
-  return index;
 }

@@ -3,7 +3,7 @@ import { Failure } from "../base/errors.js";
 import { lstatIfExists } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, MODE_DIRECTORY } from "../base/modes.js";
-import { NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
+import { INTENT_TO_ADD, NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { addAncestors, invalidateCacheTree } from "../index-format/extensions/cache-tree.js";
 import type { ObjectStore } from "../objects/object-store.js";
@@ -103,8 +103,10 @@ function collapse(index: IndexState, cone: Cone, nameTree: TreeNamer): void {
   const { entries } = index;
   const rebuilder = new IndexRebuilder(index);
   const collapsed = new Set<ByteString>();
+  // A tree cannot say that a file is only intended.
   const isAbsent = (position: number): boolean =>
-    (entries.flags(position) & SKIP_WORKTREE) !== 0 && !isGitlink(entries.mode(position));
+    (entries.flags(position) & (SKIP_WORKTREE | INTENT_TO_ADD)) === SKIP_WORKTREE &&
+    !isGitlink(entries.mode(position));
   const visit = (directory: Child): void => {
     for (const child of childrenOf(entries, directory)) {
       if (!child.isSubdirectory) rebuilder.keep(child.start, child.end);

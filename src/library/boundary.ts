@@ -1,54 +1,40 @@
-import { type ByteString, fromBuffer, fromText, isUtf8, toBuffer, toText } from "../base/bytes.js";
+import { type ByteString, isUtf8, toBuffer, toText } from "../base/bytes.js";
 import { Failure, systemCode } from "../base/errors.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { TsgitError } from "./error.js";
-import type { PathInput } from "./types.js";
 
-/* Between the caller's values and the core's: text and bytes, options, errors. */
+/* From the core's results and failures to the caller's. */
 
-export function misuse(message: string): Failure {
-  return new Failure("USAGE", fromText(message));
+/** A call whose arguments have been read. */
+export interface Call<T> {
+  readonly signal: AbortSignal | undefined;
+  readonly run: (workspace: Workspace) => Promise<T>;
 }
 
-export function bytesOf(path: PathInput): ByteString {
-  if (typeof path !== "string" && !(path instanceof Uint8Array))
-    throw misuse("a path must be a string or a Uint8Array");
-  const bytes = typeof path === "string" ? fromText(path) : fromBuffer(path);
-  if (bytes.includes("\0"))
-    throw new Failure("INVALID_PATH", "a path cannot hold a NUL byte", { path: bytes });
-  return bytes;
-}
-
-export function bytesOfAll(paths: readonly PathInput[] = []): ByteString[] {
-  if (!Array.isArray(paths)) throw misuse("paths must be given as an array");
-  return paths.map(bytesOf);
-}
+/** What the caller's own code threw, wrapped so that it comes out as it is. */
+export class CallerError extends Error {}
 
 export function named(path: ByteString): { path: string; pathBytes?: Uint8Array } {
   return isUtf8(path) ? { path: toText(path) } : { path: toText(path), pathBytes: toBuffer(path) };
 }
 
-/** A misspelled option must not pass for one that was left out. */
-export function refuseUnknown<Options extends object>(
-  options: Options,
-  known: readonly (keyof Options & string)[],
-): void {
-  if (typeof options !== "object" || options === null) throw misuse("options must be given as an object");
-  const unknown = Object.keys(options).find((name) => !(known as readonly string[]).includes(name));
-  if (unknown !== undefined) throw misuse(`unknown option '${unknown}'`);
+function publicError(error: unknown): unknown {
+  if (error instanceof CallerError) return error.cause;
+  if (error instanceof TsgitError) return error;
+  if (error instanceof Failure)
+    return new TsgitError(error.code, error.message, {
+      path: error.path && toText(error.path),
+      cause: error.cause,
+    });
+  const code = systemCode(error) === undefined ? "UNEXPECTED" : "IO_ERROR";
+  return new TsgitError(code, String((error as Error | undefined)?.message ?? error), { cause: error });
 }
 
-/** Other errors, such as those that the caller's own code throws, pass through. */
+/** `work` starts at once. */
 export async function withPublicErrors<T>(work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    if (error instanceof Failure)
-      throw new TsgitError(error.code, error.message, {
-        path: error.path && toText(error.path),
-        cause: error.cause,
-      });
-    throw systemCode(error) === undefined
-      ? error
-      : new TsgitError("IO_ERROR", (error as Error).message, { cause: error });
+    throw publicError(error);
   }
 }

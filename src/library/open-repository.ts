@@ -6,59 +6,62 @@ import { enterDirectory } from "../paths/absolute.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../workspace/workspace.js";
-import { bytesOf, refuseUnknown, withPublicErrors } from "./boundary.js";
+import { type Call, CallerError, withPublicErrors } from "./boundary.js";
 import { diffFiles, explain, lsFiles } from "./queries.js";
+import { aFunction, aPath, aSignal, aText, type Reader, readOptions, recordOf } from "./read-arguments.js";
 import type { OpenOptions, PathInput, Repository } from "./types.js";
-import { CallerError, updateIndex } from "./update-index.js";
+import { updateIndex } from "./update-index.js";
 
-function environmentOf({ env: given, config = {} }: OpenOptions): Environment {
-  let env = given
-    ? Object.fromEntries(Object.entries(given).map(([name, value]) => [name, value && fromText(value)]))
-    : rawEnvironment();
-  for (const [key, value] of Object.entries(config))
-    env = withConfigOverride(env, fromText(key), fromText(String(value)));
-  return env;
-}
+const aVariable: Reader<ByteString | undefined> = (value, name) =>
+  value === undefined || value === null ? undefined : aText(value, name);
 
-function open(path: ByteString, options: OpenOptions): Repository {
+const aSetting: Reader<ByteString> = (value, name) =>
+  aText(typeof value === "number" || typeof value === "boolean" ? String(value) : value, name);
+
+function open(path: ByteString, given: unknown): Repository {
+  const options = readOptions(given, {
+    env: recordOf(aVariable),
+    config: recordOf(aSetting),
+    onWarning: aFunction,
+    signal: aSignal,
+  });
   const cwd = enterDirectory(path.startsWith("/") ? "/" : rawWorkingDirectory(), path);
-  const env = environmentOf(options);
+  let env: Environment = options.env ? Object.fromEntries(options.env) : rawEnvironment();
+  for (const [key, value] of options.config ?? []) env = withConfigOverride(env, fromText(key), value);
+  const warn = (message: ByteString): void => {
+    try {
+      options.onWarning?.(toText(message));
+    } catch (cause) {
+      throw new CallerError("", { cause });
+    }
+  };
   const contextFor = (signal: AbortSignal | undefined): Context => {
     const pacer = new Pacer(signal);
     pacer.throwIfAborted();
-    return { cwd, env, pacer, warn: (message) => options.onWarning?.(toText(message)) };
+    return { cwd, env, pacer, warn };
   };
-  const call = <Options extends { signal?: AbortSignal }, T>(
-    work: (workspace: Workspace, options: Options) => Promise<T>,
-    given: Options,
-  ): Promise<T> =>
-    withPublicErrors(async () => {
-      const context = contextFor(given.signal);
-      // The caller gets its promise, and the chance to abort, before any file is read.
-      await context.pacer.pause();
-      return new Workspace({ ...findRepository(context), prefix: "" }).use((workspace) =>
-        work(workspace, given),
-      );
-    });
+  const offer =
+    <Args extends unknown[], T>(prepare: (...args: Args) => Call<T>) =>
+    (...args: Args): Promise<T> =>
+      withPublicErrors(async () => {
+        const { signal, run } = prepare(...args);
+        const context = contextFor(signal);
+        // The caller gets its promise, and the chance to abort, before any file is read.
+        await context.pacer.pause();
+        return new Workspace({ ...findRepository(context), prefix: "" }).use(run);
+      });
   const { workTree, gitDir } = findRepository(contextFor(options.signal));
   return {
     workTree: workTree && toText(workTree),
     gitDir: toText(gitDir),
-    diffFiles: (given = {}) => call(diffFiles, given),
-    lsFiles: (given = {}) => call(lsFiles, given),
-    explain: (given = {}) => call(explain, given),
-    updateIndex: (change, given = {}) =>
-      call((workspace) => {
-        refuseUnknown(given, ["signal"]);
-        return updateIndex(workspace, change);
-      }, given).catch((error) => Promise.reject(error instanceof CallerError ? error.cause : error)),
+    diffFiles: offer(diffFiles),
+    lsFiles: offer(lsFiles),
+    explain: offer(explain),
+    updateIndex: offer(updateIndex),
   };
 }
 
 /** Finds the repository that git would use if started in `path`. */
 export function openRepository(path: PathInput = ".", options: OpenOptions = {}): Promise<Repository> {
-  return withPublicErrors(() => {
-    refuseUnknown(options, ["env", "config", "onWarning", "signal"]);
-    return open(bytesOf(path), options);
-  });
+  return withPublicErrors(() => open(aPath(path, "the path"), options));
 }

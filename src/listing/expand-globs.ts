@@ -1,7 +1,8 @@
-import { type Dirent, lstatSync, readdirSync, type Stats } from "node:fs";
+import { type Dirent, lstatSync, type Stats } from "node:fs";
 import fastGlob from "fast-glob";
 import { type ByteString, lowerAscii, osPath } from "../base/bytes.js";
 import { Failure, ioFailure, isMissing } from "../base/errors.js";
+import { readDirectory } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { resolveUserPath } from "../paths/user-path.js";
@@ -59,9 +60,7 @@ class VisibleTree {
 
   readdirSync = (absolute: ByteString): Dirent[] => {
     const directory = this.locate(`${absolute}/`);
-    return this.canEnter(directory)
-      ? readdirSync(osPath(absolute), { withFileTypes: true, encoding: "latin1" })
-      : [];
+    return this.canEnter(directory) ? readDirectory(absolute) : [];
   };
 
   lstatSync = (absolute: ByteString): Stats => {

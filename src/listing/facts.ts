@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { bufferContent } from "../base/content.js";
-import { Failure } from "../base/errors.js";
+import { Failure, isSystemFault } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { isRegular, typeOf } from "../base/modes.js";
 import { withRegularFile } from "../hashing/regular-file.js";
@@ -66,7 +66,7 @@ async function endingsOnDisk(workspace: Workspace, path: ByteString): Promise<st
       return "";
     return await withRegularFile(workTree, path, (content) => eolInfo(content, context.pacer));
   } catch (error) {
-    if (!(error instanceof Failure) || error.code === "ABORTED") throw error;
+    if (!(error instanceof Failure) || error.code === "ABORTED" || isSystemFault(error)) throw error;
     context.warn(error.summary);
     return "";
   }
@@ -79,7 +79,10 @@ export async function lineEndingsOf(outermost: Workspace, item: Listed): Promise
   const path = entry ? entries.path(entry.position) : item.path;
   const isFile = entry !== undefined && isRegular(entries.mode(entry.position));
   const index = isFile
-    ? await eolInfo(bufferContent(workspace.indexedContent(path) ?? Buffer.alloc(0)), workspace.context.pacer)
+    ? await eolInfo(
+        bufferContent(workspace.indexedContentIfStored(path) ?? Buffer.alloc(0)),
+        workspace.context.pacer,
+      )
     : "";
   return {
     index,

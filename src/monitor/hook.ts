@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import { exitCodeOf, shellCommand, startProgram } from "../base/subprocess.js";
+import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
 import type { MonitorReport } from "./report.js";
@@ -13,12 +13,8 @@ async function runMonitor(repository: Repository, argv: ByteString[]): Promise<B
   const child = startProgram(argv, { ...programOptions(repository), stdio: ["ignore", "pipe", "inherit"] });
   const chunks: Buffer[] = [];
   child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
-  try {
-    const exitCode = await repository.context.pacer.unlessAborted(exitCodeOf(child));
-    return exitCode === 0 ? Buffer.concat(chunks).toString("latin1").split("\0") : undefined;
-  } finally {
-    child.kill();
-  }
+  const exitCode = await waitForProgram(child, repository.context.pacer);
+  return exitCode === 0 ? Buffer.concat(chunks).toString("latin1").split("\0") : undefined;
 }
 
 function protocolVersions({ config, context }: Repository): number[] {

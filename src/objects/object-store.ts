@@ -38,10 +38,14 @@ export class ObjectStore {
     this.files = new ObjectFiles({ directories: objectDirectories(repository), oidSize: this.hash.size });
   }
 
-  has(oid: ObjectId): boolean {
-    return (
-      oid === this.hash.emptyTreeId || (this.files.packed(oid) ?? this.files.loosePath(oid)) !== undefined
+  get isPartialClone(): boolean {
+    return this.repository.config.entries.some(({ key }) =>
+      /^remote\..*\.promisor$|^extensions\.partialclone$/.test(key),
     );
+  }
+
+  has(oid: ObjectId): boolean {
+    return oid === this.hash.emptyTreeId || this.files.has(oid);
   }
 
   read(oid: ObjectId): StoredObject {
@@ -50,6 +54,14 @@ export class ObjectStore {
       loose: (source) => parseLooseObject(source(0, LARGEST_OBJECT)),
       packed: (pack, offset) => pack.read(offset),
     });
+  }
+
+  /** An intent-to-add entry names the empty blob, which need not have been stored. */
+  readBlob(oid: ObjectId): Buffer {
+    if (oid === this.hash.emptyBlobId) return Buffer.alloc(0);
+    const { type, data } = this.read(oid);
+    if (type !== "blob") throw new Failure("INVALID_ARGUMENT", `object ${oid} is a ${type}, not a blob`);
+    return data;
   }
 
   info(oid: ObjectId): ObjectInfo {
@@ -65,28 +77,34 @@ export class ObjectStore {
     // `git gc` may be moving the object into a new pack at this moment, hence the second look.
     const found = this.tryToAccess(oid, reader) ?? this.tryToAccess(oid, reader);
     if (found !== undefined) return found;
-    const isPartial = this.repository.config.entries.some(({ key }) =>
-      /^remote\..*\.promisor$|^extensions\.partialclone$/.test(key),
-    );
-    const reasons = isPartial ? ["this is a partial clone, and tsgit does not fetch missing objects"] : [];
+    const reasons = this.isPartialClone
+      ? ["this is a partial clone, and tsgit does not fetch missing objects"]
+      : [];
     throw new Failure("OBJECT_MISSING", `unable to read ${oid}`, { reasons });
   }
 
+  /** A damaged copy is passed over if there is another. */
   private tryToAccess<T>(oid: ObjectId, reader: Reader<T>): T | undefined {
-    try {
-      const packed = this.files.packed(oid);
-      if (packed !== undefined)
-        return reader.packed(packed.file.pack, packed.file.pack.index.offsetAt(packed.rank));
-      const path = this.files.loosePath(oid);
-      if (path !== undefined) return reader.loose(fileSource(path));
-    } catch (error) {
-      if (error instanceof ObjectDamage) throw corruptObject(oid, error.message);
-      if (error instanceof OversizedObject)
-        throw new Failure("LIMIT_EXCEEDED", `object ${oid} is larger than 2 GiB, too large to read`);
-      if (!isMissing((error as Error).cause)) throw error;
+    let damage: Failure | undefined;
+    for (const read of this.copiesOf(oid, reader)) {
+      try {
+        return read();
+      } catch (error) {
+        if (error instanceof OversizedObject)
+          throw new Failure("LIMIT_EXCEEDED", `object ${oid} is larger than 2 GiB, too large to read`);
+        if (error instanceof ObjectDamage) damage ??= corruptObject(oid, error.message);
+        else if (!isMissing((error as Error).cause)) throw error;
+      }
     }
+    if (damage !== undefined) throw damage;
     this.files.rescan();
     return undefined;
+  }
+
+  private *copiesOf<T>(oid: ObjectId, reader: Reader<T>): Iterable<() => T> {
+    for (const { file, rank } of this.files.packedCopies(oid))
+      yield () => reader.packed(file.pack, file.pack.index.offsetAt(rank));
+    for (const path of this.files.loosePaths(oid)) yield () => reader.loose(fileSource(path));
   }
 
   private replacementOf(named: ObjectId): ObjectId {

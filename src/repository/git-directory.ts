@@ -1,7 +1,7 @@
 import { readlinkSync, type Stats } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { Failure, isResourceShortage } from "../base/errors.js";
+import { Failure, isSystemFault } from "../base/errors.js";
 import { lstatIfExists, readFileIfExists, realPathIfExists, statIfExists } from "../base/files.js";
 import { absolutePath } from "../paths/absolute.js";
 import { directoryAbove } from "../paths/directories.js";
@@ -19,7 +19,7 @@ function unlessInaccessible<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
-    if (isResourceShortage(error)) throw error;
+    if (isSystemFault(error)) throw error;
     return undefined;
   }
 }

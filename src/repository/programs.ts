@@ -1,7 +1,5 @@
-import { accessSync, constants, existsSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
-import { exitCodeOf, type ProgramOptions, startProgram } from "../base/subprocess.js";
-import { absolutePath } from "../paths/absolute.js";
+import type { ByteString } from "../base/bytes.js";
+import type { ProgramOptions } from "../base/subprocess.js";
 import type { Repository } from "./repository.js";
 
 /** Hooks and filters run at the top of the work tree, so the variables that name places become absolute. */
@@ -17,34 +15,4 @@ export function programOptions(repository: Repository): Omit<ProgramOptions, "st
   for (const [name, path] of Object.entries(places)) env[name] &&= path;
   if (env.GIT_DIR !== undefined || gitDir !== `${workTree}/.git`) env.GIT_DIR = gitDir;
   return { cwd: workTree ?? context.cwd, env };
-}
-
-function isExecutable(path: ByteString): boolean {
-  try {
-    accessSync(osPath(path), constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-/** For a hook that only hears of something done: its exit code changes nothing. */
-export async function runHook(
-  repository: Repository,
-  name: string,
-  args: readonly ByteString[],
-): Promise<void> {
-  const { config, context, commonDir, workTree } = repository;
-  const path = absolutePath(
-    workTree ?? context.cwd,
-    `${config.path("core.hookspath") ?? `${commonDir}/hooks`}/${name}`,
-  );
-  if (!existsSync(osPath(path))) return;
-  if (isExecutable(path)) {
-    await exitCodeOf(
-      startProgram([path, ...args], { ...programOptions(repository), stdio: ["ignore", 2, 2] }),
-    );
-  } else if (config.boolean("advice.ignoredhook") !== false) {
-    context.warn(`The '${path}' hook was ignored because it's not set as executable.`, "hint");
-  }
 }

@@ -4,6 +4,7 @@ import { Failure } from "../base/errors.js";
 import { realPathIfExists, statIfExists } from "../base/files.js";
 import type { HashAlgorithm } from "../base/hash.js";
 import { absolutePath } from "../paths/absolute.js";
+import { directoryAbove } from "../paths/directories.js";
 import type { Config } from "./config/config.js";
 import { resolveConfig } from "./config/includes.js";
 import type { OuterConfig } from "./config/sources.js";
@@ -83,4 +84,13 @@ export function openGitDirectory(
     config: resolveConfig(sources, env, withRefs),
     outerConfig,
   };
+}
+
+/** False if `GIT_INDEX_FILE` names another, which `git gc` knows nothing of. */
+export function usesOwnIndex({ indexPath, gitDir }: Repository): boolean {
+  const own = `${gitDir}/index`;
+  return (
+    indexPath === own ||
+    (indexPath.endsWith("/index") && realPathIfExists(directoryAbove(indexPath)) === gitDir)
+  );
 }

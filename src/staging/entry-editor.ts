@@ -1,12 +1,14 @@
 import type { ByteString } from "../base/bytes.js";
+import { isGitlink } from "../base/modes.js";
 import type { Native } from "../base/native.js";
 import type { Pacer } from "../base/pacer.js";
+import type { HashedFile } from "../hashing/regular-file.js";
 import type { IndexEntry } from "../index-format/entry.js";
 import { encodedLength, writeEntry } from "../index-format/entry-layout.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { addAncestors, invalidateCacheTree } from "../index-format/extensions/cache-tree.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
-import { IndexRebuilder, type IndexState } from "../index-state/index-state.js";
+import { CHECKED, IndexRebuilder, type IndexState, MONITORED } from "../index-state/index-state.js";
 import { directoryAbove } from "../paths/directories.js";
 import { AddedEntries } from "./added-entries.js";
 
@@ -79,27 +81,29 @@ export class EntryEditor {
     return collisions;
   }
 
-  put(entry: IndexEntry, marks = 0): void {
+  /** Nothing is known of the new entry, unless it is made from a `source` just hashed. */
+  put(entry: IndexEntry, source?: HashedFile): void {
     const isNew = !this.has(entry.path, entry.stage);
     this.noteChange(entry.path, isNew);
-    const position = this.positionOf(entry.path, entry.stage);
-    const { offsets, oidSize } = this.index.entries;
-    if (position >= 0 && encodedLength(entry, oidSize) === offsets[position + 1] - offsets[position]) {
-      this.overwrite(position, entry, marks);
-      return;
-    }
-    if (position >= 0) this.removeAt(position);
-    const { path, stage, mode, oid, flags, stat } = entry;
-    this.added[stage].set({ path, stage, mode, oid, flags, stat, marks });
+    this.place(
+      entry,
+      source && describes(entry, source) ? CHECKED | (this.index.monitor ? MONITORED : 0) : 0,
+    );
+  }
+
+  /** `--fsmonitor-valid`: the user's word is taken for the monitor's. */
+  putVouchedFor(entry: IndexEntry): void {
+    this.noteChange(entry.path, false);
+    this.place(entry, MONITORED);
   }
 
   /** For new stat data or the assume-unchanged flag, which leave the entry's length and the cached trees as they are. */
-  overwrite(position: number, entry: IndexEntry, marks: number): void {
+  overwrite(position: number, entry: IndexEntry): void {
     const { bytes, view, offsets } = this.index.entries;
     this.index.verifyChecksum();
     bytes.fill(0, offsets[position], offsets[position + 1]);
     writeEntry(bytes, view, offsets[position], entry);
-    this.index.marks[position] = marks;
+    this.index.marks[position] = 0;
     this.index.changed = true;
   }
 
@@ -150,6 +154,19 @@ export class EntryEditor {
     this.removed = undefined;
   }
 
+  private place(entry: IndexEntry, marks: number): void {
+    const position = this.positionOf(entry.path, entry.stage);
+    const { offsets, oidSize } = this.index.entries;
+    if (position >= 0 && encodedLength(entry, oidSize) === offsets[position + 1] - offsets[position]) {
+      this.overwrite(position, entry);
+      this.index.marks[position] = marks;
+      return;
+    }
+    if (position >= 0) this.removeAt(position);
+    const { path, stage, mode, oid, flags, stat } = entry;
+    this.added[stage].set({ path, stage, mode, oid, flags, stat, marks });
+  }
+
   /** Keeps the entries of a range that have not been removed, and returns its end. */
   private keep(rebuilder: IndexRebuilder, start: number, end: number): number {
     const { removed } = this;
@@ -174,6 +191,10 @@ export class EntryEditor {
     if (index.cacheTree !== undefined) addAncestors(this.changedDirectories, path);
     if (changesSetOfPaths && index.untrackedCache) index.untrackedCache = emptied(index.untrackedCache);
   }
+}
+
+function describes(entry: IndexEntry, file: HashedFile): boolean {
+  return entry.oid === file.oid && entry.stat === file.stat && !isGitlink(entry.mode);
 }
 
 function placeOf(entries: EntryTable, { path, stage }: IndexEntry, from: number): number {

@@ -27,7 +27,7 @@ export function setSplitIndex({ index, repository }: Workspace, split: boolean):
     throw new Failure("UNSUPPORTED", "cannot use split index with a sparse index");
   }
   index.changed ||= split || index.split !== undefined;
-  index.split = split ? {} : undefined;
+  index.split = split ? { ...index.split, isRenewed: true } : undefined;
 }
 
 export function setUntrackedCache(workspace: Workspace, wanted: boolean): void {

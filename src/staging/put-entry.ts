@@ -25,5 +25,5 @@ export async function putEntry(transaction: Transaction, given: GivenEntry, may:
   }
   await transaction.openSparseDirectories([path]);
   const flags = transaction.workspace.statSettings.assumesUnchanged ? ASSUME_UNCHANGED : 0;
-  transaction.add({ path, stage, mode: entryModeFor(given.mode), oid, flags, stat: NO_STAT_DATA }, 0, may);
+  transaction.add({ path, stage, mode: entryModeFor(given.mode), oid, flags, stat: NO_STAT_DATA }, may);
 }

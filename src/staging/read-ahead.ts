@@ -3,8 +3,7 @@ import { type ByteString, osPath } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import { hashInBulk } from "../hashing/bulk-hash.js";
 import type { HashedFile } from "../hashing/regular-file.js";
-import { CHECKED } from "../index-state/index-state.js";
-import { CLEAN } from "../stat/ladder.js";
+import { NANOSECONDS } from "../stat/evidence.js";
 import { scanEntries } from "../stat/scan.js";
 import { selectPositions } from "../workspace/selection.js";
 import type { StageOptions } from "./stage-file.js";
@@ -36,16 +35,16 @@ function estimateBytes(workTree: ByteString, paths: readonly ByteString[]): numb
 
 /** Compares the entries with their files in one scan. Returns an outcome for each, by position. */
 async function compareTracked({ workspace }: Transaction, positions: readonly number[]): Promise<Int8Array> {
-  const { entries, marks } = workspace.index;
+  const { entries } = workspace.index;
   const outcomes = new Int8Array(entries.count).fill(UNCHANGED);
   const selection = selectPositions(entries, positions);
   for (const { position, verdict } of await scanEntries(workspace, {
     depth: "stat",
     selection,
     assumed: "compare",
+    suspects: NANOSECONDS,
   })) {
-    if (verdict === CLEAN) marks[position] |= CHECKED;
-    else outcomes[position] = verdict.kind === "stale" || verdict.kind === "modified" ? TO_HASH : LEFT_ALONE;
+    outcomes[position] = verdict.kind === "stale" || verdict.kind === "modified" ? TO_HASH : LEFT_ALONE;
   }
   return outcomes;
 }

@@ -1,10 +1,8 @@
 import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
-import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
-import { CHECKED, MONITORED } from "../index-state/index-state.js";
+import { ASSUME_UNCHANGED } from "../index-format/entry.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
-import { withoutMarked } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { entriesSince } from "./smudge.js";
 import type { Transaction } from "./transaction.js";
@@ -22,50 +20,33 @@ export interface Unrefreshed {
   readonly needs: "update" | "merge";
 }
 
-function renewStatData(
-  transaction: Transaction,
-  { position, differences, smudged, freshStat }: Finding,
-): void {
-  const { entries, marks } = transaction.workspace.index;
-  if (freshStat === undefined) return;
-  if (differences === 0 && !smudged) marks[position] |= CHECKED;
-  else transaction.editor.overwrite(position, { ...entries.entry(position), stat: freshStat }, CHECKED);
+function renewStatData({ editor, workspace }: Transaction, { position, evidence, file }: Finding): void {
+  if (file !== undefined && (evidence?.differences || evidence?.smudged))
+    editor.overwrite(position, { ...workspace.index.entries.entry(position), stat: file.stat });
 }
 
-function stopAssuming({ editor, workspace }: Transaction, position: number): void {
+function setAssumed({ editor, workspace }: Transaction, position: number, isAssumed: boolean): void {
   const entry = workspace.index.entries.entry(position);
-  editor.overwrite(position, { ...entry, flags: entry.flags & ~ASSUME_UNCHANGED }, 0);
+  editor.overwrite(position, {
+    ...entry,
+    flags: isAssumed ? entry.flags | ASSUME_UNCHANGED : entry.flags & ~ASSUME_UNCHANGED,
+  });
 }
 
-/** What lets later commands pass clean entries unseen: the monitor's mark, and the flag under `core.ignoreStat`. */
-function vouchForClean(
-  { editor, workspace }: Transaction,
+/** `core.ignoreStat` */
+function assumeCleanEntries(
+  transaction: Transaction,
   findings: readonly Finding[],
   options: RefreshOptions,
 ): void {
-  const { index, statSettings } = workspace;
-  const { entries, marks } = index;
-  const assumes = options.really && statSettings.assumesUnchanged;
-  if (!assumes && index.monitor === undefined) return;
+  const { entries } = transaction.workspace.index;
   const unclean = new Set(
     findings.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
   );
   for (let position = 0; position < entries.count; position++) {
-    if (!assumes && marks[position] & MONITORED) continue;
-    const flags = entries.flags(position);
-    if (unclean.has(position) || entries.stage(position) > 0 || flags & (SKIP_WORKTREE | ASSUME_UNCHANGED))
-      continue;
-    const isSubmodule = isGitlink(entries.mode(position));
-    if (assumes && !(isSubmodule && options.ignoreSubmodules)) {
-      editor.overwrite(
-        position,
-        { ...entries.entry(position), flags: flags | ASSUME_UNCHANGED },
-        marks[position],
-      );
-    } else if (!isSubmodule) {
-      marks[position] |= MONITORED;
-      index.changed = true;
-    }
+    if (unclean.has(position) || entries.stage(position) > 0 || entries.flags(position) !== 0) continue;
+    if (!(options.ignoreSubmodules && isGitlink(entries.mode(position))))
+      setAssumed(transaction, position, true);
   }
 }
 
@@ -83,10 +64,13 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
   await transaction.editor.settle(context.pacer);
   workspace.forgetDirectories();
   const { entries } = index;
-  // What this transaction has just hashed needs no second look.
-  const selection = index.changed ? withoutMarked(undefined, index.marks, CHECKED) : undefined;
-  const assumed = options.really ? "compare" : "trust";
-  const findings = await scanEntries(workspace, { depth: "content", selection, assumed, wantsStat: true });
+  const findings = await scanEntries(workspace, {
+    depth: "content",
+    assumed: options.really ? "compare" : "trust",
+    onMatch: (finding) => renewStatData(transaction, finding),
+    vouches: true,
+    ignoresSubmodule: () => options.ignoreSubmodules === true,
+  });
 
   const left: Unrefreshed[] = [];
   for (const finding of findings) {
@@ -95,16 +79,16 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
     if (entries.stage(position) > 0) {
       const path = entries.path(position);
       if (left.at(-1)?.path !== path || left.at(-1)?.needs !== "merge") left.push({ path, needs: "merge" });
-    } else if (verdict === CLEAN) renewStatData(transaction, finding);
-    else if (!(options.ignoreMissing && isSimplyMissing(workspace, finding))) {
+    } else if (verdict !== CLEAN && !(options.ignoreMissing && isSimplyMissing(workspace, finding))) {
       if (verdict.kind === "inaccessible") context.warn(verdict.failure.summary);
-      if (verdict.kind === "modified" && options.really) stopAssuming(transaction, position);
+      if (verdict.kind === "modified" && options.really) setAssumed(transaction, position, false);
       left.push({ path: entries.path(position), needs: "update" });
     }
     if (position % 64 === 0 && context.pacer.due()) await context.pacer.pause();
   }
-  vouchForClean(transaction, findings, options);
+  if (options.really && workspace.statSettings.assumesUnchanged)
+    assumeCleanEntries(transaction, findings, options);
   // A newer index is what ends the need to read racy entries.
-  index.changed ||= entriesSince(workspace, index.mtimeSeconds).length > 0;
+  index.changed ||= entriesSince(workspace, index.racyFrom).length > 0;
   return left;
 }

@@ -1,14 +1,16 @@
 import { readdirSync, unlinkSync } from "node:fs";
 import { type ByteString, lowerAscii, osPath } from "../base/bytes.js";
 import { Failure, ioFailure } from "../base/errors.js";
-import { lstatIfExists, touch, writeFully } from "../base/files.js";
+import { mtimeIfExists, touch, writeFully } from "../base/files.js";
 import { TemporaryFile } from "../base/temporary-files.js";
+import { secondsOf } from "../base/times.js";
 import { type SplitPart, splitAgainst } from "../index-format/extensions/split-index.js";
 import { serializeIndex } from "../index-format/serialize.js";
 import type { IndexState, SharedIndex } from "../index-state/index-state.js";
 import { sharedIndexPath } from "../index-state/load.js";
 import type { Config } from "../repository/config/config.js";
 import type { Repository } from "../repository/repository.js";
+import { usesOwnIndex } from "../repository/repository.js";
 import { applySharedPermissions, flushToDisk, type WritePolicy } from "../repository/write-policy.js";
 
 const DEFAULT_PERCENT_CHANGE = 20;
@@ -50,24 +52,26 @@ function expiryTime(config: Config): number {
 
 function writeSharedIndex(
   repository: Repository,
-  { entries, version }: IndexState,
+  { entries, version, split }: IndexState,
   policy: WritePolicy,
 ): SharedIndex {
   const { gitDir, hash } = repository;
+  // The repository that the index belongs to must still find it.
+  const folder = split?.shared?.folder ?? gitDir;
   // The checksum is its name, so `index.skipHash` does not apply.
   const pieces = serializeIndex(entries, {}, { version, hash, skipHash: false });
   const id = pieces[pieces.length - 1].toString("hex");
   let file: TemporaryFile | undefined;
   try {
-    file = TemporaryFile.createUnique(`${gitDir}/sharedindex_`, 0o666);
+    file = TemporaryFile.createUnique(`${folder}/sharedindex_`, 0o666);
     for (const piece of pieces) writeFully(file.descriptor, piece);
     flushToDisk(policy, "index", file.descriptor);
     applySharedPermissions(policy, file.path);
-    file.renameTo(sharedIndexPath(repository, id));
-    return { id, entries };
+    file.renameTo(sharedIndexPath({ folder, id }));
+    return { id, folder, entries };
   } catch (error) {
     file?.discard();
-    throw ioFailure("unable to write a shared index in", gitDir, error);
+    throw ioFailure("unable to write a shared index in", folder, error);
   }
 }
 
@@ -76,7 +80,8 @@ function removeExpired({ gitDir, context }: Repository, keptPath: ByteString, ex
     for (const name of readdirSync(osPath(gitDir), "latin1")) {
       const path = `${gitDir}/${name}`;
       if (!name.startsWith("sharedindex.") || path === keptPath) continue;
-      if ((lstatIfExists(path)?.mtimeMs ?? Number.NaN) <= expiry) unlinkSync(osPath(path));
+      const mtime = mtimeIfExists(path);
+      if (mtime !== undefined && secondsOf(mtime) * 1000 <= expiry) unlinkSync(osPath(path));
     }
   } catch (error) {
     context.warn(ioFailure("unable to remove old shared indexes from", gitDir, error).summary);
@@ -91,14 +96,16 @@ export interface PreparedSplit extends SplitPart {
 /** Splits the index against its shared part, writing a new one if there is none or it has fallen too far behind. */
 export function prepareSplit(repository: Repository, index: IndexState, policy: WritePolicy): PreparedSplit {
   const { config } = repository;
-  const old = index.split?.shared;
+  const old = index.split?.isRenewed ? undefined : index.split?.shared;
   // The touch keeps it from expiring. One that cannot be touched had better not be relied on.
-  if (old !== undefined && touch(sharedIndexPath(repository, old.id))) {
+  if (old !== undefined && touch(sharedIndexPath(old))) {
     const part = splitAgainst(index.entries, old.entries, old.id);
     if (!hasTooManyAdditions(config, part.additions, index.entries.count)) return part;
   }
   const expiry = expiryTime(config);
-  const { id, entries } = writeSharedIndex(repository, index, policy);
-  const afterCommit = (): void => removeExpired(repository, sharedIndexPath(repository, id), expiry);
-  return { ...splitAgainst(index.entries, entries, id), afterCommit };
+  const shared = writeSharedIndex(repository, index, policy);
+  const part = splitAgainst(index.entries, shared.entries, shared.id);
+  // The writer of another index does not hold the real one's lock, and so cannot know which file that needs.
+  if (!usesOwnIndex(repository)) return part;
+  return { ...part, afterCommit: () => removeExpired(repository, sharedIndexPath(shared), expiry) };
 }

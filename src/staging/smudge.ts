@@ -1,17 +1,12 @@
 import { isGitlink } from "../base/modes.js";
 import { MTIME_AT } from "../index-format/entry-layout.js";
+import { withoutRacyStatData } from "../index-format/extensions/untracked-cache.js";
 import { findEntries } from "../index-format/find-entries.js";
-import { CHECKED } from "../index-state/index-state.js";
+import { CHECKED, type IndexState } from "../index-state/index-state.js";
+import { EntryAt, isSettled } from "../stat/evidence.js";
 import { findHiddenEdits } from "../stat/hidden-edits.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";
-
-/** Seconds on the file system's clock. */
-export interface WriteTimes {
-  readonly locked: number;
-  /** Noted before the checks here, and the latest mtime that the new index may get. */
-  readonly noted: number;
-}
 
 /** The entries whose cached mtime is `seconds` or later. A submodule's stat data is never believed anyway. */
 export function entriesSince({ index: { entries }, native }: Workspace, seconds: number): number[] {
@@ -19,41 +14,72 @@ export function entriesSince({ index: { entries }, native }: Workspace, seconds:
   return positions.filter((position) => !isGitlink(entries.mode(position)));
 }
 
+/*
+ * The invariant of every write: an entry is still racy against the new index, or had its content checked after the
+ * second of its mtime had ended, or is smudged: it has size 0, which never matches.
+ */
+
+/** `now` is a second that the file system's clock has reached. Returns whether any entry was smudged. */
+async function checkOrSmudge(
+  workspace: Workspace,
+  editor: EntryEditor,
+  racy: readonly number[],
+  now: number,
+): Promise<boolean> {
+  const { entries } = workspace.index;
+  const doubtful = racy.filter((position) => entries.cachedSize(position) > 0);
+  if (doubtful.length === 0) return false;
+  workspace.forgetDirectories();
+  const { hidden, unchecked } = await findHiddenEdits(workspace, doubtful);
+  // A folder is renamed away, we write, and it comes back. Nothing is left to say that its files were racy.
+  const losingDoubt = unchecked.filter((position) => entries.mtimeSeconds(position) < now);
+  for (const position of [...hidden, ...losingDoubt]) {
+    const entry = entries.entry(position);
+    editor.overwrite(position, { ...entry, stat: { ...entry.stat, size: 0 } });
+    workspace.counters.smudged++;
+  }
+  return hidden.length + losingDoubt.length > 0;
+}
+
+/**
+ * A file is staged, then edited within the same second at the same size. Only the old index's mtime, in that second
+ * too, still makes readers look at the content. A newer index would end that doubt for good.
+ */
+export async function smudgeBeforeWrite(
+  workspace: Workspace,
+  editor: EntryEditor,
+  now: number,
+): Promise<void> {
+  const { index } = workspace;
+  const needsLook = (position: number): boolean =>
+    !(index.marks[position] & CHECKED) || wasCheckedTooEarly(index, position, now);
+  await checkOrSmudge(workspace, editor, entriesSince(workspace, index.racyFrom).filter(needsLook), now);
+  // Git's list of a folder's untracked files is racy in the same way.
+  index.untrackedCache &&= withoutRacyStatData(index.untrackedCache, index.racyFrom);
+}
+
 /**
  * We hash a file, someone edits it within the second of its mtime, and we finish only in a later second.
  * The entry would never be racy at all. Now that its second has passed, one more look is final.
  */
-function wasCheckedTooEarly(mtime: number, times: WriteTimes): boolean {
-  return mtime >= times.locked && mtime < times.noted;
+function wasCheckedTooEarly(index: IndexState, position: number, now: number): boolean {
+  return index.entries.mtimeSeconds(position) < now && !isSettled(index, new EntryAt(index, position));
 }
 
 /**
- * Keeps the invariant of every write: an entry whose stat data matches its file is still racy against the new
- * index, or had its content checked after the second of its mtime had ended. One that fails the check gets
- * size 0, which never matches. Returns the latest mtime that the new index may have.
+ * The clock moves on between the checks and the write, so entries that were to stay racy no longer would. They get
+ * their final look before the index takes its place. Returns whether it must be written again.
  */
-export async function smudgeHiddenEdits(
+export async function smudgeAfterWrite(
   workspace: Workspace,
   editor: EntryEditor,
-  times: WriteTimes,
-): Promise<number> {
-  const { entries, marks, mtimeSeconds } = workspace.index;
-  // A file is staged, then edited within the same second at the same size. Only the old index's mtime, in that
-  // second too, still makes readers look at the content. A newer index would end that doubt for good.
-  const racyFrom = Math.min(mtimeSeconds, times.locked);
-  const doubtful = entriesSince(workspace, racyFrom).filter((position) => {
-    if (entries.cachedSize(position) === 0) return false;
-    return !(marks[position] & CHECKED) || wasCheckedTooEarly(entries.mtimeSeconds(position), times);
-  });
-  if (doubtful.length === 0) return times.noted;
-  // With no files to look at, the entries stay racy instead.
-  if (workspace.repository.workTree === undefined) return racyFrom;
-
-  workspace.forgetDirectories();
-  for (const position of await findHiddenEdits(workspace, doubtful)) {
-    const entry = entries.entry(position);
-    editor.overwrite(position, { ...entry, stat: { ...entry.stat, size: 0 } }, 0);
-    workspace.counters.smudged++;
-  }
-  return times.noted;
+  checkedAt: number,
+  writtenAt: number,
+): Promise<boolean> {
+  if (writtenAt <= checkedAt) return false;
+  const { entries } = workspace.index;
+  const overtaken = entriesSince(workspace, checkedAt).filter(
+    (position) => entries.mtimeSeconds(position) < writtenAt,
+  );
+  return checkOrSmudge(workspace, editor, overtaken, writtenAt);
 }

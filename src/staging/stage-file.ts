@@ -5,10 +5,10 @@ import { hashFile } from "../hashing/hash-file.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from "../index-format/entry.js";
 import { nestedHead } from "../repository/nested.js";
-import { CLEAN, climb, differencesOf } from "../stat/ladder.js";
+import { NANOSECONDS, weigh } from "../stat/evidence.js";
+import { CLEAN, climb } from "../stat/ladder.js";
 import { observeEntry, observeFile } from "../stat/observation.js";
 import { lstatPath } from "../workspace/lstat-path.js";
-import type { Workspace } from "../workspace/workspace.js";
 import type { FileStatus } from "../worktree/file-status.js";
 import { recordedMode } from "../worktree/stat-settings.js";
 import { STAGES } from "./entry-editor.js";
@@ -40,8 +40,7 @@ export function recordFile(
   const { statSettings } = transaction.workspace;
   const mode = recordedMode(statSettings, file.mode, transaction.editor.get(path)?.mode);
   const flags = statSettings.assumesUnchanged ? ASSUME_UNCHANGED : 0;
-  const marks = isGitlink(mode) ? 0 : transaction.freshMarks;
-  transaction.add({ path, stage: 0, mode, oid: file.oid, flags, stat: file.stat }, marks, may);
+  transaction.add({ path, stage: 0, mode, oid: file.oid, flags, stat: file.stat }, may, file);
 }
 
 function removeMissing(transaction: Transaction, path: ByteString, options: StageOptions): void {
@@ -49,16 +48,20 @@ function removeMissing(transaction: Transaction, path: ByteString, options: Stag
   transaction.remove(path);
 }
 
-async function isUnchanged(workspace: Workspace, entry: IndexEntry, file: FileStatus): Promise<boolean> {
+async function isUnchanged(
+  { workspace, editor }: Transaction,
+  entry: IndexEntry,
+  file: FileStatus,
+): Promise<boolean> {
   const { path, mode, flags, stat } = entry;
   if (flags & ASSUME_UNCHANGED) return true;
-  const observation =
-    observeEntry(stat, false, workspace.index.mtimeSeconds) | observeFile(mode, stat, file.mode, file.stat);
-  const differences = differencesOf(workspace.statSettings, mode, observation);
-  const smudged = stat.size === 0 && entry.oid !== workspace.repository.hash.emptyBlobId;
-  const step = climb({ mode, flags, observation, differences, smudged }, "stat");
+  if (isGitlink(mode)) return false;
+  const { racyFrom } = workspace.index;
+  const observation = observeEntry(stat, false, racyFrom) | observeFile(mode, stat, file, racyFrom);
+  const evidence = weigh(workspace, { ...entry, marks: editor.marksOf(path) }, observation, NANOSECONDS);
+  const step = climb(evidence, "stat");
   if (step !== "read-content") return step === CLEAN;
-  workspace.counters.racy++;
+  if (evidence.racy) workspace.counters.racy++;
   return (await hashFile(workspace, path, file.mode, false)).oid === entry.oid;
 }
 
@@ -104,7 +107,7 @@ async function tryToStage(
     if (options.remove && !options.keepsSkipWorktree) transaction.remove(path);
   } else if (file === undefined) removeMissing(transaction, path, options);
   else if (isDirectory(file.mode)) stageDirectory(transaction, path, file, options);
-  else if (old === undefined || !(await isUnchanged(workspace, old, file))) {
+  else if (old === undefined || !(await isUnchanged(transaction, old, file))) {
     if (!isRegular(file.mode) && !isSymlink(file.mode))
       throw rejected(path, `${path}: unsupported file type`);
     recordFile(transaction, path, await hashFile(workspace, path, file.mode, !options.infoOnly), options);

@@ -1,8 +1,8 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseBoolean } from "../base/setting-values.js";
+import type { HashedFile } from "../hashing/regular-file.js";
 import type { IndexEntry } from "../index-format/entry.js";
-import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
 import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
 import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
@@ -49,6 +49,11 @@ export class Transaction {
     if (requiresLock && lock instanceof Failure) throw lock;
     try {
       const transaction = new Transaction(workspace);
+      if (lock instanceof IndexLock) {
+        // What is staged from now on is racy too, however late the old index is dated, and if there is none.
+        workspace.index.lockedAt = lock.takenAtSeconds;
+        workspace.index.racyFrom = Math.min(workspace.index.racyFrom, lock.takenAtSeconds);
+      }
       applyConfiguredFeatures(workspace);
       await consultMonitor(workspace.repository, workspace.index);
       const result = await body(transaction);
@@ -60,12 +65,16 @@ export class Transaction {
       return result;
     } finally {
       if (lock instanceof IndexLock) lock.release();
+      workspace.newObjects.release();
     }
   }
 
-  /** The marks of an entry just made from its file. */
-  get freshMarks(): number {
-    return CHECKED | (this.workspace.index.monitor ? MONITORED : 0);
+  /** For when the caller's own code has run, and may have changed any file. */
+  forgetWorkTree(): void {
+    const { workspace } = this;
+    workspace.forgetDirectories();
+    workspace.forgetAttributes();
+    if (workspace.index.monitor) workspace.index.monitor.asked = false;
   }
 
   isValidPath(path: ByteString, mode = 0): boolean {
@@ -81,7 +90,7 @@ export class Transaction {
   }
 
   /** A merged entry resolves the conflict at its path. */
-  add(entry: IndexEntry, marks: number, may: Permissions): void {
+  add(entry: IndexEntry, may: Permissions, source?: HashedFile): void {
     const { editor } = this;
     const { path, stage } = entry;
     if (!editor.has(path, stage)) {
@@ -93,7 +102,7 @@ export class Transaction {
         throw cannotAdd(path, `'${path}' appears as both a file and as a directory`);
       for (const collision of collisions) editor.remove(collision, stage);
     }
-    editor.put(entry, marks);
+    editor.put(entry, source);
     if (entry.oid === this.workspace.repository.hash.nullId) this.givenNullId.add(path);
   }
 

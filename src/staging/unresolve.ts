@@ -25,7 +25,7 @@ export async function unresolve(transaction: Transaction, path: ByteString): Pro
         flags: 0,
         stat: NO_STAT_DATA,
       };
-      transaction.add(entry, 0, { add: true, replace: false });
+      transaction.add(entry, { add: true, replace: false });
     });
   }
   workspace.index.resolveUndo.delete(path);

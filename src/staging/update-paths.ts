@@ -3,7 +3,6 @@ import { watched } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { isRegular, MODE_EXECUTABLE, MODE_FILE } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
-import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { requireWorkTree } from "../repository/repository.js";
 import { type ReadAhead, readAhead } from "./read-ahead.js";
 import { recordFile, type StageOptions, stageFile } from "./stage-file.js";
@@ -36,12 +35,12 @@ function setFlag({ editor }: Transaction, path: ByteString, options: PathOptions
   const entry = editor.get(path);
   if (entry === undefined) throw new Failure("PATH_REJECTED", `Unable to mark file ${path}`, { path });
   const { assumeUnchanged, skipWorktree, monitored } = options;
-  const checked = editor.marksOf(path) & CHECKED;
   if (assumeUnchanged !== undefined) {
-    editor.put({ ...entry, flags: withBit(entry.flags, ASSUME_UNCHANGED, assumeUnchanged) }, checked);
+    editor.put({ ...entry, flags: withBit(entry.flags, ASSUME_UNCHANGED, assumeUnchanged) });
   } else if (skipWorktree !== undefined) {
-    editor.put({ ...entry, flags: withBit(entry.flags, SKIP_WORKTREE, skipWorktree) }, checked);
-  } else editor.put(entry, withBit(checked, MONITORED, monitored === true));
+    editor.put({ ...entry, flags: withBit(entry.flags, SKIP_WORKTREE, skipWorktree) });
+  } else if (monitored) editor.putVouchedFor(entry);
+  else editor.put(entry);
 }
 
 function setExecutable(
@@ -55,7 +54,7 @@ function setExecutable(
   if (entry === undefined || !isRegular(entry.mode)) {
     throw new Failure("PATH_REJECTED", `git update-index: cannot ${action} '${path}'`, { path });
   }
-  editor.put({ ...entry, mode: executable ? MODE_EXECUTABLE : MODE_FILE }, editor.marksOf(path) & CHECKED);
+  editor.put({ ...entry, mode: executable ? MODE_EXECUTABLE : MODE_FILE });
   report(action, path);
 }
 

@@ -1,4 +1,5 @@
-import { Failure, ioFailure } from "../base/errors.js";
+import { describeCause, Failure, ioFailure } from "../base/errors.js";
+import { storeBytes } from "../hashing/hash-file.js";
 import { encodeMonitorRecord } from "../index-format/extensions/fsmonitor.js";
 import { encodeResolveUndo } from "../index-format/extensions/resolve-undo.js";
 import { encodeUntrackedCache } from "../index-format/extensions/untracked-cache.js";
@@ -6,12 +7,13 @@ import { type ExtensionData, serializeIndex } from "../index-format/serialize.js
 import { type IndexState, MONITORED } from "../index-state/index-state.js";
 import { skipsHash } from "../index-state/settings.js";
 import { matchSparsitySettings } from "../index-state/sparse-index.js";
-import { runHook } from "../repository/programs.js";
+import { findHooks, runHooks } from "../repository/hooks.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";
 import type { IndexLock } from "./index-lock.js";
-import { prepareSplit } from "./shared-index.js";
-import { smudgeHiddenEdits } from "./smudge.js";
+import { restoreLostObjects } from "./restore-objects.js";
+import { type PreparedSplit, prepareSplit } from "./shared-index.js";
+import { smudgeAfterWrite, smudgeBeforeWrite } from "./smudge.js";
 
 export const WRITE_FAILED = "Unable to write new index file";
 
@@ -34,9 +36,9 @@ function extensionsOf({
   };
 }
 
-function onLockFile<T>(lock: IndexLock, write: () => T): T {
+async function onLockFile<T>(lock: IndexLock, write: () => T | Promise<T>): Promise<T> {
   try {
-    return write();
+    return await write();
   } catch (error) {
     throw error instanceof Failure
       ? error
@@ -44,35 +46,62 @@ function onLockFile<T>(lock: IndexLock, write: () => T): T {
   }
 }
 
+/** Returns the second in which the new index is dated, and its split part if it has one. */
+async function writeToLock(
+  workspace: Workspace,
+  lock: IndexLock,
+): Promise<{ writtenAt: number; split?: PreparedSplit }> {
+  const { index, repository, writePolicy, native } = workspace;
+  const split = index.split && prepareSplit(repository, index, writePolicy);
+  const extensions = { link: split?.link, ...extensionsOf(index) };
+  const layout = {
+    version: index.version,
+    hash: repository.hash,
+    skipHash: skipsHash(repository.config),
+    native,
+  };
+  const pieces = serializeIndex(split?.entries ?? index.entries, extensions, layout);
+  return { writtenAt: await onLockFile(lock, () => lock.write(pieces, writePolicy)), split };
+}
+
+/** The index has been replaced, so nothing that goes wrong now may make the update look as if it had failed. */
+async function afterReplacing({ context }: Workspace, step: () => void | Promise<void>): Promise<void> {
+  try {
+    await step();
+  } catch (error) {
+    try {
+      if (!context.pacer.signal?.aborted) context.warn(describeCause(error));
+    } catch {
+      // Nor may the handler of warnings.
+    }
+  }
+}
+
 /** The one place where an index is written. */
 export async function writeIndex(workspace: Workspace, editor: EntryEditor, lock: IndexLock): Promise<void> {
-  const { index, repository, context } = workspace;
-  const { config, hash } = repository;
-  const policy = workspace.writePolicy;
-  const skipHash = skipsHash(config);
+  const { index, repository, context, writePolicy } = workspace;
+  const hooks = findHooks(repository, "post-index-change");
   index.verifyChecksum();
   await editor.settle(context.pacer);
   matchSparsitySettings(
     repository,
     index,
     () => workspace.objects,
-    (tree) => workspace.objectWriter.store("tree", tree),
+    (tree) => storeBytes(workspace, "tree", tree),
   );
 
-  const times = { locked: lock.takenAtSeconds, noted: onLockFile(lock, () => lock.nowSeconds()) };
-  const mtimeSeconds = await smudgeHiddenEdits(workspace, editor, times);
-
-  const split = index.split && prepareSplit(repository, index, policy);
-  const extensions = { link: split?.link, ...extensionsOf(index) };
-  const pieces = serializeIndex(split?.entries ?? index.entries, extensions, {
-    version: index.version,
-    hash,
-    skipHash,
-    native: workspace.native,
-  });
+  let checkedAt = await onLockFile(lock, () => lock.nowSeconds());
+  await smudgeBeforeWrite(workspace, editor, checkedAt);
+  let written = await writeToLock(workspace, lock);
+  while (await smudgeAfterWrite(workspace, editor, checkedAt, written.writtenAt)) {
+    checkedAt = written.writtenAt;
+    written = await writeToLock(workspace, lock);
+  }
   // The last chance for a signal or an abort to leave the old index in place.
   await context.pacer.pause();
-  onLockFile(lock, () => lock.replaceIndex(pieces, mtimeSeconds, policy));
-  split?.afterCommit?.();
-  await runHook(repository, "post-index-change", ["0", "1"]);
+  await restoreLostObjects(workspace);
+  await onLockFile(lock, () => lock.replaceIndex(writePolicy));
+  workspace.newObjects.release();
+  await afterReplacing(workspace, () => written.split?.afterCommit?.());
+  await afterReplacing(workspace, () => runHooks(repository, hooks, ["0", "1"]));
 }

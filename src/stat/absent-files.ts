@@ -14,7 +14,6 @@ export async function findAbsent(
   const { positions, words } = await observeEntries(workspace, {
     selection,
     skipFlags: 0,
-    recentFrom: 0,
     doubts: UNSEEN | TYPE,
   });
   const absent = new Set<number>();

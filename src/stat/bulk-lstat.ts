@@ -1,6 +1,6 @@
 import { toBuffer } from "../base/bytes.js";
 import { watched } from "../base/context.js";
-import { Failure } from "../base/errors.js";
+import { Failure, isSystemFault } from "../base/errors.js";
 import { statIfExists } from "../base/files.js";
 import type { Native } from "../base/native.js";
 import { sharedArray } from "../base/shared-memory.js";
@@ -28,8 +28,6 @@ export interface LstatRequest {
   readonly selection: Selection | undefined;
   /** The files of entries with any of these flags are not looked at. */
   readonly skipFlags: number;
-  /** The first mtime that counts as recent. */
-  readonly recentFrom: number;
   /** Only observations with any of these bits are kept. */
   readonly doubts: number;
 }
@@ -48,7 +46,7 @@ async function observeNatively(
 ): Promise<Observations> {
   const { context, counters } = workspace;
   const { bytes, offsets, oidSize, count } = workspace.index.entries;
-  const { selection, ...criteria } = request;
+  const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
   const results = { observations: new Uint32Array(count), doubtful: new Uint8Array(count) };
   const progress = new Uint32Array(new ArrayBuffer(12));
   const threads = Math.floor((selection?.count ?? count) / CALLS_A_THREAD);
@@ -68,7 +66,7 @@ async function observeNatively(
 
 async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Observations> {
   const { bytes, offsets, oidSize, count } = workspace.index.entries;
-  const { selection, ...criteria } = request;
+  const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
   workspace.workers.growTo(Math.floor((selection?.count ?? count) / CALLS_A_WORKER));
   const results = {
     observations: sharedArray(Uint32Array, count),
@@ -102,17 +100,16 @@ export function lookAgain(
   position: number,
   observation: Observation,
 ): Observation | Verdict {
-  const { entries } = workspace.index;
+  const { entries, racyFrom } = workspace.index;
   const path = entries.path(position);
   try {
     const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
     if (file === undefined) return DELETED;
     return (
-      (observation & ~UNSEEN) |
-      observeFile(entries.mode(position), entries.stat(position), file.mode, file.stat)
+      (observation & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file, racyFrom)
     );
   } catch (failure) {
-    if (failure instanceof Failure) return { kind: "inaccessible", failure };
+    if (failure instanceof Failure && !isSystemFault(failure)) return { kind: "inaccessible", failure };
     throw failure;
   }
 }

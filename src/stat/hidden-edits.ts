@@ -2,40 +2,46 @@ import { selectPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
-import { CLEAN, differencesOf, type Finding, findingOf } from "./ladder.js";
+import { EntryAt, weigh } from "./evidence.js";
+import { CLEAN } from "./ladder.js";
 import { EVERY_BIT, MTIME, SIZE, TYPE, UNSEEN } from "./observation.js";
 
 /** All that the most trusting reader compares: the next one may have another config than ours. */
 const ALWAYS_COMPARED = TYPE | MTIME | SIZE;
 
-/** Of the given entries, those whose stat data could pass for their file's although the content is not known to. */
-export async function findHiddenEdits(workspace: Workspace, positions: readonly number[]): Promise<number[]> {
-  const { entries } = workspace.index;
-  const selection = selectPositions(entries, positions);
-  const { words } = await observeEntries(workspace, {
-    selection,
-    skipFlags: 0,
-    recentFrom: 0,
-    doubts: EVERY_BIT,
-  });
-  const matching: Finding[] = [];
-  const inaccessible: number[] = [];
+export interface SecondLook {
+  /** Their stat data could pass for their file's, although the content is not known to. */
+  readonly hidden: number[];
+  /** Their file is away, or another is in its place. It may come back with an edit that does not show. */
+  readonly unchecked: number[];
+}
+
+/** Compares racy entries with their files. Those that it does not name are clean. */
+export async function findHiddenEdits(
+  workspace: Workspace,
+  positions: readonly number[],
+): Promise<SecondLook> {
+  const { index, repository } = workspace;
+  if (repository.workTree === undefined) return { hidden: [], unchecked: [...positions] };
+  const selection = selectPositions(index.entries, positions);
+  const { words } = await observeEntries(workspace, { selection, skipFlags: 0, doubts: EVERY_BIT });
+  const look: SecondLook = { hidden: [], unchecked: [] };
+  const matching: number[] = [];
   for (const position of positions) {
-    const observation = words[position];
-    const seen = observation & UNSEEN ? lookAgain(workspace, position, observation) : observation;
-    if (typeof seen !== "number") {
-      if (seen.kind === "inaccessible") inaccessible.push(position);
-    } else if (
-      (differencesOf(workspace.statSettings, entries.mode(position), seen) & ALWAYS_COMPARED) ===
-      0
-    ) {
-      matching.push(findingOf(position, seen, CLEAN));
+    const seen = words[position] & UNSEEN ? lookAgain(workspace, position, words[position]) : words[position];
+    if (
+      typeof seen !== "number" ||
+      weigh(workspace, new EntryAt(index, position), seen).differences & ALWAYS_COMPARED
+    )
+      look.unchecked.push(position);
+    else {
+      words[position] = seen;
+      matching.push(position);
     }
   }
   workspace.counters.racy += matching.length;
-  await checkContents(workspace, matching, false);
-  return [
-    ...inaccessible,
-    ...matching.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
-  ];
+  await checkContents(workspace, { positions: matching, words }, false, (position, { verdict }) => {
+    if (verdict !== CLEAN) look.hidden.push(position);
+  });
+  return look;
 }

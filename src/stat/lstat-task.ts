@@ -1,12 +1,12 @@
-import { lstatSync, type Stats } from "node:fs";
+import { type BigIntStats, lstatSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import type { Pacer } from "../base/pacer.js";
 import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
 import type { Task } from "../base/threads/worker-pool.js";
 import { EntryTable } from "../index-format/entry-table.js";
-import { cachedSizeOf } from "../worktree/file-status.js";
+import { fileStatusOf } from "../worktree/file-status.js";
 import { RealDirectories } from "../worktree/real-directories.js";
-import { type ComparedFields, type Observation, observeEntry, observeFile, UNSEEN } from "./observation.js";
+import { type Observation, observeEntry, observeFile, UNSEEN } from "./observation.js";
 
 /* The twin of `native/scan.c`. */
 
@@ -24,30 +24,14 @@ export interface LstatJob {
   readonly calls: Int32Array;
 }
 
-const NO_THROW = { throwIfNoEntry: false } as const;
+const EXACT = { bigint: true, throwIfNoEntry: false } as const;
 
-function tryLstat(path: ByteString): Stats | undefined {
+function tryLstat(path: ByteString): BigIntStats | undefined {
   try {
-    return lstatSync(osPath(path), NO_THROW);
+    return lstatSync(osPath(path), EXACT);
   } catch {
     return undefined;
   }
-}
-
-/** A time just short of a whole second is rounded up to it in floating point, so only the exact call can tell. */
-function isExactEnough(milliseconds: number, cachedNanoseconds: number): boolean {
-  return milliseconds >= 0 && (milliseconds % 1000 !== 0 || cachedNanoseconds === 0);
-}
-
-function comparedFieldsOf(stats: Stats): ComparedFields {
-  return {
-    mtimeSeconds: (stats.mtimeMs / 1000) >>> 0,
-    ctimeSeconds: (stats.ctimeMs / 1000) >>> 0,
-    uid: stats.uid,
-    gid: stats.gid,
-    inode: stats.ino >>> 0,
-    size: cachedSizeOf(stats.size),
-  };
 }
 
 async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void> {
@@ -69,13 +53,10 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
     if (directories.obstacleTo(path) !== undefined) return ofEntry | UNSEEN;
     calls++;
     const stats = tryLstat(`${workTree}/${path}`);
-    const isExact =
-      stats !== undefined &&
-      stats.ino <= Number.MAX_SAFE_INTEGER &&
-      isExactEnough(stats.mtimeMs, cached.mtimeNanoseconds) &&
-      isExactEnough(stats.ctimeMs, cached.ctimeNanoseconds);
-    if (!isExact) return ofEntry | UNSEEN;
-    return ofEntry | observeFile(table.mode(position), cached, stats.mode, comparedFieldsOf(stats));
+    return (
+      ofEntry |
+      (stats ? observeFile(table.mode(position), cached, fileStatusOf(stats), job.recentFrom) : UNSEEN)
+    );
   }
 
   for (const { start, end } of turnsOf(queue)) {

@@ -1,5 +1,6 @@
 import { isRegular, OWNER_EXECUTE, typeOf } from "../base/modes.js";
 import type { StatData } from "../index-format/entry.js";
+import type { FileStatus } from "../worktree/file-status.js";
 
 /**
  * The facts about one entry and its file, in one word: the bits below, and the file's mode in the upper half.
@@ -7,7 +8,7 @@ import type { StatData } from "../index-format/entry.js";
  */
 export type Observation = number;
 
-/** Which fields differ. Times are compared in whole seconds, and `dev` not at all, as in stock git. */
+/** Which fields differ. MTIME and CTIME are about whole seconds. */
 export const TYPE = 1;
 export const EXECUTABLE = 2;
 export const MTIME = 4;
@@ -24,19 +25,20 @@ export const ZERO_SIZE = 512;
 export const FLAGGED = 1024;
 /** The file was skipped, or the bulk scan could not see it. */
 export const UNSEEN = 2048;
+/** These differ too, though stock git does not look at them. */
+export const MTIME_NANOSECONDS = 4096;
+export const CTIME_NANOSECONDS = 8192;
+export const DEVICE = 16384;
+/** The file's ctime is not older than the index. */
+export const RECENT_CTIME = 32768;
 export const EVERY_BIT = 0xffffffff;
-
-export type ComparedFields = Pick<
-  StatData,
-  "mtimeSeconds" | "ctimeSeconds" | "uid" | "gid" | "inode" | "size"
->;
 
 export function fileModeOf(observation: Observation): number {
   return observation >>> 16;
 }
 
 /** The part of an observation that comes from the entry alone. */
-export function observeEntry(cached: ComparedFields, flagged: boolean, recentFrom: number): Observation {
+export function observeEntry(cached: StatData, flagged: boolean, recentFrom: number): Observation {
   return (
     (cached.mtimeSeconds >= recentFrom ? RECENT : 0) |
     (cached.size === 0 ? ZERO_SIZE : 0) |
@@ -47,9 +49,9 @@ export function observeEntry(cached: ComparedFields, flagged: boolean, recentFro
 /** The part that comes from comparing it with the file. */
 export function observeFile(
   cachedMode: number,
-  cached: ComparedFields,
-  fileMode: number,
-  file: ComparedFields,
+  cached: StatData,
+  { mode: fileMode, stat: file }: FileStatus,
+  recentFrom: number,
 ): Observation {
   return (
     (typeOf(cachedMode) !== typeOf(fileMode) ? TYPE : 0) |
@@ -60,6 +62,10 @@ export function observeFile(
     (cached.gid !== file.gid ? GID : 0) |
     (cached.inode !== file.inode ? INODE : 0) |
     (cached.size !== file.size ? SIZE : 0) |
+    (cached.mtimeNanoseconds !== file.mtimeNanoseconds ? MTIME_NANOSECONDS : 0) |
+    (cached.ctimeNanoseconds !== file.ctimeNanoseconds ? CTIME_NANOSECONDS : 0) |
+    (cached.dev !== file.dev ? DEVICE : 0) |
+    (file.ctimeSeconds >= recentFrom ? RECENT_CTIME : 0) |
     (fileMode << 16)
   );
 }

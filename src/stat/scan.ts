@@ -1,25 +1,15 @@
-import { isGitlink } from "../base/modes.js";
+import type { ByteString } from "../base/bytes.js";
 import { expectHashing } from "../hashing/bulk-hash.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
-import { MONITORED } from "../index-state/index-state.js";
+import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
 import { nestedHead } from "../repository/nested.js";
-import { type Selection, withoutMarked } from "../workspace/selection.js";
+import { type Selection, selectPositions, withoutMarked } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { lookAgain, observeEntries } from "./bulk-lstat.js";
-import { checkContents } from "./content-check.js";
-import {
-  CLEAN,
-  climb,
-  comparedFields,
-  DELETED,
-  type Depth,
-  differencesOf,
-  type Finding,
-  findingOf,
-  isRacy,
-  type Verdict,
-} from "./ladder.js";
+import { checkContents, type Reading } from "./content-check.js";
+import { CLOSE_LOOK, comparedFields, EntryAt, type Evidence, suspectFields, weigh } from "./evidence.js";
+import { CLEAN, climb, DELETED, type Depth, type Finding, type Verdict } from "./ladder.js";
 import { EVERY_BIT, FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
 
 export interface ScanOptions {
@@ -32,71 +22,111 @@ export interface ScanOptions {
   readonly assumed?: "trust" | "locate" | "compare";
   /** Conflict stages are compared with the file too; otherwise only its presence and mode are found. */
   readonly comparesUnmerged?: boolean;
-  /** Findings whose content was read get `freshStat`. */
-  readonly wantsStat?: boolean;
+  /** Further reasons to read a file, such as `NANOSECONDS`. From the depth "verify" on, `CLOSE_LOOK`. */
+  readonly suspects?: number;
+  /** Such a submodule counts as being at its entry's commit, and none of its refs is read. */
+  readonly ignoresSubmodule?: (path: ByteString) => boolean;
+  /** Hears of the entries whose content was read and matched. With it, findings that were read have their `file`. */
+  readonly onMatch?: (finding: Finding) => void;
+  /** Entries found clean get the monitor's mark, for a write to keep. */
+  readonly vouches?: boolean;
 }
 
 /** A submodule that is not checked out has not changed. */
-export function verdictOnCommit(workspace: Workspace, path: string, oid: string): Verdict {
+function verdictOnCommit(workspace: Workspace, path: string, oid: string): Verdict {
   return (nestedHead(workspace.repository, path) ?? oid) === oid ? CLEAN : { kind: "modified", by: "commit" };
 }
 
 class Scan {
   readonly findings: Finding[] = [];
-  /** The findings whose verdict waits for their content. */
-  readonly toRead: Finding[] = [];
+  /** The entries that wait for their content. */
+  readonly toRead: number[] = [];
   readonly skipFlags: number;
+  readonly doubts: number;
+  private readonly suspects: number;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly options: ScanOptions,
   ) {
     const { depth, assumed = "trust" } = options;
+    const { statSettings } = workspace;
     this.skipFlags = depth === "all" ? 0 : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
+    this.suspects = depth === "verify" || depth === "all" ? CLOSE_LOOK : (options.suspects ?? 0);
+    const fields = comparedFields(statSettings) | suspectFields(statSettings, this.suspects);
+    this.doubts = depth === "all" ? EVERY_BIT : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
   }
 
-  examine(position: number, observation: Observation): void {
+  examine(position: number, words: Uint32Array): void {
     const flags = this.workspace.index.entries.flags(position);
     if (flags & this.skipFlags) return;
-    const seen = observation & UNSEEN ? lookAgain(this.workspace, position, observation) : observation;
-    if (typeof seen === "number") this.compare(position, flags, seen);
-    // Being absent is what skip-worktree is for.
-    else if (!(flags & SKIP_WORKTREE && seen === DELETED))
-      this.findings.push(findingOf(position, observation, seen));
+    const seen =
+      words[position] & UNSEEN ? lookAgain(this.workspace, position, words[position]) : words[position];
+    if (typeof seen === "number") {
+      words[position] = seen;
+      this.compare(position, seen);
+      // Being absent is what skip-worktree is for.
+    } else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.findings.push({ position, verdict: seen });
   }
 
-  private compare(position: number, flags: number, observation: Observation): void {
+  conclude(position: number, observation: Observation, reading: Reading): void {
+    const { index } = this.workspace;
+    const { onMatch } = this.options;
+    const finding = (): Finding => ({ position, evidence: this.weigh(position, observation), ...reading });
+    if (reading.verdict !== CLEAN || index.entries.stage(position) > 0) this.findings.push(finding());
+    else {
+      onMatch?.(finding());
+      index.marks[position] |= CHECKED;
+    }
+  }
+
+  /** To be called last. Without a finding or a flag, a selected entry has been compared with its file and is clean. */
+  vouch(selection: Selection | undefined): void {
+    const { index } = this.workspace;
+    const found = selectPositions(
+      index.entries,
+      this.findings.map(({ position }) => position),
+    ).chosen;
+    for (let position = 0; position < found.length; position++) {
+      const isVouchedFor = (index.marks[position] & MONITORED) !== 0;
+      if (
+        selection?.chosen[position] === 0 ||
+        isVouchedFor === !found[position] ||
+        index.entries.flags(position) !== 0
+      )
+        continue;
+      index.marks[position] ^= MONITORED;
+      index.changed = true;
+    }
+  }
+
+  private weigh(position: number, observation: Observation): Evidence {
+    return weigh(this.workspace, new EntryAt(this.workspace.index, position), observation, this.suspects);
+  }
+
+  private compare(position: number, observation: Observation): void {
     const { workspace, options } = this;
     const { entries } = workspace.index;
-    const mode = entries.mode(position);
-    const differences = isGitlink(mode) ? 0 : differencesOf(workspace.statSettings, mode, observation);
-    const smudged =
-      !isGitlink(mode) &&
-      (observation & ZERO_SIZE) !== 0 &&
-      entries.oid(position) !== workspace.repository.hash.emptyBlobId;
+    const evidence = this.weigh(position, observation);
     const isUnmerged = entries.stage(position) > 0;
     const locatesOnly =
       (isUnmerged && !options.comparesUnmerged) ||
-      (flags & ASSUME_UNCHANGED && options.assumed === "locate" && options.depth !== "all");
-    const evidence = { mode, flags, observation, differences, smudged };
+      (evidence.flags & ASSUME_UNCHANGED && options.assumed === "locate" && options.depth !== "all");
     const step = climb(evidence, locatesOnly ? "presence" : options.depth);
-    if (step === CLEAN && !isUnmerged) return;
-    const finding = findingOf(position, observation, CLEAN, differences, smudged);
-    this.findings.push(finding);
-    if (step === "read-commit")
-      finding.verdict = verdictOnCommit(workspace, entries.path(position), entries.oid(position));
-    else if (step !== "read-content") finding.verdict = step;
-    else {
-      if (isRacy(evidence)) workspace.counters.racy++;
-      this.toRead.push(finding);
-    }
+    if (step === "read-content") {
+      if (evidence.racy) workspace.counters.racy++;
+      this.toRead.push(position);
+    } else if (step === "read-commit") {
+      const path = entries.path(position);
+      const verdict = options.ignoresSubmodule?.(path)
+        ? CLEAN
+        : verdictOnCommit(workspace, path, entries.oid(position));
+      this.findings.push({ position, evidence, verdict });
+    } else if (step !== CLEAN || isUnmerged) this.findings.push({ position, evidence, verdict: step });
   }
 }
 
-/**
- * Compares entries with their files. Returns, in order, a finding for each that is not plainly clean:
- * those that changed, those that had to be read, submodules, and conflict stages.
- */
+/** Compares entries with their files. Returns, in order, a finding for each change, submodule and conflict stage. */
 export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<Finding[]> {
   const { index, context } = workspace;
   let { selection } = options;
@@ -106,23 +136,27 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
     selection = withoutMarked(selection, index.marks, MONITORED);
   }
   const scan = new Scan(workspace, options);
-  const doubts =
-    options.depth === "all"
-      ? EVERY_BIT
-      : comparedFields(workspace.statSettings) | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
   const { positions, words } = await observeEntries(workspace, {
     selection,
-    doubts,
+    doubts: scan.doubts,
     skipFlags: scan.skipFlags,
-    recentFrom: index.mtimeSeconds,
   });
   let examined = 0;
   for (const position of positions) {
-    scan.examine(position, words[position]);
+    scan.examine(position, words);
     if (++examined % 256 !== 0) continue;
     expectHashing(workspace, scan.toRead.length);
     if (context.pacer.due()) await context.pacer.pause();
   }
-  if (scan.toRead.length > 0) await checkContents(workspace, scan.toRead, options.wantsStat ?? false);
+  if (scan.toRead.length > 0) {
+    await checkContents(
+      workspace,
+      { positions: scan.toRead, words },
+      options.onMatch !== undefined,
+      (position, reading) => scan.conclude(position, words[position], reading),
+    );
+    scan.findings.sort((left, right) => left.position - right.position);
+  }
+  if (options.vouches && index.monitor !== undefined) scan.vouch(selection);
   return scan.findings;
 }

@@ -8,10 +8,10 @@ import { fileModeOf } from "./observation.js";
 /** The mode that the finding's file would be staged with; 0 if it is gone, or an ordinary directory took its place. */
 export function workTreeMode(
   { index, repository, statSettings }: Workspace,
-  { position, observation, verdict }: Finding,
+  { position, evidence }: Finding,
 ): number {
-  if (verdict.kind === "deleted" || verdict.kind === "inaccessible") return 0;
-  const fileMode = fileModeOf(observation);
+  if (evidence === undefined) return 0;
+  const fileMode = fileModeOf(evidence.observation);
   const entryMode = index.entries.mode(position);
   const isNewDirectory = isDirectory(fileMode) && !isGitlink(entryMode);
   if (isNewDirectory && nestedHead(repository, index.entries.path(position)) === undefined) return 0;

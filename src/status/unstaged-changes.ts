@@ -40,7 +40,7 @@ function sideAt(entries: EntryTable, position: number): FileSide {
 class Collector {
   readonly changes: Changes = { pairs: [], combined: [] };
   private readonly entries: EntryTable;
-  private readonly submodules: Submodules;
+  readonly submodules: Submodules;
   private lastConflict: { path: string; isCombined: boolean } | undefined;
   private unchangedFrom = 0;
 
@@ -133,9 +133,8 @@ export async function unstagedChanges(
     depth: options.verify ?? "stat",
     selection,
     comparesUnmerged: true,
+    ignoresSubmodule: (path) => collector.submodules.ignoredIn(path) === "all",
   })) {
-    const { position, verdict } = finding;
-    if (verdict === CLEAN && entries.stage(position) === 0 && !isGitlink(entries.mode(position))) continue;
     await collector.add(finding);
     if (context.pacer.due()) await context.pacer.pause();
   }

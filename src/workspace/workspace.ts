@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
+import { Failure } from "../base/errors.js";
 import { isRegular } from "../base/modes.js";
 import { loadNative, type Native } from "../base/native.js";
 import { WorkerPool } from "../base/threads/worker-pool.js";
@@ -8,7 +9,9 @@ import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
 import { checkoutCone } from "../index-state/sparse-cone.js";
 import { ObjectStore } from "../objects/object-store.js";
+import { ExistingObjects } from "../objects/writing/existing-objects.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
+import { NewObjects } from "../objects/writing/new-objects.js";
 import { objectWriteSettings } from "../objects/writing/settings.js";
 import { directoryAbove } from "../paths/directories.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
@@ -28,6 +31,7 @@ export class Workspace {
   readonly statSettings: StatSettings;
   readonly counters: Counters;
   readonly workers: WorkerPool;
+  readonly newObjects = new NewObjects();
   private readonly parts: {
     index?: IndexState;
     objects?: ObjectStore;
@@ -76,7 +80,7 @@ export class Workspace {
   get objectWriter(): LooseWriter {
     this.parts.objectWriter ??= new LooseWriter(
       objectWriteSettings(this.repository, this.writePolicy),
-      (oid) => this.objects.files.freshen(oid),
+      new ExistingObjects(this.objects.files, true),
     );
     return this.parts.objectWriter;
   }
@@ -96,7 +100,7 @@ export class Workspace {
 
   get converter(): Converter {
     this.parts.converter ??= new Converter(this.repository, this.attributes, (path) =>
-      this.indexedContent(path),
+      this.indexedContentIfStored(path),
     );
     return this.parts.converter;
   }
@@ -111,12 +115,33 @@ export class Workspace {
     this.parts.directories = undefined;
   }
 
-  /** The blob that the index holds for a file; in a conflict, ours. */
+  forgetAttributes(): void {
+    this.parts.attributes?.forget();
+  }
+
+  /** The blob that the index holds for a file; in a conflict, ours. One that cannot be read is a failure. */
   indexedContent(path: ByteString): Buffer | undefined {
     const entry = this.findEntry(path, 0) ?? this.findEntry(path, OUR_STAGE);
-    return entry && isRegular(entry.mode) && this.objects.has(entry.oid)
-      ? this.objects.read(entry.oid).data
-      : undefined;
+    if (entry === undefined || !isRegular(entry.mode)) return undefined;
+    try {
+      return this.objects.readBlob(entry.oid);
+    } catch (error) {
+      throw error instanceof Failure
+        ? error.causing(`unable to read ${entry.oid}, which the index has for '${path}'`)
+        : error;
+    }
+  }
+
+  /** `--info-only` makes entries without a blob, and git goes on without it. A partial clone would fetch it. */
+  indexedContentIfStored(path: ByteString): Buffer | undefined {
+    try {
+      return this.indexedContent(path);
+    } catch (error) {
+      if (!(error instanceof Failure) || error.code !== "OBJECT_MISSING" || this.objects.isPartialClone)
+        throw error;
+      this.context.warn(error.summary);
+      return undefined;
+    }
   }
 
   /** A transaction puts its own in place, which knows of the edits that the table does not have yet. */

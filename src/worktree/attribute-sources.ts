@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { type ByteString, beforeNul, fromBuffer, osPath } from "../base/bytes.js";
-import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
+import { describeCause, Failure, isSystemFault } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
@@ -91,10 +91,10 @@ export class AttributeSources {
     return beforeNul(fromBuffer(content)).split("\n");
   }
 
-  /** Running out of descriptors says nothing of the file, and going on without its rules would store wrong content. */
+  /** A fault of the system says nothing of the file, and going on without its rules would store wrong content. */
   private skipUnreadable(name: ByteString, cause: unknown): undefined {
     const message = `unable to access '${name}': ${describeCause(cause)}`;
-    if (isResourceShortage(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
+    if (isSystemFault(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
     return this.skip(message);
   }
 

@@ -44,13 +44,19 @@ export class Attributes {
     return this.lookUpAll(path);
   }
 
+  /** For when the files may have changed. */
+  forget(): void {
+    this.loadedTop = undefined;
+    this.scopes.clear();
+  }
+
   /** A faster `of` that is right about `names` only: it never tries the rules that cannot affect them. */
   restrictedTo(names: readonly ByteString[]): (path: ByteString) => PathAttributes {
     return this.lookup(({ name }) => names.includes(name) || this.top.macros.has(name));
   }
 
   private lookup(matters: (assignment: Assignment) => boolean): (path: ByteString) => PathAttributes {
-    const rulesByFile = new Map<AttributeFile, readonly AttributeRule[]>();
+    const rulesByFile = new WeakMap<AttributeFile, readonly AttributeRule[]>();
     const rulesOf = (file: AttributeFile): readonly AttributeRule[] => {
       const rules = rulesByFile.get(file) ?? file.rules.filter((rule) => rule.assignments.some(matters));
       rulesByFile.set(file, rules);

@@ -65,7 +65,9 @@ export class Converter {
     try {
       // Steps may read their input twice, which for a small file need not cost two trips to the disk.
       let current =
-        content.size <= STREAMING_THRESHOLD ? bufferContent(contentBytes(content, path)) : content;
+        content.size <= STREAMING_THRESHOLD
+          ? bufferContent(await contentBytes(content, path, job.context.pacer))
+          : content;
       for (const step of conversion.steps) current = await step.apply(current, job);
       return await consume(current);
     } finally {

@@ -1,7 +1,7 @@
-import { readdirSync } from "node:fs";
 import { type ByteString, fromBuffer, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { describeCause, ioFailure, isResourceShortage } from "../base/errors.js";
+import { describeCause, ioFailure, isSystemFault } from "../base/errors.js";
+import { readDirectory } from "../base/files.js";
 import { loadNative, type Native } from "../base/native.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
@@ -21,12 +21,10 @@ const UNREAD = "?";
 /** Sockets, pipes and devices are left out: git cannot track them. Throws what `readdir` throws. */
 function readListing(absolute: ByteString): Listing {
   const listing: Listing = new Map();
-  // Where the filesystem gives no types, Node looks them up by name, and only a Buffer keeps a name intact.
-  const found = readdirSync(toBuffer(absolute), { withFileTypes: true, encoding: "buffer" });
-  for (const entry of found) {
+  for (const entry of readDirectory(absolute)) {
     const isDirectory = entry.isDirectory();
     if (isDirectory || entry.isFile() || entry.isSymbolicLink())
-      listing.set(entry.name.toString("latin1"), isDirectory ? "directory" : "file");
+      listing.set(entry.name, isDirectory ? "directory" : "file");
   }
   return listing;
 }
@@ -50,7 +48,7 @@ export class DirectorySurvey {
     try {
       return readListing(`${this.workTree}/${directory}`);
     } catch (error) {
-      if (isResourceShortage(error)) throw ioFailure("could not open directory", directory || ".", error);
+      if (isSystemFault(error)) throw ioFailure("could not open directory", directory || ".", error);
       this.context.warn(`could not open directory '${directory || "."}': ${describeCause(error)}`);
       return new Map();
     }

@@ -1,15 +1,8 @@
-import {
-  mkdirSync,
-  mkdtempSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  unlinkSync,
-  utimesSync,
-  writeFileSync,
-} from "node:fs";
+import { mkdirSync, mkdtempSync, rmdirSync, rmSync, unlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { ioFailure } from "../base/errors.js";
+import { mtimeIfExists } from "../base/files.js";
+import { secondsOf } from "../base/times.js";
 
 /** Any time long past. Setting a directory back to it spares waiting for the clock to move on. */
 const PAST_SECONDS = 1_000_000_000;
@@ -37,7 +30,7 @@ export function findDirectoryTimeFault(workTree: ByteString): string | undefined
     for (const [what, movesMtime, act] of stepsIn(directory)) {
       utimesSync(osPath(directory), PAST_SECONDS, PAST_SECONDS);
       act();
-      const moved = statSync(osPath(directory)).mtimeMs !== PAST_SECONDS * 1000;
+      const moved = secondsOf(mtimeIfExists(directory) ?? 0n) !== PAST_SECONDS;
       if (moved !== movesMtime)
         return `directory stat info ${moved ? "changes" : "does not change"} after ${what}`;
     }

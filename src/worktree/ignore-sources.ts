@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
-import { describeCause, Failure, isResourceShortage } from "../base/errors.js";
+import { describeCause, Failure, isSystemFault } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
 import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
@@ -42,7 +42,7 @@ function readRuleFile(repository: Repository, name: ByteString, isInTree: boolea
   } catch (error) {
     const cause = error instanceof Failure ? error.cause : error;
     const message = `unable to access '${name}': ${describeCause(cause)}`;
-    if (isResourceShortage(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
+    if (isSystemFault(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
     repository.context.warn(message);
     return undefined;
   }

@@ -1,6 +1,6 @@
 import { lstatSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
-import { isMissing } from "../base/errors.js";
+import { ioFailure, isMissing, isSystemFault } from "../base/errors.js";
 
 /** A directory on the way to a path that is no real directory. */
 export interface Obstacle {
@@ -35,7 +35,8 @@ export class RealDirectories {
   exists(path: ByteString): boolean {
     try {
       return lstatSync(osPath(`${this.workTree}/${path}`), { throwIfNoEntry: false }) !== undefined;
-    } catch {
+    } catch (error) {
+      if (isSystemFault(error)) throw ioFailure("unable to stat", path, error);
       return false;
     }
   }
@@ -49,6 +50,7 @@ export class RealDirectories {
       });
       if (!stats?.isDirectory()) obstacle = { directory, isSymlink: stats?.isSymbolicLink() ?? false };
     } catch (error) {
+      if (isSystemFault(error)) throw ioFailure("unable to stat", directory, error);
       // Any other error will meet the caller again on the path itself, where it can be reported.
       if (isMissing(error)) obstacle = { directory, isSymlink: false };
     }

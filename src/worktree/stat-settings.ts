@@ -8,6 +8,9 @@ export interface StatSettings {
   /** Otherwise only the type, mode, mtime and size count. */
   readonly checksEveryField: boolean;
   readonly trustsCtime: boolean;
+  /** `tsgit.useNsec` and `tsgit.useStdev`: git's USE_NSEC and USE_STDEV builds. */
+  readonly comparesNanoseconds: boolean;
+  readonly comparesDevice: boolean;
   readonly trustsExecutableBit: boolean;
   /** Without them, a symbolic link is checked out as a plain file that holds its target. */
   readonly hasSymlinks: boolean;
@@ -27,6 +30,8 @@ export function readStatSettings(config: Config): StatSettings {
   return {
     checksEveryField: checksEveryField(config),
     trustsCtime: config.boolean("core.trustctime") ?? true,
+    comparesNanoseconds: config.boolean("tsgit.usensec") ?? false,
+    comparesDevice: config.boolean("tsgit.usestdev") ?? false,
     trustsExecutableBit: config.boolean("core.filemode") ?? true,
     hasSymlinks: config.boolean("core.symlinks") ?? true,
     assumesUnchanged: config.boolean("core.ignorestat") ?? false,

@@ -69,3 +69,14 @@ describe.each(["--sparse-index", "--no-sparse-index"])("a sparse checkout with %
     expectSameUpdate(repo, ["update-index", "--skip-worktree", "out/c"]);
   });
 });
+
+it("a directory with an intent-to-add entry is not collapsed", () => {
+  const repo = sparseRepository("--sparse-index");
+  repo.write("new/file", "1");
+  repo.git("add", "--sparse", "-N", "new/file");
+  repo.git("update-index", "--skip-worktree", "new/file");
+  repo.remove("new");
+  repo.edit("in/a", "edited");
+  repo.tsgit(["update-index", "in/a"]);
+  expect(repo.git("diff", "--cached", "--name-only")).toBe("in/a\n");
+});

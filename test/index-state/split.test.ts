@@ -90,6 +90,33 @@ describe("a split index", () => {
     expect([cachedSize(repo, "edited"), sharedInUse(repo)]).toEqual([0, shared]);
   });
 
+  it("keeps its shared part from expiring by being read", () => {
+    const repo = splitRepository();
+    const shared = sharedInUse(repo);
+    repo.touch(shared, PAST);
+    repo.tsgit(["ls-files"]);
+    repo.tryGit(["update-index", "--split-index", "--add", "f1"], { env: { GIT_INDEX_FILE: ".git/side" } });
+    expect(repo.exists(shared)).toBe(true);
+  });
+
+  it("keeps its shared part when another index is written", () => {
+    const repo = splitRepository();
+    const before = listing(repo);
+    const args = ["-c", "splitIndex.sharedIndexExpire=now", "update-index", "--split-index", "--add", "f1"];
+    expect([repo.tsgit(args, { env: { GIT_INDEX_FILE: ".git/side" } }).status, listing(repo)]).toEqual([
+      0,
+      before,
+    ]);
+  });
+
+  it("of another repository is read, and written, with its shared part beside it", () => {
+    const [repo, other] = [splitRepository(), createRepository({ new: "" })];
+    const env = { GIT_INDEX_FILE: `${repo.root}/.git/index` };
+    expect(other.tsgit(["ls-files", "f1"], { env }).stdout).toBe("f1\n");
+    other.tsgit(["update-index", "--add", "new", "--split-index"], { env });
+    expect([repo.git("ls-files", "f1", "new"), sharedFiles(other)]).toEqual(["f1\nnew\n", []]);
+  });
+
   it("is refused if its shared part is gone", () => {
     const repo = splitRepository();
     repo.remove(sharedInUse(repo));

@@ -1,15 +1,11 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
-import { openRepository, TsgitError } from "../../src/index.js";
 import { addConflict } from "../commands/ls-files/fixtures.js";
 import { workedOnRepository } from "../commands/update-index/fixtures.js";
+import { failsWith, open } from "../support/library.js";
 import { bytes, createRepository, PAST, PROJECT } from "../support/sandbox.js";
 
-const open = (repo, options) => openRepository(repo.root, { env: repo.env, ...options });
 const paths = (files) => files.map(({ path }) => `${path}\n`).join("");
-const failsWith = (promise, fields) =>
-  expect(promise).rejects.toMatchObject({ constructor: TsgitError, ...fields });
-
 function largeRepository() {
   const repo = createRepository(
     Object.fromEntries(Array.from({ length: 3000 }, (_, n) => [`d${n % 30}/${n}`, `${n}`.repeat(3000)])),

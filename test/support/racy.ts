@@ -1,3 +1,4 @@
+import { expect } from "vitest";
 import { createRepository, PAST } from "./sandbox.js";
 
 /** A test cannot pin a ctime, so these repositories do not compare it. */
@@ -19,4 +20,14 @@ export function racyRepository() {
 
 export function cachedSize(repo, path) {
   return Number(/size: (\d+)/.exec(repo.git("ls-files", "--debug", path))[1]);
+}
+
+/** Dates the index after every ctime, so that a close look finds nothing racy. */
+export function outliveCtimes(repo) {
+  repo.touch(".git/index", Math.floor(Date.now() / 1000) + 100);
+}
+
+/** Sets a time to the nanosecond, which Node cannot. */
+export function touchExactly(repo, name, time) {
+  expect(repo.run(["touch", "-d", `@${time}`, name]).status).toBe(0);
 }

@@ -2,8 +2,12 @@ import { sharedArray } from "../shared-memory.js";
 
 const NEXT = 0;
 const DONE = 1;
-const BUSY_THREADS = 2;
-const STOPPED = 3;
+const STOPPED = 2;
+/** From here on, a flag for each worker. */
+const BUSY = 3;
+
+/** Each costs about 15 MB, and the disk is the limit long before this many are busy. */
+export const MOST_WORKERS = 15;
 
 /** The numbers from 0 to `count`, which threads take a few at a time. Plain data, over shared memory. */
 export interface WorkQueue {
@@ -13,7 +17,7 @@ export interface WorkQueue {
 }
 
 export function createQueue(count: number, itemsATurn: number): WorkQueue {
-  return { count, itemsATurn, state: sharedArray(Int32Array, 4) };
+  return { count, itemsATurn, state: sharedArray(Int32Array, BUSY + MOST_WORKERS) };
 }
 
 /** A turn counts as done when the next is asked for. */
@@ -40,6 +44,16 @@ export function isStopped({ state }: WorkQueue): boolean {
 }
 
 /** A worker counts as busy before it looks at the queue, so once the queue is stopped and none is, none will be. */
-export function changeBusyThreads({ state }: WorkQueue, change: number): number {
-  return Atomics.add(state, BUSY_THREADS, change) + change;
+export function setBusy({ state }: WorkQueue, worker: number, isBusy: boolean): void {
+  Atomics.store(state, BUSY + worker, Number(isBusy));
+  Atomics.notify(state, BUSY + worker);
+}
+
+export function isBusy({ state }: WorkQueue, worker: number): boolean {
+  return Atomics.load(state, BUSY + worker) === 1;
+}
+
+/** Blocks this thread. */
+export function waitWhileBusy({ state }: WorkQueue, worker: number, timeoutMs: number): void {
+  Atomics.wait(state, BUSY + worker, 1, timeoutMs);
 }

@@ -4,10 +4,11 @@ import { type Context, watched } from "../context.js";
 import { Failure } from "../errors.js";
 import type { Pacer } from "../pacer.js";
 import { packageFile } from "../package-files.js";
-import { changeBusyThreads, itemsDone, stopQueue, type WorkQueue } from "./work-queue.js";
+import { withOtherWriters } from "../temporary-files.js";
+import { isBusy, itemsDone, MOST_WORKERS, stopQueue, type WorkQueue, waitWhileBusy } from "./work-queue.js";
 
-/** Each costs about 15 MB, and the disk is the limit long before this many are busy. */
-const MOST_WORKERS = 15;
+/** How long a process that is about to die waits for a worker to clean up. */
+const LAST_WAIT_MS = 1000;
 
 /** Work that any thread can do on a job made of plain data and shared memory. `worker.ts` lists them all. */
 export interface Task<Job> {
@@ -21,11 +22,14 @@ export interface Assignment {
   readonly name: string;
   readonly job: unknown;
   readonly queue: WorkQueue;
+  /** The worker's number. */
+  readonly worker: number;
 }
 
 /** The worker threads of one operation. The calling thread always works too, so none of them is needed. */
 export class WorkerPool {
-  private readonly workers = new Set<Worker>();
+  /** Those that are alive, by number. */
+  private readonly workers = new Map<number, Worker>();
   private started = 0;
   private wake: () => void = () => {};
 
@@ -39,36 +43,44 @@ export class WorkerPool {
       this.started < wanted;
       this.started++
     )
-      this.startWorker();
+      this.startWorker(this.started);
   }
 
   /** Runs the task until the queue is empty. This thread does `first` while the workers begin. */
   async share<Job>(task: Task<Job>, job: Job, queue: WorkQueue, first?: () => Promise<void>): Promise<void> {
     const { context } = this;
-    await watched(
-      context,
-      { title: task.title, total: queue.count, done: () => itemsDone(queue) },
-      async () => {
-        try {
-          for (const worker of this.workers)
-            worker.postMessage({ name: task.name, job, queue } satisfies Assignment);
-          await first?.();
-          await task.run(job, queue, context.pacer);
-          await context.pacer.unlessAborted(this.untilIdle(queue));
-        } finally {
-          stopQueue(queue);
-          await this.untilIdle(queue);
-        }
-      },
-    );
-    if (itemsDone(queue) < queue.count) throw new Failure("IO_ERROR", "a worker thread stopped unexpectedly");
+    const assigned = [...this.workers.keys()];
+    const work = async (): Promise<void> => {
+      try {
+        for (const [worker, thread] of this.workers)
+          thread.postMessage({ name: task.name, job, queue, worker } satisfies Assignment);
+        await first?.();
+        await task.run(job, queue, context.pacer);
+        await context.pacer.unlessAborted(this.untilIdle(queue));
+      } finally {
+        stopQueue(queue);
+        await this.untilIdle(queue);
+      }
+    };
+    const stopAtOnce = (): void => {
+      stopQueue(queue);
+      for (const worker of this.workers.keys()) waitWhileBusy(queue, worker, LAST_WAIT_MS);
+    };
+    const progress = { title: task.title, total: queue.count, done: () => itemsDone(queue) };
+    await watched(context, progress, () => withOtherWriters(stopAtOnce, work));
+    // Even one that had finished its turns may have held results that it had yet to write.
+    if (
+      itemsDone(queue) < queue.count ||
+      assigned.some((worker) => isBusy(queue, worker) && !this.workers.has(worker))
+    )
+      throw new Failure("IO_ERROR", "a worker thread stopped unexpectedly");
   }
 
   stop(): void {
-    for (const worker of this.workers) void worker.terminate();
+    for (const worker of this.workers.values()) void worker.terminate();
   }
 
-  private startWorker(): void {
+  private startWorker(number: number): void {
     let worker: Worker;
     try {
       // With its own output streams and no inherited flags, a worker leaves the host process as it is.
@@ -81,19 +93,19 @@ export class WorkerPool {
     } catch {
       return;
     }
-    this.workers.add(worker);
-    // A worker that fails to start takes no work. One that fails later leaves the queue short.
+    this.workers.set(number, worker);
+    // A worker that fails to start takes no work. One that fails later stays marked as busy.
     worker.on("error", () => {});
     worker.on("message", () => this.wake());
     worker.on("exit", () => {
-      this.workers.delete(worker);
+      this.workers.delete(number);
       this.wake();
     });
   }
 
   /** Workers that are still starting are not waited for. */
   private async untilIdle(queue: WorkQueue): Promise<void> {
-    while (this.workers.size > 0 && changeBusyThreads(queue, 0) > 0) {
+    while ([...this.workers.keys()].some((worker) => isBusy(queue, worker))) {
       await new Promise<void>((resolve) => {
         this.wake = resolve;
       });

@@ -113,7 +113,7 @@ export class Renderer {
     if (file.smudged)
       paragraph(
         "smudged",
-        "a writer saw it change behind matching stat data, and cached size 0 so that it can never match",
+        "a writer could not vouch for the content behind its stat data, and cached size 0 so that it can never match",
       );
     paragraph("content", describeContent(file));
     if (file.fix !== undefined) row("fix", chalk.cyan(file.fix));

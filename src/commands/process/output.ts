@@ -1,6 +1,7 @@
 import { write, writeSync } from "node:fs";
 import { type ByteString, toBuffer } from "../../base/bytes.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
+import { sleep } from "../../base/pacer.js";
 
 /* Descriptors are written directly: `process.stdout` would take longer to set up than most commands to run. */
 
@@ -64,7 +65,7 @@ export class Output {
         bytes = bytes.subarray(written);
       } catch (error) {
         throwUnlessFull(error, this.name);
-        await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+        await sleep(RETRY_MS);
       }
     }
   }

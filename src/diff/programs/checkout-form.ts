@@ -47,7 +47,7 @@ async function smudged(
     const content = command
       ? await runCleanCommand(command, repository, bufferContent(bytes), job)
       : undefined;
-    if (content !== undefined) return Buffer.from(contentBytes(content, path));
+    if (content !== undefined) return Buffer.from(await contentBytes(content, path, context.pacer));
     if (config.boolean(`filter.${filter}.required`))
       throw job.failure(`${path}: smudge filter ${filter} failed`);
     return bytes;

@@ -2,7 +2,6 @@ import { existsSync, readdirSync } from "node:fs";
 import { fileSource } from "../../base/byte-source.js";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { ioFailure, isMissing } from "../../base/errors.js";
-import { touch } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
 import { Pack } from "./pack.js";
 import { PackIndex } from "./pack-index.js";
@@ -12,13 +11,14 @@ import { ObjectDamage } from "./stored-object.js";
 export interface StoreLocation {
   readonly directories: readonly ByteString[];
   readonly oidSize: number;
+  /** The packs to start with, without ".pack", if they are not to be looked for. */
+  readonly packs?: readonly ByteString[];
 }
 
-interface PackFile {
+export interface PackFile {
   /** Without ".pack". */
   readonly stem: ByteString;
   readonly pack: Pack;
-  isFresh?: boolean;
 }
 
 function namesIn(directory: ByteString): ByteString[] {
@@ -43,34 +43,38 @@ function unlessUnusable<T>(look: () => T): T | undefined {
 /** Finds the file that holds an object. */
 export class ObjectFiles {
   private knownPacks: PackFile[] | undefined;
+  private readonly packsEverSeen = new Set<ByteString>();
   private readonly looseNames = new Map<string, ObjectId[]>();
 
-  constructor(readonly location: StoreLocation) {}
-
-  loosePath(oid: ObjectId): ByteString | undefined {
-    const paths = this.location.directories.map(
-      (directory) => `${directory}/${oid.slice(0, 2)}/${oid.slice(2)}`,
-    );
-    return paths.find((path) => existsSync(osPath(path)));
+  constructor(private readonly location: StoreLocation) {
+    this.knownPacks = location.packs?.flatMap((stem) => this.open(stem) ?? []);
   }
 
-  packed(oid: ObjectId): { file: PackFile; rank: number } | undefined {
+  /** For a worker thread, which will then rely on no pack that this thread has not seen. */
+  snapshot(): StoreLocation {
+    return { ...this.location, packs: this.packs.map(({ stem }) => stem) };
+  }
+
+  loosePaths(oid: ObjectId): ByteString[] {
+    return this.location.directories
+      .map((directory) => `${directory}/${oid.slice(0, 2)}/${oid.slice(2)}`)
+      .filter((path) => existsSync(osPath(path)));
+  }
+
+  *packedCopies(oid: ObjectId): Generator<{ file: PackFile; rank: number }> {
     for (const file of this.packs) {
       const rank = unlessUnusable(() => file.pack.index.rankOf(oid)) ?? -1;
-      if (rank >= 0) return { file, rank };
+      if (rank >= 0) yield { file, rank };
     }
-    return undefined;
   }
 
-  /** Whether the object exists and is now too recent for `git gc` to prune. If not, it must be written. */
-  freshen(oid: ObjectId): boolean {
-    const file = this.packed(oid)?.file;
-    // A pack of unreachable objects keeps a time for each, which only a rewrite can change.
-    if (file !== undefined)
-      file.isFresh ??= !existsSync(osPath(`${file.stem}.mtimes`)) && touch(`${file.stem}.pack`);
-    if (file?.isFresh) return true;
-    const path = this.loosePath(oid);
-    return path !== undefined && touch(path);
+  has(oid: ObjectId): boolean {
+    return !this.packedCopies(oid).next().done || this.loosePaths(oid).length > 0;
+  }
+
+  /** Whether a pack that was here has been removed since. */
+  hasLostPack(): boolean {
+    return [...this.packsEverSeen].some((stem) => !existsSync(osPath(`${stem}.pack`)));
   }
 
   get packedCount(): number {
@@ -103,13 +107,16 @@ export class ObjectFiles {
   }
 
   private packsIn(folder: ByteString): PackFile[] {
-    const { oidSize } = this.location;
     const names = new Set(namesIn(folder));
-    return [...names].flatMap((name) => {
-      if (!name.endsWith(".idx") || !names.has(name.replace(/idx$/, "pack"))) return [];
-      const stem = `${folder}/${name.slice(0, -".idx".length)}`;
-      const index = unlessUnusable(() => new PackIndex(fileSource(`${stem}.idx`), oidSize));
-      return index ? [{ stem, pack: new Pack(index, fileSource(`${stem}.pack`), oidSize) }] : [];
-    });
+    return [...names]
+      .filter((name) => name.endsWith(".idx") && names.has(name.replace(/idx$/, "pack")))
+      .flatMap((name) => this.open(`${folder}/${name.slice(0, -".idx".length)}`) ?? []);
+  }
+
+  private open(stem: ByteString): PackFile | undefined {
+    const { oidSize } = this.location;
+    this.packsEverSeen.add(stem);
+    const index = unlessUnusable(() => new PackIndex(fileSource(`${stem}.idx`), oidSize));
+    return index && { stem, pack: new Pack(index, fileSource(`${stem}.pack`), oidSize) };
   }
 }

@@ -58,6 +58,18 @@ export class PackIndex {
     return large;
   }
 
+  /** The checksum that ends the pack, if the index is whole. */
+  packChecksum(): Buffer {
+    const tablesEnd = this.isOld
+      ? FAN_OUT_SIZE + this.count * this.stride
+      : this.namesAt + this.count * (this.oidSize + 8);
+    // Up to one 64-bit offset for each object comes first, and the index's own checksum last.
+    const rest = this.source(tablesEnd, this.count * 8 + 2 * this.oidSize + 1);
+    if (rest.length < 2 * this.oidSize || (rest.length - 2 * this.oidSize) % 8 !== 0)
+      throw new ObjectDamage("a pack index has the wrong size");
+    return rest.subarray(-2 * this.oidSize, -this.oidSize);
+  }
+
   private search(prefix: string): { rank: number; nameAt: (rank: number) => ObjectId | undefined } {
     const firstByte = Number.parseInt(prefix.slice(0, 2), 16);
     const [start, end] = [this.countBelow(firstByte), this.countBelow(firstByte + 1)];

@@ -14,6 +14,7 @@ import {
 const TYPES: readonly (ObjectType | undefined)[] = [undefined, "commit", "tree", "blob", "tag"];
 const DELTA_BY_OFFSET = 6;
 const DELTA_BY_NAME = 7;
+const HEADER_SIZE = 12;
 const LONGEST_HEADER = 64;
 /** Git makes no chain longer than 4,095. */
 const LONGEST_DELTA_CHAIN = 10_000;
@@ -39,6 +40,17 @@ export class Pack {
     private readonly source: ByteSource,
     private readonly oidSize: number,
   ) {}
+
+  /** Git reads nothing from a pack whose header and checksum are not those that its index expects. */
+  fitsIndex(size: number): boolean {
+    const header = this.source(0, HEADER_SIZE);
+    return (
+      size >= HEADER_SIZE + this.oidSize &&
+      /^PACK\0\0\0[\x02\x03]....$/s.test(header.toString("latin1")) &&
+      header.readUInt32BE(8) === this.index.count &&
+      this.source(size - this.oidSize, this.oidSize).equals(this.index.packChecksum())
+    );
+  }
 
   info(offset: number): ObjectInfo {
     const { deltas, base } = this.chainFrom(offset);

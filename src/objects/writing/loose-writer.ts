@@ -1,50 +1,70 @@
 import { createDeflate } from "node:zlib";
 import type { ByteString } from "../../base/bytes.js";
-import { type Content, contentBytes, STREAMING_THRESHOLD } from "../../base/content.js";
-import { ioFailure } from "../../base/errors.js";
+import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../../base/content.js";
+import { ioFailure, systemCode } from "../../base/errors.js";
 import { writeFully } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
 import { applySharedPermissions, flushToDisk } from "../../repository/write-policy.js";
 import { hashBlobContent, hashObject, objectHeader, type WritableType } from "../object-id.js";
-import { compress, ensureDirectory, type ObjectWriteSettings, READ_ONLY } from "./settings.js";
+import { compress, compressInBackground, QUICK_TO_COMPRESS } from "./compress.js";
+import type { ExistingObjects } from "./existing-objects.js";
+import { ensureDirectory, type ObjectWriteSettings, READ_ONLY } from "./settings.js";
+
+/** `git gc` removes empty folders, and `git prune` temporary files too, at any moment. */
+const ATTEMPTS = 5;
 
 /** Writes each object to a temporary file and renames it, so that no reader ever sees half of one. */
 export class LooseWriter {
   private readonly knownDirectories = new Set<ByteString>();
 
-  /** `freshen` says whether the object exists already, and protects it from pruning if so. */
   constructor(
     readonly settings: ObjectWriteSettings,
-    readonly freshen: (oid: ObjectId) => boolean,
+    readonly existing: ExistingObjects,
   ) {}
 
+  /** Holds up the thread for as long as compressing takes. */
   store(type: WritableType, bytes: Uint8Array): ObjectId {
     const oid = hashObject(this.settings.hash, type, bytes);
-    if (this.freshen(oid)) return oid;
-    const object = Buffer.concat([Buffer.from(objectHeader(type, bytes.length)), bytes]);
-    let file: TemporaryFile | undefined;
-    try {
-      file = this.createIn(this.directoryFor(oid));
-      writeFully(file.descriptor, compress(object, this.settings.level));
-      return this.install(file, oid);
-    } catch (error) {
-      throw this.abandon(file, error);
-    }
+    if (this.existing.freshen(oid, bytes)) return oid;
+    return this.write(oid, compress(wholeObject(type, bytes), this.settings.level));
   }
 
   async storeBlob(content: Content, path: ByteString, pacer: Pacer): Promise<ObjectId> {
-    if (content.size <= STREAMING_THRESHOLD) return this.store("blob", contentBytes(content, path));
+    if (content.size > STREAMING_THRESHOLD) return this.storeLarge(content, pacer);
+    const bytes = await contentBytes(content, path, pacer);
+    if (bytes.length <= QUICK_TO_COMPRESS) return this.store("blob", bytes);
+    const oid = await hashBlobContent(this.settings.hash, bufferContent(bytes), pacer);
+    if (this.existing.freshen(oid, bytes)) return oid;
+    return this.write(oid, await compressInBackground(wholeObject("blob", bytes), this.settings.level));
+  }
+
+  private write(oid: ObjectId, compressed: Buffer): ObjectId {
+    for (let attempt = 1; ; attempt++) {
+      let file: TemporaryFile | undefined;
+      try {
+        file = this.createIn(this.directoryFor(oid));
+        writeFully(file.descriptor, compressed);
+        return this.install(file, oid);
+      } catch (error) {
+        this.abandon(file, error, attempt);
+      }
+    }
+  }
+
+  private async storeLarge(content: Content, pacer: Pacer): Promise<ObjectId> {
     const oid = await hashBlobContent(this.settings.hash, content, pacer);
-    if (this.freshen(oid)) return oid;
-    let file: TemporaryFile | undefined;
-    try {
-      file = this.createIn(this.settings.directory);
-      // The file may have changed since the first pass, so the object is named after what this one compresses.
-      return this.install(file, await this.stream(content, file.descriptor, pacer));
-    } catch (error) {
-      throw this.abandon(file, error);
+    if (await this.existing.freshenLarge(oid, content.size, pacer)) return oid;
+    for (let attempt = 1; ; attempt++) {
+      let file: TemporaryFile | undefined;
+      try {
+        file = this.createIn(this.settings.directory);
+        // The file may have changed since the first pass, so the object is named after what this one compresses.
+        return this.install(file, await this.stream(content, file.descriptor, pacer));
+      } catch (error) {
+        this.abandon(file, error, attempt);
+      }
     }
   }
 
@@ -94,8 +114,15 @@ export class LooseWriter {
     return oid;
   }
 
-  private abandon(file: TemporaryFile | undefined, error: unknown): Error {
+  /** Returns only if another attempt is worth making. */
+  private abandon(file: TemporaryFile | undefined, error: unknown, attempt: number): void {
     file?.discard();
-    return ioFailure("unable to write an object in", this.settings.directory, error);
+    this.knownDirectories.clear();
+    if (systemCode(error) !== "ENOENT" || attempt === ATTEMPTS)
+      throw ioFailure("unable to write an object in", this.settings.directory, error);
   }
+}
+
+function wholeObject(type: WritableType, bytes: Uint8Array): Buffer {
+  return Buffer.concat([Buffer.from(objectHeader(type, bytes.length)), bytes]);
 }

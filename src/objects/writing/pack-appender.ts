@@ -1,7 +1,8 @@
 import { crc32 } from "../../base/crc32.js";
 import { writeFully } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
-import { compress } from "./settings.js";
+
+import { compress, compressInBackground, QUICK_TO_COMPRESS } from "./compress.js";
 
 export const PACK_HEADER_SIZE = 12;
 const BLOB_TYPE = 3;
@@ -36,12 +37,19 @@ export class PackAppender {
     this.oids = Buffer.from(pack.oids.buffer);
   }
 
-  add(slot: number, oid: ObjectId, blob: Uint8Array): void {
-    if (!this.claim(slot, oid)) return;
+  /** Returns a promise only for a large blob, whose bytes must stay as they are until then. */
+  add(slot: number, oid: ObjectId, blob: Uint8Array): Promise<void> | undefined {
+    if (!this.claim(slot, oid)) return undefined;
+    const { level, broken } = this.pack;
+    const fail = (): undefined => void Atomics.store(broken, 0, 1);
+    if (blob.length > QUICK_TO_COMPRESS)
+      return compressInBackground(blob, level)
+        .then((compressed) => this.append(slot, blob.length, compressed))
+        .catch(fail);
     try {
-      this.append(slot, blob.length, compress(blob, this.pack.level));
+      return void this.append(slot, blob.length, compress(blob, level));
     } catch {
-      this.pack.broken[0] = 1;
+      return fail();
     }
   }
 

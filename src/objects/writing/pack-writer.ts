@@ -1,13 +1,14 @@
 import { createHash } from "node:crypto";
 import type { ByteString } from "../../base/bytes.js";
 import { descriptorContent } from "../../base/content.js";
-import { ioFailure } from "../../base/errors.js";
+import { ioFailure, systemCode } from "../../base/errors.js";
 import { writeFully } from "../../base/files.js";
 import { digest } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { sharedArray } from "../../base/shared-memory.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
 import { applySharedPermissions, flushInBackground, flushToDisk } from "../../repository/write-policy.js";
+import type { NewObjects } from "./new-objects.js";
 import { type OpenPack, PACK_HEADER_SIZE } from "./pack-appender.js";
 import { ensureDirectory, type ObjectWriteSettings, READ_ONLY } from "./settings.js";
 
@@ -87,9 +88,10 @@ export class PackWriter {
     };
   }
 
-  async finish(pacer: Pacer): Promise<void> {
+  /** False if the pack could not be put in place: `git prune` has taken its file, or another writer its name. */
+  async finish(pacer: Pacer, newObjects: NewObjects): Promise<boolean> {
     const slots = slotsByName(this.pack);
-    if (slots.length === 0) return;
+    if (slots.length === 0) return true;
     const { hash, policy } = this.settings;
     try {
       const checksum = await this.seal(slots.length, pacer);
@@ -98,13 +100,15 @@ export class PackWriter {
       for (const piece of [...pieces, digest(hash, ...pieces)]) writeFully(indexFile.descriptor, piece);
       await flushInBackground(policy, "pack", this.pack.descriptor);
       flushToDisk(policy, "pack-metadata", indexFile.descriptor);
+      const stem = `${this.directory}/pack-${checksum.toString("hex")}`;
+      newObjects.keepPack(stem);
       for (const file of this.files) {
         applySharedPermissions(policy, file.path);
-        file.renameTo(
-          `${this.directory}/pack-${checksum.toString("hex")}.${file === indexFile ? "idx" : "pack"}`,
-        );
+        file.renameTo(`${stem}.${file === indexFile ? "idx" : "pack"}`);
       }
+      return true;
     } catch (error) {
+      if (systemCode(error) === "ENOENT" || systemCode(error) === "EEXIST") return false;
       throw ioFailure("unable to write a pack in", this.directory, error);
     }
   }

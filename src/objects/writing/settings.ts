@@ -1,5 +1,4 @@
 import { mkdirSync } from "node:fs";
-import { deflateSync } from "node:zlib";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { Failure, systemCode } from "../../base/errors.js";
 import type { HashAlgorithm } from "../../base/hash.js";
@@ -29,13 +28,6 @@ export function compressionLevel(config: Config): number {
 export function objectWriteSettings(repository: Repository, policy: WritePolicy): ObjectWriteSettings {
   const { objectDirectory, hash, config } = repository;
   return { directory: objectDirectory, hash, level: compressionLevel(config), policy };
-}
-
-/** Setting up zlib's full window costs more than compressing a small file does, and gains it nothing. */
-export function compress(bytes: Uint8Array, level: number): Buffer {
-  const LOOKAHEAD = 262;
-  const windowBits = Math.min(Math.max(Math.ceil(Math.log2(bytes.length + LOOKAHEAD)), 9), 15);
-  return deflateSync(bytes, { level, windowBits, chunkSize: Math.min(bytes.length + 64, 1 << 18) });
 }
 
 export function ensureDirectory(path: ByteString, policy: WritePolicy): void {

@@ -1,5 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import type { ByteString } from "../../base/bytes.js";
+import { endProgram } from "../../base/end-program.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { exitCodeOf, shellCommand, startProgram } from "../../base/subprocess.js";
 import { programOptions } from "../../repository/programs.js";
@@ -55,10 +56,7 @@ export class FilterProgram {
     this.child.stdout?.destroy();
   }
 
-  /** The signal goes first, so that the filter does not take its input for complete. Harmless after an exit. */
   kill(): void {
-    this.child.kill();
-    this.closePipes();
-    this.child.unref();
+    endProgram(this.child);
   }
 }

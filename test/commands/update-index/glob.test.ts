@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { createRepository } from "../../support/sandbox.js";
+import { createRepository, utf8 } from "../../support/sandbox.js";
+import { lacks } from "../../support/tools.js";
 
 function repositoryToGlob() {
   const repo = createRepository({ ".gitignore": "*.gen.ts\n/build\n" });
@@ -72,4 +73,30 @@ describe("update-index --glob", () => {
       stderr: expect.stringContaining(message),
     });
   });
+});
+
+it.skipIf(lacks("cc"))("--glob and ls-files -o work on a file system that gives no file types", () => {
+  const repo = createRepository();
+  const names = ["d/plain", utf8("d/é"), "top"];
+  for (const name of names) repo.write(name, "");
+  repo.write(
+    "../home/untyped.c",
+    `#define _GNU_SOURCE
+    #include <dirent.h>
+    #include <dlfcn.h>
+    int scandir64(const char *path, struct dirent64 ***list, int (*keep)(const struct dirent64 *),
+                  int (*order)(const struct dirent64 **, const struct dirent64 **)) {
+      int count = ((__typeof__(&scandir64))dlsym(RTLD_NEXT, "scandir64"))(path, list, keep, order);
+      for (int at = 0; at < count; at++) (*list)[at]->d_type = DT_UNKNOWN;
+      return count;
+    }`,
+  );
+  repo.run(["cc", "-shared", "-fPIC", "-o", "untyped.so", "untyped.c", "-ldl"], { cwd: "../home" });
+  const env = { LD_PRELOAD: `${repo.home}/untyped.so`, TSGIT_NATIVE: "0" };
+  expect(repo.tsgit(["ls-files", "-oz"], { env })).toMatchObject({
+    stdout: `${names.join("\0")}\0`,
+    stderr: "",
+  });
+  repo.tsgit(["update-index", "--add", "--glob", "**"], { env });
+  expect(repo.git("ls-files", "-z")).toBe(`${names.join("\0")}\0`);
 });

@@ -1,0 +1,105 @@
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { parseObjectId } from "../base/hash.js";
+import { entryModeFor } from "../base/modes.js";
+import { resolveUserPath } from "../paths/user-path.js";
+import { putEntry } from "../staging/put-entry.js";
+import { refresh } from "../staging/refresh.js";
+import type { Transaction } from "../staging/transaction.js";
+import { type PathOptions, updatePaths } from "../staging/update-paths.js";
+import { named, withPublicErrors } from "./boundary.js";
+import { aBoolean, aNumber, aPath, aText, misuse, readOptions, somePaths } from "./read-arguments.js";
+import type { IndexTransaction } from "./types.js";
+
+type Step<T> = () => Promise<T>;
+
+/** Runs steps one after another, however they are called. Once one has failed, the rest fail with it. */
+export class Steps {
+  private last: Promise<unknown> = Promise.resolve();
+  private isClosed = false;
+
+  constructor(private readonly transaction: Transaction) {}
+
+  /** `prepare` reads the step's arguments at once. */
+  add<T>(prepare: () => Step<T>): Promise<T> {
+    if (this.isClosed) return withPublicErrors(() => Promise.reject(misuse("this transaction has ended")));
+    let step: Step<T>;
+    try {
+      step = prepare();
+    } catch (error) {
+      step = () => Promise.reject(error);
+    }
+    const result = this.last.then(() => {
+      this.transaction.forgetWorkTree();
+      return step();
+    });
+    this.last = result;
+    const published = withPublicErrors(() => result);
+    // `close` reports the failure of a step that the caller does not wait for.
+    published.catch(() => {});
+    return published;
+  }
+
+  close(): Promise<unknown> {
+    this.isClosed = true;
+    return this.last;
+  }
+}
+
+function refuseIgnored(action: string, path: ByteString): void {
+  if (action === "ignore") throw new Failure("INVALID_PATH", `Invalid path '${path}'`, { path });
+}
+
+function updating(transaction: Transaction, given: unknown, ...passes: PathOptions[]): Step<void> {
+  const paths = somePaths(given === undefined ? [] : given, "the paths");
+  return async () => {
+    const resolved = paths.map((path) => resolveUserPath(path, transaction.workspace.repository));
+    for (const options of passes) await updatePaths(transaction, resolved, options, refuseIgnored);
+  };
+}
+
+function putting(transaction: Transaction, given: unknown): Step<void> {
+  const { repository } = transaction.workspace;
+  const {
+    path,
+    mode = 0,
+    stage = 0,
+    ...entry
+  } = readOptions(given, { path: aPath, mode: aNumber, oid: aText, stage: aNumber });
+  if (path === undefined) throw misuse("an entry needs a path");
+  const oid = parseObjectId(repository.hash, entry.oid ?? "");
+  if (oid === undefined || ![0, 1, 2, 3].includes(stage) || entryModeFor(mode) !== mode)
+    throw new Failure("INVALID_ARGUMENT", `invalid entry: mode ${mode}, object ${entry.oid}, stage ${stage}`);
+  return () =>
+    putEntry(transaction, { path: resolveUserPath(path, repository), mode, oid, stage }, { add: true });
+}
+
+export function handleOf(transaction: Transaction, steps: Steps): IndexTransaction {
+  return {
+    update: (paths, options) =>
+      steps.add(() =>
+        updating(
+          transaction,
+          paths,
+          readOptions(options, { add: aBoolean, remove: aBoolean, replace: aBoolean, executable: aBoolean }),
+        ),
+      ),
+    remove: (paths) => steps.add(() => updating(transaction, paths, { forceRemove: true })),
+    put: (entry) => steps.add(() => putting(transaction, entry)),
+    setFlags: (paths, given) =>
+      steps.add(() => {
+        const flags = readOptions(given ?? null, { assumeUnchanged: aBoolean, skipWorktree: aBoolean });
+        return updating(
+          transaction,
+          paths,
+          ...Object.entries(flags).map(([name, value]) => ({ [name]: value })),
+        );
+      }),
+    refresh: (given) =>
+      steps.add(() => {
+        const options = readOptions(given, { really: aBoolean });
+        return async () =>
+          (await refresh(transaction, options)).map(({ path, needs }) => ({ ...named(path), needs }));
+      }),
+  };
+}

@@ -1,0 +1,79 @@
+import { accessSync, constants, existsSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
+import { absolutePath } from "../paths/absolute.js";
+import type { Config } from "./config/config.js";
+import { programOptions } from "./programs.js";
+import type { Repository } from "./repository.js";
+
+/** A hook file, or a shell command from the config. */
+export type Hook = { readonly file: ByteString } | { readonly command: ByteString };
+
+function isExecutable(path: ByteString): boolean {
+  try {
+    accessSync(osPath(path), constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The names that `hook.<name>.event` ties to the event, in the order in which it last did. */
+function namesFor(config: Config, event: string): ByteString[] {
+  const names = new Set<ByteString>();
+  for (const { key, value } of config.entries) {
+    const name = key.startsWith("hook.") ? /^hook\.(.+)\.event$/s.exec(key)?.[1] : undefined;
+    if (name === undefined) continue;
+    if (value === null) throw new Failure("INVALID_CONFIG", `missing value for '${key}'`);
+    if (value === "" || value === event) names.delete(name);
+    if (value === event) names.add(name);
+  }
+  return [...names];
+}
+
+function configuredHooks(config: Config, event: string): Hook[] {
+  const isEnabled = (name: ByteString): boolean => config.boolean(`hook.${name}.enabled`) ?? true;
+  return (isEnabled(event) ? namesFor(config, event) : []).filter(isEnabled).map((name) => {
+    const command = config.string(`hook.${name}.command`);
+    if (command === undefined)
+      throw new Failure(
+        "INVALID_CONFIG",
+        `'hook.${name}.command' must be configured or 'hook.${name}.event' must be removed`,
+      );
+    return { command };
+  });
+}
+
+function hookFiles({ config, context, commonDir, workTree }: Repository, event: string): Hook[] {
+  const file = absolutePath(
+    workTree ?? context.cwd,
+    `${config.path("core.hookspath") ?? `${commonDir}/hooks`}/${event}`,
+  );
+  if (!existsSync(osPath(file))) return [];
+  if (isExecutable(file)) return [{ file }];
+  if (config.boolean("advice.ignoredhook") !== false)
+    context.warn(`The '${file}' hook was ignored because it's not set as executable.`, "hint");
+  return [];
+}
+
+/** In the order to run them. */
+export function findHooks(repository: Repository, event: string): Hook[] {
+  return [...configuredHooks(repository.config, event), ...hookFiles(repository, event)];
+}
+
+/** For hooks that only hear of something done: their exit codes change nothing. */
+export async function runHooks(
+  repository: Repository,
+  hooks: readonly Hook[],
+  args: readonly ByteString[],
+): Promise<void> {
+  const { pacer } = repository.context;
+  for (const hook of hooks) {
+    const argv = "file" in hook ? [hook.file, ...args] : shellCommand(hook.command, args);
+    await waitForProgram(
+      startProgram(argv, { ...programOptions(repository), stdio: ["ignore", 2, 2] }),
+      pacer,
+    );
+  }
+}

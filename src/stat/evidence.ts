@@ -1,0 +1,137 @@
+import type { ObjectId } from "../base/hash.js";
+import { isGitlink, isRegular, isSymlink } from "../base/modes.js";
+import type { IndexEntry, StatData } from "../index-format/entry.js";
+import { CHECKED, type IndexState } from "../index-state/index-state.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { StatSettings } from "../worktree/stat-settings.js";
+import {
+  CTIME,
+  CTIME_NANOSECONDS,
+  DEVICE,
+  EXECUTABLE,
+  fileModeOf,
+  GID,
+  INODE,
+  MTIME,
+  MTIME_NANOSECONDS,
+  type Observation,
+  RECENT,
+  RECENT_CTIME,
+  SIZE,
+  TYPE,
+  UID,
+  ZERO_SIZE,
+} from "./observation.js";
+
+/* From the facts about an entry and its file to those that count, as the config and the racy rule have it. */
+
+export interface Evidence {
+  readonly mode: number;
+  readonly flags: number;
+  readonly observation: Observation;
+  /** The fields that differ and count, as bits of an observation. */
+  readonly differences: number;
+  /** The cached size is 0 although the blob is not empty: a writer could not vouch for the content. */
+  readonly smudged: boolean;
+  /** The stat data matches, but a file edited in the second the index was written can still match it. */
+  readonly racy: boolean;
+  /** The bits that git would pass over, and that are reason enough to read the file. */
+  readonly suspicions: number;
+}
+
+/** The bits of an observation that count as a difference. */
+export function comparedFields(settings: StatSettings): number {
+  const minimal = TYPE | MTIME | SIZE | (settings.trustsExecutableBit ? EXECUTABLE : 0);
+  if (!settings.checksEveryField) return minimal;
+  const times = MTIME_NANOSECONDS | (settings.trustsCtime ? CTIME | CTIME_NANOSECONDS : 0);
+  const stock = minimal | UID | GID | INODE | (times & CTIME);
+  return stock | (settings.comparesNanoseconds ? times : 0) | (settings.comparesDevice ? DEVICE : 0);
+}
+
+/**
+ * What git passes over, but may be taken as a reason to read a file. A file is staged and edited within one second,
+ * and the index is written only later, or the editor sets the mtime back: git calls it clean for good.
+ */
+export const NANOSECONDS = MTIME_NANOSECONDS | CTIME_NANOSECONDS;
+export const CLOSE_LOOK = NANOSECONDS | RECENT_CTIME;
+
+/** A ctime that the config distrusts says nothing in any form. */
+export function suspectFields(settings: StatSettings, suspects: number): number {
+  return comparedFields(settings) & CTIME ? suspects : suspects & MTIME_NANOSECONDS;
+}
+
+/** Some writers cache no nanoseconds, and then a difference in them says nothing. */
+function withoutUncached(suspicions: number, { mtimeNanoseconds, ctimeNanoseconds }: StatData): number {
+  return (
+    suspicions &
+    ~((mtimeNanoseconds === 0 ? MTIME_NANOSECONDS : 0) | (ctimeNanoseconds === 0 ? CTIME_NANOSECONDS : 0))
+  );
+}
+
+function differencesOf(settings: StatSettings, mode: number, observation: Observation): number {
+  const differences = observation & comparedFields(settings);
+  const isLinkAsFile = !settings.hasSymlinks && isSymlink(mode) && isRegular(fileModeOf(observation));
+  return isLinkAsFile ? differences & ~(TYPE | EXECUTABLE) : differences;
+}
+
+/** An entry and its marks. Its object name and stat data are seldom needed, so they may be getters. */
+export type Examined = Pick<IndexEntry, "mode" | "flags" | "oid" | "stat"> & { readonly marks: number };
+
+/** The entry at a position of the table, which is read only as far as needed. */
+export class EntryAt implements Examined {
+  constructor(
+    private readonly index: IndexState,
+    private readonly position: number,
+  ) {}
+
+  get mode(): number {
+    return this.index.entries.mode(this.position);
+  }
+
+  get flags(): number {
+    return this.index.entries.flags(this.position);
+  }
+
+  get oid(): ObjectId {
+    return this.index.entries.oid(this.position);
+  }
+
+  get stat(): StatData {
+    return this.index.entries.stat(this.position);
+  }
+
+  get marks(): number {
+    return this.index.marks[this.position];
+  }
+}
+
+/** Its content was hashed after the second of its mtime had ended, so a later edit must move the mtime. */
+export function isSettled({ lockedAt }: IndexState, entry: Examined): boolean {
+  return (entry.marks & CHECKED) !== 0 && entry.stat.mtimeSeconds < lockedAt;
+}
+
+export function weigh(
+  { statSettings, index, repository }: Workspace,
+  entry: Examined,
+  observation: Observation,
+  suspects = 0,
+): Evidence {
+  const { mode, flags } = entry;
+  // A submodule's stat data is never believed.
+  if (isGitlink(mode))
+    return { mode, flags, observation, differences: 0, smudged: false, racy: false, suspicions: 0 };
+  const differences = differencesOf(statSettings, mode, observation);
+  const smudged = (observation & ZERO_SIZE) !== 0 && entry.oid !== repository.hash.emptyBlobId;
+  const matches = differences === 0 && !smudged;
+  const racy = matches && (observation & RECENT) !== 0 && !isSettled(index, entry);
+  const suspect = matches ? observation & suspectFields(statSettings, suspects) : 0;
+  return {
+    mode,
+    flags,
+    observation,
+    differences,
+    smudged,
+    racy,
+    suspicions: suspect && withoutUncached(suspect, entry.stat),
+  };
+}
