@@ -1,164 +1,207 @@
-import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
-import { join } from "node:path";
-import fc from "fast-check";
 import { SHA1 } from "../../src/base/hash.js";
-import { hashObject } from "../../src/objects/object-id.js";
-import { PAST } from "../support/sandbox.js";
+import { Files, MONITOR } from "./model-files.js";
 
-/* Sequences of edits and index writes under a pinned clock. The truth is the files' content. */
+/* Runs a sequence of edits, index writes and git's housekeeping, and throws at the first wrong answer. */
 
-const PATHS = ["a", "b"];
-const path = fc.constantFrom(...PATHS);
-const weighted = (...pairs) =>
-  fc.oneof(
-    ...pairs.map(([weight, fields]) => ({ weight, arbitrary: fc.record(fields, { noNullPrototype: true }) })),
-  );
-const named = (...names) => fc.constantFrom(...names);
-
-const event = weighted(
-  [5, { do: named("edit"), path }],
-  [3, { do: named("tick") }],
-  [3, { do: named("truncate", "touch", "chmod", "link", "directory", "delete"), path }],
-);
-const events = fc.array(event, { maxLength: 3 });
-const write = { do: named("stage", "stage", "refresh", "rewrite"), path };
-
-/** `during` happens while tsgit holds the lock; `late`, after its last check and before the index is in place. */
-export const sequences = fc.array(
-  fc.oneof(
-    { weight: 5, arbitrary: event },
-    {
-      weight: 4,
-      arbitrary: weighted(
-        [1, { ...write, by: named("git") }],
-        [3, { ...write, by: named("tsgit"), during: events, late: events }],
-      ),
-    },
-  ),
-  { minLength: 4, maxLength: 14, size: "max" },
-);
+const HOUSEKEEPING = {
+  repack: ["repack", "-adq"],
+  prune: ["prune"],
+  gc: ["gc", "-q"],
+  "gc --cruft": ["gc", "-q", "--cruft"],
+};
+const names = (files) => files.map((file) => file.path);
 
 export class World {
-  clock = PAST;
-  edits = 0;
-  /** Git leaves a racy entry unsmudged while its mode differs. What that hides is not tsgit's doing. */
+  /** What the index should hold, by path. */
+  staged = new Map();
+  /** Git leaves a racy entry unsmudged while its file is away or its mode differs. That is not tsgit's doing. */
   excused = new Set();
+  everStaged = new Set();
+  hasCleanedUp = false;
 
   /** `core` has `openRepository` and `IndexLock`. */
-  constructor(sandbox, core) {
-    this.sandbox = sandbox;
-    this.core = core;
-    this.indexPath = join(sandbox.root, ".git/index");
+  constructor(sandbox, core, setup) {
+    Object.assign(this, { sandbox, core, setup, files: new Files(sandbox) });
+    this.indexName = setup.side ? ".git/side" : ".git/index";
+    this.env = {
+      TSGIT_NATIVE: setup.native ? "1" : "0",
+      ...(setup.side && { GIT_INDEX_FILE: this.indexName }),
+    };
   }
 
   async run(steps) {
-    for (const name of [...PATHS, ".git/index"])
-      fs.rmSync(this.sandbox.path(name), { recursive: true, force: true });
-    this.repository = await this.core.openRepository(this.sandbox.root, { env: this.sandbox.env });
-    for (const name of PATHS) this.happen({ do: "edit", path: name });
+    await this.prepare();
     for (const step of steps) {
-      if (step.by === "git") this.writeWithGit(step);
+      if (step.by === "git") await this.writeWithGit(step.change);
       else if (step.by === "tsgit") await this.writeWithTsgit(step);
       else this.happen(step);
-      await this.check(step.by === "tsgit" || step === steps.at(-1));
+      await this.checkReaders(step.by === "tsgit" || step === steps.at(-1));
     }
+    if (this.hasCleanedUp) this.checkObjects();
+    if (this.setup.side && this.setup.split) this.sandbox.git("ls-files");
   }
 
-  happen({ do: action, path: name }) {
-    if (action === "tick") return this.clock++;
-    const file = this.sandbox.path(name);
-    const stats = fs.lstatSync(file, { throwIfNoEntry: false });
-    if (action === "chmod") return stats?.isFile() && fs.chmodSync(file, stats.mode ^ 0o111);
-    if (action === "touch" && stats === undefined) return undefined;
-    const text = String(++this.edits).padStart(4, "0");
-    const staysFile = stats?.isFile() && (action === "edit" || action === "truncate");
-    if (action !== "touch" && !staysFile) fs.rmSync(file, { recursive: true, force: true });
-    if (action === "edit" || action === "truncate") fs.writeFileSync(file, action === "edit" ? text : "");
-    else if (action === "link") fs.symlinkSync(text, file);
-    else if (action === "directory") fs.mkdirSync(file);
-    return action !== "delete" && this.sandbox.touch(name, this.clock);
+  async prepare() {
+    const { sandbox, setup } = this;
+    for (const name of fs.readdirSync(sandbox.path(".git")))
+      if (/index|side|objects/.test(name)) sandbox.remove(`.git/${name}`);
+    fs.mkdirSync(sandbox.path(".git/objects"));
+    sandbox.write(".git/monitor", MONITOR);
+    // The most trusting reader: nothing but type, mode, mtime and size can give an edit away.
+    sandbox.write(
+      ".git/config",
+      `[core]\ncheckStat = minimal\nsplitIndex = ${setup.split}\nfsmonitor = ${setup.monitor && "sh .git/monitor"}\n`,
+    );
+    if (setup.side && setup.split)
+      sandbox.git("update-index", "--add", "--cacheinfo", `160000,${"1".repeat(40)},real`);
+    const config = { "splitIndex.sharedIndexExpire": "now" };
+    this.repository = await this.core.openRepository(sandbox.root, {
+      env: { ...sandbox.env, ...this.env },
+      config,
+    });
+  }
+
+  happen(step) {
+    if (step.git === undefined) this.files.happen(step);
+    // Nothing tells git of the objects of a side index, so these two take them for garbage.
+    else if (!(this.setup.side && /prune|cruft/.test(step.git))) {
+      this.sandbox.git(...HOUSEKEEPING[step.git]);
+      this.hasCleanedUp = true;
+    }
   }
 
   git(...args) {
-    return execFileSync("git", args, { cwd: this.sandbox.root, env: this.sandbox.env, encoding: "latin1" });
+    const { stdout, stderr, status } = this.sandbox.tryGit(args, { env: this.env });
+    if (status !== 0) throw new Error(`git ${args.join(" ")} failed: ${stdout}${stderr}`);
+    return stdout;
   }
 
-  writeWithGit({ do: action, path: name }) {
-    for (const entry of this.entries ?? []) {
-      if (this.onDisk(entry.path)?.mode !== entry.mode) this.excused.add(entry.path);
+  async writeWithGit({ index: action, paths = [] }) {
+    for (const [path, { mode }] of this.staged) {
+      if (this.files.entryFor(path)?.mode !== mode || (path === "d/c" && this.files.isAway))
+        this.excused.add(path);
     }
-    const stage = [this.onDisk(name) ? "--add" : "--force-remove", name];
+    const stage = paths.flatMap((path) => [
+      this.files.entryFor(path) ? "--no-force-remove" : "--force-remove",
+      path,
+    ]);
     this.git(
       "update-index",
-      ...{ stage, refresh: ["-q", "--refresh"], rewrite: ["--force-write-index"] }[action],
+      ...{ stage: ["--add", ...stage], refresh: ["-q", "--refresh"], rewrite: ["--force-write-index"] }[
+        action
+      ],
     );
-    this.pinIndexTime();
+    if (
+      fs.statSync(this.sandbox.path(this.indexName), { throwIfNoEntry: false })?.mtimeMs >
+      this.files.clock * 1000
+    )
+      this.sandbox.touch(this.indexName, this.files.clock);
+    await this.readEntries();
   }
 
-  async writeWithTsgit({ do: action, path: name, during, late }) {
-    const lock = this.core.IndexLock.prototype;
-    const { mtimeSeconds, replaceIndex } = lock;
-    const world = this;
-    lock.mtimeSeconds = () => this.clock;
-    lock.replaceIndex = function (...args) {
-      for (const step of late) world.happen(step);
-      replaceIndex.apply(this, args);
-    };
+  async writeWithTsgit({ first, change, during, late, last }) {
+    const before = new Map(this.staged);
+    const isReused = ([path, { oid }]) => before.get(path)?.oid !== oid && this.everStaged.has(oid);
+    const unpin = this.pinLock(late, () => {
+      // A blob that was garbage in some pack before this transaction cannot be saved in the last instant.
+      for (const step of last) if (!step.git || ![...this.staged].some(isReused)) this.happen(step);
+    });
     try {
       await this.repository.updateIndex(async (index) => {
-        if (action === "refresh") await index.refresh();
-        else if (action === "stage")
-          await (this.onDisk(name) ? index.update([name], { add: true }) : index.remove([name]));
-        else
-          await Promise.all([
-            index.put({ path: "other", mode: 0o100644, oid: SHA1.emptyBlobId }),
-            index.remove(["other"]),
-          ]);
-        for (const step of during) this.happen(step);
+        for (const step of [...first, change, ...during])
+          await (step.index ? this.change(index, step) : this.happen(step));
       });
+    } catch (error) {
+      const mayBeLost = during.some(
+        (step) => step.git === "prune" || (step.git && [...this.staged].some(isReused)),
+      );
+      if (error.code !== "OBJECT_MISSING" || !mayBeLost) throw error;
+      this.staged = before;
     } finally {
-      Object.assign(lock, { mtimeSeconds, replaceIndex });
+      unpin();
     }
-    this.pinIndexTime();
+    const expected = this.staged;
+    await this.readEntries();
+    const wrong = [...expected.keys(), ...this.staged.keys()].find(
+      (path) =>
+        !this.excused.has(path) &&
+        JSON.stringify(expected.get(path)) !== JSON.stringify(this.staged.get(path)),
+    );
+    if (wrong !== undefined) throw new Error(`'${wrong}' was not staged as it was`);
+    if ([...during, ...last].some((step) => step.git)) this.checkObjects();
   }
 
-  /** An index that its writer did not date has the real time, which stands for the model's present. */
-  pinIndexTime() {
-    if (fs.statSync(this.indexPath, { throwIfNoEntry: false })?.mtimeMs > this.clock * 1000)
-      this.sandbox.touch(".git/index", this.clock);
-  }
-
-  onDisk(name) {
-    const file = this.sandbox.path(name);
-    const stats = fs.lstatSync(file, { throwIfNoEntry: false });
-    if (stats?.isSymbolicLink())
-      return { mode: 0o120000, oid: hashObject(SHA1, "blob", fs.readlinkSync(file, "buffer")) };
-    return stats?.isFile()
-      ? {
-          mode: stats.mode & 0o100 ? 0o100755 : 0o100644,
-          oid: hashObject(SHA1, "blob", fs.readFileSync(file)),
-        }
-      : undefined;
-  }
-
-  async check(asksGit) {
-    this.entries = await this.repository.lsFiles();
-    const differs = ({ path: name, mode, oid }) =>
-      this.onDisk(name)?.mode !== mode || this.onDisk(name).oid !== oid;
-    const changed = this.entries.filter(differs).map((entry) => entry.path);
-    for (const name of this.excused) if (!changed.includes(name)) this.excused.delete(name);
-    const mustShow = changed.filter((name) => !this.excused.has(name));
-    if (mustShow.length === 0) return;
-    const names = (files) => files.map((file) => file.path);
-    const reports = {
-      "tsgit diff-files": names(await this.repository.diffFiles()),
-      "tsgit ls-files -m": names(await this.repository.lsFiles({ modified: true })),
-      "git diff-files": asksGit ? this.git("diff-files", "--name-only").split("\n") : mustShow,
+  /** Puts the lock on the model's clock, and lets events in at the end of the write. Returns how to undo that. */
+  pinLock(late, beforeRename) {
+    const lock = this.core.IndexLock.prototype;
+    const { mtime, write, replaceIndex } = lock;
+    const { files, sandbox, indexName } = this;
+    const waiting = [...late];
+    lock.mtime = () => BigInt(files.clock) * 10n ** 9n;
+    lock.write = async function (...args) {
+      for (const step of waiting.splice(0)) files.happen(step);
+      const second = await write.apply(this, args);
+      sandbox.touch(`${indexName}.lock`, second);
+      return second;
     };
-    for (const [reader, listed] of Object.entries(reports)) {
-      const missed = mustShow.find((name) => !listed.includes(name));
-      if (missed !== undefined) throw new Error(`${reader} calls the changed file '${missed}' clean`);
+    lock.replaceIndex = function (...args) {
+      beforeRename();
+      replaceIndex.apply(this, args);
+    };
+    return () => Object.assign(lock, { mtime, write, replaceIndex });
+  }
+
+  async change(index, { index: action, path, paths }) {
+    const { files, staged } = this;
+    if (action === "refresh") this.expectListed("a refresh", names(await index.refresh()));
+    else if (action === "rewrite") {
+      await index.put({ path: "other", mode: 0o100644, oid: SHA1.emptyBlobId });
+      await index.remove(["other"]);
+    } else if (action === "stage") {
+      await index.remove(paths.filter((each) => !files.entryFor(each)));
+      await index.update(
+        paths.filter((each) => files.entryFor(each)),
+        { add: true },
+      );
+      for (const each of paths)
+        files.entryFor(each) ? staged.set(each, files.entryFor(each)) : staged.delete(each);
+    } else if (action === "unflag")
+      await index.setFlags(staged.has(path) ? [path] : [], { assumeUnchanged: false });
+    else if (files.entryFor(path)?.mode < 0o120000 && !this.excused.has(path)) {
+      await index.update([path], { add: true, executable: action === "+x" });
+      staged.set(path, { ...files.entryFor(path), mode: action === "+x" ? 0o100755 : 0o100644 });
     }
+  }
+
+  async readEntries() {
+    this.staged = new Map(
+      (await this.repository.lsFiles()).map(({ path, mode, oid }) => [path, { mode, oid }]),
+    );
+    for (const { oid } of this.staged.values()) this.everStaged.add(oid);
+  }
+
+  changed() {
+    return [...this.staged].filter((entry) => this.files.differsFrom(...entry)).map(([path]) => path);
+  }
+
+  expectListed(reader, listed) {
+    const missed = this.changed().find((path) => !this.excused.has(path) && !listed.includes(path));
+    if (missed !== undefined) throw new Error(`${reader} calls the changed file '${missed}' clean`);
+  }
+
+  async checkReaders(asksGit) {
+    const changed = this.changed();
+    // An edit can be out of sight while a stand-in matches the entry.
+    for (const path of this.excused)
+      if (!changed.includes(path) && !this.files.isAway) this.excused.delete(path);
+    if (changed.every((path) => this.excused.has(path))) return;
+    this.expectListed("tsgit diff-files", names(await this.repository.diffFiles()));
+    this.expectListed("tsgit ls-files -m", names(await this.repository.lsFiles({ modified: true })));
+    if (asksGit) this.expectListed("git diff-files", this.git("diff-files", "--name-only").split("\n"));
+  }
+
+  checkObjects() {
+    this.git("fsck", "--no-dangling", "--no-progress");
   }
 }

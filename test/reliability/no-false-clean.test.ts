@@ -1,76 +1,8 @@
-import * as fs from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { build } from "esbuild";
-import fc from "fast-check";
 import { expect, it } from "vitest";
 import { start, until } from "../support/running.js";
-import { createRepository, PROJECT, scratchFolder } from "../support/sandbox.js";
-import { IS_LONG, SEED } from "../support/tools.js";
-import { sequences, World } from "./model.js";
-
-/** Each as an edit of the source, so that the product needs no switch that turns its safety off. */
-const DEFENCES = {
-  "hashing racy entries on reading": ["ladder.ts", "(observation & RECENT) !== 0", "false"],
-  "smudging racy entries on writing": ["smudge.ts", "Math.min(mtimeSeconds, times.locked)", "times.locked"],
-  "checking again what was staged too early": [
-    "smudge.ts",
-    "mtime >= times.locked && mtime < times.noted",
-    "false",
-  ],
-  "dating the index by its last check": ["index-lock.ts", "this.mtimeSeconds() > mtimeSeconds", "false"],
-};
-
-async function buildCore([file, text, replacement] = ["no file"]) {
-  const outfile = join(scratchFolder(), "core.cjs");
-  const sabotage = ({ path }) => {
-    const source = fs.readFileSync(path, "utf8");
-    expect(source).toContain(text);
-    return { contents: source.replace(text, replacement), loader: "ts" };
-  };
-  await build({
-    stdin: {
-      contents: 'export * from "./index.js"; export * from "./staging/index-lock.js";',
-      resolveDir: join(PROJECT, "src"),
-    },
-    plugins: [
-      { name: "sabotage", setup: (plugin) => plugin.onLoad({ filter: new RegExp(`/${file}$`) }, sabotage) },
-    ],
-    define: { __dirname: JSON.stringify(join(PROJECT, "dist/bundle")) },
-    bundle: true,
-    platform: "node",
-    outfile,
-  });
-  return createRequire(import.meta.url)(outfile);
-}
-
-async function explore(core, options) {
-  const repo = createRepository();
-  // The most trusting reader: nothing but type, mode, mtime and size can give an edit away.
-  repo.git("config", "core.checkStat", "minimal");
-  const property = fc.asyncProperty(sequences, fc.constantFrom("1", "0"), (steps, native) => {
-    repo.env.TSGIT_NATIVE = native;
-    return new World(repo, core).run(steps);
-  });
-  return fc.check(property, { seed: SEED, ...options });
-}
-
-it("no sequence of edits and writes hides a change from tsgit or from git", async () => {
-  const numRuns = IS_LONG ? 10_000 : 250;
-  const details = await explore(await buildCore(), { numRuns });
-  expect(details, `${details.errorInstance}\n${fc.defaultReportMessage(details)}`).toMatchObject({
-    failed: false,
-    numRuns,
-  });
-});
-
-it.each(Object.keys(DEFENCES))("the model finds a hidden change without %s", async (defence) => {
-  const { errorInstance } = await explore(await buildCore(DEFENCES[defence]), {
-    numRuns: 3000,
-    endOnFailure: true,
-  });
-  expect(String(errorInstance)).toMatch(/calls the changed file '.' clean/);
-});
+import { createRepository, PROJECT } from "../support/sandbox.js";
+import { IS_LONG } from "../support/tools.js";
 
 it("an editor that races the writer in real time hides nothing", () => {
   const { stdout, status } = createRepository().run([
