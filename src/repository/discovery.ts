@@ -31,13 +31,13 @@ function repositoryIn(directory: ByteString, context: Context, outer: OuterConfi
   const dotGit = absolutePath(directory, ".git");
   const inside = gitDirectoryBehind(dotGit, context);
   if (inside !== undefined) {
-    requireSafeOwner(directory, [dotGit, inside.gitDir], trustedConfig, context.env);
+    requireSafeOwner(directory, [dotGit, inside.gitDir], trustedConfig, context);
     return openGitDirectory(context, inside, directory, outer);
   }
   const bare = gitDirectoryAt(directory, context);
   if (bare === undefined) return undefined;
   requireBareAllowed(directory, trustedConfig());
-  requireSafeOwner(directory, [], trustedConfig, context.env);
+  requireSafeOwner(directory, [], trustedConfig, context);
   return openGitDirectory(context, bare, undefined, outer);
 }
 

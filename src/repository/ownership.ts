@@ -1,12 +1,15 @@
 import type { ByteString } from "../base/bytes.js";
-import type { Environment } from "../base/context.js";
+import type { Context, Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists, realPathIfExists } from "../base/files.js";
 import { shellQuote } from "../base/subprocess.js";
+import { absolutePath } from "../paths/absolute.js";
 import type { Config } from "./config/config.js";
-import { expandHome } from "./config/home.js";
 
 /* A repository's config and hooks run programs, so one that another user made must not be picked up by accident. */
+
+/** A `.git` folder, or that of a linked worktree or submodule. A clone cannot bring such a path along. */
+const BELONGS_TO_WORK_TREE = /\/\.git(?:$|\/(?:worktrees|modules)\/)/;
 
 function isOurs(path: ByteString, env: Environment): boolean {
   const user = process.geteuid?.();
@@ -14,13 +17,25 @@ function isOurs(path: ByteString, env: Environment): boolean {
   return user === undefined || owner === user || (user === 0 && String(owner) === env.SUDO_UID);
 }
 
-function isListedAsSafe(path: ByteString, config: Config, env: Environment): boolean {
+/** `path` has its links resolved, so the listed directory must have too. */
+function covers(listed: ByteString, path: ByteString, { cwd, warn }: Context): boolean {
+  if (listed === "*") return true;
+  if (listed === ".") return path === cwd;
+  if (!listed.startsWith("/")) {
+    warn(`safe.directory '${listed}' not absolute`);
+    return false;
+  }
+  if (!listed.endsWith("/*")) return realPathIfExists(listed) === path;
+  const parent = realPathIfExists(listed.slice(0, -1));
+  return parent !== undefined && path.startsWith(absolutePath(parent, ""));
+}
+
+function isListedAsSafe(path: ByteString, config: Config, context: Context): boolean {
   const values = config.all("safe.directory");
   // An empty value takes back those before it.
   return values.slice(values.lastIndexOf("") + 1).some((value) => {
-    const listed = expandHome(value, env) ?? "";
-    if (listed.endsWith("/*")) return path.startsWith(listed.slice(0, -1));
-    return listed === "*" || (listed.startsWith("/") && realPathIfExists(listed) === path);
+    const listed = config.expandPath(value);
+    return listed !== undefined && covers(listed, path, context);
   });
 }
 
@@ -29,9 +44,10 @@ export function requireSafeOwner(
   top: ByteString,
   parts: readonly ByteString[],
   trustedConfig: () => Config,
-  env: Environment,
+  context: Context,
 ): void {
-  if ([top, ...parts].every((path) => isOurs(path, env)) || isListedAsSafe(top, trustedConfig(), env)) return;
+  if ([top, ...parts].every((path) => isOurs(path, context.env))) return;
+  if (isListedAsSafe(top, trustedConfig(), context)) return;
   const word = /^[\w+,./:=@^-]+$/.test(top) ? top : shellQuote(top);
   const advice = `To add an exception for this directory, call:\n\n\tgit config --global --add safe.directory ${word}`;
   throw new Failure("UNSAFE_REPOSITORY", `detected dubious ownership in repository at '${top}'\n${advice}`, {
@@ -40,7 +56,11 @@ export function requireSafeOwner(
 }
 
 export function requireBareAllowed(gitDir: ByteString, trustedConfig: Config): void {
-  if (trustedConfig.string("safe.barerepository") !== "explicit" || /\/\.git(?:\/|$)/.test(gitDir)) return;
+  const values = trustedConfig.all("safe.barerepository");
+  const unknown = values.find((value) => value !== "all" && value !== "explicit");
+  if (unknown !== undefined)
+    throw new Failure("INVALID_CONFIG", `invalid value for 'safe.barerepository': '${unknown}'`);
+  if (values.at(-1) !== "explicit" || BELONGS_TO_WORK_TREE.test(gitDir)) return;
   const summary = `cannot use bare repository '${gitDir}' (safe.bareRepository is 'explicit')`;
   throw new Failure("UNSAFE_REPOSITORY", summary, { path: gitDir });
 }

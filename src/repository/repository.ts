@@ -81,7 +81,7 @@ export function openGitDirectory(
     indexPath: index && absolutePath(baseDirectory, index),
     objectDirectory: objects ? absolutePath(baseDirectory, objects) : `${directory.commonDir}/objects`,
     hash: format.hash,
-    config: resolveConfig(sources, env, withRefs),
+    config: resolveConfig(sources, env, withRefs, baseDirectory),
     outerConfig,
   };
 }

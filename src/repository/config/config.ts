@@ -1,9 +1,13 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
 import { Failure } from "../../base/errors.js";
+import { statIfExists } from "../../base/files.js";
 import { parseBoolean, parseInteger, requireBoolean } from "../../base/setting-values.js";
+import { absolutePath } from "../../paths/absolute.js";
 import { expandHome } from "./home.js";
 import type { ConfigEntry } from "./syntax.js";
+
+const OPTIONAL = ":(optional)";
 
 /** Settings by key, where the last one counts. Section and name must be asked for in lower case. */
 export class Config {
@@ -12,6 +16,8 @@ export class Config {
   constructor(
     readonly entries: readonly ConfigEntry[],
     private readonly env: Environment,
+    /** Where relative paths start. */
+    private readonly baseDirectory: ByteString = "/",
   ) {
     this.last = new Map(entries.map(({ key, value }) => [key, value]));
   }
@@ -52,12 +58,23 @@ export class Config {
     throw new Failure("INVALID_CONFIG", `bad numeric config value '${value ?? ""}' for '${key}': ${problem}`);
   }
 
-  /** With `~` expanded. */
+  /** The last value that `expandPath` lets count. */
   path(key: ByteString): ByteString | undefined {
     const value = this.string(key);
     if (value === undefined) return undefined;
-    const path = expandHome(value, this.env);
+    if (!value.startsWith(OPTIONAL)) return this.expandPath(value);
+    return this.all(key).reduceRight<ByteString | undefined>(
+      (later, earlier) => later ?? this.expandPath(earlier),
+      undefined,
+    );
+  }
+
+  /** With `~` expanded. Undefined if the path is marked `:(optional)` and nothing is there. */
+  expandPath(value: ByteString): ByteString | undefined {
+    const isOptional = value.startsWith(OPTIONAL);
+    const path = expandHome(isOptional ? value.slice(OPTIONAL.length) : value, this.env);
     if (path === undefined) throw new Failure("INVALID_CONFIG", `failed to expand user dir in: '${value}'`);
-    return path;
+    if (!isOptional) return path;
+    return path !== "" && statIfExists(absolutePath(this.baseDirectory, path)) ? path : undefined;
   }
 }

@@ -45,11 +45,13 @@ class IncludeResolver {
   }
 
   private include(entry: ConfigEntry, from: ConfigSource, depth: number): void {
-    const named = new Config([entry], this.env).path(entry.key) ?? "";
+    const folder = directoryAbove(from.path ?? "");
+    const named = new Config([entry], this.env, folder).path(entry.key);
+    if (named === undefined) return;
     if (from.path === undefined && !named.startsWith("/")) {
       throw new Failure("INVALID_CONFIG", "relative config includes must come from files");
     }
-    const path = absolutePath(directoryAbove(from.path ?? ""), named);
+    const path = absolutePath(folder, named);
     if (statIfExists(path) === undefined) return;
     if (depth >= DEEPEST_INCLUDE) {
       const summary = `exceeded maximum include depth (${DEEPEST_INCLUDE}) while including\n\t${path}\nfrom\n\t${from.path}\nThis might be due to circular includes.`;
@@ -101,6 +103,7 @@ export function resolveConfig(
   sources: readonly ConfigSource[],
   env: Environment,
   directory?: GitDirectory & WithRefs,
+  baseDirectory?: ByteString,
 ): Config {
   const resolve = (urls: readonly ByteString[]): IncludeResolver => {
     const resolver = new IncludeResolver(env, directory, urls);
@@ -108,7 +111,7 @@ export function resolveConfig(
     return resolver;
   };
   const { entries, needsUrls } = resolve([]);
-  if (!needsUrls) return new Config(entries, env);
+  if (!needsUrls) return new Config(entries, env, baseDirectory);
   const urls = entries.filter(({ key }) => /^remote\..*\.url$/s.test(key)).map(({ value }) => value ?? "");
-  return new Config(resolve(urls).entries, env);
+  return new Config(resolve(urls).entries, env, baseDirectory);
 }
