@@ -5,7 +5,7 @@ import { parsePathspec } from "../../src/paths/pathspec.js";
 import { overridingEntries } from "../../src/repository/config/overrides.js";
 import { parseConfigText } from "../../src/repository/config/syntax.js";
 import { parseAttributeLines } from "../../src/worktree/attribute-rules.js";
-import { IgnoreList, patternsIn } from "../../src/worktree/ignore-list.js";
+import { IgnoreList, rulesIn } from "../../src/worktree/ignore-list.js";
 import type { Target } from "./target.js";
 
 const PATHS = ["a", "src/main.c", "src/deep/er/A.O", `${"a".repeat(60)}/${"a".repeat(60)}`, "\xff/[x]"];
@@ -27,8 +27,8 @@ export const TEXT_TARGETS: Record<string, Target> = {
     overridingEntries({ GIT_CONFIG_PARAMETERS: text }),
   ),
   ignore: textTarget([`# note\n${PATTERNS.join("\r\n")}`], (text) => {
-    const list = new IgnoreList(patternsIn(text), { ignoreCase: text.length % 2 === 0 });
-    return PATHS.map((path) => list.verdict(path, path.length % 2 === 0));
+    const list = new IgnoreList(rulesIn(text, ".gitignore"), { ignoreCase: text.length % 2 === 0 });
+    return PATHS.map((path) => list.ruleFor(path, path.length % 2 === 0));
   }),
   attributes: textTarget([`[attr]m -a b=c\n"q\\303 x" m !text\n${PATTERNS.join(" eol=lf\n")}`], (text) => {
     const { rules } = parseAttributeLines(text.split("\n"), {

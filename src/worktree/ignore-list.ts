@@ -1,10 +1,21 @@
 import { type ByteString, beforeNul, lowerAscii } from "../base/bytes.js";
 import { PathPattern, type PathPatternOptions } from "../paths/path-pattern.js";
 
-interface Rule {
-  readonly pattern: PathPattern;
+/** A line that holds a pattern. */
+export interface IgnoreRule {
+  /** The file, from the top of the work tree if it lies inside; "" for the command line. */
+  readonly source: ByteString;
+  /** Counted from 1. */
+  readonly line: number;
+  /** As written, with any `!`. */
+  readonly pattern: ByteString;
   /** False for a `!` rule. */
   readonly ignores: boolean;
+}
+
+interface CompiledRule {
+  readonly pattern: PathPattern;
+  readonly rule: IgnoreRule;
 }
 
 /** Closing spaces go, except one that a backslash protects. */
@@ -16,43 +27,47 @@ function trimSpaces(line: ByteString): ByteString {
   return line.slice(0, end + (backslashes % 2));
 }
 
-/** The patterns in the text of an ignore file. Git stops reading a line at a NUL byte. */
-export function patternsIn(text: ByteString): ByteString[] {
-  const patterns: ByteString[] = [];
-  for (const line of text.split("\n")) {
+export function ignoreRule(source: ByteString, line: number, pattern: ByteString): IgnoreRule {
+  return { source, line, pattern, ignores: !pattern.startsWith("!") };
+}
+
+/** The rules in the text of an ignore file. Git stops reading a line at a NUL byte. */
+export function rulesIn(text: ByteString, source: ByteString): IgnoreRule[] {
+  const rules: IgnoreRule[] = [];
+  text.split("\n").forEach((line, rank) => {
     const pattern = trimSpaces(beforeNul(line.endsWith("\r") ? line.slice(0, -1) : line));
-    if (pattern !== "" && !pattern.startsWith("#")) patterns.push(pattern);
-  }
-  return patterns;
+    if (pattern !== "" && !pattern.startsWith("#")) rules.push(ignoreRule(source, rank + 1, pattern));
+  });
+  return rules;
 }
 
 /** The ignore rules from one source. */
 export class IgnoreList {
   /** The last rule, which wins, comes first. */
-  private readonly rules: Rule[];
+  private readonly rules: CompiledRule[];
   /** Most rules fix the last byte of what they match, so few need trying on any one path. */
-  private readonly byLastByte = new Map<ByteString, Rule[]>();
+  private readonly byLastByte = new Map<ByteString, CompiledRule[]>();
 
   constructor(
-    patterns: readonly ByteString[],
+    rules: readonly IgnoreRule[],
     private readonly options: PathPatternOptions,
   ) {
-    this.rules = patterns.toReversed().map((source) => {
-      const ignores = !source.startsWith("!");
-      return { pattern: new PathPattern(ignores ? source : source.slice(1), options), ignores };
-    });
+    this.rules = rules.toReversed().map((rule) => ({
+      pattern: new PathPattern(rule.ignores ? rule.pattern : rule.pattern.slice(1), options),
+      rule,
+    }));
   }
 
-  /** Whether these rules ignore the path; undefined if none of them matches it. */
-  verdict(path: ByteString, isDirectory: boolean): boolean | undefined {
+  /** The last rule that matches the path. */
+  ruleFor(path: ByteString, isDirectory: boolean): IgnoreRule | undefined {
     const last = path.charAt(path.length - 1);
-    for (const rule of this.rulesEndingIn(this.options.ignoreCase ? lowerAscii(last) : last)) {
-      if (rule.pattern.matches(path, isDirectory)) return rule.ignores;
+    for (const compiled of this.rulesEndingIn(this.options.ignoreCase ? lowerAscii(last) : last)) {
+      if (compiled.pattern.matches(path, isDirectory)) return compiled.rule;
     }
     return undefined;
   }
 
-  private rulesEndingIn(byte: ByteString): Rule[] {
+  private rulesEndingIn(byte: ByteString): CompiledRule[] {
     let rules = this.byLastByte.get(byte);
     if (rules === undefined) {
       rules = this.rules.filter(({ pattern }) => (pattern.lastByte ?? byte) === byte);

@@ -1,21 +1,21 @@
 import type { ByteString } from "../base/bytes.js";
 import { directoryAbove } from "../paths/directories.js";
-import { IgnoreList } from "./ignore-list.js";
+import { IgnoreList, type IgnoreRule } from "./ignore-list.js";
 
 export interface IgnoreSources {
   /** These outrank all others. */
-  readonly commandLine: readonly ByteString[];
-  /** The patterns that a directory holds for itself. The directory is "" or has a closing slash. */
-  readonly perDirectory: (directory: ByteString) => readonly ByteString[];
+  readonly commandLine: readonly IgnoreRule[];
+  /** The rules that a directory holds for itself. The directory is "" or has a closing slash. */
+  readonly perDirectory: (directory: ByteString) => readonly IgnoreRule[];
   /** From files that cover the whole work tree. They rank lowest. */
-  readonly general: readonly ByteString[];
+  readonly general: readonly IgnoreRule[];
   readonly ignoreCase: boolean;
 }
 
 /** What holds inside one directory. */
 interface Scope {
-  /** The directory is ignored, and no rule can bring back anything in it. */
-  readonly ignored: boolean;
+  /** Ignores the directory or one above it. No other rule can then bring back anything in it. */
+  readonly ignoredBy: IgnoreRule | undefined;
   /** Highest rank first. */
   readonly lists: readonly IgnoreList[];
 }
@@ -31,19 +31,24 @@ export class IgnoreRules {
 
   /** True also for a path inside an ignored directory. The path has no closing slash. */
   isIgnored(path: ByteString, isDirectory: boolean): boolean {
-    return this.ignoresIn(this.scopeOf(directoryAbove(path)), path, isDirectory);
+    return this.ruleFor(path, isDirectory)?.ignores === true;
+  }
+
+  /** The rule that decides, which may be a `!` rule, or one that ignores a directory above the path. */
+  ruleFor(path: ByteString, isDirectory: boolean): IgnoreRule | undefined {
+    return this.ruleIn(this.scopeOf(directoryAbove(path)), path, isDirectory);
   }
 
   /** For a directory, with its closing slash, whose own rules will be needed next. */
   ignoresDirectory(directory: ByteString): boolean {
-    return this.scopeOf(directory).ignored;
+    return this.scopeOf(directory).ignoredBy !== undefined;
   }
 
-  private ignoresIn(scope: Scope, path: ByteString, isDirectory: boolean): boolean {
-    if (scope.ignored) return true;
-    let verdict = this.commandLine.verdict(path, isDirectory);
-    for (const list of scope.lists) verdict ??= list.verdict(path, isDirectory);
-    return verdict === true;
+  private ruleIn(scope: Scope, path: ByteString, isDirectory: boolean): IgnoreRule | undefined {
+    if (scope.ignoredBy !== undefined) return scope.ignoredBy;
+    let rule = this.commandLine.ruleFor(path, isDirectory);
+    for (const list of scope.lists) rule ??= list.ruleFor(path, isDirectory);
+    return rule;
   }
 
   private scopeOf(directory: ByteString): Scope {
@@ -53,19 +58,21 @@ export class IgnoreRules {
     while (unread[0] !== "" && !this.scopes.has(directoryAbove(unread[0])))
       unread.unshift(directoryAbove(unread[0]));
     let scope = this.scopes.get(directoryAbove(unread[0])) ?? {
-      ignored: false,
+      ignoredBy: undefined,
       lists: [new IgnoreList(this.sources.general, this.sources)],
     };
-    for (const inner of unread)
-      scope = this.enter(inner, scope.lists, inner !== "" && this.ignoresIn(scope, inner.slice(0, -1), true));
+    for (const inner of unread) {
+      const rule = inner === "" ? undefined : this.ruleIn(scope, inner.slice(0, -1), true);
+      scope = this.enter(inner, scope.lists, rule?.ignores ? rule : undefined);
+    }
     return scope;
   }
 
-  private enter(base: ByteString, outer: readonly IgnoreList[], ignored: boolean): Scope {
+  private enter(base: ByteString, outer: readonly IgnoreList[], ignoredBy: IgnoreRule | undefined): Scope {
     const { perDirectory, ignoreCase } = this.sources;
-    const patterns = ignored ? [] : perDirectory(base);
-    const lists = patterns.length === 0 ? outer : [new IgnoreList(patterns, { base, ignoreCase }), ...outer];
-    const scope = { ignored, lists };
+    const rules = ignoredBy ? [] : perDirectory(base);
+    const lists = rules.length === 0 ? outer : [new IgnoreList(rules, { base, ignoreCase }), ...outer];
+    const scope = { ignoredBy, lists };
     this.scopes.set(base, scope);
     return scope;
   }

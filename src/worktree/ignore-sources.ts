@@ -6,7 +6,7 @@ import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
 import type { IndexedContent } from "./attributes.js";
-import { patternsIn } from "./ignore-list.js";
+import { type IgnoreRule, ignoreRule, rulesIn } from "./ignore-list.js";
 import { IgnoreRules } from "./ignore-rules.js";
 import { ruleFileText } from "./rule-file.js";
 
@@ -54,9 +54,11 @@ export function loadIgnoreRules(
   exclusions: Exclusions,
   skipped: IndexedContent,
 ): IgnoreRules {
-  const { config, context, commonDir } = repository;
-  const parse = (name: ByteString, content: Buffer | undefined): ByteString[] =>
-    content === undefined ? [] : patternsIn(ruleFileText(content, name, context.warn));
+  const { config, context, commonDir, workTree } = repository;
+  const fromTop = (name: ByteString): ByteString =>
+    workTree !== undefined && name.startsWith(`${workTree}/`) ? name.slice(workTree.length + 1) : name;
+  const parse = (name: ByteString, content: Buffer | undefined): IgnoreRule[] =>
+    content === undefined ? [] : rulesIn(ruleFileText(content, name, context.warn), fromTop(name));
   const general = exclusions.files.flatMap((file) => {
     if (file === STANDARD_FILES) {
       const names = [
@@ -70,7 +72,7 @@ export function loadIgnoreRules(
       throw new Failure("INVALID_ARGUMENT", `cannot use ${file} as an exclude file`, { path: file });
     return parse(file, content);
   });
-  const perDirectory = (directory: ByteString): ByteString[] => {
+  const perDirectory = (directory: ByteString): IgnoreRule[] => {
     if (exclusions.perDirectory === undefined) return [];
     const name = directory + exclusions.perDirectory;
     // Most directories have none, and this is the cheapest way to learn that.
@@ -78,7 +80,7 @@ export function loadIgnoreRules(
     return parse(name, (mayExist ? readRuleFile(repository, name, true) : undefined) ?? skipped(name));
   };
   return new IgnoreRules({
-    commandLine: exclusions.patterns,
+    commandLine: exclusions.patterns.map((pattern, rank) => ignoreRule("", rank + 1, pattern)),
     general,
     perDirectory,
     ignoreCase: config.boolean("core.ignorecase") ?? false,
