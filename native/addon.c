@@ -7,6 +7,9 @@
 
 enum { MOST_THREADS = 16 };
 
+/* A bundled library looks for this in the file before it loads it. */
+__attribute__((used)) static const char MARK[] = ADDON_MARK;
+
 napi_value request_of(napi_env env, napi_callback_info info) {
   size_t count = 1;
   napi_value request = NULL;

@@ -28,6 +28,15 @@ it("imports point down the table in docs/architecture.md", () => {
   expect([[...IMPORTS.keys()].filter((file) => rankOf(file) < 0), upward]).toEqual([[], []]);
 });
 
+it("the library tells time and waits only through base/clock.ts, which fake timers do not reach", () => {
+  const faked =
+    /\b(?:set(?:Timeout|Interval|Immediate)|queueMicrotask|nextTick|hrtime|Date\.now|new Date)\b[.(]|\bperformance\.|"node:timers/;
+  const offenders = [...IMPORTS.keys()].filter(
+    (file) => !file.startsWith("commands/") && faked.test(fs.readFileSync(join(SOURCE, file), "utf8")),
+  );
+  expect(offenders).toEqual(["base/clock.ts"]);
+});
+
 it("no file imports itself, however indirectly", () => {
   const inCycle = [...IMPORTS].filter(([file, imports]) => {
     const reached = new Set(imports);

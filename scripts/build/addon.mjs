@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, renameSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ROOT } from "./root.mjs";
 
@@ -12,6 +13,14 @@ function findHeaders() {
     ...prefixes.map((prefix) => join(prefix, "include/node")),
   ];
   return folders.find((folder) => existsSync(join(folder, "node_api.h")));
+}
+
+/** The same on every machine that compiles these sources. */
+export function addonMark() {
+  const hash = createHash("sha256");
+  const names = readdirSync(join(ROOT, "native")).filter((name) => /\.[ch]$/.test(name));
+  for (const name of names.sort()) hash.update(readFileSync(join(ROOT, "native", name)));
+  return `tsgit-addon-${hash.digest("hex")}`;
 }
 
 /** Compiles `native/` with `$CC`. Returns why that failed, or undefined. */
@@ -32,6 +41,7 @@ export function compileAddon({ output = ADDON, flags = [] } = {}) {
       ...options,
       ...linking,
       ...flags,
+      `-DADDON_MARK="${addonMark()}"`,
       "-isystem",
       headers,
       ...sources,
@@ -47,6 +57,8 @@ export function compileAddon({ output = ADDON, flags = [] } = {}) {
 
 /** The addon is optional, except under `TSGIT_STRICT_BUILD=1`, where even a warning fails the build. */
 export function buildAddon() {
+  // It is written for POSIX systems.
+  if (process.platform === "win32") return;
   const strict = process.env.TSGIT_STRICT_BUILD === "1";
   const problem = compileAddon({ flags: strict ? ["-Werror"] : [] });
   if (problem === undefined) return;

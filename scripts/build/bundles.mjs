@@ -1,12 +1,14 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { COMMON } from "./esbuild-options.mjs";
+import { buildLibrary } from "./library.mjs";
 import { ROOT } from "./root.mjs";
 
 /** Each gets a file of its own, which is read only by the runs that use it. */
 const LIBRARIES = ["chalk", "commander", "fast-glob", "get-east-asian-width", "iconv-lite", "pako"];
 
-// Loading these costs up to 5 ms each and most runs need none, so they load when a member is first used.
+// For the command alone. Loading these costs up to 5 ms each and most runs need none, so they load when a member is first used.
 const PRELUDE = `"use strict";
 require = ((load) => (name) => {
   if (name.startsWith("./")) return load(__dirname + name.slice(1));
@@ -24,16 +26,6 @@ const useLibraryFiles = {
       sideEffects: false,
     }));
   },
-};
-
-const COMMON = {
-  absWorkingDir: ROOT,
-  bundle: true,
-  platform: "node",
-  target: "node20",
-  format: "cjs",
-  metafile: true,
-  logLevel: "warning",
 };
 
 function bundle(entry, name, options) {
@@ -67,13 +59,8 @@ export async function buildBundles() {
       lineLimit: 200,
     }),
     bundle("src/worker.ts", "worker", own),
-    bundle("src/index.ts", "index", own),
+    buildLibrary(),
   ]);
-  // One copy of the code serves `import` and `require`, so `instanceof TsgitError` holds across both.
-  writeFileSync(
-    join(ROOT, "dist/bundle/index.mjs"),
-    'export { openRepository, TsgitError } from "./index.cjs";\n',
-  );
   writeNotices(
     await Promise.all(LIBRARIES.map((name) => bundle(name, name, { minify: true, lineLimit: 200 }))),
   );

@@ -1,7 +1,8 @@
-import { crc32 as builtIn } from "node:zlib";
+import zlib from "node:zlib";
 
 const POLYNOMIAL = 0xedb88320;
 let table: Int32Array | undefined;
+let quickest: typeof portableCrc32 | undefined;
 
 function remainderOf(byte: number): number {
   let remainder = byte;
@@ -18,5 +19,6 @@ export function portableCrc32(bytes: Uint8Array): number {
 }
 
 export function crc32(bytes: Uint8Array): number {
-  return typeof builtIn === "function" ? builtIn(bytes) : portableCrc32(bytes);
+  quickest ??= zlib.crc32 ?? portableCrc32;
+  return quickest(bytes);
 }

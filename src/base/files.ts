@@ -11,6 +11,7 @@ import {
   writeSync,
 } from "node:fs";
 import { type ByteString, osPath, toBuffer } from "./bytes.js";
+import { wallMilliseconds } from "./clock.js";
 import { ioFailure, isMissing, isSystemFault } from "./errors.js";
 
 /** One system call moves less than 2 GiB. */
@@ -65,7 +66,7 @@ export function readDirectory(path: ByteString): Dirent[] {
 /** Sets the file's times to now. False if it is gone or not ours to touch. */
 export function touch(path: ByteString): boolean {
   try {
-    const now = new Date();
+    const now = wallMilliseconds() / 1000;
     utimesSync(osPath(path), now, now);
     return true;
   } catch {

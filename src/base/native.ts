@@ -1,5 +1,8 @@
+import { type ByteString, toText } from "./bytes.js";
 import type { Environment } from "./context.js";
-import { packageFile } from "./package-files.js";
+import { Failure } from "./errors.js";
+import { readFileIfExists } from "./files.js";
+import { embedded, isInOwnPackage, packageFile } from "./package-files.js";
 
 /** Paths go from the entry at `next[0]` on into `block`, until one may not fit or holds a byte that `stops` marks. */
 export interface PathCopy {
@@ -60,17 +63,33 @@ export interface Native {
 
 let addon: Native | null | undefined;
 
+const ADDON = `${process.platform}-${process.arch}/tsgit.node`;
+
+/** Null if there is none that this machine can load. */
+function openAddon(file: string): Native | null {
+  const loaded = { exports: {} };
+  try {
+    process.dlopen(loaded, file);
+    return loaded.exports as Native;
+  } catch {
+    return null;
+  }
+}
+
 /** Undefined when `TSGIT_NATIVE=0`, or when no addon was built that this machine can load. */
 export function loadNative(env: Environment): Native | undefined {
   if (env.TSGIT_NATIVE === "0") return undefined;
-  if (addon === undefined) {
-    const module = { exports: {} };
-    try {
-      process.dlopen(module, packageFile(`prebuilds/${process.platform}-${process.arch}/tsgit.node`));
-      addon = module.exports as Native;
-    } catch {
-      addon = null;
-    }
-  }
+  if (addon === undefined) addon = isInOwnPackage() ? openAddon(packageFile(`prebuilds/${ADDON}`)) : null;
   return addon ?? undefined;
+}
+
+/** For a bundled library: `directory` is a copy of the package's `prebuilds`, which may have none for this machine. */
+export function adoptAddon(directory: ByteString): void {
+  const path = `${directory}/${ADDON}`;
+  const content = readFileIfExists(path);
+  if (content === undefined) return;
+  // Loading runs its code, so it is recognized first.
+  if (embedded === undefined || !content.includes(embedded.addonMark))
+    throw new Failure("INVALID_ARGUMENT", `'${path}' is not the addon of this release of tsgit`, { path });
+  addon ??= openAddon(toText(path));
 }

@@ -1,3 +1,4 @@
+import { nextTurn, steadyMilliseconds } from "./clock.js";
 import { Failure } from "./errors.js";
 
 const SLICE_MS = 10;
@@ -20,26 +21,22 @@ function onAbort(signal: AbortSignal, listener: () => void): () => void {
   };
 }
 
-export function sleep(milliseconds: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, milliseconds));
-}
-
 /**
  * Lets long synchronous loops share the event loop: `if (pacer.due()) await pacer.pause()`.
  * Timers, signal handlers and cancellation all get their turn in the pause.
  */
 export class Pacer {
-  private sliceStart: number = Date.now();
+  private sliceStart: number = steadyMilliseconds();
 
   constructor(readonly signal?: AbortSignal) {}
 
   due(): boolean {
-    return Math.abs(Date.now() - this.sliceStart) >= SLICE_MS;
+    return steadyMilliseconds() - this.sliceStart >= SLICE_MS;
   }
 
   async pause(): Promise<void> {
-    await new Promise((resolve) => setImmediate(resolve));
-    this.sliceStart = Date.now();
+    await nextTurn();
+    this.sliceStart = steadyMilliseconds();
     this.throwIfAborted();
   }
 

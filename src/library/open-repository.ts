@@ -1,5 +1,6 @@
 import { type ByteString, fromText, toText } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
+import { adoptAddon, loadNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
 import { rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
 import { enterDirectory } from "../paths/absolute.js";
@@ -18,14 +19,21 @@ const aVariable: Reader<ByteString | undefined> = (value, name) =>
 const aSetting: Reader<ByteString> = (value, name) =>
   aText(typeof value === "number" || typeof value === "boolean" ? String(value) : value, name);
 
+/** An absolute path works even if the current directory has been deleted. */
+function enter(path: ByteString): ByteString {
+  return enterDirectory(path.startsWith("/") ? "/" : rawWorkingDirectory(), path);
+}
+
 function open(path: ByteString, given: unknown): Repository {
   const options = readOptions(given, {
     env: recordOf(aVariable),
     config: recordOf(aSetting),
     onWarning: aFunction,
     signal: aSignal,
+    addonDirectory: aPath,
   });
-  const cwd = enterDirectory(path.startsWith("/") ? "/" : rawWorkingDirectory(), path);
+  const cwd = enter(path);
+  if (options.addonDirectory !== undefined) adoptAddon(enter(options.addonDirectory));
   let env: Environment = options.env ? Object.fromEntries(options.env) : rawEnvironment();
   for (const [key, value] of options.config ?? []) env = withConfigOverride(env, fromText(key), value);
   const warn = (message: ByteString): void => {
@@ -54,6 +62,9 @@ function open(path: ByteString, given: unknown): Repository {
   return {
     workTree: workTree && toText(workTree),
     gitDir: toText(gitDir),
+    get scan() {
+      return loadNative(env) ? "native" : "typescript";
+    },
     diffFiles: offer(diffFiles),
     lsFiles: offer(lsFiles),
     explain: offer(explain),

@@ -21,6 +21,8 @@ export interface OpenOptions extends Abortable {
   config?: Readonly<Record<string, string | number | boolean>>;
   /** Told of problems that do not stop the work, which the command prints on standard error. */
   onWarning?: (message: string) => void;
+  /** For a bundled copy of tsgit: where the package's `prebuilds` folder was copied to. */
+  addonDirectory?: string;
 }
 
 export interface DiffFilesOptions extends Abortable {
@@ -108,6 +110,8 @@ export interface Repository {
   /** Absolute. Undefined in a bare repository. */
   readonly workTree: string | undefined;
   readonly gitDir: string;
+  /** Whether the addon is in use. The answers are the same without it, and come more slowly. */
+  readonly scan: "native" | "typescript";
   diffFiles(options?: DiffFilesOptions): Promise<FileChange[]>;
   lsFiles(options?: LsFilesOptions): Promise<ListedFile[]>;
   explain(options?: ExplainOptions): Promise<ExplainResult>;

@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import { wallMilliseconds } from "../base/clock.js";
 import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
@@ -6,7 +7,7 @@ import type { MonitorReport } from "./report.js";
 
 /** The token of protocol version 1: nanoseconds since 1970. */
 export function currentTimeToken(): ByteString {
-  return `${Date.now()}000000`;
+  return `${wallMilliseconds()}000000`;
 }
 
 async function runMonitor(repository: Repository, argv: ByteString[]): Promise<ByteString[] | undefined> {

@@ -1,4 +1,4 @@
-import { createHash, hash as hashAtOnce } from "node:crypto";
+import crypto, { createHash } from "node:crypto";
 import type { Content } from "../base/content.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
@@ -16,10 +16,13 @@ export function hashObject(hash: HashAlgorithm, type: WritableType, bytes: Uint8
 
 export const HEADER_ROOM = 32;
 
+/** Node has it since 20.12, so an ES module cannot import it by name. */
+let hashAtOnce: typeof crypto.hash | undefined;
+
 /** Quicker for many small files. The `HEADER_ROOM` bytes of memory before `bytes` are overwritten. */
 export function hashBlobInPlace(hash: HashAlgorithm, bytes: Buffer): ObjectId {
-  // Node has it since 20.12.
-  if (typeof hashAtOnce !== "function") return hashObject(hash, "blob", bytes);
+  hashAtOnce ??= crypto.hash;
+  if (hashAtOnce === undefined) return hashObject(hash, "blob", bytes);
   const header = objectHeader("blob", bytes.length);
   const object = new Uint8Array(bytes.buffer, bytes.byteOffset - header.length, header.length + bytes.length);
   for (let at = 0; at < header.length; at++) object[at] = header.charCodeAt(at);

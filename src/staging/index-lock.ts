@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, ftruncateSync, openSync, readlinkSync } from "node:fs";
 import { type ByteString, osPath, toBuffer } from "../base/bytes.js";
+import { sleep, steadyMilliseconds, wallMilliseconds } from "../base/clock.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { lstatIfExists, mtimeIfExists, writeFully } from "../base/files.js";
-import { sleep } from "../base/pacer.js";
 import { TemporaryFile } from "../base/temporary-files.js";
 import { nanosecondsOf, secondsOf } from "../base/times.js";
 import { SIGNATURE } from "../index-format/parse.js";
@@ -20,7 +20,8 @@ const LONGEST_TICK_MS = 20;
 
 function describeAge(path: ByteString): string {
   const mtime = mtimeIfExists(path);
-  const seconds = mtime === undefined ? 0 : Math.max(Math.floor(Date.now() / 1000) - secondsOf(mtime), 0);
+  const seconds =
+    mtime === undefined ? 0 : Math.max(Math.floor(wallMilliseconds() / 1000) - secondsOf(mtime), 0);
   const units = [
     ["day", 86_400],
     ["hour", 3600],
@@ -75,17 +76,17 @@ export class IndexLock {
     const target = fileBehind(indexPath);
     const path = `${target}.lock`;
     const timeout = config.integer("core.indexlocktimeout") ?? DEFAULT_TIMEOUT_MS;
-    const deadline = timeout < 0 ? Number.POSITIVE_INFINITY : Date.now() + timeout;
+    const deadline = timeout < 0 ? Number.POSITIVE_INFINITY : steadyMilliseconds() + timeout;
     const namesHolder = config.boolean("core.lockfilepid") ?? false;
     for (let longest = 2; ; longest = Math.min(longest * 2, LONGEST_NAP_MS)) {
       try {
         return new IndexLock(TemporaryFile.create(path, 0o666), target, namesHolder);
       } catch (error) {
-        if (systemCode(error) !== "EEXIST" || Date.now() >= deadline)
+        if (systemCode(error) !== "EEXIST" || steadyMilliseconds() >= deadline)
           return lockFailure(path, error, () => (namesHolder ? describeHolder(target) : undefined));
       }
       // Random, so that waiting writers do not keep colliding.
-      const nap = Math.min(Math.random() * longest, deadline - Date.now());
+      const nap = Math.min(Math.random() * longest, deadline - steadyMilliseconds());
       await context.pacer.unlessAborted(sleep(Math.max(nap, 1)));
     }
   }

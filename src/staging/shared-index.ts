@@ -1,5 +1,6 @@
 import { readdirSync, unlinkSync } from "node:fs";
 import { type ByteString, lowerAscii, osPath } from "../base/bytes.js";
+import { wallMilliseconds } from "../base/clock.js";
 import { Failure, ioFailure } from "../base/errors.js";
 import { mtimeIfExists, touch, writeFully } from "../base/files.js";
 import { TemporaryFile } from "../base/temporary-files.js";
@@ -44,7 +45,7 @@ function expiryTime(config: Config): number {
   const [, count, unit] =
     /^(\d+)[. ]*(second|minute|hour|day|week|month|year)s?(?:[. ]+ago)?$/.exec(text) ?? [];
   const date = /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : Number.NaN;
-  const time = unit === undefined ? date : Date.now() - Number(count) * SECONDS_IN[unit] * 1000;
+  const time = unit === undefined ? date : wallMilliseconds() - Number(count) * SECONDS_IN[unit] * 1000;
   if (!Number.isNaN(time)) return time;
   const forms = "use 'now', 'never', '<n>.<unit>.ago' or an ISO date";
   throw new Failure("INVALID_CONFIG", `unsupported splitIndex.sharedIndexExpire '${value}': ${forms}`);

@@ -1,13 +1,12 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { NPM_ENV } from "../support/package.js";
 import { createRepository, PROJECT } from "../support/sandbox.js";
 import { IS_LONG } from "../support/tools.js";
 
-/** npm needs this machine's own settings to reach its registry. */
 function npm(repo, args, { cwd, env } = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_/.test(name));
-  const result = repo.run(["npm", ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const result = repo.run(["npm", ...args], { cwd, env: { ...NPM_ENV, ...env } });
   expect(result.status, result.stderr).toBe(0);
   return result;
 }

@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { type Context, watched } from "../context.js";
 import { Failure } from "../errors.js";
 import type { Pacer } from "../pacer.js";
-import { packageFile } from "../package-files.js";
+import { embedded, packageFile } from "../package-files.js";
 import { withOtherWriters } from "../temporary-files.js";
 import { isBusy, itemsDone, MOST_WORKERS, stopQueue, type WorkQueue, waitWhileBusy } from "./work-queue.js";
 
@@ -84,7 +84,8 @@ export class WorkerPool {
     let worker: Worker;
     try {
       // With its own output streams and no inherited flags, a worker leaves the host process as it is.
-      worker = new Worker(packageFile("dist/bundle/worker.cjs"), {
+      worker = new Worker(embedded?.workerSource ?? packageFile("dist/bundle/worker.cjs"), {
+        eval: embedded !== undefined,
         execArgv: [],
         env: {},
         stdout: true,

@@ -1,7 +1,7 @@
 import { write, writeSync } from "node:fs";
 import { type ByteString, toBuffer } from "../../base/bytes.js";
+import { sleep } from "../../base/clock.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
-import { sleep } from "../../base/pacer.js";
 
 /* Descriptors are written directly: `process.stdout` would take longer to set up than most commands to run. */
 
