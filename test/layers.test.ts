@@ -37,6 +37,12 @@ it("the library tells time and waits only through base/clock.ts, which fake time
   expect(offenders).toEqual(["base/clock.ts"]);
 });
 
+it("only base/platform asks which system this is", () => {
+  const asks = /process\.platform\s*[=!]=|\[process\.platform\]|process\.gete?uid|"(?:win32|darwin)"/;
+  const askers = [...IMPORTS.keys()].filter((file) => asks.test(fs.readFileSync(join(SOURCE, file), "utf8")));
+  expect([...new Set(askers.map(dirname))]).toEqual(["base/platform"]);
+});
+
 it("no file imports itself, however indirectly", () => {
   const inCycle = [...IMPORTS].filter(([file, imports]) => {
     const reached = new Set(imports);

@@ -15,7 +15,7 @@ function ship(file) {
 
 export function buildDeclarations() {
   const options = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", ALL];
-  execFileSync(process.execPath, [join(ROOT, "node_modules/.bin/tsc"), ...options], {
+  execFileSync(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), ...options], {
     cwd: ROOT,
     stdio: ["ignore", 2, 2],
   });

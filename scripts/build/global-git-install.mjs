@@ -15,7 +15,7 @@ export function ensureTools() {
 /** Otherwise the package is unpacked through the link, and is deleted with the clone. */
 export function unlinkTemporaryClone() {
   const { npm_config_global: isGlobal, npm_config_global_prefix: prefix = "" } = process.env;
-  const installed = join(prefix, "lib/node_modules/tsgit");
+  const installed = join(prefix, process.platform === "win32" ? "" : "lib", "node_modules/tsgit");
   if (isGlobal !== "true" || !basename(ROOT).startsWith("git-clone")) return;
   if (!existsSync(installed) || realpathSync(installed) !== realpathSync(ROOT)) return;
   unlinkSync(installed);

@@ -26,6 +26,11 @@ export function sleep(milliseconds: number): Promise<void> {
   return realScheduler().wait.call(scheduler, milliseconds);
 }
 
+/** Holds up the event loop too. */
+export function blockFor(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
 /** Resolves once the event loop has had a turn. */
 export function nextTurn(): Promise<void> {
   return realScheduler().yield.call(scheduler);

@@ -1,39 +1,10 @@
 import type { ChildProcess } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { platform } from "./platform/current.js";
 
-/** Empty where the system has no such list. */
-function childrenByParent(): Map<number, number[]> {
-  const children = new Map<number, number[]>();
-  for (const name of existsSync("/proc/self/stat") ? readdirSync("/proc") : []) {
-    try {
-      const parent = Number(
-        /^\d/.test(name) && /\) \S (\d+) [^)]*$/.exec(readFileSync(`/proc/${name}/stat`, "latin1"))?.[1],
-      );
-      if (parent > 0) children.set(parent, [...(children.get(parent) ?? []), Number(name)]);
-    } catch {
-      // It has just ended.
-    }
-  }
-  return children;
-}
-
-/**
- * Ends a hook or filter, and what it has started: a shell does not pass the signal on. A process group would be
- * simpler, but would cut the program off from the terminal. Harmless after an exit.
- */
+/** Ends a hook or filter, and what it has started: a shell does not pass the signal on. Harmless after an exit. */
 export function endProgram(child: ChildProcess): void {
-  if (child.pid !== undefined && child.exitCode === null && child.signalCode === null) {
-    const children = childrenByParent();
-    const family = new Set([child.pid]);
-    for (const pid of family) {
-      for (const each of children.get(pid) ?? []) family.add(each);
-      try {
-        process.kill(pid);
-      } catch {
-        // It has ended by itself, or is not ours to end.
-      }
-    }
-  }
+  if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
+    platform.endProcessTree(child.pid);
   // The signal goes first, so that the program does not take its input for complete.
   child.stdin?.destroy();
   child.stdout?.destroy();

@@ -13,6 +13,7 @@ import {
 import { type ByteString, osPath, toBuffer } from "./bytes.js";
 import { wallMilliseconds } from "./clock.js";
 import { ioFailure, isMissing, isSystemFault } from "./errors.js";
+import { platform } from "./platform/current.js";
 
 /** One system call moves less than 2 GiB. */
 const LARGEST_TRANSFER = 1 << 30;
@@ -46,10 +47,15 @@ export function readFileIfExists(path: ByteString): Buffer | undefined {
   return statIfExists(path) && unlessMissing("unable to read", path, () => readFileSync(osPath(path)));
 }
 
-/** With symbolic links resolved. Undefined if the path leads nowhere that can be reached. */
+/** Absolute, with symbolic links resolved. Throws what `realpath` throws. */
+export function realPath(path: ByteString): ByteString {
+  return platform.withSlashes(realpathSync.native(osPath(path), "latin1"));
+}
+
+/** Undefined if the path leads nowhere that can be reached. */
 export function realPathIfExists(path: ByteString): ByteString | undefined {
   try {
-    return realpathSync.native(osPath(path), "latin1");
+    return realPath(path);
   } catch (error) {
     if (isSystemFault(error)) throw ioFailure("unable to resolve", path, error);
     return undefined;

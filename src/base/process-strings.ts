@@ -1,7 +1,9 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { type ByteString, fromText } from "./bytes.js";
 import type { Environment } from "./context.js";
 import { describeCause, Failure } from "./errors.js";
+import { realPath } from "./files.js";
+import { platform } from "./platform/current.js";
 
 /* Node decodes what it is started with as UTF-8, and loses other bytes. On Linux the kernel still has them. */
 
@@ -29,12 +31,12 @@ export function rawEnvironment(): Environment {
       : undefined;
     env[name] = raw?.slice(name.length + 1) ?? fromText(value);
   }
-  return env;
+  return platform.completeEnvironment(env);
 }
 
 export function rawWorkingDirectory(): ByteString {
   try {
-    return realpathSync.native(".", "latin1");
+    return realPath(".");
   } catch (cause) {
     throw new Failure("IO_ERROR", `Unable to read current working directory: ${describeCause(cause)}`, {
       cause,

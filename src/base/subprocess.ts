@@ -3,6 +3,7 @@ import { type ByteString, isUtf8, toText } from "./bytes.js";
 import type { Environment } from "./context.js";
 import { endProgram } from "./end-program.js";
 import type { Pacer } from "./pacer.js";
+import { platform } from "./platform/current.js";
 
 export interface ProgramOptions {
   cwd: ByteString;
@@ -25,17 +26,16 @@ export function startProgram(argv: readonly ByteString[], { cwd, env, stdio }: P
   const variables = Object.entries(env).filter((pair): pair is [string, ByteString] => pair[1] !== undefined);
   const textEnv = Object.fromEntries(variables.map(([name, value]) => [name, toText(value)]));
   const binaryVariables = variables.filter(([name, value]) => !isUtf8(value) && /^[A-Za-z_]\w*$/.test(name));
-  if (binaryVariables.length === 0 && isUtf8(cwd) && argv.every(isUtf8)) {
+  if (platform.startsScripts && binaryVariables.length === 0 && isUtf8(cwd) && argv.every(isUtf8)) {
     return spawn(toText(argv[0]), argv.slice(1).map(toText), { cwd: toText(cwd), env: textEnv, stdio });
   }
-  // Node can pass only UTF-8 to a child, so a shell rebuilds the bytes from octal escapes.
   const script = [
     ...binaryVariables.map(([name, value]) => `export ${name}=${shellQuote(value)}`),
     `cd ${shellQuote(cwd)}`,
     `exec ${argv.map(shellQuote).join(" ")}`,
   ].join(" && ");
-  const escaped = script.replace(/[^\w ]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
-  return spawn("/bin/sh", ["-c", `eval "$(printf '${escaped}')"`], { env: textEnv, stdio });
+  const shell = platform.shellFor(script, textEnv);
+  return spawn(shell.program, shell.args, { env: shell.env, stdio, windowsHide: true });
 }
 
 /** Resolves with the exit code once the program's pipes have closed: 128 or more for a signal, 127 if it never ran. */

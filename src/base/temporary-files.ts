@@ -1,5 +1,6 @@
-import { closeSync, openSync, renameSync, unlinkSync } from "node:fs";
+import { closeSync, openSync, unlinkSync } from "node:fs";
 import { type ByteString, osPath } from "./bytes.js";
+import { platform } from "./platform/current.js";
 
 const pending = new Set<TemporaryFile>();
 const otherWriters = new Set<() => void>();
@@ -36,7 +37,7 @@ export class TemporaryFile {
 
   renameTo(destination: ByteString): void {
     this.close();
-    renameSync(osPath(this.path), osPath(destination));
+    platform.replaceFile(this.path, destination);
     pending.delete(this);
   }
 

@@ -8,6 +8,7 @@ import { loadNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
 import { rawArguments, rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
 import { parseBoolean } from "../base/setting-values.js";
+import { precomposed } from "../paths/precompose.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../workspace/workspace.js";
 import { applyLeadingOptions, HelpRequest, UnknownOption } from "./arguments.js";
@@ -47,8 +48,9 @@ async function runCommand(
     },
   };
   const workspace = new Workspace(findRepository(context));
+  const spelled = workspace.repository.composesNames ? args.map(precomposed) : args;
   try {
-    return await workspace.use(() => command.run({ args, workspace, output }));
+    return await workspace.use(() => command.run({ args: spelled, workspace, output }));
   } finally {
     output.flush();
     if (parseBoolean(env.TSGIT_TRACE ?? "")) printError(jsonLine(workspace.counters));

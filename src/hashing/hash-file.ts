@@ -1,9 +1,10 @@
 import { lstatSync, readlinkSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { type ByteString, osPath, toBuffer } from "../base/bytes.js";
 import { bufferContent, type Content, contentBytes, fileChanged } from "../base/content.js";
 import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { isSymlink } from "../base/modes.js";
+import { platform } from "../base/platform/current.js";
 import { hashBlobContent, type WritableType } from "../objects/object-id.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -15,7 +16,7 @@ function readLink(workspace: Workspace, path: ByteString): { target: Buffer; sta
   try {
     const status = fileStatusOf(lstatSync(absolute, { bigint: true }));
     if (!isSymlink(status.mode)) throw fileChanged(path);
-    return { target: readlinkSync(absolute, "buffer"), status };
+    return { target: toBuffer(platform.withSlashes(readlinkSync(absolute, "latin1"))), status };
   } catch (cause) {
     if (cause instanceof Failure || isMissing(cause) || systemCode(cause) === "EINVAL")
       throw fileChanged(path);

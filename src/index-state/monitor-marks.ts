@@ -5,6 +5,7 @@ import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
 import { askHook } from "../monitor/hook.js";
 import { monitorSetting } from "../monitor/setting.js";
+import { precomposed } from "../paths/precompose.js";
 import type { Repository } from "../repository/repository.js";
 import { type IndexState, MONITORED } from "./index-state.js";
 
@@ -55,7 +56,10 @@ export async function consultMonitor(repository: Repository, index: IndexState):
   const { token, paths } = await askHook(repository, hook, index.monitor.token);
   index.monitor = { token, asked: true };
   if (paths === undefined) index.marks = index.marks.map((marks) => marks & ~MONITORED);
-  else if (paths.length > 0) distrust(index, paths, repository.config.boolean("core.ignorecase") ?? false);
+  else if (paths.length > 0) {
+    const spellings = repository.composesNames ? [...paths, ...paths.map(precomposed)] : paths;
+    distrust(index, spellings, repository.config.boolean("core.ignorecase") ?? false);
+  }
   // Under a monitor git believes its untracked cache up to the token, and would never hear of these paths.
   if (index.untrackedCache && paths?.length !== 0) index.untrackedCache = emptied(index.untrackedCache);
 }

@@ -2,8 +2,9 @@ import { type ByteString, fromText, toText } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
 import { adoptAddon, loadNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
+import { platform } from "../base/platform/current.js";
 import { rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
-import { enterDirectory } from "../paths/absolute.js";
+import { enterDirectory, isAbsolute } from "../paths/absolute.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../workspace/workspace.js";
@@ -21,7 +22,7 @@ const aSetting: Reader<ByteString> = (value, name) =>
 
 /** An absolute path works even if the current directory has been deleted. */
 function enter(path: ByteString): ByteString {
-  return enterDirectory(path.startsWith("/") ? "/" : rawWorkingDirectory(), path);
+  return enterDirectory(isAbsolute(path) ? path : rawWorkingDirectory(), path);
 }
 
 function open(path: ByteString, given: unknown): Repository {
@@ -34,7 +35,9 @@ function open(path: ByteString, given: unknown): Repository {
   });
   const cwd = enter(path);
   if (options.addonDirectory !== undefined) adoptAddon(enter(options.addonDirectory));
-  let env: Environment = options.env ? Object.fromEntries(options.env) : rawEnvironment();
+  let env: Environment = options.env
+    ? platform.completeEnvironment(Object.fromEntries(options.env))
+    : rawEnvironment();
   for (const [key, value] of options.config ?? []) env = withConfigOverride(env, fromText(key), value);
   const warn = (message: ByteString): void => {
     try {
@@ -56,7 +59,10 @@ function open(path: ByteString, given: unknown): Repository {
         const context = contextFor(signal);
         // The caller gets its promise, and the chance to abort, before any file is read.
         await context.pacer.pause();
-        return new Workspace({ ...findRepository(context), prefix: "" }).use(run);
+        const repository = findRepository(context);
+        return new Workspace({ ...repository, prefix: "", composesUserPaths: repository.composesNames }).use(
+          run,
+        );
       });
   const { workTree, gitDir } = findRepository(contextFor(options.signal));
   return {

@@ -5,6 +5,7 @@ import { Failure, ioFailure, isMissing } from "../base/errors.js";
 import { readDirectory } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
+import { precomposed } from "../paths/precompose.js";
 import { resolveUserPath } from "../paths/user-path.js";
 import { holdsRepository } from "../repository/nested.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
@@ -60,7 +61,10 @@ class VisibleTree {
 
   readdirSync = (absolute: ByteString): Dirent[] => {
     const directory = this.locate(`${absolute}/`);
-    return this.canEnter(directory) ? readDirectory(absolute) : [];
+    const entries = this.canEnter(directory) ? readDirectory(absolute) : [];
+    if (this.workspace.repository.composesNames)
+      for (const entry of entries) entry.name = precomposed(entry.name);
+    return entries;
   };
 
   lstatSync = (absolute: ByteString): Stats => {

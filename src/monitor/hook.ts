@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { wallMilliseconds } from "../base/clock.js";
 import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
+import { requireTrustedSetting } from "../repository/program-trust.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
 import type { MonitorReport } from "./report.js";
@@ -32,6 +33,7 @@ export async function askHook(
   hook: ByteString,
   since: ByteString | undefined,
 ): Promise<MonitorReport> {
+  requireTrustedSetting(repository, "core.fsmonitor");
   const now = currentTimeToken();
   for (const version of protocolVersions(repository)) {
     const fields = await runMonitor(repository, shellCommand(hook, [String(version), since ?? now]));

@@ -1,7 +1,10 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { realPathIfExists } from "../base/files.js";
+import { platform } from "../base/platform/current.js";
+import { absolutePath } from "./absolute.js";
 import { directoryAbove } from "./directories.js";
+import { precomposed } from "./precompose.js";
 
 /** Where the user stands. */
 export interface UserLocation {
@@ -11,6 +14,8 @@ export interface UserLocation {
   readonly workTree: ByteString | undefined;
   /** Named in messages when there is no work tree. */
   readonly gitDir?: ByteString;
+  /** Paths are to be precomposed. The command does that to all its arguments instead, and not to its input. */
+  readonly composesUserPaths?: boolean;
 }
 
 export interface LocatedPath {
@@ -19,7 +24,7 @@ export interface LocatedPath {
   readonly inherited: number;
 }
 
-const NEEDS_NORMALIZING = /(?:^|\/)\.\.?(?:\/|$)|\/\/|^\//;
+const NEEDS_NORMALIZING = /(?:^|\/)\.\.?(?:\/|$)|\/\//;
 
 /** Follows `relative` from `prefix` by its text alone. Undefined if it climbs above the start of `prefix`. */
 function normalize(prefix: ByteString, relative: ByteString): LocatedPath | undefined {
@@ -39,9 +44,13 @@ function normalize(prefix: ByteString, relative: ByteString): LocatedPath | unde
 /** What follows the work tree in a normalized absolute path, which may reach it through symbolic links. */
 function partInside(workTree: ByteString, absolute: ByteString): ByteString | undefined {
   const closed = `${absolute}/`;
-  const top = workTree === "/" ? workTree : `${workTree}/`;
+  const top = absolutePath(workTree, "");
   if (closed.startsWith(top)) return absolute.slice(top.length);
-  for (let slash = closed.indexOf("/", 1); slash >= 0; slash = closed.indexOf("/", slash + 1)) {
+  for (
+    let slash = closed.indexOf("/", platform.rootOf(absolute).length);
+    slash >= 0;
+    slash = closed.indexOf("/", slash + 1)
+  ) {
     const real = realPathIfExists(closed.slice(0, slash));
     if (real === undefined) break;
     if (real === workTree) return absolute.slice(slash + 1);
@@ -50,13 +59,18 @@ function partInside(workTree: ByteString, absolute: ByteString): ByteString | un
 }
 
 /** Undefined if the argument leads out of the work tree. */
-export function locateUserPath(argument: ByteString, location: UserLocation): LocatedPath | undefined {
+export function locateUserPath(typed: ByteString, location: UserLocation): LocatedPath | undefined {
   const { prefix, workTree } = location;
-  if (!NEEDS_NORMALIZING.test(argument)) return { path: prefix + argument, inherited: prefix.length };
-  if (!argument.startsWith("/")) return normalize(prefix, argument);
-  const fromRoot = normalize("", argument);
+  const argument = platform.withSlashes(location.composesUserPaths ? precomposed(typed) : typed);
+  const absolute = platform.anchored(argument, `${workTree}/${prefix}`);
+  if (absolute === undefined) {
+    if (NEEDS_NORMALIZING.test(argument)) return normalize(prefix, argument);
+    return { path: prefix + argument, inherited: prefix.length };
+  }
+  const root = platform.rootOf(absolute);
+  const fromRoot = normalize("", absolute.slice(root.length));
   if (fromRoot === undefined || workTree === undefined) return undefined;
-  const path = partInside(workTree, `/${fromRoot.path}`);
+  const path = partInside(workTree, root + fromRoot.path);
   return path === undefined ? undefined : { path, inherited: 0 };
 }
 

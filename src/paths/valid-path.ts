@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { isDirectory, isSymlink } from "../base/modes.js";
+import { platform } from "../base/platform/current.js";
 
 export interface PathProtection {
   /** `core.protectNTFS`, on by default. */
@@ -40,6 +41,7 @@ function isReservedOnHfs(path: ByteString, symlink: boolean): boolean {
 
 /** Whether git lets the path into an index. Only a sparse directory's path may end with a slash. */
 export function isValidIndexPath(path: ByteString, mode: number, protection: PathProtection): boolean {
+  if (protection.protectNtfs && !platform.allowsPath(path)) return false;
   if (!WORTH_A_LOOK.test(path)) return true;
   const symlink = isSymlink(mode);
   if (ALWAYS_REFUSED.test(isDirectory(mode) && path.endsWith("/") ? path.slice(0, -1) : path)) return false;

@@ -2,9 +2,9 @@ import type { ByteString } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { realPathIfExists, statIfExists } from "../base/files.js";
+import { platform } from "../base/platform/current.js";
 import { environmentSwitch } from "../base/setting-values.js";
-import { absolutePath } from "../paths/absolute.js";
-import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
+import { absolutePath, isAbsolute, parentDirectory, trimmedDirectory } from "../paths/absolute.js";
 import type { Config } from "./config/config.js";
 import { resolveConfig } from "./config/includes.js";
 import { type OuterConfig, readOuterConfig } from "./config/sources.js";
@@ -18,11 +18,13 @@ function notARepository(detail: ByteString): Failure {
 
 /** The directories that the search does not climb into. After an empty entry, links are not resolved. */
 function ceilingsOf(env: Environment): ByteString[] {
-  const entries = env.GIT_CEILING_DIRECTORIES?.split(":") ?? [];
+  const entries = env.GIT_CEILING_DIRECTORIES?.split(platform.listSeparator) ?? [];
   const resolvedUntil = entries.includes("") ? entries.indexOf("") : entries.length;
   return entries.flatMap((entry, rank) => {
-    if (!entry.startsWith("/")) return [];
-    return [withoutClosingSlash((rank < resolvedUntil && realPathIfExists(entry)) || entry) || "/"];
+    if (!isAbsolute(entry)) return [];
+    return [
+      trimmedDirectory((rank < resolvedUntil && realPathIfExists(entry)) || platform.withSlashes(entry)),
+    ];
   });
 }
 
@@ -46,8 +48,8 @@ function searchUpwards(context: Context, outer: OuterConfig): Repository {
   for (let directory = cwd; ; ) {
     const repository = repositoryIn(directory, context, outer);
     if (repository !== undefined) return repository;
-    const above = withoutClosingSlash(directoryAbove(directory)) || "/";
-    if (directory === "/" || ceilingsOf(env).includes(above))
+    const above = parentDirectory(directory);
+    if (above === undefined || ceilingsOf(env).includes(above))
       throw notARepository(" (or any of the parent directories): .git");
     if (
       !environmentSwitch(env, "GIT_DISCOVERY_ACROSS_FILESYSTEM") &&

@@ -1,9 +1,11 @@
 import { accessSync, constants, existsSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { platform } from "../base/platform/current.js";
 import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
-import { absolutePath } from "../paths/absolute.js";
+import { absolutePath, isAbsolute } from "../paths/absolute.js";
 import type { Config } from "./config/config.js";
+import { requireTrustedProgram } from "./program-trust.js";
 import { programOptions } from "./programs.js";
 import type { Repository } from "./repository.js";
 
@@ -32,7 +34,8 @@ function namesFor(config: Config, event: string): ByteString[] {
   return [...names];
 }
 
-function configuredHooks(config: Config, event: string): Hook[] {
+function configuredHooks(repository: Repository, event: string): Hook[] {
+  const { config } = repository;
   const isEnabled = (name: ByteString): boolean => config.boolean(`hook.${name}.enabled`) ?? true;
   return (isEnabled(event) ? namesFor(config, event) : []).filter(isEnabled).map((name) => {
     const command = config.string(`hook.${name}.command`);
@@ -41,16 +44,26 @@ function configuredHooks(config: Config, event: string): Hook[] {
         "INVALID_CONFIG",
         `'hook.${name}.command' must be configured or 'hook.${name}.event' must be removed`,
       );
+    requireTrustedProgram(
+      repository,
+      `'hook.${name}.command'`,
+      (outer) => outer.raw(`hook.${name}.command`) === command && namesFor(outer, event).includes(name),
+    );
     return { command };
   });
 }
 
-function hookFiles({ config, context, commonDir, workTree }: Repository, event: string): Hook[] {
-  const file = absolutePath(
-    workTree ?? context.cwd,
-    `${config.path("core.hookspath") ?? `${commonDir}/hooks`}/${event}`,
-  );
-  if (!existsSync(osPath(file))) return [];
+function hookFiles(repository: Repository, event: string): Hook[] {
+  const { config, context, commonDir, workTree } = repository;
+  const folder = config.path("core.hookspath") ?? `${commonDir}/hooks`;
+  const file = platform.programSuffixes
+    .map((suffix) => absolutePath(workTree ?? context.cwd, `${folder}/${event}${suffix}`))
+    .find((path) => existsSync(osPath(path)));
+  if (file === undefined) return [];
+  // A relative folder lies in the work tree, whoever names it.
+  const isUsersOwn = (outer: Config): boolean =>
+    isAbsolute(folder) && outer.path("core.hookspath") === folder;
+  requireTrustedProgram(repository, `the hook '${file}'`, isUsersOwn);
   if (isExecutable(file)) return [{ file }];
   if (config.boolean("advice.ignoredhook") !== false)
     context.warn(`The '${file}' hook was ignored because it's not set as executable.`, "hint");
@@ -59,7 +72,7 @@ function hookFiles({ config, context, commonDir, workTree }: Repository, event: 
 
 /** In the order to run them. */
 export function findHooks(repository: Repository, event: string): Hook[] {
-  return [...configuredHooks(repository.config, event), ...hookFiles(repository, event)];
+  return [...configuredHooks(repository, event), ...hookFiles(repository, event)];
 }
 
 /** For hooks that only hear of something done: their exit codes change nothing. */

@@ -2,8 +2,9 @@ import type { ByteString } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists, realPathIfExists } from "../base/files.js";
+import { platform } from "../base/platform/current.js";
 import { shellQuote } from "../base/subprocess.js";
-import { absolutePath } from "../paths/absolute.js";
+import { absolutePath, isAbsolute } from "../paths/absolute.js";
 import type { Config } from "./config/config.js";
 
 /* A repository's config and hooks run programs, so one that another user made must not be picked up by accident. */
@@ -11,8 +12,9 @@ import type { Config } from "./config/config.js";
 /** A `.git` folder, or that of a linked worktree or submodule. A clone cannot bring such a path along. */
 const BELONGS_TO_WORK_TREE = /\/\.git(?:$|\/(?:worktrees|modules)\/)/;
 
+/** Where owners cannot be told, program-trust.ts stands guard instead. */
 function isOurs(path: ByteString, env: Environment): boolean {
-  const user = process.geteuid?.();
+  const user = platform.userId();
   const owner = lstatIfExists(path)?.uid;
   return user === undefined || owner === user || (user === 0 && String(owner) === env.SUDO_UID);
 }
@@ -21,22 +23,27 @@ function isOurs(path: ByteString, env: Environment): boolean {
 function covers(listed: ByteString, path: ByteString, { cwd, warn }: Context): boolean {
   if (listed === "*") return true;
   if (listed === ".") return path === cwd;
-  if (!listed.startsWith("/")) {
+  if (!isAbsolute(listed)) {
     warn(`safe.directory '${listed}' not absolute`);
     return false;
   }
-  if (!listed.endsWith("/*")) return realPathIfExists(listed) === path;
+  if (!platform.withSlashes(listed).endsWith("/*")) return realPathIfExists(listed) === path;
   const parent = realPathIfExists(listed.slice(0, -1));
   return parent !== undefined && path.startsWith(absolutePath(parent, ""));
 }
 
-function isListedAsSafe(path: ByteString, config: Config, context: Context): boolean {
+export function isListedAsSafe(path: ByteString, config: Config, context: Context): boolean {
   const values = config.all("safe.directory");
   // An empty value takes back those before it.
   return values.slice(values.lastIndexOf("") + 1).some((value) => {
     const listed = config.expandPath(value);
     return listed !== undefined && covers(listed, path, context);
   });
+}
+
+export function adviceToTrust(top: ByteString): ByteString {
+  const word = /^[\w+,./:=@^-]+$/.test(top) ? top : shellQuote(top);
+  return `To add an exception for this directory, call:\n\n\tgit config --global --add safe.directory ${word}`;
 }
 
 /** `parts` are the repository's other paths. `trustedConfig` must hold nothing of the repository's own. */
@@ -48,8 +55,7 @@ export function requireSafeOwner(
 ): void {
   if ([top, ...parts].every((path) => isOurs(path, context.env))) return;
   if (isListedAsSafe(top, trustedConfig(), context)) return;
-  const word = /^[\w+,./:=@^-]+$/.test(top) ? top : shellQuote(top);
-  const advice = `To add an exception for this directory, call:\n\n\tgit config --global --add safe.directory ${word}`;
+  const advice = adviceToTrust(top);
   throw new Failure("UNSAFE_REPOSITORY", `detected dubious ownership in repository at '${top}'\n${advice}`, {
     path: top,
   });

@@ -3,8 +3,10 @@ import type { Context } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { realPathIfExists, statIfExists } from "../base/files.js";
 import type { HashAlgorithm } from "../base/hash.js";
+import { platform } from "../base/platform/current.js";
 import { absolutePath } from "../paths/absolute.js";
 import { directoryAbove } from "../paths/directories.js";
+import { precomposed } from "../paths/precompose.js";
 import type { Config } from "./config/config.js";
 import { resolveConfig } from "./config/includes.js";
 import type { OuterConfig } from "./config/sources.js";
@@ -24,6 +26,10 @@ export interface Repository extends GitDirectory, WithRefs {
   readonly objectDirectory: ByteString;
   readonly hash: HashAlgorithm;
   readonly config: Config;
+  /** `core.precomposeUnicode`, where it counts: arguments and the names in folders are precomposed. */
+  readonly composesNames: boolean;
+  /** See `UserLocation`. */
+  readonly composesUserPaths?: boolean;
   readonly outerConfig: OuterConfig;
 }
 
@@ -72,16 +78,20 @@ export function openGitDirectory(
   const baseDirectory = isInside && workTree !== undefined ? workTree : cwd;
   const { GIT_INDEX_FILE: index = `${directory.gitDir}/index`, GIT_OBJECT_DIRECTORY: objects } = env;
   const withRefs = { ...directory, refs: new RefStore(directory, format.refs) };
+  const config = resolveConfig(sources, env, withRefs, baseDirectory);
+  const composesNames = platform.decomposesNames && config.boolean("core.precomposeunicode") === true;
+  const prefix = isInside ? here.slice(top.length) : "";
   return {
     ...withRefs,
     context,
     workTree,
-    prefix: isInside ? here.slice(top.length) : "",
+    prefix: composesNames ? precomposed(prefix) : prefix,
     baseDirectory,
     indexPath: index && absolutePath(baseDirectory, index),
     objectDirectory: objects ? absolutePath(baseDirectory, objects) : `${directory.commonDir}/objects`,
     hash: format.hash,
-    config: resolveConfig(sources, env, withRefs, baseDirectory),
+    config,
+    composesNames,
     outerConfig,
   };
 }

@@ -1,5 +1,5 @@
-import { type as systemName } from "node:os";
 import { Failure } from "../base/errors.js";
+import { platform } from "../base/platform/current.js";
 import { newUntrackedCache } from "../index-format/extensions/untracked-cache.js";
 import { NEWEST_VERSION, OLDEST_VERSION } from "../index-format/parse.js";
 import type { IndexState } from "../index-state/index-state.js";
@@ -37,7 +37,7 @@ export function setUntrackedCache(workspace: Workspace, wanted: boolean): void {
     index.untrackedCache = undefined;
     return;
   }
-  const location = `Location ${repository.workTree ?? "(null)"}, system ${systemName()}`;
+  const location = `Location ${repository.workTree ?? "(null)"}, system ${platform.systemName()}`;
   if (index.untrackedCache?.location === location) return;
   const listsEveryFile = repository.config.raw("status.showuntrackedfiles") === "all";
   index.untrackedCache = newUntrackedCache(location, listsEveryFile, repository.hash.size);

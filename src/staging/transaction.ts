@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { platform } from "../base/platform/current.js";
 import { parseBoolean } from "../base/setting-values.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import type { IndexEntry } from "../index-format/entry.js";
@@ -31,7 +32,7 @@ export class Transaction {
     workspace.findEntry = (path, stage) => this.editor.get(path, stage);
     this.protection = {
       protectNtfs: config.boolean("core.protectntfs") ?? true,
-      protectHfs: config.boolean("core.protecthfs") ?? process.platform === "darwin",
+      protectHfs: config.boolean("core.protecthfs") ?? platform.protectsHfs,
     };
   }
 

@@ -50,7 +50,7 @@ export function observeEntry(cached: StatData, flagged: boolean, recentFrom: num
 export function observeFile(
   cachedMode: number,
   cached: StatData,
-  { mode: fileMode, stat: file }: FileStatus,
+  { mode: fileMode, stat: file, changedAt = file.ctimeSeconds }: FileStatus,
   recentFrom: number,
 ): Observation {
   return (
@@ -65,7 +65,7 @@ export function observeFile(
     (cached.mtimeNanoseconds !== file.mtimeNanoseconds ? MTIME_NANOSECONDS : 0) |
     (cached.ctimeNanoseconds !== file.ctimeNanoseconds ? CTIME_NANOSECONDS : 0) |
     (cached.dev !== file.dev ? DEVICE : 0) |
-    (file.ctimeSeconds >= recentFrom ? RECENT_CTIME : 0) |
+    (changedAt >= recentFrom ? RECENT_CTIME : 0) |
     (fileMode << 16)
   );
 }

@@ -22,11 +22,12 @@ export function pathspecFor(
   args: readonly ByteString[],
   whenEmpty: "cwd" | "everything",
 ): Pathspec {
-  const { prefix, workTree, gitDir, context } = workspace.repository;
+  const { prefix, workTree, gitDir, composesUserPaths, context } = workspace.repository;
   return parsePathspec(args, {
     prefix,
     workTree,
     gitDir,
+    composesUserPaths,
     env: context.env,
     whenEmpty,
     attributesOf: (path) => workspace.attributes.of(path),

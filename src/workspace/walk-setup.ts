@@ -27,5 +27,6 @@ export function walkedTreeOf(workspace: Workspace, rules: IgnoreRules): WalkedTr
   const { context, workTree, index, repository } = workspace;
   if (index.sparse) expandSparseIndex(index, workspace.objects);
   const ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
-  return { context, workTree, gitDir: repository.gitDir, ignoreCase, table: index.entries, rules };
+  const { gitDir, composesNames } = repository;
+  return { context, workTree, gitDir, ignoreCase, composesNames, table: index.entries, rules };
 }

@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { type ByteString, beforeNul, fromBuffer, osPath } from "../base/bytes.js";
 import { describeCause, Failure, isSystemFault } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
+import { gitInstallation } from "../base/git-installation.js";
+import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
 import { type AttributeFile, parseAttributeLines } from "./attribute-rules.js";
@@ -9,7 +11,6 @@ import { ruleFileText } from "./rule-file.js";
 
 /** Git ignores a file of this many bytes or more. */
 const FILE_LIMIT = 100 << 20;
-const SYSTEM_FILE = "/etc/gitattributes";
 
 /** The blob that the index holds for a path. */
 export type IndexedContent = (path: ByteString) => Buffer | undefined;
@@ -30,7 +31,9 @@ export class AttributeSources {
 
   systemFile(): AttributeFile | undefined {
     const skip = this.repository.context.env.GIT_ATTR_NOSYSTEM ?? "";
-    return /^(?:|0|no|off|false)$/i.test(skip) ? this.outsideWorkTree(SYSTEM_FILE) : undefined;
+    return /^(?:|0|no|off|false)$/i.test(skip)
+      ? this.outsideWorkTree(gitInstallation(this.repository.context.env).attributesFile)
+      : undefined;
   }
 
   userFile(): AttributeFile | undefined {
@@ -63,7 +66,7 @@ export class AttributeSources {
   }
 
   private linesOnDisk(name: ByteString, stat: typeof statIfExists): ByteString[] | undefined {
-    const path = name.startsWith("/") ? name : `${this.top}/${name}`;
+    const path = absolutePath(this.top, name);
     let content: Buffer;
     try {
       const stats = stat(path);

@@ -1,10 +1,11 @@
-import { type ByteString, fromBuffer, toBuffer } from "../base/bytes.js";
+import { type ByteString, fromBuffer, isAscii, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { describeCause, ioFailure, isSystemFault } from "../base/errors.js";
 import { readDirectory } from "../base/files.js";
 import { loadNative, type Native } from "../base/native.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
+import { precomposed } from "../paths/precompose.js";
 
 /** The last two come from a survey, and spare a search of the table. */
 export type NameKind = "file" | "directory" | "untracked file" | "tracked directory";
@@ -41,12 +42,13 @@ export class DirectorySurvey {
     private readonly context: Context,
     private readonly workTree: ByteString,
     private readonly table: EntryTable,
+    private readonly composesNames: boolean,
   ) {}
 
   /** Everything in the directory, which is "" or has a closing slash. */
   listAll(directory: ByteString): Listing {
     try {
-      return readListing(`${this.workTree}/${directory}`);
+      return this.respelled(directory, readListing(`${this.workTree}/${directory}`));
     } catch (error) {
       if (isSystemFault(error)) throw ioFailure("could not open directory", directory || ".", error);
       this.context.warn(`could not open directory '${directory || "."}': ${describeCause(error)}`);
@@ -56,9 +58,23 @@ export class DirectorySurvey {
 
   /** At least the untracked names in the directory, and the subdirectories that lead to more. */
   listUntracked(directory: ByteString): Listing | Promise<Listing> {
-    const list = (): Listing =>
-      (!this.unread.has(directory) && this.surveyed.get(directory)) || this.listAll(directory);
+    const list = (): Listing => {
+      const surveyed = this.unread.has(directory) ? undefined : this.surveyed.get(directory);
+      return surveyed === undefined ? this.listAll(directory) : this.respelled(directory, surveyed);
+    };
     return this.surveyed.has(directory) ? list() : this.survey(directory).then(list);
+  }
+
+  /** `core.precomposeUnicode`. A name that the index has decomposed stays so, as a survey takes it for tracked. */
+  private respelled(directory: ByteString, listing: Listing): Listing {
+    if (!this.composesNames || [...listing.keys()].every(isAscii)) return listing;
+    const tracked = trackedNames(this.table, directory);
+    return new Map(
+      Array.from(listing, ([name, kind]) => {
+        if (tracked.has(name) || tracked.has(`${name}/`)) return [name, kind];
+        return [precomposed(name), kind === "untracked file" ? "file" : kind];
+      }),
+    );
   }
 
   private async survey(top: ByteString): Promise<void> {

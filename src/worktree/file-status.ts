@@ -1,4 +1,5 @@
 import type { BigIntStats } from "node:fs";
+import { platform } from "../base/platform/current.js";
 import { nanosecondsOf, secondsOf } from "../base/times.js";
 import type { StatData } from "../index-format/entry.js";
 
@@ -12,15 +13,16 @@ function low32(value: bigint): number {
 }
 
 export function statDataOf(stats: BigIntStats): StatData {
+  const { ctimeNs, dev, ino, uid, gid } = platform.identityOf(stats);
   return {
-    ctimeSeconds: secondsOf(stats.ctimeNs),
-    ctimeNanoseconds: nanosecondsOf(stats.ctimeNs),
+    ctimeSeconds: secondsOf(ctimeNs),
+    ctimeNanoseconds: nanosecondsOf(ctimeNs),
     mtimeSeconds: secondsOf(stats.mtimeNs),
     mtimeNanoseconds: nanosecondsOf(stats.mtimeNs),
-    dev: low32(stats.dev),
-    inode: low32(stats.ino),
-    uid: Number(stats.uid),
-    gid: Number(stats.gid),
+    dev: low32(dev),
+    inode: low32(ino),
+    uid: Number(uid),
+    gid: Number(gid),
     size: cachedSizeOf(Number(stats.size)),
   };
 }
@@ -29,8 +31,11 @@ export function statDataOf(stats: BigIntStats): StatData {
 export interface FileStatus {
   readonly mode: number;
   readonly stat: StatData;
+  /** The second of its last change, where the stat data has its creation for a ctime. */
+  readonly changedAt?: number;
 }
 
 export function fileStatusOf(stats: BigIntStats): FileStatus {
-  return { mode: Number(stats.mode), stat: statDataOf(stats) };
+  const changedAt = platform.cachesChangeTime ? undefined : secondsOf(stats.ctimeNs);
+  return { mode: Number(stats.mode), stat: statDataOf(stats), changedAt };
 }

@@ -17,6 +17,7 @@ export interface WalkedTree {
   readonly workTree: ByteString;
   readonly gitDir: ByteString;
   readonly ignoreCase: boolean;
+  readonly composesNames: boolean;
   /** Without sparse directories. */
   readonly table: EntryTable;
   readonly rules: IgnoreRules;
@@ -57,7 +58,7 @@ class Walk {
     this.pathspec = options.pathspec ?? new Pathspec([]);
     this.commonDirectory = this.pathspec.commonDirectory();
     this.selected = new PrefixSet(this.pathspec.literalPrefixes());
-    this.survey = new DirectorySurvey(tree.context, tree.workTree, tree.table);
+    this.survey = new DirectorySurvey(tree.context, tree.workTree, tree.table, tree.composesNames);
     this.tracked = trackedPaths(tree.table, tree.ignoreCase);
   }
 

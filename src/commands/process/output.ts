@@ -1,6 +1,6 @@
 import { write, writeSync } from "node:fs";
 import { type ByteString, toBuffer } from "../../base/bytes.js";
-import { sleep } from "../../base/clock.js";
+import { blockFor, sleep } from "../../base/clock.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
 
 /* Descriptors are written directly: `process.stdout` would take longer to set up than most commands to run. */
@@ -16,7 +16,7 @@ export class ClosedPipe extends Error {}
 /** A descriptor that another program left non-blocking says "try again" when it is full. */
 function throwUnlessFull(cause: unknown, name: ByteString): void {
   const code = systemCode(cause);
-  if (code === "EPIPE") throw new ClosedPipe();
+  if (code === "EPIPE" || code === "EOF") throw new ClosedPipe();
   if (code !== "EAGAIN")
     throw new Failure("IO_ERROR", `write failure on ${name}: ${describeCause(cause)}`, { cause });
 }
@@ -43,7 +43,7 @@ export class Output {
         written += writeSync(this.descriptor, bytes, written, Math.min(bytes.length - written, 1 << 30));
       } catch (error) {
         throwUnlessFull(error, this.name);
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+        blockFor(RETRY_MS);
       }
     }
   }

@@ -1,12 +1,13 @@
-import { fstatSync, statSync } from "node:fs";
+import { fstatSync } from "node:fs";
 import { isatty } from "node:tty";
 import type { Environment } from "../../base/context.js";
+import { platform } from "../../base/platform/current.js";
 
 /** The first two tests spare loading `node:tty`, which takes milliseconds. */
 export function isTerminal(descriptor: number): boolean {
   try {
     const stats = fstatSync(descriptor);
-    return stats.isCharacterDevice() && stats.rdev !== statSync("/dev/null").rdev && isatty(descriptor);
+    return stats.isCharacterDevice() && !platform.isNullDevice(stats.rdev) && isatty(descriptor);
   } catch {
     return false;
   }

@@ -2,6 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
 import { parseBoolean } from "../../base/setting-values.js";
+import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { FilePair } from "../file-pair.js";
 import { Handover } from "../programs/handover.js";
@@ -17,6 +18,7 @@ function commandFor(
   const { config } = repository;
   const driver = attributes.of(path).get("diff");
   const own = typeof driver === "string" ? config.string(`diff.${driver}.command`) : undefined;
+  if (own !== undefined) requireTrustedSetting(repository, `diff.${driver}.command`);
   const command = own ?? context.env.GIT_EXTERNAL_DIFF;
   const [trust, isTrusted] =
     own === undefined

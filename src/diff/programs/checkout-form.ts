@@ -3,6 +3,7 @@ import { bufferContent, contentBytes } from "../../base/content.js";
 import { Failure } from "../../base/errors.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { Config } from "../../repository/config/config.js";
+import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Repository } from "../../repository/repository.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { PathAttributes } from "../../worktree/attributes.js";
@@ -42,6 +43,7 @@ async function smudged(
   const command = config.string(`filter.${filter}.smudge`);
   if (!command && config.string(`filter.${filter}.process`))
     refuse(path, `tsgit needs filter.${filter}.smudge beside filter.${filter}.process`);
+  if (command) requireTrustedSetting(repository, `filter.${filter}.smudge`);
   const job = new Job(context, path, false);
   try {
     const content = command

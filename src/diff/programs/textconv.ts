@@ -1,7 +1,8 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
+import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import { driverSetting } from "../drivers.js";
+import { driverOf, driverSetting } from "../drivers.js";
 import type { FileSide } from "../file-pair.js";
 import { textOf } from "../versions.js";
 import { Handover } from "./handover.js";
@@ -10,6 +11,7 @@ import { Handover } from "./handover.js";
 export async function convertedText(workspace: Workspace, side: FileSide): Promise<ByteString | undefined> {
   const command = side.mode === 0 ? undefined : driverSetting(workspace, side, "textconv");
   if (command === undefined) return undefined;
+  requireTrustedSetting(workspace.repository, `diff.${driverOf(workspace, side)}.textconv`);
   const { path } = side;
   const bytes = await Handover.use(workspace, async (handover) =>
     handover.run(command, [(await handover.fileOf(side)).path], ["inherit", "pipe", "inherit"]),

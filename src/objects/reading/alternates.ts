@@ -1,13 +1,15 @@
 import type { ByteString } from "../../base/bytes.js";
 import { readFileIfExists, realPathIfExists } from "../../base/files.js";
+import { platform } from "../../base/platform/current.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { unquotePath } from "../../paths/quote.js";
 import type { Repository } from "../../repository/repository.js";
 
 const DEEPEST_ALTERNATE = 5;
+const ITEMS = { "\n": /[^\n]+/g, ":": /"(?:[^"\\]|\\.)*"|[^:]+/g, ";": /"(?:[^"\\]|\\.)*"|[^;]+/g };
 
-function pathsIn(list: ByteString, separator: "\n" | ":"): ByteString[] {
-  const items = list.match(separator === ":" ? /"(?:[^"\\]|\\.)*"|[^:]+/g : /[^\n]+/g) ?? [];
+function pathsIn(list: ByteString, separator: "\n" | ":" | ";"): ByteString[] {
+  const items = list.match(ITEMS[separator]) ?? [];
   return items
     .filter((item) => !item.startsWith("#"))
     .map((item) => (item.startsWith('"') && unquotePath(item)?.path) || item);
@@ -28,7 +30,7 @@ export function objectDirectories({ objectDirectory, baseDirectory, context }: R
       add(listedBy(directory), directory, depth + 1);
     }
   };
-  add(pathsIn(context.env.GIT_ALTERNATE_OBJECT_DIRECTORIES ?? "", ":"), baseDirectory, 0);
+  add(pathsIn(context.env.GIT_ALTERNATE_OBJECT_DIRECTORIES ?? "", platform.listSeparator), baseDirectory, 0);
   add(listedBy(objectDirectory), objectDirectory, 0);
   return [...found];
 }

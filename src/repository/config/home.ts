@@ -1,6 +1,17 @@
 import { readFileSync } from "node:fs";
 import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
+import { gitInstallation } from "../../base/git-installation.js";
+import { isAbsolute } from "../../paths/absolute.js";
+
+const PREFIX = "%(prefix)/";
+
+/** An absolute path stays itself, which is how git's advice spells a network share. */
+function underPrefix(path: ByteString, env: Environment): ByteString | undefined {
+  if (isAbsolute(path)) return path;
+  const { prefix } = gitInstallation(env);
+  return prefix && `${prefix}/${path}`;
+}
 
 function homeOf(user: ByteString): ByteString | undefined {
   try {
@@ -11,8 +22,9 @@ function homeOf(user: ByteString): ByteString | undefined {
   }
 }
 
-/** Expands `~/` and `~user/`. Undefined if that home folder is not known. */
+/** Expands `~/`, `~user/` and `%(prefix)/`. Undefined if that folder is not known. */
 export function expandHome(path: ByteString, env: Environment): ByteString | undefined {
+  if (path.startsWith(PREFIX)) return underPrefix(path.slice(PREFIX.length), env);
   const [, user, rest] = /^~([^/]*)(.*)$/s.exec(path) ?? [];
   if (user === undefined) return path;
   const home = user === "" ? env.HOME : homeOf(user);

@@ -2,7 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
 import { Failure } from "../../base/errors.js";
 import { realPathIfExists, statIfExists } from "../../base/files.js";
-import { absolutePath } from "../../paths/absolute.js";
+import { absolutePath, isAbsolute } from "../../paths/absolute.js";
 import { directoryAbove } from "../../paths/directories.js";
 import { wildmatch } from "../../paths/wildmatch.js";
 import type { GitDirectory } from "../git-directory.js";
@@ -48,7 +48,7 @@ class IncludeResolver {
     const folder = directoryAbove(from.path ?? "");
     const named = new Config([entry], this.env, folder).path(entry.key);
     if (named === undefined) return;
-    if (from.path === undefined && !named.startsWith("/")) {
+    if (from.path === undefined && !isAbsolute(named)) {
       throw new Failure("INVALID_CONFIG", "relative config includes must come from files");
     }
     const path = absolutePath(folder, named);
@@ -83,12 +83,12 @@ class IncludeResolver {
     const { directory, env } = this;
     if (directory === undefined) return false;
     let pattern =
-      expandHome(written, { HOME: env.HOME && (realPathIfExists(env.HOME) ?? env.HOME) }) ?? written;
+      expandHome(written, { ...env, HOME: env.HOME && (realPathIfExists(env.HOME) ?? env.HOME) }) ?? written;
     if (pattern.startsWith("./")) {
       if (source.path === undefined) return false;
       const folder = directoryAbove(realPathIfExists(source.path) ?? source.path);
       pattern = folder.replace(/[*?[\\]/g, "\\$&") + pattern.slice(2);
-    } else if (!pattern.startsWith("/")) pattern = `**/${pattern}`;
+    } else if (!isAbsolute(pattern)) pattern = `**/${pattern}`;
     // A shell that came here through a symbolic link has that spelling in PWD.
     const asEntered =
       env.PWD && realPathIfExists(`${env.PWD}/.git`) === directory.gitDir ? [`${env.PWD}/.git`] : [];

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { type ByteString, osPath } from "../../base/bytes.js";
-import type { Context } from "../../base/context.js";
+import type { Context, Environment } from "../../base/context.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
 import { statIfExists } from "../../base/files.js";
+import { gitInstallation } from "../../base/git-installation.js";
 import { misreadingOf } from "../../base/misread-text.js";
 import { environmentSwitch } from "../../base/setting-values.js";
 import { absolutePath } from "../../paths/absolute.js";
@@ -47,15 +48,17 @@ export interface OuterConfig {
   readonly overrides: ConfigSource;
 }
 
+function systemFiles(env: Environment): readonly ByteString[] {
+  if (environmentSwitch(env, "GIT_CONFIG_NOSYSTEM")) return [];
+  return env.GIT_CONFIG_SYSTEM === undefined ? gitInstallation(env).configFiles : [env.GIT_CONFIG_SYSTEM];
+}
+
 export function readOuterConfig({ cwd, env }: Context): OuterConfig {
-  const system = environmentSwitch(env, "GIT_CONFIG_NOSYSTEM")
-    ? undefined
-    : (env.GIT_CONFIG_SYSTEM ?? "/etc/gitconfig");
   const user =
     env.GIT_CONFIG_GLOBAL === undefined
       ? [userConfigPath(env, "config"), env.HOME === undefined ? undefined : `${env.HOME}/.gitconfig`]
       : [env.GIT_CONFIG_GLOBAL];
-  const defaults = [system, ...user].flatMap((path) =>
+  const defaults = [...systemFiles(env), ...user].flatMap((path) =>
     path ? [readConfigFile(absolutePath(cwd, path), true)] : [],
   );
   return { defaults, overrides: { entries: overridingEntries(env) } };

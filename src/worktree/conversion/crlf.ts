@@ -1,5 +1,6 @@
 import { type ByteString, lowerAscii } from "../../base/bytes.js";
 import { type Content, fileChanged } from "../../base/content.js";
+import { platform } from "../../base/platform/current.js";
 import type { Config } from "../../repository/config/config.js";
 import type { IndexedContent, PathAttributes } from "../attributes.js";
 import { CR, eolAttribute, LF, LineCensus, type LineEnding, textAttribute } from "../line-endings.js";
@@ -16,7 +17,8 @@ export function readCrlfSettings(config: Config): CrlfSettings {
   const word = (key: string): ByteString => lowerAscii(config.raw(key) ?? "");
   const autocrlf = word("core.autocrlf") === "input" ? "input" : (config.boolean("core.autocrlf") ?? false);
   const safecrlf = word("core.safecrlf") === "warn" ? "warn" : (config.boolean("core.safecrlf") ?? "warn");
-  const prefersCrlf = autocrlf === true || (autocrlf === false && word("core.eol") === "crlf");
+  const eol = ["lf", "crlf"].includes(word("core.eol")) ? word("core.eol") : platform.lineEnding;
+  const prefersCrlf = autocrlf === true || (autocrlf === false && eol === "crlf");
   return { autocrlf, safecrlf, defaultEol: prefersCrlf ? "crlf" : "lf" };
 }
 

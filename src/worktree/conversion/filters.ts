@@ -1,5 +1,6 @@
 import { type ByteString, toText } from "../../base/bytes.js";
 import type { Content } from "../../base/content.js";
+import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Repository } from "../../repository/repository.js";
 import type { AttributeValue } from "../attribute-rules.js";
 import { runCleanCommand } from "./clean-command.js";
@@ -43,10 +44,15 @@ export class Filters {
     const processCommand = repository.config.string(`filter.${name}.process`);
     const command = processCommand ?? repository.config.string(`filter.${name}.clean`);
     if (!command) return undefined;
-    if (processCommand === undefined)
-      return (content, job) => runCleanCommand(command, repository, content, job);
-    const shared = this.processes.get(command) ?? new FilterProcess(command, repository);
-    this.processes.set(command, shared);
-    return (content, job) => shared.clean(content, job);
+    return (content, job) => {
+      requireTrustedSetting(
+        repository,
+        `filter.${name}.${processCommand === undefined ? "clean" : "process"}`,
+      );
+      if (processCommand === undefined) return runCleanCommand(command, repository, content, job);
+      const shared = this.processes.get(command) ?? new FilterProcess(command, repository);
+      this.processes.set(command, shared);
+      return shared.clean(content, job);
+    };
   }
 }

@@ -4,6 +4,7 @@ import type { Context } from "../../base/context.js";
 import { ioFailure } from "../../base/errors.js";
 import { writeFully } from "../../base/files.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
+import { absolutePath } from "../../paths/absolute.js";
 
 /**
  * Collects output whose size is not known ahead: in memory while it is small, then in a file.
@@ -58,6 +59,5 @@ export class Spool {
 }
 
 function temporaryFolder({ env, cwd }: Context): ByteString {
-  const folder = env.TMPDIR || "/tmp";
-  return folder.startsWith("/") ? folder : `${cwd}/${folder}`;
+  return absolutePath(cwd, env.TMPDIR || "/tmp");
 }
