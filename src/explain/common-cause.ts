@@ -73,7 +73,7 @@ const PATTERNS: readonly Pattern[] = [
 
 /** One sentence on what most of the files have in common, if anything. */
 export function commonCause(files: readonly ExplanationFacts[], examined: number): string | undefined {
-  const unclean = files.filter(({ reason }) => reason !== "clean" && reason !== "flagged");
+  const unclean = files.filter(({ reason }) => !["clean", "flagged", "ignored"].includes(reason));
   for (const { reason, fits, cause } of PATTERNS) {
     const fitting = unclean.filter((file) => file.reason === reason && fits(file));
     if (fitting.length < Math.min(2, Math.max(examined, 1)) || fitting.length < unclean.length * COMMON_SHARE)

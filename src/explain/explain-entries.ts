@@ -3,6 +3,7 @@ import { Failure } from "../base/errors.js";
 import { isGitlink } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
+import { withoutClosingSlash } from "../paths/directories.js";
 import { PathspecTally } from "../paths/pathspec-tally.js";
 import { resolveUserPath } from "../paths/user-path.js";
 import { isValidIndexPath } from "../paths/valid-path.js";
@@ -11,7 +12,9 @@ import type { Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { Submodules } from "../status/submodules.js";
 import { matchesEntry, pathspecFor, selectPositions } from "../workspace/selection.js";
+import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
+import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import { type Explanation, explainEntry, explainUntracked } from "./explanation.js";
 
 export interface Explanations {
@@ -44,12 +47,15 @@ async function findingsByPosition(
   return findings;
 }
 
-function explainUnmatched(workspace: Workspace, argument: ByteString): Explanation {
-  const path = resolveUserPath(argument, workspace.repository);
+function explainUnmatched(workspace: Workspace, argument: ByteString, rules: IgnoreRules): Explanation {
+  const named = resolveUserPath(argument, workspace.repository);
+  const path = withoutClosingSlash(named);
   const { directories } = workspace;
   const isPlain = isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false });
-  if (isPlain && !directories.obstacleTo(path) && directories.exists(path))
-    return explainUntracked(workspace, path);
+  if (isPlain && !directories.obstacleTo(named) && directories.exists(path)) {
+    const isDirectory = directories.obstacleTo(`${path}/`) === undefined;
+    return explainUntracked(workspace, path, rules.ruleFor(path, isDirectory));
+  }
   throw new Failure("INVALID_ARGUMENT", `pathspec '${argument}' did not match any file(s) known to git`);
 }
 
@@ -79,7 +85,11 @@ export async function explainEntries(
       tally.matches(entries.path(position), isGitlink(entries.mode(position)));
     if (position % 1024 === 0 && context.pacer.due()) await context.pacer.pause();
   }
-  const untracked = tally.unmatched().map((argument) => explainUnmatched(workspace, argument));
+  let rules: IgnoreRules | undefined;
+  const untracked = tally.unmatched().map((argument) => {
+    rules ??= ignoreRulesOf(workspace);
+    return explainUnmatched(workspace, argument, rules);
+  });
 
   const findings = await findingsByPosition(workspace, positions);
   const submodules = new Submodules(workspace);

@@ -1,4 +1,5 @@
 import { type ByteString, toText } from "../base/bytes.js";
+import { lstatIfExists } from "../base/files.js";
 import { isGitlink, isRegular, typeOf } from "../base/modes.js";
 import {
   ASSUME_UNCHANGED,
@@ -27,8 +28,9 @@ import { workTreeMode } from "../stat/work-tree-mode.js";
 import type { Submodules } from "../status/submodules.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
+import type { IgnoreRule } from "../worktree/ignore-list.js";
 import { fixFor } from "./fixes.js";
-import type { ExplanationFacts, Reason, StatDifference } from "./types.js";
+import type { ExplanationFacts, Reason, StatDifference, StatField } from "./types.js";
 
 export interface Explanation extends ExplanationFacts {
   readonly path: ByteString;
@@ -50,6 +52,18 @@ function noFacts(): Omit<ExplanationFacts, "reason"> {
   return { differences: [], racy: false, smudged: false, flags: [], content: "unread", conversions: [] };
 }
 
+/** Stat data keeps 32 bits, in which 1969 and 2106 look alike, so the file is asked again. */
+function timeBefore1970(
+  { workTree }: Workspace,
+  path: ByteString,
+  field: StatField,
+  lowBits: number,
+): Pick<StatDifference, "actualTime"> {
+  if ((field !== "mtime" && field !== "ctime") || lowBits < 2 ** 31) return {};
+  const milliseconds = lstatIfExists(`${workTree}/${path}`)?.[`${field}Ms`] ?? 0;
+  return milliseconds < 0 ? { actualTime: Math.floor(milliseconds / 1000) } : {};
+}
+
 function differencesOf(
   workspace: Workspace,
   entry: IndexEntry,
@@ -66,7 +80,12 @@ function differencesOf(
     ...(differences & (TYPE | EXECUTABLE)
       ? [{ field: "mode" as const, cached: entry.mode, actual: mode }]
       : []),
-    ...fields.map(([, field, name]) => ({ field, cached: entry.stat[name], actual: actual[name] })),
+    ...fields.map(([, field, name]) => ({
+      field,
+      cached: entry.stat[name],
+      actual: actual[name],
+      ...timeBefore1970(workspace, entry.path, field, actual[name]),
+    })),
   ];
 }
 
@@ -144,7 +163,16 @@ export async function explainEntry(
   return { path: entry.path, ...(status && { status }), ...facts, ...(fix && { fix }) };
 }
 
-export function explainUntracked(workspace: Workspace, path: ByteString): Explanation {
+/** `rule` is the ignore rule that decides about the path. */
+export function explainUntracked(
+  workspace: Workspace,
+  path: ByteString,
+  rule: IgnoreRule | undefined,
+): Explanation {
+  if (rule?.ignores) {
+    const ignoredBy = { source: toText(rule.source), line: rule.line, pattern: toText(rule.pattern) };
+    return { path, reason: "ignored", ...noFacts(), ignoredBy };
+  }
   const facts = { reason: "untracked" as const, ...noFacts() };
   return { path, ...facts, fix: fixFor(path, facts, workspace.repository.prefix) };
 }

@@ -25,6 +25,7 @@ export function fixFor(path: ByteString, facts: ExplanationFacts, prefix: ByteSt
   switch (facts.reason) {
     case "clean":
     case "flagged":
+    case "ignored":
     case "unreadable":
       return undefined;
     case "racy":

@@ -22,7 +22,9 @@ export type Reason =
   /** A flag keeps the file from being checked, and hides a change. */
   | "hidden"
   /** It was asked about by name, but the index does not have it. */
-  | "untracked";
+  | "untracked"
+  /** It is untracked, and an ignore rule covers it. */
+  | "ignored";
 
 export type StatField =
   "mode" | "mtime" | "ctime" | "mtime-ns" | "ctime-ns" | "dev" | "uid" | "gid" | "inode" | "size";
@@ -32,6 +34,17 @@ export interface StatDifference {
   field: StatField;
   cached: number;
   actual: number;
+  /** The file's time as a negative number. Present only if it lies before 1970, where `actual` has wrapped. */
+  actualTime?: number;
+}
+
+/** A line of an ignore file. */
+export interface IgnoringRule {
+  /** The file: from the top of the work tree, or absolute if it lies outside. */
+  source: string;
+  /** Counted from 1. */
+  line: number;
+  pattern: string;
 }
 
 export type EntryFlag = "assume-unchanged" | "skip-worktree" | "intent-to-add";
@@ -48,6 +61,8 @@ export interface ExplanationFacts {
   content: "same" | "different" | "unread";
   /** What the content passed through before it was compared, in order. For people to read. */
   conversions: string[];
+  /** For the reason "ignored". The rule may match a directory above the path. */
+  ignoredBy?: IgnoringRule;
   /** A shell command that settles the matter. Absent if there is nothing to settle. */
   fix?: string;
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { open } from "../support/library.js";
 import { racyRepository } from "../support/racy.js";
 import { createRepository, PAST, TSGIT } from "../support/sandbox.js";
 import { addConflict } from "./ls-files/fixtures.js";
@@ -20,6 +21,44 @@ function eventfulRepository() {
 }
 
 describe("explain", () => {
+  it("names the rule that ignores a path, and does not suggest staging it", async () => {
+    const repo = createRepository({ "kept.env": "", ".gitignore": "# secrets\n*.env\n!open.env\nbuild/\n" });
+    repo.git("add", "-f", "kept.env");
+    repo.writeAll({ "d/a.env": "", "open.env": "", "build/out": "" });
+    const files = explained(repo, "d/a.env", "open.env", "kept.env", "build/", "build/out");
+    const byFolder = ["ignored", { source: ".gitignore", line: 4, pattern: "build/" }, undefined];
+    expect(
+      Object.values(files).map(({ path, reason, ignoredBy, fix }) => [path, reason, ignoredBy, fix]),
+    ).toEqual([
+      ["kept.env", "clean", undefined, undefined],
+      ["d/a.env", "ignored", { source: ".gitignore", line: 2, pattern: "*.env" }, undefined],
+      ["open.env", "untracked", undefined, "tsgit update-index --add open.env"],
+      ["build", ...byFolder],
+      ["build/out", ...byFolder],
+    ]);
+    expect(repo.tsgit(["explain", "a.env"], { cwd: "d" }).stdout).toMatch(
+      /^a.env: ignored - .*\n {2}rule +\.\.\/.gitignore:2: \*\.env\n$/,
+    );
+    const fromLibrary = await (await open(repo)).explain({ pathspecs: ["d/a.env"] });
+    expect(fromLibrary.files).toMatchObject([files["d/a.env"]]);
+  });
+
+  it("tells times before 1970 from those after 2038", () => {
+    const repo = createRepository({ early: "1", late: "1" });
+    repo.touch("early", new Date("1969-12-31T23:00Z"));
+    repo.touch("late", new Date("2100-01-01T00:00Z"));
+    expect(repo.tsgit(["explain"]).stdout).toMatch(/1969-12-31 23:00:00Z.*2100-01-01 00:00:00Z/s);
+    expect(explained(repo).early.differences[0]).toEqual({
+      field: "mtime",
+      cached: PAST,
+      actual: 2 ** 32 - 3600,
+      actualTime: -3600,
+    });
+    repo.git("update-index", "--refresh");
+    repo.touch("early", PAST);
+    expect(repo.tsgit(["explain", "early"]).stdout).toMatch(/mtime +1969-12-31 23:00:00Z +2020-/);
+  });
+
   it("gives each file its reason, and the status that diff-files shows", () => {
     const repo = eventfulRepository();
     const files = Object.values(explained(repo));

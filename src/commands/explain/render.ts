@@ -1,10 +1,10 @@
 import type { ChalkInstance } from "chalk";
-import { type ByteString, isUtf8, toText } from "../../base/bytes.js";
+import { type ByteString, fromText, isUtf8, toText } from "../../base/bytes.js";
 import { formatMode } from "../../base/modes.js";
 import { commonCause } from "../../explain/common-cause.js";
 import type { Explanations } from "../../explain/explain-entries.js";
 import type { Explanation } from "../../explain/explanation.js";
-import type { Reason, StatDifference } from "../../explain/types.js";
+import type { IgnoringRule, Reason, StatDifference } from "../../explain/types.js";
 import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
 
@@ -32,6 +32,7 @@ const REASONS: Readonly<Record<Reason, readonly [Tone, string, string]>> = {
   flagged: ["green", "flagged", "it is not checked, and has not changed"],
   hidden: ["red", "hidden change", "it has changed, but a flag keeps it from being checked"],
   untracked: ["yellow", "untracked", "the index does not have it"],
+  ignored: ["green", "ignored", "the index does not have it, and a rule keeps it out"],
 };
 
 function wrap(text: string, width: number): string[] {
@@ -43,10 +44,22 @@ function wrap(text: string, width: number): string[] {
   return lines;
 }
 
-function formatField(field: StatDifference["field"], value: number): string {
-  if (field === "mode") return formatMode(value);
-  if (field !== "mtime" && field !== "ctime") return String(value);
-  return value === 0 ? "none" : new Date(value * 1000).toISOString().replace("T", " ").replace(".000", "");
+function shownPath(path: ByteString): string {
+  return toText(quotePath(path, !isUtf8(path) || /\p{Cc}/u.test(toText(path))));
+}
+
+function formatTime(seconds: number): string {
+  return new Date(seconds * 1000).toISOString().replace("T", " ").replace(".000", "");
+}
+
+/** The cached value and the actual one. */
+function formatDifference({ field, cached, actual, actualTime = actual }: StatDifference): string[] {
+  if (field === "mode") return [cached, actual].map(formatMode);
+  if (field !== "mtime" && field !== "ctime") return [cached, actual].map(String);
+  // The index's 32 bits fit a time before 1970 and one after 2038. The one nearer to the file's is likelier.
+  const signed = cached | 0;
+  const cachedTime = Math.abs(signed - actualTime) < Math.abs(cached - actualTime) ? signed : cached;
+  return [cached === 0 ? "none" : formatTime(cachedTime), formatTime(actualTime)];
 }
 
 function describeContent({ content, conversions, reason }: Explanation): string | undefined {
@@ -88,8 +101,7 @@ export class Renderer {
   private block(file: Explanation): string {
     const { chalk } = this;
     const [tone, name, meaning] = REASONS[file.reason];
-    const relative = relativeToPrefix(file.path, this.prefix);
-    const path = toText(quotePath(relative, !isUtf8(relative) || /\p{Cc}/u.test(toText(relative))));
+    const path = shownPath(relativeToPrefix(file.path, this.prefix));
     const fitsOneLine = `${path}: ${name} - ${meaning}`.length <= WIDTH;
     const lines = [`${chalk.bold(path)}:${fitsOneLine ? " " : "\n  "}${chalk[tone](name)} - ${meaning}`];
     const row = (label: string, text: string): number =>
@@ -99,12 +111,11 @@ export class Renderer {
     };
     paragraph("flags", file.flags.join(", "));
     if (file.differences.length > 0) row("", chalk.dim(`${"cached".padEnd(CACHED_WIDTH)}actual`));
-    for (const { field, cached, actual } of file.differences) {
-      row(
-        field,
-        `${formatField(field, cached).padEnd(CACHED_WIDTH)}${chalk.yellow(formatField(field, actual))}`,
-      );
+    for (const difference of file.differences) {
+      const [cached, actual] = formatDifference(difference);
+      row(difference.field, `${cached.padEnd(CACHED_WIDTH)}${chalk.yellow(actual)}`);
     }
+    if (file.ignoredBy !== undefined) row("rule", this.describeRule(file.ignoredBy));
     if (file.racy)
       paragraph(
         "racy",
@@ -120,12 +131,18 @@ export class Renderer {
     return lines.join("\n");
   }
 
+  private describeRule({ source, line, pattern }: IgnoringRule): string {
+    const path = fromText(source);
+    const shownPattern = /\p{Cc}/u.test(pattern) ? shownPath(fromText(pattern)) : pattern;
+    return `${shownPath(path.startsWith("/") ? path : relativeToPrefix(path, this.prefix))}:${line}: ${shownPattern}`;
+  }
+
   private summary(
     files: readonly Explanation[],
     examined: number,
     counts: ReadonlyMap<Reason, number>,
   ): string {
-    const unclean = [...counts].filter(([reason]) => reason !== "clean" && reason !== "untracked");
+    const unclean = [...counts].filter(([reason]) => !["clean", "untracked", "ignored"].includes(reason));
     const total = unclean.reduce((sum, [, count]) => sum + count, 0);
     const tracked = `${examined} tracked ${examined === 1 ? "file" : "files"}`;
     if (total === 0) return `${tracked}, all plainly clean.`;
