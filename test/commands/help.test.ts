@@ -50,6 +50,12 @@ it.each(["update-index", "ls-files"])("%s has every option that git lists", (nam
   );
 });
 
+it("an unknown command lists the ones that exist", () => {
+  const { status, stderr } = createRepository().tsgit(["commit"]);
+  expect(status).toBe(129);
+  expect(stderr).toContain(`The commands are: ${COMMANDS.map(({ name }) => name).join(", ")}\n`);
+});
+
 it("a near miss gets a suggestion", () => {
   const repo = createRepository();
   expect(repo.tsgit(["diff-file"])).toMatchObject({
