@@ -84,6 +84,18 @@ const OPTIONS: readonly Option<Surroundings>[] = [
     apply: sets("GIT_ICASE_PATHSPECS", "1"),
   },
   {
+    long: "attr-source",
+    value: "<tree-ish>",
+    help: "read .gitattributes files from this tree",
+    apply: sets("GIT_ATTR_SOURCE"),
+  },
+  { long: "no-advice", help: "print no hints", apply: sets("GIT_ADVICE", "0") },
+  {
+    long: "no-lazy-fetch",
+    help: "tell hooks to fetch no missing objects; tsgit never does",
+    apply: sets("GIT_NO_LAZY_FETCH", "1"),
+  },
+  {
     long: "no-replace-objects",
     help: "do not follow replacement refs",
     apply: sets("GIT_NO_REPLACE_OBJECTS", "1"),

@@ -4,7 +4,9 @@ import type { LocatedPath } from "./user-path.js";
 import { literalLength, Wildcard } from "./wildmatch.js";
 
 /** A path's attributes: `true` for set, `false` for unset, absent for unspecified. */
-export type AttributeLookup = (path: ByteString) => ReadonlyMap<ByteString, boolean | ByteString>;
+export type AttributeLookup = (
+  path: ByteString,
+) => Pick<ReadonlyMap<ByteString, boolean | ByteString>, "get">;
 
 /** How a pathspec bears on a path. Where several do, the highest counts. */
 export const NO_MATCH = 0;
@@ -64,9 +66,10 @@ export class PathspecItem {
   /** Like `match`, but may also answer `ON_THE_WAY`. `directory` has its closing slash. */
   matchOrLeadTo(directory: ByteString): Match {
     const match = this.matchName(directory, false);
-    if (match !== NO_MATCH && this.meetsConditions(directory)) return match;
-    // The directory's own attributes say nothing about those of the files in it.
-    return match !== NO_MATCH || this.leadsInto(directory) ? ON_THE_WAY : NO_MATCH;
+    if (match === NO_MATCH && !this.leadsInto(directory)) return NO_MATCH;
+    // A quirk of git: it does not enter an untracked directory that fails `attr:`, though files in it may pass.
+    if (!this.meetsConditions(directory)) return NO_MATCH;
+    return match === NO_MATCH ? ON_THE_WAY : match;
   }
 
   private leadsInto(directory: ByteString): boolean {

@@ -3,6 +3,7 @@ import { isDirectory, isGitlink } from "../base/modes.js";
 import type { Pacer } from "../base/pacer.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { type Pathspec, parsePathspec } from "../paths/pathspec.js";
+import { objectModeAttribute } from "./object-mode.js";
 import type { Workspace } from "./workspace.js";
 
 /** The entries to work on: 1 at each one's position. Where one is optional, undefined means every entry. */
@@ -30,7 +31,12 @@ export function pathspecFor(
     composesUserPaths,
     env: context.env,
     whenEmpty,
-    attributesOf: (path) => workspace.attributes.of(path),
+    attributesOf: (path) => ({
+      get: (name) =>
+        name === "builtin_objectmode"
+          ? objectModeAttribute(workspace, path)
+          : workspace.attributes.of(path).get(name),
+    }),
   });
 }
 

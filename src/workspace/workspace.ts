@@ -91,8 +91,10 @@ export class Workspace {
       const cone = checkoutCone(this.repository);
       const isLeftOut = (path: ByteString): boolean =>
         cone !== undefined && path.includes("/") && !cone(directoryAbove(path));
-      this.parts.attributes = new Attributes(this.repository, (path) =>
-        isLeftOut(path) ? undefined : this.indexedContent(path),
+      this.parts.attributes = new Attributes(
+        this.repository,
+        (path) => (isLeftOut(path) ? undefined : this.indexedContent(path)),
+        () => this.objects,
       );
     }
     return this.parts.attributes;

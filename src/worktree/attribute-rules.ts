@@ -40,8 +40,9 @@ export interface AttributeFileOptions {
   readonly warn: Context["warn"];
 }
 
+/** Names that start with "builtin_" are git's own. */
 export function isAttributeName(name: ByteString): boolean {
-  return /^[\w.][-\w.]*$/.test(name);
+  return /^[\w.][-\w.]*$/.test(name) && !name.startsWith("builtin_");
 }
 
 /** A line with a fault is left out whole, with a warning. */

@@ -7,6 +7,7 @@ import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
 import { type AttributeFile, parseAttributeLines } from "./attribute-rules.js";
+import type { AttributeTree } from "./attribute-tree.js";
 import { ruleFileText } from "./rule-file.js";
 
 /** Git ignores a file of this many bytes or more. */
@@ -24,6 +25,7 @@ export class AttributeSources {
   constructor(
     private readonly repository: Repository,
     private readonly indexed: IndexedContent,
+    private readonly tree: AttributeTree | undefined,
   ) {
     this.ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
     this.top = repository.workTree ?? repository.context.cwd;
@@ -47,9 +49,16 @@ export class AttributeSources {
 
   /** `directory` is "" for the top, else it has a closing slash. */
   directoryFile(directory: ByteString): AttributeFile | undefined {
-    if (this.repository.workTree === undefined) return undefined;
     const name = `${directory}.gitattributes`;
-    return this.parse(this.linesOnDisk(name, lstatIfExists) ?? this.linesInIndex(name), name, directory);
+    return this.parse(this.linesOfTrackable(name), name, directory);
+  }
+
+  private linesOfTrackable(name: ByteString): ByteString[] | undefined {
+    if (this.tree !== undefined) return this.linesInBlob(name, this.tree.content(name), "the tree");
+    // Inside `.git` there is no work tree, but the repository is not bare, and git still reads the files.
+    const { workTree, config } = this.repository;
+    if (workTree === undefined && config.boolean("core.bare") !== false) return undefined;
+    return this.linesOnDisk(name, lstatIfExists) ?? this.linesInBlob(name, this.indexed(name), "the index");
   }
 
   private outsideWorkTree(name: ByteString | undefined): AttributeFile | undefined {
@@ -83,13 +92,16 @@ export class AttributeSources {
   }
 
   /** Git is less forgiving with a blob than with a file: it keeps a byte-order mark and stops at a NUL. */
-  private linesInIndex(name: ByteString): ByteString[] | undefined {
-    const content = this.indexed(name);
+  private linesInBlob(
+    name: ByteString,
+    content: Buffer | undefined,
+    place: string,
+  ): ByteString[] | undefined {
     if (content === undefined) return undefined;
     if (content.length >= FILE_LIMIT) return this.skip(`ignoring overly large gitattributes blob '${name}'`);
     const { warn } = this.repository.context;
     if (ruleFileText(content, name, warn).length < content.length) {
-      warn(`'${name}' in the index starts with a byte-order mark, so its first line does not apply`);
+      warn(`'${name}' in ${place} starts with a byte-order mark, so its first line does not apply`);
     }
     return beforeNul(fromBuffer(content)).split("\n");
   }

@@ -1,8 +1,10 @@
 import type { ByteString } from "../base/bytes.js";
+import type { ObjectStore } from "../objects/object-store.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { Repository } from "../repository/repository.js";
 import type { Assignment, AttributeFile, AttributeRule, AttributeValue, Macros } from "./attribute-rules.js";
 import { AttributeSources, type IndexedContent } from "./attribute-sources.js";
+import { AttributeTree } from "./attribute-tree.js";
 
 export type { IndexedContent };
 
@@ -37,6 +39,7 @@ export class Attributes {
   constructor(
     private readonly repository: Repository,
     private readonly indexed: IndexedContent,
+    private readonly objects: () => ObjectStore,
   ) {}
 
   /** `path` starts at the top of the work tree. A closing slash marks a directory. */
@@ -77,7 +80,9 @@ export class Attributes {
   }
 
   private get top(): Top {
-    this.loadedTop ??= loadTop(new AttributeSources(this.repository, this.indexed));
+    this.loadedTop ??= loadTop(
+      new AttributeSources(this.repository, this.indexed, AttributeTree.of(this.repository, this.objects)),
+    );
     return this.loadedTop;
   }
 

@@ -3,6 +3,7 @@ import { fromBuffer } from "../../src/base/bytes.js";
 import { Failure } from "../../src/base/errors.js";
 import { digest, SHA1 } from "../../src/base/hash.js";
 import { Pacer } from "../../src/base/pacer.js";
+import { ObjectStore } from "../../src/objects/object-store.js";
 import { findRepository } from "../../src/repository/discovery.js";
 import { Attributes } from "../../src/worktree/attributes.js";
 import { Job } from "../../src/worktree/conversion/job.js";
@@ -29,7 +30,7 @@ export function openConversion(sandbox, { env, signal } = {}) {
   const tracked = new Set(sandbox.git("ls-files", "-z").split("\0"));
   const indexed = (path) =>
     tracked.has(path) ? bytes(sandbox.git("cat-file", "blob", `:${path}`)) : undefined;
-  const attributes = new Attributes(repository, indexed);
+  const attributes = new Attributes(repository, indexed, () => new ObjectStore(repository));
   const converter = new Converter(repository, attributes, indexed);
   onTestFinished(() => converter.close());
 
