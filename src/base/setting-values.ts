@@ -34,3 +34,8 @@ export function environmentSwitch(env: Environment, name: string): boolean | und
   const value = env[name];
   return value === undefined ? undefined : requireBoolean(value, name);
 }
+
+/** False under `--no-advice`. */
+export function wantsAdvice({ GIT_ADVICE }: Environment): boolean {
+  return GIT_ADVICE === undefined || parseBoolean(GIT_ADVICE) !== false;
+}

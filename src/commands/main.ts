@@ -2,12 +2,12 @@
 
 import { version } from "../../package.json";
 import { type ByteString, fromText, toBuffer } from "../base/bytes.js";
-import type { Context } from "../base/context.js";
+import type { Context, Environment } from "../base/context.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { loadNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
 import { rawArguments, rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js";
-import { parseBoolean } from "../base/setting-values.js";
+import { parseBoolean, wantsAdvice } from "../base/setting-values.js";
 import { precomposed } from "../paths/precompose.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../workspace/workspace.js";
@@ -83,10 +83,11 @@ async function reportUsageError(failure: Failure, description: CommandDescriptio
   return USAGE;
 }
 
-function reportFailure(error: unknown): number {
+function reportFailure(error: unknown, env: Environment = {}): number {
   if (error instanceof ClosedPipe) dieOf("SIGPIPE");
   else if (error instanceof Failure) {
-    printError(`${error.reasons.map((reason) => `error: ${reason}\n`).join("")}fatal: ${error.summary}\n`);
+    const summary = wantsAdvice(env) ? error.summary : error.summary.replace(/\nhint: .*/g, "");
+    printError(`${error.reasons.map((reason) => `error: ${reason}\n`).join("")}fatal: ${summary}\n`);
   } else {
     const text =
       systemCode(error) === undefined
@@ -101,8 +102,9 @@ function reportFailure(error: unknown): number {
 export async function run(args: readonly ByteString[]): Promise<number> {
   const output = new Output();
   let description: CommandDescription = PROGRAM;
+  let surroundings: Surroundings | undefined;
   try {
-    const surroundings: Surroundings = { cwd: rawWorkingDirectory(), env: rawEnvironment() };
+    surroundings = { cwd: rawWorkingDirectory(), env: rawEnvironment() };
     let [name, ...rest] = applyLeadingOptions(args, PROGRAM, surroundings);
     if (surroundings.showsVersion || name === "version") {
       output.write(
@@ -121,7 +123,7 @@ export async function run(args: readonly ByteString[]): Promise<number> {
     return await runCommand(command, rest, surroundings, output);
   } catch (error) {
     if (error instanceof Failure && error.code === "USAGE") return reportUsageError(error, description);
-    if (!(error instanceof HelpRequest)) return reportFailure(error);
+    if (!(error instanceof HelpRequest)) return reportFailure(error, surroundings?.env);
     return printHelp(description, output).then(() => error.exitCode, reportFailure);
   }
 }

@@ -113,7 +113,9 @@ export class ObjectStore {
       const isWanted =
         repository.context.env.GIT_NO_REPLACE_OBJECTS === undefined &&
         repository.config.boolean("core.usereplacerefs") !== false;
-      this.replaced = isWanted ? replacements(repository) : new Map();
+      this.replaced = isWanted
+        ? replacements(repository, repository.context.env.GIT_REPLACE_REF_BASE)
+        : new Map();
     }
     let oid = named;
     for (let step = 0; this.replaced.has(oid); step++) {

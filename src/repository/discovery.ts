@@ -3,11 +3,12 @@ import type { Context, Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { realPathIfExists, statIfExists } from "../base/files.js";
 import { platform } from "../base/platform/current.js";
-import { environmentSwitch } from "../base/setting-values.js";
+import { environmentSwitch, wantsAdvice } from "../base/setting-values.js";
 import { absolutePath, isAbsolute, parentDirectory, trimmedDirectory } from "../paths/absolute.js";
 import type { Config } from "./config/config.js";
 import { resolveConfig } from "./config/includes.js";
 import { type OuterConfig, readOuterConfig } from "./config/sources.js";
+import { checkCommonSettings } from "./config/startup-checks.js";
 import { gitDirectoryAt, gitDirectoryBehind } from "./git-directory.js";
 import { requireBareAllowed, requireSafeOwner } from "./ownership.js";
 import { openGitDirectory, type Repository } from "./repository.js";
@@ -63,8 +64,7 @@ function searchUpwards(context: Context, outer: OuterConfig): Repository {
   }
 }
 
-/** The repository that git would use from this directory and environment. */
-export function findRepository(context: Context): Repository {
+function locateRepository(context: Context): Repository {
   const { cwd, env } = context;
   const outer = readOuterConfig(context);
   if (env.GIT_DIR === undefined) return searchUpwards(context, outer);
@@ -78,4 +78,20 @@ export function findRepository(context: Context): Repository {
     environmentSwitch(env, "GIT_IMPLICIT_WORK_TREE") === false ? undefined : cwd,
     outer,
   );
+}
+
+function withoutHints(context: Context): Context {
+  return {
+    ...context,
+    warn: (message, level) => {
+      if (level !== "hint") context.warn(message, level);
+    },
+  };
+}
+
+/** The repository that git would use from this directory and environment, if git would accept its config. */
+export function findRepository(context: Context): Repository {
+  const repository = locateRepository(wantsAdvice(context.env) ? context : withoutHints(context));
+  checkCommonSettings(repository);
+  return repository;
 }

@@ -3,6 +3,7 @@ import type { ByteString } from "../base/bytes.js";
 import { osPath } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { type ObjectId, parseObjectId } from "../base/hash.js";
+import { checkCommonSettings, checkFeatureSettings, checkStatusSettings } from "./config/startup-checks.js";
 import { readRefFormat } from "./format.js";
 import { type GitDirectory, gitDirectoryAt, gitDirectoryBehind } from "./git-directory.js";
 import { BrokenRef } from "./refs/backend.js";
@@ -22,6 +23,7 @@ const OUTER_VARIABLES = [
   "GIT_OBJECT_DIRECTORY",
   "GIT_ALTERNATE_OBJECT_DIRECTORIES",
   "GIT_REFERENCE_BACKEND",
+  "GIT_REPLACE_REF_BASE",
   "GIT_GRAFT_FILE",
   "GIT_SHALLOW_FILE",
 ];
@@ -83,11 +85,25 @@ export function nestedHead(outer: Repository, path: ByteString): ObjectId | unde
   return undefined;
 }
 
-function open(outer: Repository, directory: GitDirectory, workTree: ByteString): Repository {
+function open(
+  outer: Repository,
+  directory: GitDirectory,
+  path: ByteString,
+  checks: readonly ((repository: Repository) => void)[],
+): Repository {
+  const workTree = `${outer.workTree ?? outer.gitDir}/${path}`;
   const env = Object.fromEntries(
     Object.entries(outer.context.env).filter(([name]) => !OUTER_VARIABLES.includes(name)),
   );
-  return openGitDirectory({ ...outer.context, cwd: workTree, env }, directory, workTree, outer.outerConfig);
+  const context = { ...outer.context, cwd: workTree, env };
+  try {
+    const repository = openGitDirectory(context, directory, workTree, outer.outerConfig);
+    for (const check of checks) check(repository);
+    return repository;
+  } catch (error) {
+    const isBadConfig = error instanceof Failure && error.code === "INVALID_CONFIG";
+    throw isBadConfig ? error.causing(`bad config in submodule '${path}'`) : error;
+  }
 }
 
 /** Undefined if nothing is checked out at `path`. A `.git` that is no repository is a failure. */
@@ -96,12 +112,13 @@ export function openNested(outer: Repository, path: ByteString): Repository | un
   const directory = gitDirectoryBehind(`${workTree}/.git`);
   if (directory === undefined && existsSync(osPath(`${workTree}/.git`)))
     throw new Failure("NOT_A_REPOSITORY", notRecognized(path), { path });
-  return directory && open(outer, directory, workTree);
+  // Git runs `git status` there, which checks more of the config than the plumbing does.
+  return directory && open(outer, directory, path, [checkCommonSettings, checkStatusSettings]);
 }
 
 /** Also finds a submodule that is not checked out, by its name. */
 export function openSubmodule(outer: Repository, path: ByteString, name: ByteString): Repository | undefined {
   const workTree = `${outer.workTree ?? outer.gitDir}/${path}`;
   const directory = gitDirectoryOf(workTree) ?? gitDirectoryAt(`${outer.gitDir}/modules/${name}`);
-  return directory && open(outer, directory, workTree);
+  return directory && open(outer, directory, path, [checkFeatureSettings]);
 }

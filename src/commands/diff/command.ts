@@ -9,6 +9,7 @@ import { Report } from "../../diff/output/report.js";
 import { refineChanges } from "../../diff/refine-changes.js";
 import { absolutePath } from "../../paths/absolute.js";
 import type { Pathspec } from "../../paths/pathspec.js";
+import { checkDiffSettings } from "../../repository/config/startup-checks.js";
 import type { Repository } from "../../repository/repository.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import type { Workspace } from "../../workspace/workspace.js";
@@ -122,6 +123,7 @@ async function run<State extends Settings>(
   invocation: Invocation,
 ): Promise<number> {
   const { workspace } = invocation;
+  checkDiffSettings(workspace.repository);
   const settings = source.defaults(workspace.repository);
   const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
   if (settings.wantedObjects)

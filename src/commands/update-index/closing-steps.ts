@@ -1,3 +1,4 @@
+import { Failure } from "../../base/errors.js";
 import { wantsUntrackedCache } from "../../index-state/settings.js";
 import { monitorSetting } from "../../monitor/setting.js";
 import { setMonitorExtension, setSplitIndex, setUntrackedCache, setVersion } from "../../staging/features.js";
@@ -53,9 +54,11 @@ export function applyFeatureSwitches(session: Session): void {
   }
   if (monitorExtension !== undefined) {
     const isConfigured = monitorSetting(config) !== false;
+    if (monitorExtension && isConfigured && workTree === undefined)
+      throw new Failure("NO_WORK_TREE", `bare repository '${context.cwd}' is incompatible with fsmonitor`);
     if (monitorExtension && !isConfigured)
       context.warn("core.fsmonitor is unset; set it if you really want to enable fsmonitor");
-    if (!monitorExtension && isConfigured)
+    if (!monitorExtension && isConfigured && workTree !== undefined)
       context.warn("core.fsmonitor is set; remove it if you really want to disable fsmonitor");
     setMonitorExtension(workspace.index, monitorExtension);
     session.sayIfVerbose(`fsmonitor ${monitorExtension ? "enabled" : "disabled"}`);

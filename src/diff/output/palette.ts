@@ -52,7 +52,8 @@ function colourCode(word: string, isBackground: boolean): string | undefined {
   const names = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
   if (word === "normal" || word === "-1") return "";
   if (word === "default") return codesOf(isBackground ? chalk.bgRed : chalk.red).off;
-  if (/^#[0-9a-f]{6}$/.test(word)) return codesOf(isBackground ? chalk.bgHex(word) : chalk.hex(word)).on;
+  if (/^#(?:[0-9a-f]{3}){1,2}$/.test(word))
+    return codesOf(isBackground ? chalk.bgHex(word) : chalk.hex(word)).on;
   const number = /^\d+$/.test(word)
     ? Number(word)
     : [...names, ...names.map((name) => `bright${name}`)].indexOf(word);

@@ -9,6 +9,23 @@ import type { ConfigEntry } from "./syntax.js";
 
 const OPTIONAL = ":(optional)";
 
+export function requireText(value: ByteString | null, key: ByteString): ByteString {
+  if (value === null) throw new Failure("INVALID_CONFIG", `missing value for '${key}'`);
+  return value;
+}
+
+export function requireInteger(
+  value: ByteString | null,
+  key: ByteString,
+  least: number = Number.MIN_SAFE_INTEGER,
+  most: number = Number.MAX_SAFE_INTEGER,
+): number {
+  const number = parseInteger(value ?? "");
+  if (number !== undefined && number >= least && number <= most) return number;
+  const problem = number === undefined ? "invalid unit" : "out of range";
+  throw new Failure("INVALID_CONFIG", `bad numeric config value '${value ?? ""}' for '${key}': ${problem}`);
+}
+
 /** Settings by key, where the last one counts. Section and name must be asked for in lower case. */
 export class Config {
   private readonly last: ReadonlyMap<ByteString, ByteString | null>;
@@ -29,8 +46,7 @@ export class Config {
 
   string(key: ByteString): ByteString | undefined {
     const value = this.raw(key);
-    if (value === null) throw new Failure("INVALID_CONFIG", `missing value for '${key}'`);
-    return value;
+    return value === undefined ? undefined : requireText(value, key);
   }
 
   /** Every value of the key, in order. */
@@ -51,11 +67,7 @@ export class Config {
 
   integer(key: ByteString): number | undefined {
     const value = this.raw(key);
-    if (value === undefined) return undefined;
-    const number = parseInteger(value ?? "");
-    if (number !== undefined && Number.isSafeInteger(number)) return number;
-    const problem = number === undefined ? "invalid unit" : "out of range";
-    throw new Failure("INVALID_CONFIG", `bad numeric config value '${value ?? ""}' for '${key}': ${problem}`);
+    return value === undefined ? undefined : requireInteger(value, key);
   }
 
   /** The last value that `expandPath` lets count. */

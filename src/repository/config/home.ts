@@ -27,7 +27,8 @@ export function expandHome(path: ByteString, env: Environment): ByteString | und
   if (path.startsWith(PREFIX)) return underPrefix(path.slice(PREFIX.length), env);
   const [, user, rest] = /^~([^/]*)(.*)$/s.exec(path) ?? [];
   if (user === undefined) return path;
-  const home = user === "" ? env.HOME : homeOf(user);
+  // Accounts on macOS, or from a directory service, are not in /etc/passwd.
+  const home = user === "" ? env.HOME : (homeOf(user) ?? (user === env.USER ? env.HOME : undefined));
   return home === undefined ? undefined : home + rest;
 }
 

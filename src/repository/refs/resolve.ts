@@ -45,10 +45,13 @@ export function refHistory({ refs }: WithRefs, name: ByteString): Iterable<LogEn
   return isValidRefName(name) ? refs.log(name) : [];
 }
 
-/** The objects that `git replace` has put others in place of. */
-export function replacements(repository: WithRefs): Map<ObjectId, ObjectId> {
+/** The objects that `git replace` has put others in place of. The names of their refs start with `base`. */
+export function replacements(repository: WithRefs, base: ByteString = REPLACEMENTS): Map<ObjectId, ObjectId> {
   const replaced = new Map<ObjectId, ObjectId>();
-  for (const [name, value] of repository.refs.list(REPLACEMENTS)) {
+  const folder = base.startsWith("refs/") ? base.slice(0, base.lastIndexOf("/") + 1) : "refs/";
+  if (!isValidRefName(`${folder}name`)) return replaced;
+  for (const [name, value] of repository.refs.list(folder)) {
+    if (!name.startsWith(base)) continue;
     const replacement = "oid" in value ? value.oid : resolveRef(repository, name);
     if (replacement !== undefined) replaced.set(name.slice(name.lastIndexOf("/") + 1), replacement);
   }
