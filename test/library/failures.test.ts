@@ -139,7 +139,7 @@ describe.each([
 
 it("a fault in the hook's settings fails the call before the index is replaced", async () => {
   const repo = createRepository({ a: "" });
-  const repository = await open(repo, { config: { "core.hooksPath": "~no-such-user/hooks" } });
+  const repository = await open(repo, { config: { "hook.x.event": "post-index-change" } });
   await failsWith(
     repository.updateIndex((index) => index.remove(["a"])),
     { code: "INVALID_CONFIG" },

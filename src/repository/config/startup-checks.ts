@@ -140,12 +140,17 @@ function tableOf(rows: readonly Row[]): Map<ByteString, ValueCheck> {
   return table;
 }
 
+function withAnySubsection(key: ByteString): ByteString {
+  const first = key.indexOf(".");
+  const last = key.lastIndexOf(".");
+  return first < last ? `${key.slice(0, first)}.*${key.slice(last)}` : key;
+}
+
 function checkEveryValue(repository: Configured, rows: readonly Row[]): void {
   const table = tableOf(rows);
+  const hasWildcards = rows.some((row) => row[2].includes("*"));
   for (const { key, value } of repository.config.entries) {
-    const [first, last] = [key.indexOf("."), key.lastIndexOf(".")];
-    const check =
-      table.get(key) ?? (first < last ? table.get(`${key.slice(0, first)}.*${key.slice(last)}`) : undefined);
+    const check = table.get(key) ?? (hasWildcards ? table.get(withAnySubsection(key)) : undefined);
     check?.(value, key, repository);
   }
 }

@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii } from "../../base/bytes.js";
+import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import type { HashAlgorithm } from "../../base/hash.js";
 import { parseInteger, requireBoolean } from "../../base/setting-values.js";
@@ -15,9 +15,8 @@ export interface Configured {
 export type ValueCheck = (value: ByteString | null, key: ByteString, repository: Configured) => void;
 
 const LARGEST_INT = 2 ** 31 - 1;
-const COLOUR_NAME =
-  /^(?:normal|default|(?:bright)?(?:black|red|green|yellow|blue|magenta|cyan|white)|#(?:[\da-f]{3}){1,2})$/i;
-const TEXT_STYLE = /^(?:no-?)?(?:bold|dim|italic|ul|blink|reverse|strike)$/;
+const HUES = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
+const TEXT_STYLES = ["bold", "dim", "italic", "ul", "blink", "reverse", "strike"];
 
 function invalid(value: ByteString | null, key: ByteString): Failure {
   return new Failure("INVALID_CONFIG", `invalid value for '${key}': '${value}'`);
@@ -60,13 +59,26 @@ export const ABBREVIATION: ValueCheck = (value, key, { hash }) => {
     requireInteger(value, key, 4, hash.size * 2);
 };
 
-/** Styles, and at most two colours. */
+function isColour(word: ByteString): boolean {
+  if (word === "normal" || word === "default") return true;
+  if (HUES.some((hue) => word === hue || word === `bright${hue}`)) return true;
+  if (word.startsWith("#")) return /^#(?:[\da-f]{3}){1,2}$/.test(word);
+  return /^[-+]?\d+$/.test(word) && Number(word) >= -1 && Number(word) <= 255;
+}
+
+/** Unlike colours, git takes these in lower case only. */
+function isTextStyle(word: ByteString): boolean {
+  return TEXT_STYLES.some((style) => word === style || word === `no${style}` || word === `no-${style}`);
+}
+
+/** Styles, and at most two colours. Word lists, as large patterns take too long to compile at each start. */
 export const COLOUR: ValueCheck = (value, key) => {
-  const isColour = (word: ByteString): boolean =>
-    /^[-+]?\d+$/.test(word) ? Number(word) >= -1 && Number(word) <= 255 : COLOUR_NAME.test(word);
   const colours = requireText(value, key)
-    .split(/\s+/)
-    .filter((word) => word !== "" && lowerAscii(word) !== "reset" && !TEXT_STYLE.test(word));
+    .replaceAll("\t", " ")
+    .split(" ")
+    .filter((word) => word !== "" && !isTextStyle(word))
+    .map((word) => word.toLowerCase())
+    .filter((word) => word !== "reset");
   if (colours.length > 2 || !colours.every(isColour))
     throw invalid(value, key).causing(`invalid color value: ${value}`);
 };
