@@ -5,6 +5,7 @@ import { commonCause } from "../../explain/common-cause.js";
 import type { Explanations } from "../../explain/explain-entries.js";
 import type { Explanation } from "../../explain/explanation.js";
 import type { IgnoringRule, Reason, StatDifference } from "../../explain/types.js";
+import { isAbsolute } from "../../paths/absolute.js";
 import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
 
@@ -134,7 +135,7 @@ export class Renderer {
   private describeRule({ source, line, pattern }: IgnoringRule): string {
     const path = fromText(source);
     const shownPattern = /\p{Cc}/u.test(pattern) ? shownPath(fromText(pattern)) : pattern;
-    return `${shownPath(path.startsWith("/") ? path : relativeToPrefix(path, this.prefix))}:${line}: ${shownPattern}`;
+    return `${shownPath(isAbsolute(path) ? path : relativeToPrefix(path, this.prefix))}:${line}: ${shownPattern}`;
   }
 
   private summary(
