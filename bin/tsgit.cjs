@@ -6,7 +6,8 @@ const { Script } = require("node:vm");
 const folder = `${__dirname}/../dist/bundle`;
 const filename = `${folder}/cli.cjs`;
 // Each command has a cache of just the functions that it calls. A wrong guess costs only time.
-const command = process.argv.find((word) => word === "update-index" || word === "ls-files") ?? "diff-files";
+const cached = ["update-index", "ls-files", "diff-index", "status", "fingerprint"];
+const command = process.argv.find((word) => cached.includes(word)) ?? "diff-files";
 const cachePath = `${folder}/${command}-${process.platform}-${process.arch}-${process.versions.v8}.cache`;
 
 // V8 runs a damaged cache and crashes. The file holds it twice, since comparing is far quicker than any checksum.

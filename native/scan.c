@@ -10,12 +10,13 @@
 enum { TYPE = 1, EXECUTABLE = 2, MTIME = 4, CTIME = 8, UID = 16, GID = 32, INODE = 64, SIZE = 128 };
 enum { RECENT = 256, ZERO_SIZE = 512, FLAGGED = 1024, UNSEEN = 2048 };
 enum { MTIME_NANOSECONDS = 4096, CTIME_NANOSECONDS = 8192, DEVICE = 16384, RECENT_CTIME = 32768 };
-enum { NEXT_POSITION, LSTAT_CALLS, CANCELLED };
+enum { NEXT_RANK, LSTAT_CALLS, CANCELLED };
 enum { ENTRIES_A_TURN = 128 };
 
 typedef struct {
-  const uint8_t *bytes, *selection;
-  const uint32_t *offsets;
+  const uint8_t *bytes;
+  /* Without a selection, the ranks of the results are the positions of the entries. */
+  const uint32_t *offsets, *selection;
   uint32_t *observations, *progress;
   uint8_t *doubtful;
   uint32_t count, oid_size, skip_flags, recent_from, doubts;
@@ -82,12 +83,12 @@ static void *scan_entries(void *job) {
   KnownDirectory known = {.length = 0};
   uint32_t calls = 0;
   while (!__atomic_load_n(&scan->progress[CANCELLED], __ATOMIC_RELAXED)) {
-    uint32_t start = __atomic_fetch_add(&scan->progress[NEXT_POSITION], ENTRIES_A_TURN, __ATOMIC_RELAXED);
+    uint32_t start = __atomic_fetch_add(&scan->progress[NEXT_RANK], ENTRIES_A_TURN, __ATOMIC_RELAXED);
     if (start >= scan->count) break;
-    for (uint32_t position = start; position < start + ENTRIES_A_TURN && position < scan->count; position++) {
-      if (scan->selection && !scan->selection[position]) continue;
+    for (uint32_t rank = start; rank < start + ENTRIES_A_TURN && rank < scan->count; rank++) {
+      uint32_t position = scan->selection ? scan->selection[rank] : rank;
       uint32_t word = observe(scan, &known, scan->bytes + scan->offsets[position], &calls);
-      if (word & scan->doubts) scan->observations[position] = word, scan->doubtful[position] = 1;
+      if (word & scan->doubts) scan->observations[rank] = word, scan->doubtful[rank] = 1;
     }
   }
   __atomic_fetch_add(&scan->progress[LSTAT_CALLS], calls, __ATOMIC_RELAXED);

@@ -4,14 +4,22 @@ export { TsgitError } from "./library/error.js";
 export { openRepository } from "./library/open-repository.js";
 export type {
   DiffFilesOptions,
+  DiffIndexOptions,
   ExplainOptions,
   ExplainResult,
   FileChange,
   FileExplanation,
+  FileHash,
+  Fingerprint,
+  FingerprintOptions,
+  HashFilesOptions,
   IndexTransaction,
   ListedFile,
   LsFilesOptions,
   OpenOptions,
   PathInput,
   Repository,
+  StatusItem,
+  StatusOptions,
+  TreeChange,
 } from "./library/types.js";

@@ -8,11 +8,17 @@ import { fileURLToPath } from "node:url";
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
+/** The empty tree, since the scratch repository has no commit. */
+const TREE = "4b825dc642cb6eb9a060e54bf8d69288fbee4904";
+
 /** In this order, since the first makes the index. */
 const WARM_UP = {
   "update-index": [["--add", "a/file", ".gitignore"], ["a/file"], ["-q", "--refresh"]],
   "diff-files": [[], ["--name-only", "--", "a"], ["--quiet"]],
   "ls-files": [[], ["-m"], ["-o", "--exclude-standard"]],
+  "diff-index": [[TREE], ["--cached", "--quiet", TREE]],
+  status: [[], ["--porcelain=v2", "-z"], ["--quiet"]],
+  fingerprint: [[], ["a"]],
 };
 
 function createScratchRepository() {

@@ -6,7 +6,7 @@ export const EXIT_CODES = [
     "1",
     "differences were found (--quiet, --exit-code), a file needs an update (--refresh), or a pathspec matched nothing (--error-unmatch)",
   ],
-  ["2", "diff-files --check found errors; 3 if --exit-code also found differences"],
+  ["2", "--check found errors; 3 if --exit-code also found differences"],
   ["128", "a failure; the index is as it was"],
   ["129", "an unknown or refused option, or -h"],
 ] as const;
@@ -17,7 +17,7 @@ export const ENVIRONMENT = [
     "TSGIT_TRACE=1",
     "print one JSON line on standard error: backend, entries, lstat, racy, hashed and smudged",
   ],
-  ["NO_COLOR", "no colour in explain, or with --color=auto"],
+  ["NO_COLOR", "no colour in explain and status, or with --color=auto"],
   [
     "core.indexLockTimeout",
     "how many milliseconds to wait for a busy index.lock: 1000 by default, 0 to fail at once, -1 for ever",

@@ -35,7 +35,7 @@ export interface Native {
     bytes: Buffer;
     offsets: Uint32Array;
     oidSize: number;
-    selection: Uint8Array | undefined;
+    selection: Uint32Array | undefined;
     skipFlags: number;
     recentFrom: number;
     /** 0 keeps the work on the calling thread. */
@@ -43,7 +43,7 @@ export interface Native {
     doubts: number;
     observations: Uint32Array;
     doubtful: Uint8Array;
-    /** Live while the scan runs: the next position, the calls to lstat, and a request to stop. */
+    /** Live while the scan runs: the next rank, the calls to lstat, and a request to stop. */
     progress: Uint32Array;
   }): Promise<unknown>;
   listUntracked(request: {

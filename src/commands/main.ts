@@ -25,7 +25,7 @@ import { cleanUpOnSignals, dieOf } from "./process/signals.js";
 const FATAL = 128;
 const USAGE = 129;
 /** These skip commander's dispatch, because loading it would add a tenth to a short run. */
-const TIMED_AGAINST_GIT = ["update-index", "diff-files", "ls-files"];
+const TIMED_AGAINST_GIT = ["update-index", "diff-files", "ls-files", "diff-index", "status", "fingerprint"];
 
 async function runCommand(
   command: Command,

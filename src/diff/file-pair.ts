@@ -27,7 +27,7 @@ export interface FileSide {
 export interface FilePair {
   readonly before: FileSide;
   readonly after: FileSide;
-  /** The pair only announces a conflict: `before` is absent and `after` has the work tree's mode. */
+  /** The pair only announces a conflict: one side is absent, and the other is the work tree's or a tree's. */
   readonly unmerged?: boolean;
   /** Set if the sides have different paths. */
   readonly relation?: "rename" | "copy";

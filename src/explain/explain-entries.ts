@@ -35,11 +35,8 @@ async function findingsByPosition(
   const findings = new Map<number, Finding>();
   const keep = (finding: Finding): void => void findings.set(finding.position, finding);
   for (const flagged of [false, true]) {
-    const selection = selectPositions(
-      entries,
-      positions.filter((position) => isFlagged(position) === flagged),
-    );
-    if (selection.count === 0) continue;
+    const selection = selectPositions(positions.filter((position) => isFlagged(position) === flagged));
+    if (selection.length === 0) continue;
     const depth = flagged ? "all" : "verify";
     const found = await scanEntries(workspace, { depth, selection, assumed: "compare", onMatch: keep });
     found.forEach(keep);

@@ -135,6 +135,12 @@ export class EntryTable {
     return { start, end };
   }
 
+  /** At any stage. */
+  hasPath(path: ByteString): boolean {
+    const position = this.lowerBound(path);
+    return position < this.count && this.comparePath(position, path) === 0;
+  }
+
   /** The entries whose path starts with these bytes. */
   rangeOfPrefix(prefix: ByteString): PositionRange {
     const start = this.lowerBound(prefix);

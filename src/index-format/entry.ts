@@ -31,6 +31,8 @@ export const ASSUME_UNCHANGED = 0x8000;
 export const INTENT_TO_ADD = 0x2000_0000;
 export const SKIP_WORKTREE = 0x4000_0000;
 
+export const OUR_STAGE = 2;
+
 export interface IndexEntry {
   readonly path: ByteString;
   /** 0 when merged; else 1 for the base, 2 for ours, 3 for theirs. */

@@ -9,10 +9,10 @@ export interface FieldTest {
   readonly least: number;
 }
 
-/** The places of the ones. `indexOf` runs at full speed at once, where a loop must first be compiled. */
-export function positionsOf(marks: Uint8Array): number[] {
+/** The places of a value. `indexOf` runs at full speed at once, where a loop must first be compiled. */
+export function positionsOf(marks: Uint8Array, value = 1): number[] {
   const positions: number[] = [];
-  for (let at = marks.indexOf(1); at >= 0; at = marks.indexOf(1, at + 1)) positions.push(at);
+  for (let at = marks.indexOf(value); at >= 0; at = marks.indexOf(value, at + 1)) positions.push(at);
   return positions;
 }
 

@@ -1,13 +1,15 @@
-import { type ByteString, toBuffer } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, MODE_DIRECTORY } from "../base/modes.js";
 import { INTENT_TO_ADD, NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
+import { type Child, childrenOf, directoryIn } from "../index-format/entry-children.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { addAncestors, invalidateCacheTree } from "../index-format/extensions/cache-tree.js";
 import type { ObjectStore } from "../objects/object-store.js";
-import { walkTree } from "../objects/tree.js";
+import { encodeTree, walkTree } from "../objects/tree.js";
+import { withoutClosingSlash } from "../paths/directories.js";
 import { isValidIndexPath } from "../paths/valid-path.js";
 import type { Repository } from "../repository/repository.js";
 import { IndexRebuilder, type IndexState } from "./index-state.js";
@@ -62,34 +64,30 @@ export function expandSparseIndex(index: IndexState, objects: ObjectStore): void
   index.sparse = false;
 }
 
-/** Gives the name of a tree object, and stores the object if the index is to be written. */
-export type TreeNamer = (tree: Buffer) => ObjectId;
-
-interface Child extends PositionRange {
-  readonly path: ByteString;
-  /** The range holds the entries below a subdirectory, rather than one entry. */
-  readonly isSubdirectory: boolean;
-}
-
-function* childrenOf(entries: EntryTable, parent: Child): Iterable<Child> {
-  for (let start = parent.start; start < parent.end; ) {
-    const entryPath = entries.path(start);
-    const path = entryPath.slice(0, entryPath.indexOf("/", parent.path.length) + 1 || undefined);
-    const isSubdirectory = path !== entryPath;
-    const end = isSubdirectory ? entries.rangeOfPrefix(path).end : start + 1;
-    yield { path, start, end, isSubdirectory };
-    start = end;
+/** Reading the index has done this already, unless `sparse.expectFilesOutsideOfPatterns` told it not to look. */
+export function expandIfOnDisk(index: IndexState, workTree: ByteString, objects: () => ObjectStore): void {
+  const { entries, sparse } = index;
+  for (let position = 0; sparse && position < entries.count; position++) {
+    if (
+      !isDirectory(entries.mode(position)) ||
+      lstatIfExists(`${workTree}/${entries.path(position)}`) === undefined
+    )
+      continue;
+    expandSparseIndex(index, objects());
+    return;
   }
 }
 
+/** Gives the name of a tree object, and stores the object if the index is to be written. */
+export type TreeNamer = (tree: Buffer) => ObjectId;
+
 function treeOf(entries: EntryTable, directory: Child, nameTree: TreeNamer): ObjectId {
-  const records = [...childrenOf(entries, directory)].flatMap((child) => {
-    const mode = child.isSubdirectory ? MODE_DIRECTORY : entries.mode(child.start);
-    const oid = child.isSubdirectory ? treeOf(entries, child, nameTree) : entries.oid(child.start);
-    const name = child.path.slice(directory.path.length).replace(/\/$/, "");
-    return [toBuffer(`${mode.toString(8)} ${name}\0`), Buffer.from(oid, "hex")];
-  });
-  return nameTree(Buffer.concat(records));
+  const children = Array.from(childrenOf(entries, directory), (child) => ({
+    path: withoutClosingSlash(child.path),
+    mode: child.isSubdirectory ? MODE_DIRECTORY : entries.mode(child.start),
+    oid: child.isSubdirectory ? treeOf(entries, child, nameTree) : entries.oid(child.start),
+  }));
+  return nameTree(encodeTree(children, directory.path));
 }
 
 function everyEntry({ start, end }: PositionRange, holds: (position: number) => boolean): boolean {
@@ -122,7 +120,7 @@ function collapse(index: IndexState, cone: Cone, nameTree: TreeNamer): void {
       }
     }
   };
-  visit({ path: "", start: 0, end: entries.count, isSubdirectory: true });
+  visit(directoryIn(entries, ""));
   rebuilder.finish();
   forgetCachedTrees(index, collapsed);
   index.sparse = true;

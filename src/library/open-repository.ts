@@ -9,7 +9,9 @@ import { withConfigOverride } from "../repository/config/overrides.js";
 import { findRepository } from "../repository/discovery.js";
 import { Workspace } from "../workspace/workspace.js";
 import { type Call, CallerError, withPublicErrors } from "./boundary.js";
-import { diffFiles, explain, lsFiles } from "./queries.js";
+import { diffFiles, diffIndex, status } from "./change-calls.js";
+import { fingerprint, hashFiles, readBlob } from "./content-calls.js";
+import { explain, isIgnored, lsFiles } from "./listing-calls.js";
 import { aFunction, aPath, aSignal, aText, type Reader, readOptions, recordOf } from "./read-arguments.js";
 import type { OpenOptions, PathInput, Repository } from "./types.js";
 import { updateIndex } from "./update-index.js";
@@ -72,7 +74,13 @@ function open(path: ByteString, given: unknown): Repository {
       return loadNative(env) ? "native" : "typescript";
     },
     diffFiles: offer(diffFiles),
+    diffIndex: offer(diffIndex),
+    status: offer(status),
     lsFiles: offer(lsFiles),
+    fingerprint: offer(fingerprint),
+    hashFiles: offer(hashFiles),
+    readBlob: offer(readBlob),
+    isIgnored: offer(isIgnored) as Repository["isIgnored"],
     explain: offer(explain),
     updateIndex: offer(updateIndex),
   };

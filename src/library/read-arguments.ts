@@ -1,5 +1,6 @@
 import { type ByteString, fromBuffer, fromText } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { type IgnoreSubmodules, parseIgnoreLevel } from "../status/submodule-settings.js";
 
 /* The caller's arguments are checked and copied when the call is made, since the work begins only later. */
 
@@ -91,3 +92,13 @@ export function readOptions<Readers extends Record<string, Reader<unknown>>>(
   });
   return Object.fromEntries(read);
 }
+
+export const aDepth: Reader<"verify" | "all" | undefined> = (value, name) => {
+  const verify = oneOf([true, false, "all"])(value, name);
+  return verify === true ? "verify" : verify || undefined;
+};
+
+export const anIgnoreLevel: Reader<IgnoreSubmodules> = (value, name) => parseIgnoreLevel(aText(value, name));
+
+/** The options that most reading calls have. */
+export const SCOPE = { pathspecs: somePaths, signal: aSignal };

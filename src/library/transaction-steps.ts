@@ -2,13 +2,23 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
 import { entryModeFor } from "../base/modes.js";
-import { resolveUserPath } from "../paths/user-path.js";
-import { putEntry } from "../staging/put-entry.js";
+import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
+import { putContent, putEntry } from "../staging/put-entry.js";
 import { refresh } from "../staging/refresh.js";
+import { resetPaths } from "../staging/reset-paths.js";
 import type { Transaction } from "../staging/transaction.js";
 import { type PathOptions, updatePaths } from "../staging/update-paths.js";
 import { named, withPublicErrors } from "./boundary.js";
-import { aBoolean, aNumber, aPath, aText, misuse, readOptions, somePaths } from "./read-arguments.js";
+import {
+  aBoolean,
+  aNumber,
+  aPath,
+  aText,
+  misuse,
+  readOptions,
+  someContent,
+  somePaths,
+} from "./read-arguments.js";
 import type { IndexTransaction } from "./types.js";
 
 type Step<T> = () => Promise<T>;
@@ -62,16 +72,26 @@ function putting(transaction: Transaction, given: unknown): Step<void> {
   const { repository } = transaction.workspace;
   const {
     path,
-    mode = 0,
+    mode,
     stage = 0,
+    content,
     ...entry
-  } = readOptions(given, { path: aPath, mode: aNumber, oid: aText, stage: aNumber });
+  } = readOptions(given, { path: aPath, mode: aNumber, oid: aText, content: someContent, stage: aNumber });
   if (path === undefined) throw misuse("an entry needs a path");
-  const oid = parseObjectId(repository.hash, entry.oid ?? "");
-  if (oid === undefined || ![0, 1, 2, 3].includes(stage) || entryModeFor(mode) !== mode)
+  if (content !== undefined && entry.oid !== undefined)
+    throw misuse("an entry takes 'oid' or 'content', not both");
+  const invalid = (): never => {
     throw new Failure("INVALID_ARGUMENT", `invalid entry: mode ${mode}, object ${entry.oid}, stage ${stage}`);
-  return () =>
-    putEntry(transaction, { path: resolveUserPath(path, repository), mode, oid, stage }, { add: true });
+  };
+  if (![0, 1, 2, 3].includes(stage) || (mode !== undefined && entryModeFor(mode) !== mode)) invalid();
+  const located = (): ByteString => resolveUserPath(path, repository);
+  if (content !== undefined) return () => putContent(transaction, { path: located(), mode, stage }, content);
+  const fields = {
+    mode: mode ?? invalid(),
+    oid: parseObjectId(repository.hash, entry.oid ?? "") ?? invalid(),
+    stage,
+  };
+  return () => putEntry(transaction, { path: located(), ...fields }, { add: true });
 }
 
 export function handleOf(transaction: Transaction, steps: Steps): IndexTransaction {
@@ -86,6 +106,15 @@ export function handleOf(transaction: Transaction, steps: Steps): IndexTransacti
       ),
     remove: (paths) => steps.add(() => updating(transaction, paths, { forceRemove: true })),
     put: (entry) => steps.add(() => putting(transaction, entry)),
+    reset: (given) =>
+      steps.add(() => {
+        const paths = somePaths(given, "the paths");
+        return () =>
+          resetPaths(
+            transaction,
+            paths.map((path) => resolveUserDirectory(path, transaction.workspace.repository)),
+          );
+      }),
     setFlags: (paths, given) =>
       steps.add(() => {
         const flags = readOptions(given ?? null, { assumeUnchanged: aBoolean, skipWorktree: aBoolean });

@@ -10,7 +10,7 @@ interface Named {
   pathBytes?: Uint8Array;
 }
 
-interface Abortable {
+export interface Abortable {
   signal?: AbortSignal;
 }
 
@@ -43,6 +43,77 @@ export interface FileChange extends Named {
   oldOid: string | null;
 }
 
+/** The source of a rename. */
+interface Renamed {
+  oldPath?: string;
+  oldPathBytes?: Uint8Array;
+  /** Percent alike. */
+  score?: number;
+}
+
+export interface DiffIndexOptions extends DiffFilesOptions {
+  /** Compare with the index, and look at no file. */
+  cached?: boolean;
+  renames?: boolean;
+}
+
+export interface TreeChange extends Named, Renamed {
+  status: FileChange["status"] | "R";
+  /** Such as 0o100644; 0 for a side that does not exist. */
+  oldMode: number;
+  newMode: number;
+  /** The object name in the tree; null if there is none. */
+  oldOid: string | null;
+  /** That in the index; null if there is none, or the file differs from it. */
+  newOid: string | null;
+}
+
+/** What is left out comes from the config, as for `git status`. */
+export interface StatusOptions extends DiffFilesOptions {
+  /** "normal" names a directory without tracked files, with a closing slash, instead of its files. */
+  untracked?: "no" | "normal" | "all";
+  ignored?: boolean | "matching";
+  renames?: boolean;
+}
+
+type StatusLetter = "A" | "C" | "D" | "M" | "R" | "T";
+
+/** A file that was removed from the index alone is both `staged` and `untracked`. */
+export interface StatusItem extends Named, Renamed {
+  /** From HEAD to the index. */
+  staged: StatusLetter | null;
+  /** From the index to the work tree. */
+  unstaged: StatusLetter | null;
+  /** The letters of `git status --short`. With a conflict, `staged` and `unstaged` are null. */
+  conflict: "DD" | "AU" | "UD" | "UA" | "DU" | "AA" | "UU" | null;
+  untracked: boolean;
+  ignored: boolean;
+  /** Whether a submodule is at another commit than the index has, and what it holds besides. */
+  submodule?: { commit: boolean; modified: boolean; untracked: boolean };
+}
+
+export interface FingerprintOptions extends Abortable {
+  /** Literal. By default the top, which is ".". */
+  directories?: readonly PathInput[];
+  /** Leave out untracked files. */
+  tracked?: boolean;
+}
+
+export interface Fingerprint extends Named {
+  oid: string;
+}
+
+export interface HashFilesOptions extends Abortable {
+  pathspecs?: readonly PathInput[];
+  /** Leave out untracked files. */
+  tracked?: boolean;
+}
+
+export interface FileHash extends Named {
+  mode: number;
+  oid: string;
+}
+
 /** As the options of `ls-files`. With none of the first five, `cached` is assumed. */
 export interface LsFilesOptions extends Abortable {
   cached?: boolean;
@@ -52,6 +123,8 @@ export interface LsFilesOptions extends Abortable {
   unmerged?: boolean;
   ignored?: boolean;
   directory?: boolean;
+  /** With `directory`, false leaves out those with nothing to list in them. */
+  emptyDirectory?: boolean;
   excludeStandard?: boolean;
   exclude?: readonly string[];
   existing?: boolean;
@@ -97,6 +170,10 @@ export interface IndexTransaction {
   remove(paths: readonly PathInput[]): Promise<void>;
   /** Adds or replaces an entry without looking at any file. */
   put(entry: { path: PathInput; mode: number; oid: string; stage?: number }): Promise<void>;
+  /** Stores `content` as it is, with no conversion. Without a `mode`, the entry keeps the one it has. */
+  put(entry: { path: PathInput; content: string | Uint8Array; mode?: number; stage?: number }): Promise<void>;
+  /** Unstages: gives the paths, and all below them, the entries that HEAD has. */
+  reset(paths: readonly PathInput[]): Promise<void>;
   setFlags(
     paths: readonly PathInput[],
     flags: { assumeUnchanged?: boolean; skipWorktree?: boolean },
@@ -113,7 +190,20 @@ export interface Repository {
   /** Whether the addon is in use. The answers are the same without it, and come more slowly. */
   readonly scan: "native" | "typescript";
   diffFiles(options?: DiffFilesOptions): Promise<FileChange[]>;
+  /** On a branch without commits, "HEAD" stands for the empty tree. */
+  diffIndex(treeish: string, options?: DiffIndexOptions): Promise<TreeChange[]>;
+  /** One item for each path that is staged, changed or untracked, in the order of paths. */
+  status(options?: StatusOptions): Promise<StatusItem[]>;
   lsFiles(options?: LsFilesOptions): Promise<ListedFile[]>;
+  /** For each directory, in the order given, the tree that `git add -A` would give it. Nothing is stored. */
+  fingerprint(options?: FingerprintOptions): Promise<Fingerprint[]>;
+  /** The files that such a tree would hold. */
+  hashFiles(options?: HashFilesOptions): Promise<FileHash[]>;
+  /** The blob as it is stored. `oid` is its full name. */
+  readBlob(oid: string, options?: Abortable): Promise<Uint8Array>;
+  /** A tracked path is not ignored. A closing slash marks a directory that need not exist. */
+  isIgnored(path: PathInput, options?: Abortable): Promise<boolean>;
+  isIgnored(paths: readonly PathInput[], options?: Abortable): Promise<boolean[]>;
   explain(options?: ExplainOptions): Promise<ExplainResult>;
   /** Holds `index.lock` while `change` runs, then writes the index. If anything fails, the index stays as it was. */
   updateIndex<T>(change: (index: IndexTransaction) => T | Promise<T>, options?: Abortable): Promise<T>;

@@ -76,8 +76,7 @@ class VisibleTree {
   /** Whether a file or link that matched is to be staged. */
   offers(path: ByteString): boolean {
     if (isDotGit(path)) return false;
-    const { start, end } = this.workspace.index.entries.rangeOfPath(path);
-    return start < end || !this.rules.isIgnored(path, false);
+    return this.workspace.index.entries.hasPath(path) || !this.rules.isIgnored(path, false);
   }
 
   private locate(absolute: ByteString): ByteString {

@@ -8,7 +8,7 @@ import { findAbsent } from "../stat/absent-files.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { SubmoduleSettings } from "../status/submodule-settings.js";
-import { type Selection, selectByPathspec } from "../workspace/selection.js";
+import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import type { ListedEntry, ListReceiver, ListRequest } from "./request.js";
@@ -56,12 +56,6 @@ function kindsOf(
   return kinds;
 }
 
-function* selectedPositions(count: number, selection: Selection | undefined): Iterable<number> {
-  for (let position = 0; position < count; position++) {
-    if (selection === undefined || selection.chosen[position]) yield position;
-  }
-}
-
 async function listSubmodule(
   outer: Workspace,
   path: ByteString,
@@ -90,7 +84,7 @@ export async function listEntries(workspace: Workspace, listing: EntryListing, p
   const changes = await findChanges(workspace, request, selection);
   const absent = request.existing ? await findAbsent(workspace, selection) : undefined;
   let previous: ByteString | undefined;
-  for (const position of request.cached ? selectedPositions(entries.count, selection) : changes.keys()) {
+  for (const position of request.cached ? selectedPositions(entries, selection) : changes.keys()) {
     if (position % 256 === 0 && pacer.due()) await pacer.pause();
     const finding = changes.get(position);
     const kinds = kindsOf(request, entries.stage(position), finding);

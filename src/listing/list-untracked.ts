@@ -1,17 +1,12 @@
 import type { ByteString } from "../base/bytes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import { withoutClosingSlash } from "../paths/directories.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
-import { findUntracked } from "../worktree/untracked.js";
+import { findUntracked, withoutReplacedFiles } from "../worktree/untracked.js";
 import type { ListedUntracked, ListRequest } from "./request.js";
-
-function isTracked(entries: EntryTable, path: ByteString): boolean {
-  const { start, end } = entries.rangeOfPath(withoutClosingSlash(path));
-  return start < end;
-}
 
 /** A checkout would have to remove it: the index has a file where one of its directories is, or the reverse. */
 function isInTheWay(entries: EntryTable, path: ByteString): boolean {
@@ -31,15 +26,17 @@ export async function listUntracked(
   rules: IgnoreRules,
 ): Promise<ListedUntracked[]> {
   const { others, killed, ignored, directory, hidesEmptyDirectories } = request;
+  if (killed && workspace.index.sparse) expandSparseIndex(workspace.index, workspace.objects);
   const tree = walkedTreeOf(workspace, rules);
-  const paths = await findUntracked(tree, {
+  const found = await findUntracked(tree, {
     pathspec,
     ignored,
     directories: directory,
     hideEmpty: hidesEmptyDirectories,
     knownDirectoriesOnly: !others,
   });
-  const untracked = others ? paths.filter((path) => !path.endsWith("/") || !isTracked(tree.table, path)) : [];
+  const paths = ignored ? found.ignored : found.untracked;
+  const untracked = others ? withoutReplacedFiles(tree.table, paths) : [];
   const inTheWay = killed ? paths.filter((path) => isInTheWay(tree.table, path)) : [];
   return [
     ...untracked.map((path) => ({ kind: "other" as const, path })),

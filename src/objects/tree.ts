@@ -1,10 +1,11 @@
 import type { ByteString } from "../base/bytes.js";
+import { toBuffer } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { entryModeFor, isDirectory, MODE_DIRECTORY } from "../base/modes.js";
 import { corruptObject, type ObjectStore } from "./object-store.js";
 
-const DEEPEST_TREE = 2048;
+export const DEEPEST_TREE = 2048;
 
 export interface TreeEntry {
   readonly path: ByteString;
@@ -33,22 +34,33 @@ export function readTree(objects: ObjectStore, oid: ObjectId, prefix = ""): Tree
   return entries;
 }
 
-/** The files below a tree, in index order. `enter` is asked about each directory ("a/b/") and may decline it. */
-export function* walkTree(
-  objects: ObjectStore,
-  root: ObjectId,
-  prefix: ByteString,
-  enter?: (directory: ByteString, oid: ObjectId) => boolean,
-): Iterable<TreeEntry> {
+/** The reverse of `readTree`. The entries are in order. */
+export function encodeTree(entries: readonly TreeEntry[], prefix: ByteString): Buffer {
+  const records = entries.map(
+    ({ mode, path, oid }) =>
+      `${mode.toString(8)} ${path.slice(prefix.length)}\0${Buffer.from(oid, "hex").toString("latin1")}`,
+  );
+  return toBuffer(records.join(""));
+}
+
+/** A tree's entries sort as if each directory had its closing slash. */
+export function sortKey({ path, mode }: TreeEntry): ByteString {
+  return isDirectory(mode) ? `${path}/` : path;
+}
+
+export function tooDeep(root: ObjectId): Failure {
+  return new Failure("LIMIT_EXCEEDED", `tree ${root} is more than ${DEEPEST_TREE} directories deep`);
+}
+
+/** The files below a tree, in index order. */
+export function* walkTree(objects: ObjectStore, root: ObjectId, prefix: ByteString): Iterable<TreeEntry> {
   const open = [readTree(objects, root, prefix).reverse()];
   while (open.length > 0) {
     const entry = open[open.length - 1].pop();
     if (entry === undefined) open.pop();
     else if (!isDirectory(entry.mode)) yield entry;
-    else if (enter?.(`${entry.path}/`, entry.oid) ?? true)
-      open.push(readTree(objects, entry.oid, `${entry.path}/`).reverse());
-    if (open.length > DEEPEST_TREE)
-      throw new Failure("LIMIT_EXCEEDED", `tree ${root} is more than ${DEEPEST_TREE} directories deep`);
+    else open.push(readTree(objects, entry.oid, `${entry.path}/`).reverse());
+    if (open.length > DEEPEST_TREE) throw tooDeep(root);
   }
 }
 

@@ -158,3 +158,8 @@ export function parsePathspec(args: readonly ByteString[], options: PathspecOpti
   if (items.every((item) => item.exclude)) items.push(directoryItem(".", fallback));
   return new Pathspec(items);
 }
+
+/** Matches these paths from the top, and all below them, whatever bytes they hold. */
+export function literalPathspec(paths: readonly ByteString[]): Pathspec {
+  return new Pathspec(paths.map((path) => directoryItem(path, path)));
+}

@@ -3,7 +3,7 @@ import { Failure } from "../base/errors.js";
 import { realPathIfExists } from "../base/files.js";
 import { platform } from "../base/platform/current.js";
 import { absolutePath } from "./absolute.js";
-import { directoryAbove } from "./directories.js";
+import { directoryAbove, withoutClosingSlash } from "./directories.js";
 import { precomposed } from "./precompose.js";
 
 /** Where the user stands. */
@@ -88,6 +88,13 @@ export function resolveUserPath(argument: ByteString, location: UserLocation): B
   const located = locateUserPath(argument, location);
   if (located === undefined) throw outsideRepository(argument, location);
   return located.path;
+}
+
+/** Like `resolveUserPath`, without a closing slash: "" is the top. An empty argument is more likely a mistake. */
+export function resolveUserDirectory(argument: ByteString, location: UserLocation): ByteString {
+  if (argument === "")
+    throw new Failure("INVALID_PATH", "empty string is not a valid path. please use . instead");
+  return withoutClosingSlash(resolveUserPath(argument, location));
 }
 
 /** How someone standing in `prefix` writes the work-tree path. */

@@ -1,8 +1,9 @@
 import type { ByteString } from "../base/bytes.js";
+import { bufferContent } from "../base/content.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
-import { entryModeFor, MODE_DIRECTORY } from "../base/modes.js";
-import { ASSUME_UNCHANGED, NO_STAT_DATA } from "../index-format/entry.js";
+import { entryModeFor, isGitlink, MODE_DIRECTORY, MODE_FILE } from "../base/modes.js";
+import { ASSUME_UNCHANGED, NO_STAT_DATA, OUR_STAGE } from "../index-format/entry.js";
 import type { Permissions, Transaction } from "./transaction.js";
 
 export interface GivenEntry {
@@ -26,4 +27,22 @@ export async function putEntry(transaction: Transaction, given: GivenEntry, may:
   await transaction.openSparseDirectories([path]);
   const flags = transaction.workspace.statSettings.assumesUnchanged ? ASSUME_UNCHANGED : 0;
   transaction.add({ path, stage, mode: entryModeFor(given.mode), oid, flags, stat: NO_STAT_DATA }, may);
+}
+
+/** Stores the bytes as they are. Without a mode, the entry keeps that of the file it replaces. */
+export async function putContent(
+  transaction: Transaction,
+  given: { path: ByteString; mode?: number; stage: number },
+  bytes: Buffer,
+): Promise<void> {
+  const { workspace, editor } = transaction;
+  const { path, stage } = given;
+  await transaction.openSparseDirectories([path]);
+  const oldMode = (editor.get(path, stage) ?? editor.get(path, OUR_STAGE))?.mode ?? MODE_FILE;
+  const mode = given.mode ?? (isGitlink(oldMode) ? MODE_FILE : oldMode);
+  if (isGitlink(mode))
+    throw new Failure("INVALID_ARGUMENT", `${path}: a submodule has a commit, not content`, { path });
+  const oid = await workspace.objectWriter.storeBlob(bufferContent(bytes), path, workspace.context.pacer);
+  workspace.newObjects.add({ oid, type: "blob", bytes });
+  await putEntry(transaction, { path, mode, oid, stage }, { add: true });
 }

@@ -1,16 +1,13 @@
-import { lstatSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import { hashInBulk } from "../hashing/bulk-hash.js";
+import { estimateBytes } from "../hashing/hash-paths.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import { NANOSECONDS } from "../stat/evidence.js";
 import { scanEntries } from "../stat/scan.js";
 import { selectPositions } from "../workspace/selection.js";
 import type { StageOptions } from "./stage-file.js";
 import type { Transaction } from "./transaction.js";
-
-/** A few files show well enough whether a batch is worth starting workers for. */
-const FILES_SAMPLED = 32;
 
 /** What becomes of a path. One that has been sent for hashing has its slot in the request instead. */
 const LEFT_ALONE = -1;
@@ -20,24 +17,11 @@ const TO_HASH = -3;
 /** What is known of the path at this place in the list. Undefined leaves it to `stageFile`. */
 export type ReadAhead = (place: number) => HashedFile | "unchanged" | undefined;
 
-function estimateBytes(workTree: ByteString, paths: readonly ByteString[]): number {
-  const stride = Math.ceil(paths.length / FILES_SAMPLED);
-  let sampled = 0;
-  for (let place = 0; place < paths.length; place += stride) {
-    try {
-      sampled += lstatSync(osPath(`${workTree}/${paths[place]}`), { throwIfNoEntry: false })?.size ?? 0;
-    } catch {
-      // Staging the file will report it.
-    }
-  }
-  return sampled * stride;
-}
-
 /** Compares the entries with their files in one scan. Returns an outcome for each, by position. */
 async function compareTracked({ workspace }: Transaction, positions: readonly number[]): Promise<Int8Array> {
   const { entries } = workspace.index;
   const outcomes = new Int8Array(entries.count).fill(UNCHANGED);
-  const selection = selectPositions(entries, positions);
+  const selection = selectPositions(positions);
   for (const { position, verdict } of await scanEntries(workspace, {
     depth: "stat",
     selection,

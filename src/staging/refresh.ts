@@ -2,7 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import { ASSUME_UNCHANGED } from "../index-format/entry.js";
 import { CLEAN, type Finding } from "../stat/ladder.js";
-import { scanEntries } from "../stat/scan.js";
+import { type ScanOptions, scanEntries } from "../stat/scan.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { entriesSince } from "./smudge.js";
 import type { Transaction } from "./transaction.js";
@@ -20,9 +20,16 @@ export interface Unrefreshed {
   readonly needs: "update" | "merge";
 }
 
-function renewStatData({ editor, workspace }: Transaction, { position, evidence, file }: Finding): void {
-  if (file !== undefined && (evidence?.differences || evidence?.smudged))
-    editor.overwrite(position, { ...workspace.index.entries.entry(position), stat: file.stat });
+/** Scans, and gives new stat data to the stale entries whose content turns out to be their file's. */
+export function renewStatData(
+  { editor, workspace }: Transaction,
+  options: Omit<ScanOptions, "depth">,
+): Promise<Finding[]> {
+  const onMatch = ({ position, evidence, file }: Finding): void => {
+    if (file !== undefined && (evidence?.differences || evidence?.smudged))
+      editor.overwrite(position, { ...workspace.index.entries.entry(position), stat: file.stat });
+  };
+  return scanEntries(workspace, { ...options, depth: "content", onMatch });
 }
 
 function setAssumed({ editor, workspace }: Transaction, position: number, isAssumed: boolean): void {
@@ -64,10 +71,8 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
   await transaction.editor.settle(context.pacer);
   workspace.forgetDirectories();
   const { entries } = index;
-  const findings = await scanEntries(workspace, {
-    depth: "content",
+  const findings = await renewStatData(transaction, {
     assumed: options.really ? "compare" : "trust",
-    onMatch: (finding) => renewStatData(transaction, finding),
     vouches: true,
     ignoresSubmodule: () => options.ignoreSubmodules === true,
   });

@@ -1,10 +1,8 @@
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
-import { isRegular, isSymlink } from "../base/modes.js";
-import { hashFile } from "../hashing/hash-file.js";
+import { hashPath } from "../hashing/hash-paths.js";
 import type { IndexState } from "../index-state/index-state.js";
 import type { StoredBytes, StoredFile } from "../objects/writing/new-objects.js";
-import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 /** Each round gives git another chance to remove what the last one stored. */
@@ -12,12 +10,6 @@ const ROUNDS = 3;
 
 function namedObjects({ entries }: IndexState): Set<ObjectId> {
   return new Set(Array.from({ length: entries.count }, (_, position) => entries.oid(position)));
-}
-
-async function storeAgain(workspace: Workspace, { path, oid }: StoredFile): Promise<boolean> {
-  const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
-  if (file === undefined || !(isRegular(file.mode) || isSymlink(file.mode))) return false;
-  return (await hashFile(workspace, path, file.mode, true)).oid === oid;
 }
 
 /** The index must name no object that `git prune` or `git repack` has taken since it was staged. */
@@ -33,7 +25,10 @@ export async function restoreLostObjects(workspace: Workspace): Promise<void> {
     for (const object of missing) {
       if (round === ROUNDS) throw removedByGit(object, "again and again");
       if ("bytes" in object) workspace.objectWriter.store(object.type, object.bytes);
-      else if (!(await storeAgain(workspace, object)) && !workspace.objects.has(object.oid))
+      else if (
+        (await hashPath(workspace, object.path, true))?.oid !== object.oid &&
+        !workspace.objects.has(object.oid)
+      )
         throw removedByGit(object, "and the file has changed since");
     }
   }

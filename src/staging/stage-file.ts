@@ -2,6 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
 import { hashFile } from "../hashing/hash-file.js";
+import { retryingOnChange } from "../hashing/hash-paths.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from "../index-format/entry.js";
 import { nestedHead } from "../repository/nested.js";
@@ -15,9 +16,6 @@ import { STAGES } from "./entry-editor.js";
 import type { Permissions, Transaction } from "./transaction.js";
 
 /* Making one path's entry agree with the work tree. */
-
-/** A file that shrinks or is replaced as it is read gets this many tries. */
-const ATTEMPTS = 3;
 
 export interface StageOptions extends Permissions {
   /** An entry whose file is gone may be removed. */
@@ -116,16 +114,10 @@ async function tryToStage(
 }
 
 /** Returns false, and does nothing, if the path turns out to be one that a symbolic link may not have. */
-export async function stageFile(
+export function stageFile(
   transaction: Transaction,
   path: ByteString,
   options: StageOptions,
 ): Promise<boolean> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await tryToStage(transaction, path, options);
-    } catch (error) {
-      if (!(error instanceof Failure) || error.code !== "FILE_CHANGED" || attempt === ATTEMPTS) throw error;
-    }
-  }
+  return retryingOnChange(() => tryToStage(transaction, path, options));
 }

@@ -1,9 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
-import { isDirectory } from "../base/modes.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { compareWithHead } from "../status/head-comparison.js";
-import { matchesEntry } from "../workspace/selection.js";
+import { compareWithHead } from "../status/tree-comparison.js";
 import type { Transaction } from "./transaction.js";
 
 /**
@@ -14,15 +11,10 @@ export async function stagedPaths(
   { editor, workspace }: Transaction,
   pathspec: Pathspec,
 ): Promise<ByteString[]> {
-  const { index, objects, context } = workspace;
-  await editor.settle(context.pacer);
-  let { differing } = await compareWithHead(workspace);
-  if (index.sparse && differing.some((position) => isDirectory(index.entries.mode(position)))) {
-    expandSparseIndex(index, objects);
-    ({ differing } = await compareWithHead(workspace));
-  }
-  const { entries } = index;
-  return differing
-    .filter((position) => entries.stage(position) === 0 && matchesEntry(pathspec, entries, position))
-    .map((position) => entries.path(position));
+  await editor.settle(workspace.context.pacer);
+  const differences = await compareWithHead(workspace, pathspec);
+  const { entries } = workspace.index;
+  return differences
+    .filter(({ position }) => position >= 0 && entries.stage(position) === 0)
+    .map(({ path }) => path);
 }

@@ -1,7 +1,7 @@
 import { isDirectory, isGitlink } from "../base/modes.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { lookAgain, observeEntries } from "./bulk-lstat.js";
+import { completeObservation, observeEntries } from "./bulk-lstat.js";
 import { fileModeOf, TYPE, UNSEEN } from "./observation.js";
 
 /** The entries whose file is gone, or has given way to a directory. No flag spares an entry the look. */
@@ -11,15 +11,14 @@ export async function findAbsent(
 ): Promise<Set<number>> {
   const { entries } = workspace.index;
   const { pacer } = workspace.context;
-  const { positions, words } = await observeEntries(workspace, {
+  const observed = await observeEntries(workspace, {
     selection,
     skipFlags: 0,
     doubts: UNSEEN | TYPE,
   });
   const absent = new Set<number>();
-  for (const position of positions) {
-    const observation = words[position];
-    const seen = observation & UNSEEN ? lookAgain(workspace, position, observation) : observation;
+  for (const [rank, position] of observed.positions.entries()) {
+    const seen = completeObservation(workspace, observed, rank);
     const mode = entries.mode(position);
     const isGone =
       typeof seen === "number"

@@ -20,7 +20,7 @@ const TYPICAL_ENTRY_BYTES = 100;
 const ENTRIES_A_TURN = 256;
 
 /** The slots of the addon's `progress`. */
-const NEXT_POSITION = 0;
+const NEXT_RANK = 0;
 const LSTAT_CALLS = 1;
 const CANCELLED = 2;
 
@@ -32,11 +32,21 @@ export interface LstatRequest {
   readonly doubts: number;
 }
 
+/** Some entries, in order, and the observation of each. */
 export interface Observations {
-  /** The entries whose observation was kept, in order. */
-  readonly positions: number[];
-  /** By position. */
+  readonly positions: Uint32Array;
   readonly words: Uint32Array;
+}
+
+function keptOf(
+  results: { observations: Uint32Array; doubtful: Uint8Array },
+  selection: Selection | undefined,
+): Observations {
+  const ranks = Uint32Array.from(positionsOf(results.doubtful));
+  return {
+    positions: selection ? ranks.map((rank) => selection[rank]) : ranks,
+    words: ranks.map((rank) => results.observations[rank]),
+  };
 }
 
 async function observeNatively(
@@ -45,29 +55,31 @@ async function observeNatively(
   request: LstatRequest,
 ): Promise<Observations> {
   const { context, counters } = workspace;
-  const { bytes, offsets, oidSize, count } = workspace.index.entries;
+  const { bytes, offsets, oidSize } = workspace.index.entries;
+  const count = request.selection?.length ?? workspace.index.entries.count;
   const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
   const results = { observations: new Uint32Array(count), doubtful: new Uint8Array(count) };
   const progress = new Uint32Array(new ArrayBuffer(12));
-  const threads = Math.floor((selection?.count ?? count) / CALLS_A_THREAD);
+  const threads = Math.floor(count / CALLS_A_THREAD);
   const root = toBuffer(`${workspace.workTree}\0`);
   const job = { root, bytes, offsets, oidSize, threads, progress, ...criteria, ...results };
-  const done = (): number => Math.min(progress[NEXT_POSITION], count);
+  const done = (): number => Math.min(progress[NEXT_RANK], count);
   try {
     await watched(context, { title: LSTAT_TASK.title, total: count, done }, () =>
-      context.pacer.unlessAborted(native.observeFiles({ ...job, selection: selection?.chosen })),
+      context.pacer.unlessAborted(native.observeFiles({ ...job, selection })),
     );
   } finally {
     progress[CANCELLED] = 1;
   }
   counters.lstat += progress[LSTAT_CALLS];
-  return { positions: positionsOf(results.doubtful), words: results.observations };
+  return keptOf(results, selection);
 }
 
 async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Observations> {
-  const { bytes, offsets, oidSize, count } = workspace.index.entries;
+  const { bytes, offsets, oidSize } = workspace.index.entries;
+  const count = request.selection?.length ?? workspace.index.entries.count;
   const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
-  workspace.workers.growTo(Math.floor((selection?.count ?? count) / CALLS_A_WORKER));
+  workspace.workers.growTo(Math.floor(count / CALLS_A_WORKER));
   const results = {
     observations: sharedArray(Uint32Array, count),
     doubtful: sharedArray(Uint8Array, count),
@@ -75,9 +87,9 @@ async function observeInTypeScript(workspace: Workspace, request: LstatRequest):
   };
   const job = { workTree: workspace.workTree, bytes, offsets, oidSize, ...criteria, ...results };
   const queue = createQueue(count, ENTRIES_A_TURN);
-  await workspace.workers.share(LSTAT_TASK, { ...job, selection: selection?.chosen }, queue);
+  await workspace.workers.share(LSTAT_TASK, { ...job, selection }, queue);
   workspace.counters.lstat += results.calls[0];
-  return { positions: positionsOf(results.doubtful), words: results.observations };
+  return keptOf(results, selection);
 }
 
 /** For a caller that has yet to read the index, and will then scan all of it: workers can start meanwhile. */
@@ -94,20 +106,22 @@ export function observeEntries(workspace: Workspace, request: LstatRequest): Pro
   return native ? observeNatively(workspace, native, request) : observeInTypeScript(workspace, request);
 }
 
-/** The bulk scan says only that it saw no file. This finds out why, or sees the file after all. */
-export function lookAgain(
+/** The bulk scan may say only that it saw no file. This finds out why, or sees the file after all. */
+export function completeObservation(
   workspace: Workspace,
-  position: number,
-  observation: Observation,
+  { positions, words }: Observations,
+  rank: number,
 ): Observation | Verdict {
+  if (!(words[rank] & UNSEEN)) return words[rank];
   const { entries, racyFrom } = workspace.index;
+  const position = positions[rank];
   const path = entries.path(position);
   try {
     const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
     if (file === undefined) return DELETED;
-    return (
-      (observation & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file, racyFrom)
-    );
+    words[rank] =
+      (words[rank] & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file, racyFrom);
+    return words[rank];
   } catch (failure) {
     if (failure instanceof Failure && !isSystemFault(failure)) return { kind: "inaccessible", failure };
     throw failure;

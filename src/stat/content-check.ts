@@ -35,33 +35,40 @@ async function readOne(workspace: Workspace, position: number, observation: Obse
 
 function hashPlainFiles(
   workspace: Workspace,
-  positions: readonly number[],
+  positions: Uint32Array,
   wantsStat: boolean,
 ): Promise<BulkHashes> {
   const { entries } = workspace.index;
-  const paths = positions.map((position) => entries.path(position));
-  const sizes = Uint32Array.from(positions, (position) => entries.cachedSize(position));
+  const paths = Array.from(positions, (position) => entries.path(position));
+  const sizes = positions.map((position) => entries.cachedSize(position));
   const bytes = sizes.reduce((sum, size) => sum + size, 0);
   return hashInBulk(workspace, { paths, bytes, sizes, wantsStat, checksType: false, storing: false });
 }
 
-/** Compares each file's converted content with its entry's blob. `receive` hears of each once, in no set order. */
+/**
+ * Compares converted content with the entry's blob, for the observed files at `ranks`. `receive` hears of each once,
+ * in no set order.
+ */
 export async function checkContents(
   workspace: Workspace,
   { positions, words }: Observations,
+  ranks: readonly number[],
   wantsStat: boolean,
-  receive: (position: number, reading: Reading) => void,
+  receive: (rank: number, reading: Reading) => void,
 ): Promise<void> {
   const { context } = workspace;
   const { entries } = workspace.index;
-  const isPlain = (position: number): boolean =>
-    positions.length > 1 && isRegular(fileModeOf(words[position]));
-  const plain = positions.filter(isPlain);
-  const rest = positions.filter((position) => !isPlain(position));
+  const isPlain = (rank: number): boolean => ranks.length > 1 && isRegular(fileModeOf(words[rank]));
+  const plain = Uint32Array.from(ranks).filter(isPlain);
+  const rest = ranks.filter((rank) => !isPlain(rank));
   if (plain.length > 0) {
-    const hashes = await hashPlainFiles(workspace, plain, wantsStat);
+    const hashes = await hashPlainFiles(
+      workspace,
+      plain.map((rank) => positions[rank]),
+      wantsStat,
+    );
     for (let slot = 0; slot < plain.length; slot++) {
-      const matches = hashes.matches(slot, entries, plain[slot]);
+      const matches = hashes.matches(slot, entries, positions[plain[slot]]);
       if (matches === undefined) rest.push(plain[slot]);
       else {
         const file = wantsStat ? hashes.file(slot) : undefined;
@@ -73,7 +80,9 @@ export async function checkContents(
   rest.sort((left, right) => left - right);
   let done = 0;
   await watched(context, { title: "Hashing files", total: rest.length, done: () => done }, async () => {
-    for (; done < rest.length; done++)
-      receive(rest[done], await readOne(workspace, rest[done], words[rest[done]]));
+    for (const rank of rest) {
+      receive(rank, await readOne(workspace, positions[rank], words[rank]));
+      done++;
+    }
   });
 }

@@ -1,10 +1,10 @@
 import { selectPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { lookAgain, observeEntries } from "./bulk-lstat.js";
+import { completeObservation, observeEntries } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
 import { EntryAt, weigh } from "./evidence.js";
 import { CLEAN } from "./ladder.js";
-import { EVERY_BIT, MTIME, SIZE, TYPE, UNSEEN } from "./observation.js";
+import { EVERY_BIT, MTIME, SIZE, TYPE } from "./observation.js";
 
 /** All that the most trusting reader compares: the next one may have another config than ours. */
 const ALWAYS_COMPARED = TYPE | MTIME | SIZE;
@@ -23,25 +23,22 @@ export async function findHiddenEdits(
 ): Promise<SecondLook> {
   const { index, repository } = workspace;
   if (repository.workTree === undefined) return { hidden: [], unchecked: [...positions] };
-  const selection = selectPositions(index.entries, positions);
-  const { words } = await observeEntries(workspace, { selection, skipFlags: 0, doubts: EVERY_BIT });
+  const selection = selectPositions(positions);
+  const observed = await observeEntries(workspace, { selection, skipFlags: 0, doubts: EVERY_BIT });
   const look: SecondLook = { hidden: [], unchecked: [] };
   const matching: number[] = [];
-  for (const position of positions) {
-    const seen = words[position] & UNSEEN ? lookAgain(workspace, position, words[position]) : words[position];
+  for (const [rank, position] of observed.positions.entries()) {
+    const seen = completeObservation(workspace, observed, rank);
     if (
       typeof seen !== "number" ||
       weigh(workspace, new EntryAt(index, position), seen).differences & ALWAYS_COMPARED
     )
       look.unchecked.push(position);
-    else {
-      words[position] = seen;
-      matching.push(position);
-    }
+    else matching.push(rank);
   }
   workspace.counters.racy += matching.length;
-  await checkContents(workspace, { positions: matching, words }, false, (position, { verdict }) => {
-    if (verdict !== CLEAN) look.hidden.push(position);
+  await checkContents(workspace, observed, matching, false, (rank, { verdict }) => {
+    if (verdict !== CLEAN) look.hidden.push(observed.positions[rank]);
   });
   return look;
 }

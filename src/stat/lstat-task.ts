@@ -15,7 +15,7 @@ export interface LstatJob {
   readonly bytes: Uint8Array;
   readonly offsets: Uint32Array;
   readonly oidSize: number;
-  readonly selection: Uint8Array | undefined;
+  readonly selection: Uint32Array | undefined;
   readonly skipFlags: number;
   readonly recentFrom: number;
   readonly doubts: number;
@@ -60,11 +60,11 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
   }
 
   for (const { start, end } of turnsOf(queue)) {
-    for (let position = start; position < end; position++) {
-      const observation = selection === undefined || selection[position] ? observe(position) : 0;
+    for (let rank = start; rank < end; rank++) {
+      const observation = observe(selection?.[rank] ?? rank);
       if ((observation & job.doubts) === 0) continue;
-      observations[position] = observation;
-      job.doubtful[position] = 1;
+      observations[rank] = observation;
+      job.doubtful[rank] = 1;
     }
     if (pacer.due()) await pacer.pause();
   }

@@ -4,9 +4,9 @@ import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
 import { nestedHead } from "../repository/nested.js";
-import { type Selection, selectPositions, withoutMarked } from "../workspace/selection.js";
+import { type Selection, selectedPositions, withoutMonitored } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { lookAgain, observeEntries } from "./bulk-lstat.js";
+import { completeObservation, type Observations, observeEntries } from "./bulk-lstat.js";
 import { checkContents, type Reading } from "./content-check.js";
 import { CLOSE_LOOK, comparedFields, EntryAt, type Evidence, suspectFields, weigh } from "./evidence.js";
 import { CLEAN, climb, DELETED, type Depth, type Finding, type Verdict } from "./ladder.js";
@@ -18,8 +18,9 @@ export interface ScanOptions {
   /**
    * An assume-unchanged entry is passed unseen ("trust", the default), or found if its file is gone ("locate"),
    * or compared like any other and without the monitor's help ("compare").
+   * With "distrust", it is compared, and so is a skip-worktree entry whose file is there.
    */
-  readonly assumed?: "trust" | "locate" | "compare";
+  readonly assumed?: "trust" | "locate" | "compare" | "distrust";
   /** Conflict stages are compared with the file too; otherwise only its presence and mode are found. */
   readonly comparesUnmerged?: boolean;
   /** Further reasons to read a file, such as `NANOSECONDS`. From the depth "verify" on, `CLOSE_LOOK`. */
@@ -39,7 +40,7 @@ function verdictOnCommit(workspace: Workspace, path: string, oid: string): Verdi
 
 class Scan {
   readonly findings: Finding[] = [];
-  /** The entries that wait for their content. */
+  /** The ranks of the observations that wait for their content. */
   readonly toRead: number[] = [];
   readonly skipFlags: number;
   readonly doubts: number;
@@ -51,22 +52,23 @@ class Scan {
   ) {
     const { depth, assumed = "trust" } = options;
     const { statSettings } = workspace;
-    this.skipFlags = depth === "all" ? 0 : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
+    this.skipFlags =
+      depth === "all" || assumed === "distrust"
+        ? 0
+        : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
     this.suspects = depth === "verify" || depth === "all" ? CLOSE_LOOK : (options.suspects ?? 0);
     const fields = comparedFields(statSettings) | suspectFields(statSettings, this.suspects);
     this.doubts = depth === "all" ? EVERY_BIT : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
   }
 
-  examine(position: number, words: Uint32Array): void {
+  examine(observed: Observations, rank: number): void {
+    const position = observed.positions[rank];
     const flags = this.workspace.index.entries.flags(position);
     if (flags & this.skipFlags) return;
-    const seen =
-      words[position] & UNSEEN ? lookAgain(this.workspace, position, words[position]) : words[position];
-    if (typeof seen === "number") {
-      words[position] = seen;
-      this.compare(position, seen);
-      // Being absent is what skip-worktree is for.
-    } else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.findings.push({ position, verdict: seen });
+    const seen = completeObservation(this.workspace, observed, rank);
+    if (typeof seen === "number") this.compare(position, seen, rank);
+    // Being absent is what skip-worktree is for.
+    else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.findings.push({ position, verdict: seen });
   }
 
   conclude(position: number, observation: Observation, reading: Reading): void {
@@ -83,18 +85,10 @@ class Scan {
   /** To be called last. Without a finding or a flag, a selected entry has been compared with its file and is clean. */
   vouch(selection: Selection | undefined): void {
     const { index } = this.workspace;
-    const found = selectPositions(
-      index.entries,
-      this.findings.map(({ position }) => position),
-    ).chosen;
-    for (let position = 0; position < found.length; position++) {
+    const found = new Set(this.findings.map(({ position }) => position));
+    for (const position of selectedPositions(index.entries, selection)) {
       const isVouchedFor = (index.marks[position] & MONITORED) !== 0;
-      if (
-        selection?.chosen[position] === 0 ||
-        isVouchedFor === !found[position] ||
-        index.entries.flags(position) !== 0
-      )
-        continue;
+      if (isVouchedFor !== found.has(position) || index.entries.flags(position) !== 0) continue;
       index.marks[position] ^= MONITORED;
       index.changed = true;
     }
@@ -104,7 +98,7 @@ class Scan {
     return weigh(this.workspace, new EntryAt(this.workspace.index, position), observation, this.suspects);
   }
 
-  private compare(position: number, observation: Observation): void {
+  private compare(position: number, observation: Observation, rank: number): void {
     const { workspace, options } = this;
     const { entries } = workspace.index;
     const evidence = this.weigh(position, observation);
@@ -115,7 +109,7 @@ class Scan {
     const step = climb(evidence, locatesOnly ? "presence" : options.depth);
     if (step === "read-content") {
       if (evidence.racy) workspace.counters.racy++;
-      this.toRead.push(position);
+      this.toRead.push(rank);
     } else if (step === "read-commit") {
       const path = entries.path(position);
       const verdict = options.ignoresSubmodule?.(path)
@@ -133,27 +127,24 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
   if (options.depth === "all") index.verifyChecksum();
   else if (index.monitor?.token !== undefined && options.assumed !== "compare") {
     await consultMonitor(workspace.repository, index);
-    selection = withoutMarked(selection, index.marks, MONITORED);
+    selection = withoutMonitored(selection, index.marks);
   }
   const scan = new Scan(workspace, options);
-  const { positions, words } = await observeEntries(workspace, {
+  const observed = await observeEntries(workspace, {
     selection,
     doubts: scan.doubts,
     skipFlags: scan.skipFlags,
   });
-  let examined = 0;
-  for (const position of positions) {
-    scan.examine(position, words);
-    if (++examined % 256 !== 0) continue;
+  const { positions, words } = observed;
+  for (let rank = 0; rank < positions.length; rank++) {
+    scan.examine(observed, rank);
+    if (rank % 256 !== 255) continue;
     expectHashing(workspace, scan.toRead.length);
     if (context.pacer.due()) await context.pacer.pause();
   }
   if (scan.toRead.length > 0) {
-    await checkContents(
-      workspace,
-      { positions: scan.toRead, words },
-      options.onMatch !== undefined,
-      (position, reading) => scan.conclude(position, words[position], reading),
+    await checkContents(workspace, observed, scan.toRead, options.onMatch !== undefined, (rank, reading) =>
+      scan.conclude(positions[rank], words[rank], reading),
     );
     scan.findings.sort((left, right) => left.position - right.position);
   }

@@ -25,7 +25,8 @@ function readModulesFile(workspace: Workspace): Buffer | undefined {
   const { repository } = workspace;
   if (repository.workTree === undefined) return undefined;
   const path = `${repository.workTree}/${FILE}`;
-  if (lstatIfExists(path) !== undefined) return readFileIfExists(path);
+  const stats = lstatIfExists(path);
+  if (stats !== undefined) return stats.isDirectory() ? undefined : readFileIfExists(path);
   const indexed = workspace.indexedContent(FILE);
   if (indexed !== undefined) return indexed;
   const committed = revisionIfReadable(repository, workspace.objects, `HEAD:${FILE}`);

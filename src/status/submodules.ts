@@ -1,14 +1,16 @@
 import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
+import { Pathspec } from "../paths/pathspec.js";
 import { hasBrokenHead, openNested } from "../repository/nested.js";
 import { CLEAN } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
 import { Workspace } from "../workspace/workspace.js";
 import { holdsUntracked } from "../worktree/untracked.js";
-import { compareWithHead } from "./head-comparison.js";
-import { type IgnoreSubmodules, parseIgnoreLevel, SubmoduleSettings } from "./submodule-settings.js";
+import { configuredUntrackedMode, defaultIgnoreLevel } from "./status-settings.js";
+import { type IgnoreSubmodules, SubmoduleSettings } from "./submodule-settings.js";
+import { compareWithHead } from "./tree-comparison.js";
 
 export interface SubmoduleOptions {
   /** Overrides each submodule's own setting. */
@@ -16,6 +18,8 @@ export interface SubmoduleOptions {
   /** For those that have no setting. */
   readonly ignoreByDefault?: IgnoreSubmodules;
   readonly verify?: "verify" | "all";
+  /** As for a scan. */
+  readonly suspects?: number;
 }
 
 /** Looks inside the submodules of one workspace. */
@@ -34,6 +38,10 @@ export class Submodules {
     return this.settings.ignoreLevel(path) ?? ignoreByDefault;
   }
 
+  isIgnored(path: ByteString): boolean {
+    return this.ignoredIn(path) === "all";
+  }
+
   /** Undefined if it is clean, as far as `ignored` lets that be seen, or is not checked out. */
   async dirtOf(path: ByteString, ignored: IgnoreSubmodules): Promise<SubmoduleDirt | undefined> {
     const repository =
@@ -41,7 +49,7 @@ export class Submodules {
     if (repository === undefined) return undefined;
     if (hasBrokenHead(repository)) return { modified: true, untracked: false };
     const dirt = await new Workspace(repository, this.workspace.counters).use((inner) =>
-      statusOf(inner, ignored === "none", this.options.verify),
+      statusOf(inner, ignored === "none", this.options),
     );
     return dirt.modified || dirt.untracked ? dirt : undefined;
   }
@@ -51,18 +59,20 @@ export class Submodules {
 async function statusOf(
   workspace: Workspace,
   mindsUntracked: boolean,
-  verify: SubmoduleOptions["verify"],
+  { verify, suspects }: SubmoduleOptions,
 ): Promise<SubmoduleDirt> {
   const { config } = workspace.repository;
+  const findsUntracked = mindsUntracked && configuredUntrackedMode(config) !== "no";
+  const ignoreByDefault = defaultIgnoreLevel(config, "normal");
+  const submodules = new Submodules(workspace, { ignoreByDefault, verify, suspects });
+  let modified = (await compareWithHead(workspace, new Pathspec([]))).length > 0;
   const { entries } = workspace.index;
-  const findsUntracked =
-    mindsUntracked && !/^(?:no|false|off|0)$/.test(config.raw("status.showuntrackedfiles") ?? "");
-  const ignoreByDefault = parseIgnoreLevel(config.string("diff.ignoresubmodules") ?? "none");
-  const submodules = new Submodules(workspace, { ignoreByDefault, verify });
-  const { differing, hasRemovals } = await compareWithHead(workspace);
-  let modified = hasRemovals || differing.length > 0;
   let untracked = false;
-  for (const { position, verdict } of await scanEntries(workspace, { depth: verify ?? "content" })) {
+  for (const { position, verdict } of await scanEntries(workspace, {
+    depth: verify ?? "content",
+    suspects,
+    ignoresSubmodule: (path) => submodules.isIgnored(path),
+  })) {
     const ignored = isGitlink(entries.mode(position))
       ? submodules.ignoredIn(entries.path(position))
       : undefined;

@@ -2,20 +2,25 @@ import type { ByteString } from "../base/bytes.js";
 import { isDirectory, isGitlink } from "../base/modes.js";
 import type { Pacer } from "../base/pacer.js";
 import type { EntryTable } from "../index-format/entry-table.js";
+import { positionsOf } from "../index-format/find-entries.js";
+import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { type Pathspec, parsePathspec } from "../paths/pathspec.js";
 import { objectModeAttribute } from "./object-mode.js";
 import type { Workspace } from "./workspace.js";
 
-/** The entries to work on: 1 at each one's position. Where one is optional, undefined means every entry. */
-export interface Selection {
-  readonly chosen: Uint8Array;
-  readonly count: number;
+/** The positions of the entries to work on, in order. Where one is optional, undefined means every entry. */
+export type Selection = Uint32Array;
+
+export function selectPositions(positions: Iterable<number>): Selection {
+  return Uint32Array.from(positions).sort();
 }
 
-export function selectPositions(entries: EntryTable, positions: readonly number[]): Selection {
-  const chosen = new Uint8Array(entries.count);
-  for (const position of positions) chosen[position] = 1;
-  return { chosen, count: positions.length };
+export function* selectedPositions(
+  { count }: EntryTable,
+  selection: Selection | undefined,
+): Iterable<number> {
+  if (selection !== undefined) yield* selection;
+  else for (let position = 0; position < count; position++) yield position;
 }
 
 export function pathspecFor(
@@ -60,21 +65,11 @@ export async function selectByPathspec(
       if (position % 1024 === 0 && pacer.due()) await pacer.pause();
     }
   }
-  return selectPositions(entries, positions);
+  return selectPositions(positions);
 }
 
-/** Leaves out the entries that have any of the `unwanted` marks. */
-export function withoutMarked(
-  selection: Selection | undefined,
-  marks: Uint8Array,
-  unwanted: number,
-): Selection {
-  const chosen = new Uint8Array(marks.length);
-  let count = 0;
-  for (let position = 0; position < marks.length; position++) {
-    if (marks[position] & unwanted || selection?.chosen[position] === 0) continue;
-    chosen[position] = 1;
-    count++;
-  }
-  return { chosen, count };
+/** Leaves out the entries that the monitor vouches for. */
+export function withoutMonitored(selection: Selection | undefined, marks: Uint8Array): Selection {
+  if (selection !== undefined) return selection.filter((position) => !(marks[position] & MONITORED));
+  return selectPositions([...positionsOf(marks, 0), ...positionsOf(marks, CHECKED)]);
 }

@@ -1,6 +1,6 @@
 import { SKIP_WORKTREE } from "../index-format/entry.js";
 import { hasExtendedFlags } from "../index-format/find-entries.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
+import { expandIfOnDisk } from "../index-state/sparse-index.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import type { WalkedTree } from "../worktree/untracked.js";
@@ -22,10 +22,10 @@ export function ignoreRulesOf(
   });
 }
 
-/** What a search for untracked files needs. This expands a sparse index. */
+/** What a search for untracked files needs. A sparse index may be expanded. */
 export function walkedTreeOf(workspace: Workspace, rules: IgnoreRules): WalkedTree {
   const { context, workTree, index, repository } = workspace;
-  if (index.sparse) expandSparseIndex(index, workspace.objects);
+  expandIfOnDisk(index, workTree, () => workspace.objects);
   const ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
   const { gitDir, composesNames } = repository;
   return { context, workTree, gitDir, ignoreCase, composesNames, table: index.entries, rules };

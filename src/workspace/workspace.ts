@@ -5,6 +5,7 @@ import { isRegular } from "../base/modes.js";
 import { loadNative, type Native } from "../base/native.js";
 import { WorkerPool } from "../base/threads/worker-pool.js";
 import type { IndexEntry } from "../index-format/entry.js";
+import { OUR_STAGE } from "../index-format/entry.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
 import { checkoutCone } from "../index-state/sparse-cone.js";
@@ -21,8 +22,6 @@ import { Converter } from "../worktree/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { readStatSettings, type StatSettings } from "../worktree/stat-settings.js";
 import type { Counters } from "./counters.js";
-
-const OUR_STAGE = 2;
 
 /** What one operation holds of a repository. Each part is set up when first used, and released by `use`. */
 export class Workspace {

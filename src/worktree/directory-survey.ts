@@ -1,6 +1,6 @@
 import { type ByteString, fromBuffer, isAscii, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { describeCause, ioFailure, isSystemFault } from "../base/errors.js";
+import { describeCause, ioFailure, isMissing, isSystemFault } from "../base/errors.js";
 import { readDirectory } from "../base/files.js";
 import { loadNative, type Native } from "../base/native.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
@@ -43,6 +43,7 @@ export class DirectorySurvey {
     private readonly workTree: ByteString,
     private readonly table: EntryTable,
     private readonly composesNames: boolean,
+    private readonly isStrict = false,
   ) {}
 
   /** Everything in the directory, which is "" or has a closing slash. */
@@ -50,7 +51,8 @@ export class DirectorySurvey {
     try {
       return this.respelled(directory, readListing(`${this.workTree}/${directory}`));
     } catch (error) {
-      if (isSystemFault(error)) throw ioFailure("could not open directory", directory || ".", error);
+      if (isSystemFault(error) || (this.isStrict && !isMissing(error)))
+        throw ioFailure("could not open directory", directory || ".", error);
       this.context.warn(`could not open directory '${directory || "."}': ${describeCause(error)}`);
       return new Map();
     }

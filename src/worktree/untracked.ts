@@ -18,7 +18,7 @@ export interface WalkedTree {
   readonly gitDir: ByteString;
   readonly ignoreCase: boolean;
   readonly composesNames: boolean;
-  /** Without sparse directories. */
+  /** None of its sparse directories is on disk. */
   readonly table: EntryTable;
   readonly rules: IgnoreRules;
 }
@@ -27,6 +27,10 @@ export interface WalkOptions {
   readonly pathspec?: Pathspec;
   /** Find the ignored paths instead of the others. */
   readonly ignored?: boolean;
+  /** Find both. With "matching", a directory is ignored as a whole just if a rule matches it. */
+  readonly ignoredToo?: "traditional" | "matching";
+  /** A directory that cannot be read is a failure, not a warning. */
+  readonly isStrict?: boolean;
   /** Name a directory that holds no tracked file, instead of its content. */
   readonly directories?: boolean;
   /** With `directories`, leave out those with nothing to list in them. */
@@ -44,7 +48,9 @@ const UNTRACKED = 3;
 type Finding = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
 
 class Walk {
-  readonly found: ByteString[] = [];
+  readonly untracked: ByteString[] = [];
+  readonly ignored: ByteString[] = [];
+  private readonly wantsIgnored: boolean;
   private readonly pathspec: Pathspec;
   private readonly commonDirectory: ByteString;
   private readonly selected: PrefixSet;
@@ -55,17 +61,23 @@ class Walk {
     private readonly tree: WalkedTree,
     private readonly options: WalkOptions,
   ) {
+    this.wantsIgnored = Boolean(options.ignored || options.ignoredToo);
     this.pathspec = options.pathspec ?? new Pathspec([]);
     this.commonDirectory = this.pathspec.commonDirectory();
     this.selected = new PrefixSet(this.pathspec.literalPrefixes());
-    this.survey = new DirectorySurvey(tree.context, tree.workTree, tree.table, tree.composesNames);
+    this.survey = new DirectorySurvey(
+      tree.context,
+      tree.workTree,
+      tree.table,
+      tree.composesNames,
+      options.isStrict,
+    );
     this.tracked = trackedPaths(tree.table, tree.ignoreCase);
   }
 
   /** With `stopAt`, nothing is collected, and the visit ends at the first finding that high. */
   async visit(directory: ByteString, stopAt?: Finding): Promise<Finding> {
     const { pacer } = this.tree.context;
-    const wanted = this.options.ignored ? IGNORED : UNTRACKED;
     let highest: Finding = NOTHING;
     const listing = this.list(directory);
     for (const [name, kind] of listing instanceof Map ? listing : await listing) {
@@ -78,10 +90,15 @@ class Walk {
       else finding = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path, kind);
       const inside = finding === TO_ENTER ? await this.visit(`${path}/`, stopAt) : NOTHING;
       highest = Math.max(highest, finding, inside) as Finding;
-      if (stopAt === undefined && finding === wanted) this.found.push(isDirectory ? `${path}/` : path);
+      if (stopAt === undefined) this.collect(isDirectory ? `${path}/` : path, finding);
       if (stopAt !== undefined && highest >= stopAt) break;
     }
     return highest;
+  }
+
+  private collect(path: ByteString, finding: Finding): void {
+    if (finding === UNTRACKED && !this.options.ignored) this.untracked.push(path);
+    else if (finding === IGNORED && this.wantsIgnored) this.ignored.push(path);
   }
 
   private list(directory: ByteString): Listing | Promise<Listing> {
@@ -109,7 +126,7 @@ class Walk {
 
   private judgeTrackedDirectory(path: ByteString): Finding {
     if (!this.pathspec.sharesStart(path)) return NOTHING;
-    return !this.options.ignored && this.tree.rules.ignoresDirectory(`${path}/`) ? IGNORED : TO_ENTER;
+    return !this.wantsIgnored && this.tree.rules.ignoresDirectory(`${path}/`) ? IGNORED : TO_ENTER;
   }
 
   private async judgeDirectory(path: ByteString): Promise<Finding> {
@@ -118,7 +135,7 @@ class Walk {
     const hasEntries = this.tracked.hasEntriesIn(`${path}/`);
     if (this.options.knownDirectoriesOnly && mode === undefined && !hasEntries) return NOTHING;
     const ignored = this.tree.rules.isIgnored(path, true);
-    if (ignored && !this.options.ignored) return IGNORED;
+    if (ignored && !this.wantsIgnored) return IGNORED;
     if (mode !== undefined && isGitlink(mode)) return NOTHING;
     return hasEntries ? TO_ENTER : this.judgeNewDirectory(`${path}/`, ignored);
   }
@@ -129,7 +146,9 @@ class Walk {
     if (match === NO_MATCH) return NOTHING;
     const asWhole = ignored ? IGNORED : UNTRACKED;
     if (this.isOtherRepository(directory)) return match === ON_THE_WAY ? NOTHING : asWhole;
+    if (ignored && this.options.ignoredToo === "matching") return IGNORED;
     if (!this.options.directories || match === ON_THE_WAY) return TO_ENTER;
+    if (this.options.ignoredToo && !ignored) return this.summarize(directory);
     if (this.options.hideEmpty) return this.probe(directory, ignored);
     return this.options.ignored && !ignored ? this.collectIgnored(directory) : asWhole;
   }
@@ -144,6 +163,17 @@ class Walk {
     return finding === NOTHING ? UNTRACKED : finding;
   }
 
+  /** An untracked directory stands for its untracked content, and what is ignored in it is listed beside it. */
+  private async summarize(directory: ByteString): Promise<Finding> {
+    const [untrackedBefore, ignoredBefore] = [this.untracked.length, this.ignored.length];
+    const finding = await this.visit(directory);
+    this.untracked.length = untrackedBefore;
+    if (finding !== IGNORED) return finding === UNTRACKED ? UNTRACKED : NOTHING;
+    if (this.options.ignoredToo === "matching") return NOTHING;
+    this.ignored.length = ignoredBefore;
+    return IGNORED;
+  }
+
   private isOtherRepository(directory: ByteString): boolean {
     const absolute = `${this.tree.workTree}/${directory.slice(0, -1)}`;
     return (
@@ -153,10 +183,18 @@ class Walk {
 }
 
 /** The paths on disk that the index lacks, sorted. Those of directories end with a slash. */
-export async function findUntracked(tree: WalkedTree, options: WalkOptions = {}): Promise<ByteString[]> {
+export async function findUntracked(
+  tree: WalkedTree,
+  options: WalkOptions = {},
+): Promise<{ untracked: ByteString[]; ignored: ByteString[] }> {
   const walk = new Walk(tree, options);
   await walk.visit("");
-  return walk.found.sort();
+  return { untracked: walk.untracked.sort(), ignored: walk.ignored.sort() };
+}
+
+/** Git lists no directory whose path the index has as a file. */
+export function withoutReplacedFiles(table: EntryTable, paths: readonly ByteString[]): ByteString[] {
+  return paths.filter((path) => !path.endsWith("/") || !table.hasPath(path.slice(0, -1)));
 }
 
 /** Whether there is any, apart from ignored ones. Stops at the first. */

@@ -3,7 +3,7 @@ import { createRepository } from "../support/sandbox.js";
 import { openTerminal } from "../support/terminal.js";
 import { lacks } from "../support/tools.js";
 
-const SENT_TO_TSGIT = ["update-index", "diff-files", "ls-files"];
+const SENT_TO_TSGIT = ["update-index", "diff-files", "ls-files", "diff-index"];
 
 /** Puts a `git` on the terminal's path that hands some commands to tsgit, and notes how each of those ended. */
 function installWrapper(repo) {

@@ -17,27 +17,58 @@ function repositoryWithTsgit() {
   return repo;
 }
 
+function withoutGit(repo) {
+  repo.write("../home/no-git/git", "#!/bin/sh\necho git was run; exit 1\n", { mode: 0o755 });
+  return { env: { PATH: `${repo.home}/no-git:${repo.env.PATH}` } };
+}
+
 describe("the recipe", () => {
-  it("for a CI dirty check passes touched files, and fails edited or new ones", () => {
+  it("for a CI dirty check passes touched files, and fails staged, edited or new ones", () => {
     const repo = repositoryWithTsgit();
-    const check = () => repo.run(["sh", "-c", recipe("CI dirty check")]);
+    const check = () => repo.run(["sh", "-c", recipe("CI dirty check")], withoutGit(repo));
     repo.edit("a.ts", "1\n");
     expect(check()).toEqual({ stdout: "", stderr: "", status: 0 });
     repo.write("new", "");
-    expect(check()).toMatchObject({ stdout: "Untracked files:\nnew\n", status: 1 });
+    expect(check()).toMatchObject({ stdout: "?? new\n", status: 1 });
+    repo.git("add", "new");
+    expect(check()).toMatchObject({ stdout: "A  new\n", status: 1 });
+    repo.commitAll();
     repo.edit("a.ts", "2\n");
-    expect(check()).toMatchObject({ stdout: expect.stringContaining("-1\n+2\n"), status: 1 });
+    expect(check()).toMatchObject({ stdout: " M a.ts\n", status: 1 });
   });
 
-  it("for a pre-commit hook refuses only half-staged files", () => {
+  it.each([[[]], [["-a"]]])(
+    "for a pre-commit hook formats what git commit %j commits, and no more",
+    (options) => {
+      const repo = repositoryWithTsgit();
+      repo.symlink("node_modules/tsgit", PROJECT);
+      repo.write(".git/hooks/pre-commit", recipe("Pre-commit hook"), { mode: 0o755 });
+      repo.writeAll({ "a.ts": "staged \n", "whole.ts": "whole \n" });
+      repo.git("add", "a.ts", "whole.ts");
+      repo.edit("a.ts", "staged \nunstaged \n");
+      repo.git("commit", "-qm", "message", ...options);
+      const [committed, onDisk] = options.length
+        ? ["staged\nunstaged\n", "staged\nunstaged\n"]
+        : ["staged\n", "staged \nunstaged \n"];
+      expect([
+        repo.git("show", "HEAD:a.ts", "HEAD:whole.ts"),
+        repo.read("a.ts"),
+        repo.read("whole.ts"),
+      ]).toEqual([`${committed}whole\n`, onDisk, "whole\n"]);
+    },
+  );
+
+  it("for cache keys builds only the packages that changed", () => {
     const repo = repositoryWithTsgit();
-    repo.write(".git/hooks/pre-commit", recipe("Pre-commit hook"), { mode: 0o755 });
-    const commit = (...args) => repo.tryGit(["commit", "-qm", "message", ...args]);
-    repo.edit("a.ts", "staged\n");
-    repo.git("add", "a.ts");
-    for (const name of ["a.ts", "b.txt"]) repo.edit(name, "not staged\n");
-    expect(commit()).toMatchObject({ status: 1, stderr: expect.stringMatching(/^a.ts\nThese files/) });
-    expect(commit("a.ts")).toMatchObject({ status: 0, stderr: "" });
+    repo.write(".gitignore", ".cache\n");
+    for (const name of ["one", "two"])
+      repo.write(`packages/${name}/build`, `#!/bin/sh\necho ${name}\n`, { mode: 0o755 });
+    const build = () => repo.run(["sh", "-c", recipe("A cache key")], withoutGit(repo)).stdout;
+    expect(build()).toBe("one\ntwo\n");
+    repo.commitAll();
+    expect(build()).toBe("");
+    repo.write("packages/two/new", "");
+    expect(build()).toBe("two\n");
   });
 
   it("for a restored cache makes the tree clean for git", () => {

@@ -70,7 +70,7 @@ function colourCode(word: string, isBackground: boolean): string | undefined {
 }
 
 /** The escape sequence for a value such as "bold red blue". */
-function parseColour(value: ByteString): string {
+export function parseColour(value: ByteString): string {
   const attributes = new Set<string>();
   const colours: string[] = [];
   for (const word of lowerAscii(value).split(/\s+/).filter(Boolean)) {

@@ -29,7 +29,7 @@ interface Role {
 
 function roleOf(pair: FilePair, rewriteScore: number | undefined, { finds }: PairingOptions): Role {
   const { before, after, unmerged } = pair;
-  const isGone = after.mode === 0 || Boolean(rewriteScore);
+  const isGone = (after.mode === 0 && !unmerged) || Boolean(rewriteScore);
   const isSource = before.mode !== 0 && (isGone || rewriteScore === 0 || finds === "copies");
   const source = isSource ? { side: before, heirs: isGone ? 0 : 1 } : undefined;
   return {
@@ -118,7 +118,7 @@ export async function pairFiles(
     );
   const matches = await findSources(workspace, roles, options, signatures);
   const listed = roles.filter(
-    ({ pair, source }) => !isUnchanged(pair) && !(pair.after.mode === 0 && source?.heirs),
+    ({ pair, source }) => !isUnchanged(pair) && !(pair.after.mode === 0 && !pair.unmerged && source?.heirs),
   );
   for (const { pair, source, rewriteScore } of listed) {
     // A rewritten file that no other content has replaced stays in place, so what came from it is a copy.

@@ -120,14 +120,48 @@ function visitDirectories(node: NodeCursor, enter: (directory: CachedDirectory) 
   return subtreeEnds;
 }
 
-/** The directories whose tree is known. */
-export function cachedTrees(data: Buffer, oidSize: number): Map<ByteString, ObjectId> {
-  const trees = new Map<ByteString, ObjectId>();
-  visitDirectories(new NodeCursor(data, oidSize), ({ path, valid, end }) => {
-    if (valid) trees.set(path, data.toString("hex", end - oidSize, end));
-    return true;
-  });
-  return trees;
+/** Looks up the trees that are known. Only the nodes on the way to those that are asked for are decoded. */
+export class CachedTrees {
+  /** Where each directory's node starts. */
+  private readonly starts = new Map<ByteString, number>([["", 0]]);
+  private readonly opened = new Set<ByteString>();
+  private readonly node: NodeCursor | undefined;
+
+  constructor(
+    data: Buffer | undefined,
+    private readonly oidSize: number,
+    native: Native | undefined,
+  ) {
+    this.node = data && new NodeCursor(data, oidSize, native);
+  }
+
+  /** A node that does not cover just the directory's `entries` is not believed. */
+  treeOf(directory: ByteString, entries: number): ObjectId | undefined {
+    const node = this.seek(directory);
+    return node?.entries === entries
+      ? node.data.toString("hex", node.end - this.oidSize, node.end)
+      : undefined;
+  }
+
+  private seek(directory: ByteString): NodeCursor | undefined {
+    if (directory !== "") this.open(directory.slice(0, directory.lastIndexOf("/", directory.length - 2) + 1));
+    const start = this.starts.get(directory);
+    if (this.node === undefined || start === undefined) return undefined;
+    this.node.end = start;
+    this.node.advance();
+    return this.node;
+  }
+
+  private open(directory: ByteString): void {
+    if (this.opened.has(directory)) return;
+    this.opened.add(directory);
+    const node = this.seek(directory);
+    for (let left = node?.subtrees ?? 0; node !== undefined && left > 0; left--) {
+      node.advance();
+      this.starts.set(`${directory}${node.data.toString("latin1", node.start, node.nameEnd)}/`, node.start);
+      node.skipSubtrees();
+    }
+  }
 }
 
 /** Adds the directories that hold `path`. */

@@ -1,70 +1,32 @@
-import { statusOf } from "../diff/file-pair.js";
 import { commonCause } from "../explain/common-cause.js";
 import { explainEntries } from "../explain/explain-entries.js";
+import { areIgnored } from "../listing/are-ignored.js";
 import { factsOf } from "../listing/facts.js";
 import { listFiles, NO_EXCLUSIONS } from "../listing/list-files.js";
 import { completeRequest } from "../listing/request.js";
-import { type IgnoreSubmodules, parseIgnoreLevel } from "../status/submodule-settings.js";
-import { unstagedChanges } from "../status/unstaged-changes.js";
+import { resolveUserPath } from "../paths/user-path.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { type Call, named } from "./boundary.js";
-import {
-  aBoolean,
-  aSignal,
-  aText,
-  listOf,
-  oneOf,
-  type Reader,
-  readOptions,
-  somePaths,
-} from "./read-arguments.js";
+import { aBoolean, aDepth, aSignal, aText, listOf, readOptions, SCOPE, somePaths } from "./read-arguments.js";
 import type {
-  DiffFilesOptions,
+  Abortable,
   ExplainOptions,
   ExplainResult,
-  FileChange,
   ListedFile,
   LsFilesOptions,
+  PathInput,
 } from "./types.js";
 
-/* The calls that only read. */
-
-const aDepth: Reader<"verify" | "all" | undefined> = (value, name) => {
-  const verify = oneOf([true, false, "all"])(value, name);
-  return verify === true ? "verify" : verify || undefined;
-};
-
-const anIgnoreLevel: Reader<IgnoreSubmodules> = (value, name) => parseIgnoreLevel(aText(value, name));
-
-const SCOPE = { pathspecs: somePaths, signal: aSignal };
-
-export function diffFiles(given?: DiffFilesOptions): Call<FileChange[]> {
-  const {
-    signal,
-    pathspecs = [],
-    ...options
-  } = readOptions(given, { ...SCOPE, verify: aDepth, ignoreSubmodules: anIgnoreLevel });
-  const run = async (workspace: Workspace): Promise<FileChange[]> => {
-    const pathspec = pathspecFor(workspace, pathspecs, "everything");
-    const { pairs } = await unstagedChanges(workspace, pathspec, { ...options, unmergedStage: 0 });
-    return pairs.map((pair) => ({
-      ...named(pair.after.path),
-      status: statusOf(pair) as FileChange["status"],
-      oldMode: pair.before.mode,
-      newMode: pair.after.mode,
-      oldOid: pair.before.oid ?? null,
-    }));
-  };
-  return { signal, run };
-}
+/* The calls that list paths, or say why they are listed. */
 
 export function lsFiles(given?: LsFilesOptions): Call<ListedFile[]> {
   const {
     signal,
     pathspecs = [],
     excludeStandard,
+    emptyDirectory,
     exclude: patterns = [],
     ...switches
   } = readOptions(given, {
@@ -76,6 +38,7 @@ export function lsFiles(given?: LsFilesOptions): Call<ListedFile[]> {
     unmerged: aBoolean,
     ignored: aBoolean,
     directory: aBoolean,
+    emptyDirectory: aBoolean,
     existing: aBoolean,
     recurseSubmodules: aBoolean,
     excludeStandard: aBoolean,
@@ -86,7 +49,11 @@ export function lsFiles(given?: LsFilesOptions): Call<ListedFile[]> {
     excludeStandard || patterns.length > 0
       ? { ...(excludeStandard ? STANDARD_EXCLUSIONS : NO_EXCLUSIONS), patterns }
       : undefined;
-  const request = completeRequest({ ...switches, exclusions });
+  const request = completeRequest({
+    ...switches,
+    exclusions,
+    hidesEmptyDirectories: emptyDirectory === false,
+  });
   const run = async (workspace: Workspace): Promise<ListedFile[]> => {
     const files: ListedFile[] = [];
     await listFiles(workspace, request, pathspecFor(workspace, pathspecs, "everything"), (item) => {
@@ -109,4 +76,20 @@ export function explain(given?: ExplainOptions): Call<ExplainResult> {
     };
   };
   return { signal, run };
+}
+
+export function isIgnored(
+  given: PathInput | readonly PathInput[],
+  options?: Abortable,
+): Call<boolean | boolean[]> {
+  const isList = Array.isArray(given);
+  const paths = somePaths(isList ? given : [given], "the paths");
+  const run = async (workspace: Workspace): Promise<boolean | boolean[]> => {
+    const answers = await areIgnored(
+      workspace,
+      paths.map((path) => resolveUserPath(path, workspace.repository)),
+    );
+    return isList ? answers : answers[0];
+  };
+  return { signal: readOptions(options, { signal: aSignal }).signal, run };
 }

@@ -1,0 +1,68 @@
+import type { Changes } from "../diff/file-pair.js";
+import { resolveTree } from "../objects/revision.js";
+import { type TreeOptions, treeChanges } from "../status/tree-changes.js";
+import { usageError } from "./arguments.js";
+import type { Command } from "./command.js";
+import { type DiffRequest, diffCommand } from "./diff/command.js";
+import { describeDiffCommand } from "./diff/description.js";
+import { defaultSettings, type Settings } from "./diff/settings.js";
+import { assigns, type Option } from "./option-table.js";
+
+interface IndexSettings extends Settings, TreeOptions {}
+
+const OWN_OPTIONS: readonly Option<IndexSettings>[] = [
+  {
+    long: "cached",
+    help: "compare with the index, and look at no file",
+    apply: assigns(() => ({ cached: true })),
+  },
+  {
+    short: "m",
+    help: "take a file that is gone to be as in the index",
+    apply: assigns(() => ({ matchesMissing: true })),
+  },
+  {
+    short: "c",
+    help: "compare with the index and the tree at once",
+    apply: assigns(() => ({ combinesConflicts: true, isDense: false })),
+  },
+  {
+    long: "cc",
+    help: "like -c, without hunks that take one side",
+    apply: assigns(() => ({ combinesConflicts: true, isDense: true })),
+  },
+  { long: "no-diff-merges", help: "undo -c or --cc", apply: assigns(() => ({ combinesConflicts: false })) },
+];
+
+const DESCRIPTION = describeDiffCommand<IndexSettings>({
+  name: "diff-index",
+  summary: "compare a tree with the work tree or the index",
+  synopsis: "[<options>] <tree-ish> [--] [<pathspec>...]",
+  groups: [{ title: "The two sides", options: OWN_OPTIONS.map((row) => ({ ...row, standalone: true })) }],
+  examples: [
+    {
+      command: "tsgit diff-index --verify --quiet HEAD",
+      purpose: "Exit with 1 if a tracked file has changed, staged or not",
+    },
+    { command: "tsgit diff-index --cached --name-only HEAD", purpose: "List what is staged" },
+  ],
+});
+
+function findChanges({
+  workspace,
+  settings,
+  revisions,
+  pathspec,
+}: DiffRequest<IndexSettings>): Promise<Changes> {
+  if (revisions.length !== 1 || /^[^:]*(?:\.\.|\^[!@-])/.test(revisions[0]))
+    throw usageError("diff-index takes one tree-ish, such as HEAD");
+  // Git takes an excluded revision for the revision itself.
+  const tree = resolveTree(workspace.repository, workspace.objects, revisions[0].replace(/^\^/, ""));
+  return treeChanges(workspace, tree, pathspec, settings);
+}
+
+export const DIFF_INDEX: Command = diffCommand({
+  description: DESCRIPTION,
+  defaults: (repository) => ({ ...defaultSettings(repository), showsIntentToAdd: true }),
+  findChanges,
+});

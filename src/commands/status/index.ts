@@ -1,0 +1,25 @@
+import { findStatus } from "../../status/find-status.js";
+import { pathspecFor } from "../../workspace/selection.js";
+import { applyOptions, usageError } from "../arguments.js";
+import type { Command, Invocation } from "../command.js";
+import { DESCRIPTION, type Settings } from "./options.js";
+import { statusPrinter } from "./print.js";
+
+async function run({ args, workspace, output }: Invocation): Promise<number> {
+  const settings: Settings = {};
+  const operands = applyOptions(args, DESCRIPTION, settings);
+  if (settings.json && (settings.format || settings.nulTerminated))
+    throw usageError("--json cannot be used with -z or another output format");
+  // As in git, -M wins over --no-renames wherever it stands.
+  if (settings.renameScore !== undefined) settings.renames = true;
+  const pathspec = pathspecFor(workspace, operands, "everything");
+  if (settings.quiet) {
+    const status = await findStatus(workspace, pathspec, { ...settings, renames: false, isStrict: true });
+    return Object.values(status).some((list) => list.length > 0) ? 1 : 0;
+  }
+  const print = await statusPrinter(workspace.repository, settings, output.descriptor);
+  output.write(print(await findStatus(workspace, pathspec, settings)));
+  return 0;
+}
+
+export const STATUS: Command = { description: DESCRIPTION, run };

@@ -1,0 +1,143 @@
+import type { ByteString } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import {
+  IGNORED_MODES,
+  parseUntrackedMode,
+  type StatusRequest,
+  UNTRACKED_MODES,
+} from "../../status/status-settings.js";
+import { IGNORE_LEVELS, parseIgnoreLevel } from "../../status/submodule-settings.js";
+import { parseRenameScore } from "../diff/option-values.js";
+import { assigns, type CommandDescription, type Option, toggles } from "../option-table.js";
+import { VERIFY_OPTION } from "../verify-option.js";
+
+export interface Settings extends StatusRequest {
+  format?: "short" | "v1" | "v2";
+  json?: boolean;
+  quiet?: boolean;
+  nulTerminated?: boolean;
+  showsStash?: boolean;
+  hidesBranch?: boolean;
+}
+
+type Row = Option<Settings>;
+
+function refuse(summary: ByteString): never {
+  throw new Failure("INVALID_ARGUMENT", summary);
+}
+
+function porcelainVersion(value = "v1"): Settings["format"] {
+  if (!/^v?[12]$/.test(value)) refuse(`unsupported porcelain version '${value}'`);
+  return value.endsWith("1") ? "v1" : "v2";
+}
+
+const WHAT_TO_LIST: readonly Row[] = [
+  {
+    short: "u",
+    long: "untracked-files",
+    value: "<mode>",
+    optional: true,
+    negatable: true,
+    choices: UNTRACKED_MODES,
+    help: "no untracked files, their directories (normal) or all",
+    apply: assigns(({ value = "all", negated }) => ({
+      untracked: negated
+        ? undefined
+        : (parseUntrackedMode(value) ?? refuse(`Invalid untracked files mode '${value}'`)),
+    })),
+  },
+  {
+    long: "ignored",
+    value: "<mode>",
+    optional: true,
+    negatable: true,
+    choices: IGNORED_MODES,
+    help: "ignored files too: traditional, matching or no",
+    apply: assigns(({ value = "traditional", negated }) => ({
+      ignored: negated
+        ? "no"
+        : (IGNORED_MODES.find((mode) => mode === value) ?? refuse(`Invalid ignored mode '${value}'`)),
+    })),
+  },
+  {
+    long: "ignore-submodules",
+    value: "<when>",
+    optional: true,
+    negatable: true,
+    choices: IGNORE_LEVELS,
+    help: "ignore none, untracked, dirty or all of their changes",
+    apply: assigns(({ value = "all", negated }) => ({
+      ignoreSubmodules: negated ? undefined : parseIgnoreLevel(value),
+    })),
+  },
+  {
+    long: "renames",
+    negatable: true,
+    help: "find renames (the default)",
+    apply: assigns(({ negated }) => ({ renames: !negated })),
+  },
+  {
+    short: "M",
+    long: "find-renames",
+    value: "<n>",
+    optional: true,
+    help: "find renames, of files at least <n> alike (50%)",
+    apply: assigns(({ value = "" }) => ({
+      renameScore: parseRenameScore(value.replace(/^=/, ""), "find-renames"),
+    })),
+  },
+  VERIFY_OPTION,
+];
+
+const OUTPUT: readonly Row[] = [
+  {
+    short: "s",
+    long: "short",
+    help: "two letters and a path (the default)",
+    apply: assigns(() => ({ format: "short" })),
+  },
+  {
+    long: "porcelain",
+    value: "<version>",
+    optional: true,
+    choices: ["v1", "v2"],
+    help: "a format for programs, v1 or v2",
+    apply: assigns(({ value }) => ({ format: porcelainVersion(value) })),
+  },
+  {
+    short: "z",
+    long: "null",
+    help: "end lines with NUL, and do not quote paths; implies --porcelain",
+    ...toggles("nulTerminated"),
+  },
+  { long: "show-stash", help: "in v2, say how many stashes there are", ...toggles("showsStash") },
+  {
+    long: "no-branch",
+    help: "no branch header, whatever status.branch says",
+    apply: assigns(() => ({ hidesBranch: true })),
+  },
+  { long: "json", addition: true, help: "one JSON object for each path", ...toggles("json") },
+  {
+    long: "quiet",
+    addition: true,
+    help: "nothing; exit with 1 if anything would be listed",
+    ...toggles("quiet"),
+  },
+];
+
+export const DESCRIPTION: CommandDescription<Settings> = {
+  name: "status",
+  summary: "list staged, unstaged and untracked changes",
+  synopsis: "[<options>] [--] [<pathspec>...]",
+  groups: [
+    { title: "What to list", options: WHAT_TO_LIST },
+    { title: "Output", options: OUTPUT },
+  ],
+  examples: [
+    { command: "tsgit status --quiet", purpose: "Exit with 1 if anything is staged, changed or untracked" },
+    { command: "tsgit status --porcelain=v2 -z -uall", purpose: "List every change for a program" },
+  ],
+  abbreviations: true,
+  inert: ["--ahead-behind", "--no-ahead-behind", "--no-column", "--no-optional-locks", "--no-verbose"],
+  refused: ["-b", "-v", "--branch", "--column", "--long", "--verbose"],
+};

@@ -1,0 +1,115 @@
+import type { ByteString } from "../base/bytes.js";
+import { type FilePair, percentOf, statusOf } from "../diff/file-pair.js";
+import { refineChanges } from "../diff/refine-changes.js";
+import { headTree, resolveTree } from "../objects/revision.js";
+import { findStatus } from "../status/find-status.js";
+import { statusByPath } from "../status/status-facts.js";
+import { UNTRACKED_MODES } from "../status/status-settings.js";
+import { treeChanges } from "../status/tree-changes.js";
+import { unstagedChanges } from "../status/unstaged-changes.js";
+import { pathspecFor } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { type Call, named } from "./boundary.js";
+import { aBoolean, aDepth, anIgnoreLevel, aText, oneOf, readOptions, SCOPE } from "./read-arguments.js";
+import type {
+  DiffFilesOptions,
+  DiffIndexOptions,
+  FileChange,
+  StatusItem,
+  StatusOptions,
+  TreeChange,
+} from "./types.js";
+
+/* The calls that say what has changed. */
+
+function changeOf(pair: FilePair): Omit<TreeChange, "newOid"> {
+  const { before, after } = pair;
+  return {
+    ...named(after.path),
+    status: statusOf(pair) as TreeChange["status"],
+    oldMode: before.mode,
+    newMode: after.mode,
+    oldOid: before.oid ?? null,
+  };
+}
+
+function formerlyNamed(oldPath: ByteString): { oldPath: string; oldPathBytes?: Uint8Array } {
+  const { path, pathBytes } = named(oldPath);
+  return { oldPath: path, ...(pathBytes && { oldPathBytes: pathBytes }) };
+}
+
+export function diffFiles(given?: DiffFilesOptions): Call<FileChange[]> {
+  const {
+    signal,
+    pathspecs = [],
+    ...options
+  } = readOptions(given, { ...SCOPE, verify: aDepth, ignoreSubmodules: anIgnoreLevel });
+  const run = async (workspace: Workspace): Promise<FileChange[]> => {
+    const pathspec = pathspecFor(workspace, pathspecs, "everything");
+    const { pairs } = await unstagedChanges(workspace, pathspec, { ...options, unmergedStage: 0 });
+    return pairs.map(changeOf) as FileChange[];
+  };
+  return { signal, run };
+}
+
+export function diffIndex(treeish: string, given?: DiffIndexOptions): Call<TreeChange[]> {
+  const revision = aText(treeish, "the tree-ish");
+  const {
+    signal,
+    pathspecs = [],
+    renames,
+    ...options
+  } = readOptions(given, {
+    ...SCOPE,
+    cached: aBoolean,
+    renames: aBoolean,
+    verify: aDepth,
+    ignoreSubmodules: anIgnoreLevel,
+  });
+  const run = async (workspace: Workspace): Promise<TreeChange[]> => {
+    const { repository, objects } = workspace;
+    // A hook must work for the first commit too.
+    const tree =
+      revision === "HEAD" ? headTree(repository, objects) : resolveTree(repository, objects, revision);
+    const found = await treeChanges(workspace, tree, pathspecFor(workspace, pathspecs, "everything"), {
+      ...options,
+      showsIntentToAdd: true,
+    });
+    const { pairs } = await refineChanges(workspace, found, { finds: renames ? "renames" : undefined });
+    return pairs.map((pair) => ({
+      ...changeOf(pair),
+      newOid: pair.after.oid ?? null,
+      ...(pair.relation && { ...formerlyNamed(pair.before.path), score: percentOf(pair) }),
+    }));
+  };
+  return { signal, run };
+}
+
+export function status(given?: StatusOptions): Call<StatusItem[]> {
+  const {
+    signal,
+    pathspecs = [],
+    ignored,
+    ...options
+  } = readOptions(given, {
+    ...SCOPE,
+    untracked: oneOf(UNTRACKED_MODES),
+    ignored: oneOf([true, false, "matching"]),
+    renames: aBoolean,
+    verify: aDepth,
+    ignoreSubmodules: anIgnoreLevel,
+  });
+  const run = async (workspace: Workspace): Promise<StatusItem[]> => {
+    const pathspec = pathspecFor(workspace, pathspecs, "everything");
+    const found = await findStatus(workspace, pathspec, {
+      ...options,
+      ignored: ignored === true ? "traditional" : ignored || "no",
+    });
+    return statusByPath(found).map(({ path, oldPath, ...facts }) => ({
+      ...named(path),
+      ...facts,
+      ...(oldPath !== undefined && formerlyNamed(oldPath)),
+    }));
+  };
+  return { signal, run };
+}

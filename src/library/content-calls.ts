@@ -1,0 +1,47 @@
+import { isAscii } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { parseObjectId } from "../base/hash.js";
+import { resolveUserDirectory } from "../paths/user-path.js";
+import { fingerprintedFiles, fingerprintsOf } from "../status/fingerprint/fingerprint.js";
+import { pathspecFor } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { type Call, named } from "./boundary.js";
+import { aBoolean, aSignal, aText, readOptions, SCOPE, somePaths } from "./read-arguments.js";
+import type { Abortable, FileHash, Fingerprint, FingerprintOptions, HashFilesOptions } from "./types.js";
+
+/* The calls that name or read content. */
+
+export function fingerprint(given?: FingerprintOptions): Call<Fingerprint[]> {
+  const {
+    signal,
+    directories = ["."],
+    tracked,
+  } = readOptions(given, { directories: somePaths, tracked: aBoolean, signal: aSignal });
+  const run = async (workspace: Workspace): Promise<Fingerprint[]> => {
+    const resolved = directories.map((path) => resolveUserDirectory(path, workspace.repository));
+    const oids = resolved.length > 0 ? await fingerprintsOf(workspace, resolved, { tracked }) : [];
+    return oids.map((oid, rank) => ({ ...named(resolved[rank] || "."), oid }));
+  };
+  return { signal, run };
+}
+
+export function hashFiles(given?: HashFilesOptions): Call<FileHash[]> {
+  const { signal, pathspecs = [], tracked } = readOptions(given, { ...SCOPE, tracked: aBoolean });
+  const run = async (workspace: Workspace): Promise<FileHash[]> => {
+    const files = await fingerprintedFiles(workspace, pathspecFor(workspace, pathspecs, "everything"), {
+      tracked,
+    });
+    return files.map((file) => (isAscii(file.path) ? file : { ...file, ...named(file.path) }));
+  };
+  return { signal, run };
+}
+
+export function readBlob(oid: string, given?: Abortable): Call<Uint8Array> {
+  const name = aText(oid, "the object name");
+  const run = async ({ objects }: Workspace): Promise<Uint8Array> => {
+    const parsed = parseObjectId(objects.hash, name);
+    if (parsed === undefined) throw new Failure("INVALID_ARGUMENT", `'${name}' is not a full object name`);
+    return objects.readBlob(parsed);
+  };
+  return { signal: readOptions(given, { signal: aSignal }).signal, run };
+}

@@ -1,0 +1,121 @@
+import { type ByteString, toBuffer } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import type { ObjectId } from "../../base/hash.js";
+import { isGitlink } from "../../base/modes.js";
+import { expandSparseIndex, isInSparseDirectory } from "../../index-state/sparse-index.js";
+import { hashObject } from "../../objects/object-id.js";
+import { headTree } from "../../objects/revision.js";
+import type { TreeEntry } from "../../objects/tree.js";
+import { directoryAbove } from "../../paths/directories.js";
+import { literalPathspec, type Pathspec } from "../../paths/pathspec.js";
+import { isValidIndexPath } from "../../paths/valid-path.js";
+import { holdsRepository, openNested } from "../../repository/nested.js";
+import { headCommit } from "../../repository/refs/resolve.js";
+import { selectByPathspec } from "../../workspace/selection.js";
+import { ignoreRulesOf } from "../../workspace/walk-setup.js";
+import { Workspace } from "../../workspace/workspace.js";
+import { type FingerprintScope, findOverrides } from "./overrides.js";
+import { Snapshot } from "./snapshot.js";
+
+/** A clean submodule stands as its commit, as in git. A dirty one stands as its own fingerprint, to follow its files. */
+async function nameNested(
+  outer: Workspace,
+  path: ByteString,
+  options: FingerprintScope,
+): Promise<ObjectId | undefined> {
+  const repository = openNested(outer.repository, path);
+  if (repository === undefined) return undefined;
+  return new Workspace(repository, outer.counters).use(async (inner) => {
+    const [tree] = await fingerprintsOf(inner, [""], options);
+    const oid = (tree === headTree(repository, inner.objects) && headCommit(repository)) || tree;
+    const { hash } = outer.repository;
+    return repository.hash === hash ? oid : hashObject(hash, "blob", toBuffer(oid));
+  });
+}
+
+async function snapshotOf(
+  workspace: Workspace,
+  pathspec: Pathspec,
+  options: FingerprintScope,
+): Promise<Snapshot> {
+  const overrides = await findOverrides(workspace, pathspec, options, (path) =>
+    nameNested(workspace, path, options),
+  );
+  return new Snapshot(workspace, overrides);
+}
+
+/** A key for a misspelled or ignored directory would never change. */
+function requireVisibleDirectory(workspace: Workspace, path: ByteString): void {
+  const refuse = (problem: string): never => {
+    throw new Failure("INVALID_PATH", `'${path}' ${problem}`, { path });
+  };
+  if (path === "") return;
+  if (
+    workspace.directories.obstacleTo(`${path}/`) ||
+    !isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false })
+  )
+    refuse("is not a directory of the work tree");
+  for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
+    if (holdsRepository(`${workspace.workTree}/${above.slice(0, -1)}`))
+      refuse(`is inside the repository at '${above}'; ask there`);
+  }
+  if (ignoreRulesOf(workspace).isIgnored(path, true)) refuse("is ignored, and has no tracked file");
+}
+
+/**
+ * The name of the tree that `git add -A` and `git write-tree` would give each directory, which has no closing slash.
+ * Only new, stale and racy files are read.
+ */
+export async function fingerprintsOf(
+  workspace: Workspace,
+  directories: readonly ByteString[],
+  options: FingerprintScope,
+): Promise<ObjectId[]> {
+  const { index, repository } = workspace;
+  if (directories.some((path) => isInSparseDirectory(index, path)))
+    expandSparseIndex(index, workspace.objects);
+  const snapshot = await snapshotOf(workspace, literalPathspec(directories), options);
+  const oids: ObjectId[] = [];
+  for (const path of directories) {
+    const file = snapshot.fileAt(path);
+    const oid = file
+      ? isGitlink(file.mode)
+        ? file.oid
+        : undefined
+      : await snapshot.treeOf(path && `${path}/`);
+    if (oid === undefined) requireVisibleDirectory(workspace, path);
+    oids.push(oid ?? repository.hash.emptyTreeId);
+  }
+  return oids;
+}
+
+/** The files that those trees would hold, in the order of paths. */
+export async function fingerprintedFiles(
+  workspace: Workspace,
+  pathspec: Pathspec,
+  options: FingerprintScope,
+): Promise<TreeEntry[]> {
+  const { index, context } = workspace;
+  if (index.sparse) expandSparseIndex(index, workspace.objects);
+  const snapshot = await snapshotOf(workspace, pathspec, options);
+  const files: TreeEntry[] = [];
+  for (const file of snapshot.files(await selectByPathspec(index.entries, pathspec, context.pacer))) {
+    if (files.push(file) % 1024 === 0 && context.pacer.due()) await context.pacer.pause();
+  }
+  return files;
+}
+
+/** `fingerprintedFiles` for directories, which are checked as for `fingerprintsOf`. */
+export async function filesIn(
+  workspace: Workspace,
+  directories: readonly ByteString[],
+  options: FingerprintScope,
+): Promise<TreeEntry[]> {
+  const files = await fingerprintedFiles(workspace, literalPathspec(directories), options);
+  for (const directory of directories) {
+    const isInside = ({ path, mode }: TreeEntry): boolean =>
+      path.startsWith(`${directory}/`) || (path === directory && isGitlink(mode));
+    if (!files.some(isInside)) requireVisibleDirectory(workspace, directory);
+  }
+  return files;
+}

@@ -1,0 +1,79 @@
+import { type ByteString, compareBytes } from "../../base/bytes.js";
+import type { ObjectId } from "../../base/hash.js";
+import { isDirectory, isGitlink, MODE_GITLINK } from "../../base/modes.js";
+import { sideBySide } from "../../base/side-by-side.js";
+import { hashPaths } from "../../hashing/hash-paths.js";
+import { OUR_STAGE } from "../../index-format/entry.js";
+import type { EntryTable } from "../../index-format/entry-table.js";
+import type { TreeEntry } from "../../objects/tree.js";
+import { withoutClosingSlash } from "../../paths/directories.js";
+import type { Pathspec } from "../../paths/pathspec.js";
+import { CLOSE_LOOK } from "../../stat/evidence.js";
+import { fileModeOf } from "../../stat/observation.js";
+import { scanEntries } from "../../stat/scan.js";
+import { selectByPathspec } from "../../workspace/selection.js";
+import { ignoreRulesOf, walkedTreeOf } from "../../workspace/walk-setup.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import { recordedMode } from "../../worktree/stat-settings.js";
+import { findUntracked } from "../../worktree/untracked.js";
+
+export interface FingerprintScope {
+  /** Leave out untracked files. */
+  readonly tracked?: boolean;
+}
+
+/** What stands for the repository at a path: its commit, or something else if its files differ from that. */
+export type NestedNamer = (path: ByteString) => Promise<ObjectId | undefined>;
+
+function oldMode(entries: EntryTable, path: ByteString): number | undefined {
+  const { start, end } = entries.rangeOfPath(path);
+  return start < end ? entries.mode(Math.max(entries.find(path, OUR_STAGE), start)) : undefined;
+}
+
+/**
+ * How `git add -A` would change the index, in the order of paths. Mode 0 removes a path. Unlike git, this looks
+ * behind the assume-unchanged and skip-worktree flags, since a key must follow the content.
+ */
+export async function findOverrides(
+  workspace: Workspace,
+  pathspec: Pathspec,
+  { tracked }: FingerprintScope,
+  nameNested: NestedNamer,
+): Promise<TreeEntry[]> {
+  const { index, context, statSettings } = workspace;
+  const tree = walkedTreeOf(workspace, ignoreRulesOf(workspace));
+  const { entries } = index;
+  const selection = await selectByPathspec(entries, pathspec, context.pacer);
+  const [untracked, findings] = await sideBySide(
+    context.pacer,
+    async () => (tracked ? [] : (await findUntracked(tree, { pathspec, isStrict: true })).untracked),
+    () => scanEntries(workspace, { depth: "stat", selection, suspects: CLOSE_LOOK, assumed: "distrust" }),
+  );
+  const overrides = new Map<ByteString, TreeEntry>();
+  const files = new Set(untracked.filter((path) => !path.endsWith("/")));
+  const nested = new Set(untracked.filter((path) => path.endsWith("/")).map(withoutClosingSlash));
+  for (const { position, verdict, evidence } of findings) {
+    if (verdict.kind === "inaccessible") throw verdict.failure;
+    const path = entries.path(position);
+    const isFolder = evidence !== undefined && isDirectory(fileModeOf(evidence.observation));
+    // A submodule that is not checked out keeps its commit.
+    const isKept = isFolder && isGitlink(entries.mode(position));
+    overrides.set(path, { path, mode: isKept ? MODE_GITLINK : 0, oid: entries.oid(position) });
+    if (evidence !== undefined) (isFolder ? nested : files).add(path);
+  }
+  const paths = [...files];
+  for (const [rank, file] of (await hashPaths(workspace, paths)).entries()) {
+    const path = paths[rank];
+    if (file)
+      overrides.set(path, {
+        path,
+        mode: recordedMode(statSettings, file.mode, oldMode(entries, path)),
+        oid: file.oid,
+      });
+  }
+  for (const path of nested) {
+    const oid = await nameNested(path);
+    if (oid !== undefined) overrides.set(path, { path, mode: MODE_GITLINK, oid });
+  }
+  return [...overrides.values()].sort((left, right) => compareBytes(left.path, right.path));
+}

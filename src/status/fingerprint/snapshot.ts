@@ -1,0 +1,100 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { ObjectId } from "../../base/hash.js";
+import { MODE_DIRECTORY } from "../../base/modes.js";
+import { SKIP_WORKTREE } from "../../index-format/entry.js";
+import { type Child, childrenOf, directoryIn } from "../../index-format/entry-children.js";
+import type { EntryTable } from "../../index-format/entry-table.js";
+import { CachedTrees } from "../../index-format/extensions/cache-tree.js";
+import { hashObject } from "../../objects/object-id.js";
+import { encodeTree, type TreeEntry } from "../../objects/tree.js";
+import { directoryAbove, withoutClosingSlash } from "../../paths/directories.js";
+import { type Selection, selectedPositions } from "../../workspace/selection.js";
+import type { Workspace } from "../../workspace/workspace.js";
+
+/** The index as it would be with some paths overridden. Nothing is stored. */
+export class Snapshot {
+  private readonly entries: EntryTable;
+  private readonly known: CachedTrees;
+  private readonly overridden: ReadonlyMap<ByteString, TreeEntry>;
+  /** For each directory with an override below it, its children on the way to one. Directories end in a slash. */
+  private readonly touched = new Map<ByteString, Set<ByteString>>();
+  private readonly trees = new Map<ByteString, ObjectId | undefined>();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly overrides: readonly TreeEntry[],
+  ) {
+    const { entries, cacheTree } = workspace.index;
+    this.entries = entries;
+    this.known = new CachedTrees(cacheTree, entries.oidSize, workspace.native);
+    this.overridden = new Map(overrides.map((entry) => [entry.path, entry]));
+    for (const { path } of overrides) {
+      for (let child = path; child !== ""; child = directoryAbove(child)) {
+        const siblings = this.touched.get(directoryAbove(child)) ?? new Set();
+        if (siblings.has(child)) break;
+        this.touched.set(directoryAbove(child), siblings.add(child));
+      }
+    }
+  }
+
+  fileAt(path: ByteString): TreeEntry | undefined {
+    const position = this.entries.find(path);
+    const file = this.overridden.get(path) ?? (position < 0 ? undefined : this.entryAt(position, path));
+    return file?.mode ? file : undefined;
+  }
+
+  /** Undefined if the directory holds no file. */
+  async treeOf(directory: ByteString): Promise<ObjectId | undefined> {
+    if (!this.trees.has(directory))
+      this.trees.set(directory, await this.nameTree(directoryIn(this.entries, directory)));
+    return this.trees.get(directory);
+  }
+
+  /** In the order of paths. The index must not be sparse. */
+  *files(selection: Selection | undefined): Iterable<TreeEntry> {
+    const { entries, overrides } = this;
+    const added = overrides.filter(({ mode }) => mode !== 0).reverse();
+    for (const position of selectedPositions(entries, selection)) {
+      const path = entries.path(position);
+      while (added.length > 0 && added[added.length - 1].path <= path) yield added.pop() as TreeEntry;
+      if (!this.overridden.has(path) && !this.isDisplaced(position, path)) yield this.entryAt(position, path);
+    }
+    yield* added.reverse();
+  }
+
+  /** A file has taken the place of a directory whose entries are not checked out. */
+  private isDisplaced(position: number, path: ByteString): boolean {
+    if (!(this.entries.flags(position) & SKIP_WORKTREE)) return false;
+    for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
+      if (this.overridden.get(above.slice(0, -1))?.mode) return true;
+    }
+    return false;
+  }
+
+  private entryAt(position: number, path: ByteString): TreeEntry {
+    return { path, mode: this.entries.mode(position), oid: this.entries.oid(position) };
+  }
+
+  private async nameTree(directory: Child): Promise<ObjectId | undefined> {
+    const { path, start, end } = directory;
+    const { entries, workspace } = this;
+    const touched = this.touched.get(path);
+    if (start < end && entries.comparePath(start, path) === 0) return entries.oid(start);
+    const cached = touched || start === end ? undefined : this.known.treeOf(path, end - start);
+    if (cached !== undefined) return cached;
+    const inIndex = new Map(Array.from(childrenOf(entries, directory), (child) => [child.path, child.start]));
+    const children: TreeEntry[] = [];
+    for (const key of touched ? [...new Set([...inIndex.keys(), ...touched])].sort() : inIndex.keys()) {
+      const name = withoutClosingSlash(key);
+      const override = this.overridden.get(name);
+      const oid = name !== key && !override?.mode ? await this.treeOf(key) : undefined;
+      if (oid !== undefined) children.push({ path: name, mode: MODE_DIRECTORY, oid });
+      else if (name === key && override?.mode !== 0)
+        children.push(override ?? this.entryAt(inIndex.get(key) ?? -1, key));
+    }
+    if (workspace.context.pacer.due()) await workspace.context.pacer.pause();
+    return children.length === 0
+      ? undefined
+      : hashObject(workspace.repository.hash, "tree", encodeTree(children, path));
+  }
+}

@@ -1,0 +1,97 @@
+import { type ByteString, compareBytes } from "../base/bytes.js";
+import { isGitlink } from "../base/modes.js";
+import {
+  absent,
+  type ChangeStatus,
+  type FilePair,
+  type FileSide,
+  percentOf,
+  statusOf,
+} from "../diff/file-pair.js";
+import type { Status, TrackedChange } from "./find-status.js";
+
+/* What the formats of `status` say of a change. */
+
+export type ConflictCode = "DD" | "AU" | "UD" | "UA" | "DU" | "AA" | "UU";
+
+/** By the stages that exist: 1 for the base, 2 for ours, 4 for theirs. */
+const CONFLICT_CODES: readonly ConflictCode[] = ["DD", "DD", "AU", "UD", "UA", "DU", "AA", "UU"];
+
+export function conflictCode(stages: readonly FileSide[]): ConflictCode {
+  return CONFLICT_CODES[stages.reduce((bits, { mode }, rank) => (mode === 0 ? bits : bits | (1 << rank)), 0)];
+}
+
+export interface Versions {
+  readonly head: FileSide;
+  readonly index: FileSide;
+  readonly workTreeMode: number;
+}
+
+/** Where one of the two comparisons found nothing, its sides are the same. */
+export function versionsOf({ path, staged, unstaged, conflict }: TrackedChange): Versions {
+  const index = staged?.after ?? unstaged?.before ?? absent(path);
+  return {
+    head: staged?.before ?? index,
+    index,
+    workTreeMode: conflict?.mode ?? unstaged?.after.mode ?? index.mode,
+  };
+}
+
+export interface SubmoduleState {
+  readonly commit: boolean;
+  readonly modified: boolean;
+  readonly untracked: boolean;
+}
+
+/** Undefined unless some version is a submodule. */
+export function submoduleStateOf(change: TrackedChange): SubmoduleState | undefined {
+  const { head, index, workTreeMode } = versionsOf(change);
+  if (![head.mode, index.mode, workTreeMode].some(isGitlink)) return undefined;
+  const { before, after } = change.unstaged ?? {};
+  const isThere = after !== undefined && isGitlink(after.mode);
+  return { commit: isThere && before?.oid !== after.oid, modified: false, untracked: false, ...after?.dirt };
+}
+
+export function renameOf({ staged, unstaged }: TrackedChange): FilePair | undefined {
+  return [staged, unstaged].find((pair) => pair?.relation);
+}
+
+/** All that is known of one path, for the library and `--json`. */
+export interface PathStatus {
+  readonly path: ByteString;
+  staged: Exclude<ChangeStatus, "U"> | null;
+  unstaged: Exclude<ChangeStatus, "U"> | null;
+  conflict: ConflictCode | null;
+  untracked: boolean;
+  ignored: boolean;
+  oldPath?: ByteString;
+  score?: number;
+  submodule?: SubmoduleState;
+}
+
+function statusOfChange(change: TrackedChange): PathStatus {
+  const { path, staged, unstaged, conflict } = change;
+  const letterOf = (pair: FilePair | undefined): PathStatus["staged"] =>
+    pair && !conflict ? (statusOf(pair) as PathStatus["staged"]) : null;
+  const [rename, submodule] = [renameOf(change), submoduleStateOf(change)];
+  return {
+    path,
+    staged: letterOf(staged),
+    unstaged: letterOf(unstaged),
+    conflict: conflict ? conflictCode(conflict.stages) : null,
+    untracked: false,
+    ignored: false,
+    ...(rename && { oldPath: rename.before.path, score: percentOf(rename) }),
+    ...(submodule && { submodule }),
+  };
+}
+
+/** One item for each path, in order. A file that was removed from the index alone is both staged and untracked. */
+export function statusByPath(status: Status): PathStatus[] {
+  const items = new Map(status.changes.map((change) => [change.path, statusOfChange(change)]));
+  for (const kind of ["untracked", "ignored"] as const) {
+    for (const path of status[kind])
+      items.set(path, Object.assign(items.get(path) ?? statusOfChange({ path }), { [kind]: true }));
+  }
+  return [...items.values()].sort((left, right) => compareBytes(left.path, right.path));
+}

@@ -1,0 +1,126 @@
+import { type ByteString, compareBytes } from "../base/bytes.js";
+import type { ObjectId } from "../base/hash.js";
+import { isGitlink } from "../base/modes.js";
+import { inOrder, sideBySide } from "../base/side-by-side.js";
+import { absent, type Changes, type FileSide } from "../diff/file-pair.js";
+import { ASSUME_UNCHANGED, INTENT_TO_ADD, SKIP_WORKTREE } from "../index-format/entry.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import { expandSparseIndex } from "../index-state/sparse-index.js";
+import type { Pathspec } from "../paths/pathspec.js";
+import { requireWorkTree } from "../repository/repository.js";
+import { expectFullScan } from "../stat/bulk-lstat.js";
+import type { Finding } from "../stat/ladder.js";
+import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { compareWithTree, type TreeDifference } from "./tree-comparison.js";
+import type { CollectOptions } from "./unstaged-changes.js";
+import { sideAt, WorkTreeSides } from "./work-tree-sides.js";
+
+export interface TreeOptions extends CollectOptions {
+  /** Compare with the index alone. */
+  cached?: boolean;
+  /** A file that is gone counts as being what the index has. */
+  matchesMissing?: boolean;
+}
+
+interface Candidate extends TreeDifference {
+  finding?: Finding;
+}
+
+class Collector {
+  readonly changes: Changes = { pairs: [], combined: [] };
+
+  constructor(
+    private readonly entries: EntryTable,
+    private readonly options: TreeOptions,
+    private readonly sides: WorkTreeSides,
+  ) {}
+
+  async add({ path, inTree, position, finding }: Candidate): Promise<void> {
+    const { entries, options } = this;
+    const before: FileSide = inTree ?? absent(path);
+    const isHidden =
+      position >= 0 && options.cached && !options.showsIntentToAdd && entries.flags(position) & INTENT_TO_ADD;
+    if (position < 0 || isHidden) this.addPair(before, absent(path));
+    else if (options.cached && entries.stage(position) > 0)
+      this.changes.pairs.push({ before, after: absent(path), unmerged: true });
+    else if (!(finding && this.sides.isPassedOver(finding))) {
+      const staged = sideAt(entries, position);
+      const onDisk = finding ? await this.sides.sideOf(finding) : staged;
+      const after = onDisk.mode === 0 && options.matchesMissing ? staged : onDisk;
+      if (!this.combines(before, staged, after, position)) this.addPair(before, after);
+    }
+  }
+
+  private combines(inTree: FileSide, staged: FileSide, after: FileSide, position: number): boolean {
+    const { combinesConflicts, cached } = this.options;
+    const isLookedAt = !cached && !(this.entries.flags(position) & (ASSUME_UNCHANGED | SKIP_WORKTREE));
+    if (!combinesConflicts || !isLookedAt || inTree.mode === 0 || after.mode === 0) return false;
+    if (after.oid === inTree.oid && staged.oid === inTree.oid) return false;
+    this.changes.combined.push({ parents: [staged, inTree], result: { ...after, oid: undefined } });
+    return true;
+  }
+
+  private addPair(before: FileSide, after: FileSide): void {
+    const modes = [before.mode, after.mode].filter(Boolean);
+    if (modes.length === 0 || (modes.every(isGitlink) && this.sides.submodules.isIgnored(after.path))) return;
+    if (before.mode !== after.mode || before.oid !== after.oid || after.dirt)
+      this.changes.pairs.push({ before, after });
+    else if (this.options.includesUnchanged) this.changes.pairs.push({ before, after: before });
+  }
+}
+
+/** Where the tree and the index agree, the entry stands for both. */
+function candidatesOf(
+  entries: EntryTable,
+  differences: readonly TreeDifference[],
+  findings: readonly Finding[],
+  unchanged: Iterable<number>,
+): Candidate[] {
+  const byPath = new Map<ByteString, Candidate>(
+    differences.map((difference) => [difference.path, { ...difference }]),
+  );
+  const candidateAt = (position: number): Candidate => {
+    const path = entries.path(position);
+    const candidate = byPath.get(path) ?? {
+      path,
+      position,
+      inTree: { path, mode: entries.mode(position), oid: entries.oid(position) },
+    };
+    byPath.set(path, candidate);
+    return candidate;
+  };
+  for (const finding of findings) candidateAt(finding.position).finding ??= finding;
+  for (const position of unchanged) candidateAt(position);
+  return [...byPath.values()].sort((left, right) => compareBytes(left.path, right.path));
+}
+
+/** What differs between a tree and the work tree, as far as the index tracks it; or between the tree and the index. */
+export async function treeChanges(
+  workspace: Workspace,
+  tree: ObjectId | undefined,
+  pathspec: Pathspec,
+  options: TreeOptions,
+): Promise<Changes> {
+  const { cached, verify, includesUnchanged } = options;
+  if (!cached) requireWorkTree(workspace.repository);
+  if (!cached && pathspec.matchesEverything) expectFullScan(workspace);
+  const { index, context } = workspace;
+  if (verify === "all") index.verifyChecksum();
+  if (index.sparse && (verify === "all" || includesUnchanged)) expandSparseIndex(index, workspace.objects);
+  const sides = new WorkTreeSides(workspace, options);
+  const select = (): Promise<Selection | undefined> =>
+    selectByPathspec(index.entries, pathspec, context.pacer);
+  const compare = (): Promise<TreeDifference[]> =>
+    compareWithTree(workspace, tree, pathspec, verify !== "all");
+  const scan = async (): Promise<Finding[]> => (cached ? [] : sides.scan(await select()));
+  // The comparison may expand a sparse index, which moves its entries.
+  const [differences, findings] = await (index.sparse ? inOrder : sideBySide)(context.pacer, compare, scan);
+  const unchanged = includesUnchanged ? selectedPositions(index.entries, await select()) : [];
+  const collector = new Collector(index.entries, options, sides);
+  for (const candidate of candidatesOf(index.entries, differences, findings, unchanged)) {
+    await collector.add(candidate);
+    if (context.pacer.due()) await context.pacer.pause();
+  }
+  return collector.changes;
+}

@@ -1,0 +1,77 @@
+import { isGitlink } from "../base/modes.js";
+import { absent, type FileSide } from "../diff/file-pair.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import { CLOSE_LOOK } from "../stat/evidence.js";
+import { CLEAN, type Finding } from "../stat/ladder.js";
+import { scanEntries } from "../stat/scan.js";
+import { workTreeMode } from "../stat/work-tree-mode.js";
+import type { Selection } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { IgnoreSubmodules } from "./submodule-settings.js";
+import { Submodules } from "./submodules.js";
+
+export interface WorkTreeOptions {
+  verify?: "verify" | "all";
+  /** A file that cannot be looked at is a failure, as it is with `verify`. */
+  isStrict?: boolean;
+  /** Stale entries are read as a refresh would read them, and with a close look. */
+  refreshes?: boolean;
+  /** Overrides each submodule's own setting. */
+  ignoreSubmodules?: IgnoreSubmodules;
+  /** For the submodules that have no setting. */
+  ignoreSubmodulesByDefault?: IgnoreSubmodules;
+  /** Look into a submodule's work tree even when its commit already shows a change. */
+  alwaysFindsDirt?: boolean;
+}
+
+export function sideAt(entries: EntryTable, position: number): FileSide {
+  return { path: entries.path(position), mode: entries.mode(position), oid: entries.oid(position) };
+}
+
+/** The work tree's side of a comparison, with the index or with a tree. */
+export class WorkTreeSides {
+  readonly submodules: Submodules;
+  private readonly suspects: number;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly options: WorkTreeOptions,
+  ) {
+    const { ignoreSubmodules: ignore, ignoreSubmodulesByDefault: ignoreByDefault, verify } = options;
+    this.suspects = options.refreshes ? CLOSE_LOOK : 0;
+    this.submodules = new Submodules(workspace, { ignore, ignoreByDefault, verify, suspects: this.suspects });
+  }
+
+  scan(selection: Selection | undefined): Promise<Finding[]> {
+    const { verify, refreshes } = this.options;
+    return scanEntries(this.workspace, {
+      depth: verify ?? (refreshes ? "content" : "stat"),
+      selection,
+      suspects: this.suspects,
+      comparesUnmerged: true,
+      ignoresSubmodule: (path) => this.submodules.isIgnored(path),
+    });
+  }
+
+  /** Git warns of a file that it cannot see, and goes on. A check that is asked for the truth must not. */
+  isPassedOver({ verdict }: Finding): boolean {
+    if (verdict.kind !== "inaccessible") return false;
+    if (this.options.verify !== undefined || this.options.isStrict) throw verdict.failure;
+    this.workspace.context.warn(verdict.failure.summary);
+    return true;
+  }
+
+  /** It has the entry's object name if the file is clean, and else none. */
+  async sideOf(finding: Finding): Promise<FileSide> {
+    const { submodules, workspace } = this;
+    const entry = sideAt(workspace.index.entries, finding.position);
+    const { path } = entry;
+    const mode = workTreeMode(workspace, finding);
+    if (mode === 0) return absent(path);
+    if (isGitlink(entry.mode) && submodules.isIgnored(path)) return entry;
+    const isClean = finding.verdict === CLEAN;
+    const looksInside = isGitlink(entry.mode) && isGitlink(mode) && (isClean || this.options.alwaysFindsDirt);
+    const dirt = looksInside ? await submodules.dirtOf(path, submodules.ignoredIn(path)) : undefined;
+    return isClean ? { ...entry, dirt } : { path, mode, oid: undefined, dirt };
+  }
+}
