@@ -1,5 +1,7 @@
 /* The glue to Node: arguments, threads and exports. */
 #include "addon.h"
+#include "borrowed.h"
+#include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -36,6 +38,10 @@ napi_value number_value(napi_env env, double number) {
   napi_value value = NULL;
   napi_create_double(env, number, &value);
   return value;
+}
+
+int open_root(napi_env env, napi_value request) {
+  return open(array_property(env, request, "root").data, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
 typedef struct {
@@ -117,5 +123,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "exitNow", .method = exit_now},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
+  const napi_property_descriptor hashing = {.utf8name = "hashFiles", .method = hash_files};
+  if (borrow_libraries()) napi_define_properties(env, exports, 1, &hashing);
   return exports;
 }

@@ -23,6 +23,9 @@ enum { ASSUME_UNCHANGED = 0x8000, HAS_EXTENDED_FLAGS = 0x4000, STAGE_MASK = 0x30
 static inline uint32_t read16(const uint8_t *at) { return (uint32_t)at[0] << 8 | at[1]; }
 static inline uint32_t read32(const uint8_t *at) { return read16(at) << 16 | read16(at + 2); }
 
+/* A size of 0 means "smudged", so a multiple of 4 GiB must not be cached as that. */
+static inline uint32_t cached_size(int64_t size) { return (uint32_t)size == 0 && size != 0 ? 0x80000000u : (uint32_t)size; }
+
 /* The bytes of an entry that come before its path. */
 static inline size_t header_length(const uint8_t *entry, size_t oid_size) {
   return OID_AT + oid_size + (read16(entry + OID_AT + oid_size) & HAS_EXTENDED_FLAGS ? 4 : 2);
@@ -37,6 +40,8 @@ napi_value request_of(napi_env env, napi_callback_info info);
 Array array_property(napi_env env, napi_value request, const char *name);
 uint32_t number_property(napi_env env, napi_value request, const char *name);
 napi_value number_value(napi_env env, double number);
+/* Opens the work tree that `root` names. Should this fail, every call relative to it fails, and TypeScript takes over. */
+int open_root(napi_env env, napi_value request);
 
 /*
  * Calls `work(job)` on up to `threads` threads at once, then `finish(env, job)`, whose value resolves the
@@ -51,6 +56,7 @@ napi_value skip_cached_trees(napi_env env, napi_callback_info info);
 napi_value test_field(napi_env env, napi_callback_info info);
 napi_value copy_paths(napi_env env, napi_callback_info info);
 napi_value observe_files(napi_env env, napi_callback_info info);
+napi_value hash_files(napi_env env, napi_callback_info info);
 napi_value list_untracked(napi_env env, napi_callback_info info);
 
 #endif

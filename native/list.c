@@ -151,7 +151,7 @@ napi_value list_untracked(napi_env env, napi_callback_info info) {
       .bytes = array_property(env, request, "bytes").data,
       .offsets = array_property(env, request, "offsets").data,
       .oid_size = number_property(env, request, "oidSize"),
-      .root = open(array_property(env, request, "root").data, O_RDONLY | O_DIRECTORY | O_CLOEXEC),
+      .root = open_root(env, request),
   };
   pthread_mutex_init(&listing->lock, NULL);
   pthread_cond_init(&listing->changed, NULL);

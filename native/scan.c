@@ -51,7 +51,7 @@ static bool is_in_real_directory(const Scan *scan, KnownDirectory *known, const 
 
 static uint32_t differences(const uint8_t *entry, const struct stat *file) {
   uint32_t mode_changes = read32(entry + MODE_AT) ^ file->st_mode;
-  uint32_t size = (uint32_t)file->st_size == 0 && file->st_size != 0 ? 0x80000000u : (uint32_t)file->st_size;
+  uint32_t size = cached_size(file->st_size);
   return (mode_changes & S_IFMT ? TYPE : 0) | (S_ISREG(file->st_mode) && mode_changes & S_IXUSR ? EXECUTABLE : 0) |
          (read32(entry + MTIME_AT) != (uint32_t)file->st_mtime ? MTIME : 0) |
          (read32(entry + CTIME_AT) != (uint32_t)file->st_ctime ? CTIME : 0) |
@@ -120,8 +120,7 @@ napi_value observe_files(napi_env env, napi_callback_info info) {
       .oid_size = number_property(env, request, "oidSize"),
       .skip_flags = number_property(env, request, "skipFlags"),
       .recent_from = number_property(env, request, "recentFrom"),
-      /* Should this fail, every entry comes back unseen and TypeScript looks for itself. */
-      .root = open(array_property(env, request, "root").data, O_RDONLY | O_DIRECTORY | O_CLOEXEC),
+      .root = open_root(env, request),
   };
   return run_job(env, request, number_property(env, request, "threads"), scan, scan_entries, finish_scan);
 }

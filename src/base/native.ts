@@ -57,6 +57,25 @@ export interface Native {
     directoryLength: number;
     threads: number;
   }): Promise<Buffer>;
+  /** Absent in a runtime that does not export OpenSSL and zlib. With a pack's fields, it fills that pack. */
+  hashFiles?(request: {
+    root: Buffer;
+    names: Uint8Array;
+    starts: Uint32Array;
+    slots: Uint8Array;
+    records: Uint8Array;
+    oidSize: number;
+    checksType: number;
+    threads: number;
+    /** Live while the job runs: the files done, and a request to stop. */
+    progress: Uint32Array;
+    descriptor?: number;
+    level?: number;
+    end?: BigInt64Array;
+    broken?: Int32Array;
+    offsets?: Float64Array;
+    crcs?: Uint32Array;
+  }): Promise<unknown>;
   preferHugePages(request: { bytes: Buffer; pageSize: number }): number;
   exitNow(request: { code: number }): never;
 }

@@ -1,33 +1,34 @@
-import type { ByteString } from "../base/bytes.js";
+import { STREAMING_THRESHOLD } from "../base/content.js";
 import { sharedArray } from "../base/shared-memory.js";
 import { createQueue } from "../base/threads/work-queue.js";
-import { MODE_AT, OID_AT, readStatData } from "../index-format/entry-layout.js";
-import type { EntryTable } from "../index-format/entry-table.js";
-import type { StoredFile } from "../objects/writing/new-objects.js";
+import { OID_AT } from "../index-format/entry-layout.js";
 import { PackWriter } from "../objects/writing/pack-writer.js";
 import { usesOwnIndex } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 import {
+  BulkHashes,
   FILES_FOR_A_PACK,
   HASH,
-  HASH_TASK,
   HASH_UNLESS_CR,
   HASHED,
   type HashJob,
-  PACKED,
+  IN_OLD_PACK,
   SKIP,
-} from "./hash-task.js";
-import type { HashedFile } from "./regular-file.js";
+} from "./hash-job.js";
+import { HASH_TASK } from "./hash-task.js";
+import { NativeHashing } from "./native-hashing.js";
+import { type PathList, pathReader } from "./path-list.js";
 
-/** Work is weighed in bytes hashed. A worker takes as long to start as this much takes to hash. */
+/** Work is weighed in bytes hashed. So much repays the start of a worker, and of one of the addon's threads. */
 const WORK_A_WORKER = 96 << 20;
+const WORK_A_THREAD = 1 << 20;
 const WORK_OF_OPENING = 24 << 10;
 const STORING_FACTOR = 8;
 const MOST_FILES_A_TURN = 16;
 
 export interface BulkHashRequest {
   /** None may have a symbolic link on the way to it. */
-  readonly paths: readonly ByteString[];
+  readonly paths: PathList;
   /** Their sizes together, as far as is known. */
   readonly bytes: number;
   /** The size that each is expected to have. */
@@ -37,46 +38,14 @@ export interface BulkHashRequest {
   readonly storing: boolean;
 }
 
-/** Results by place in the request. Undefined for a file that is left to `hashFile`. */
-export class BulkHashes {
-  private readonly records: Buffer;
-  private readonly view: DataView;
-  private readonly recordSize: number;
-
-  constructor(private readonly job: HashJob) {
-    this.records = Buffer.from(job.records.buffer);
-    this.view = new DataView(job.records.buffer);
-    this.recordSize = OID_AT + job.hash.size;
-  }
-
-  /** Whether the file's blob is the entry's. */
-  matches(slot: number, { view, offsets }: EntryTable, position: number): boolean | undefined {
-    if (this.job.slots[slot] < HASHED) return undefined;
-    for (let at = OID_AT; at < this.recordSize; at += 4) {
-      if (this.view.getUint32(slot * this.recordSize + at) !== view.getUint32(offsets[position] + at))
-        return false;
-    }
-    return true;
-  }
-
-  *stored(paths: readonly ByteString[], includesPacked: boolean): Iterable<StoredFile> {
-    for (let slot = 0; slot < paths.length; slot++) {
-      const file = includesPacked || this.job.slots[slot] !== PACKED ? this.file(slot) : undefined;
-      if (file !== undefined) yield { path: paths[slot], oid: file.oid };
-    }
-  }
-
-  /** Only if the request wanted stat data. */
-  file(slot: number): HashedFile | undefined {
-    const at = slot * this.recordSize;
-    if (this.job.slots[slot] < HASHED) return undefined;
-    const oid = this.records.toString("hex", at + OID_AT, at + this.recordSize);
-    return { oid, mode: this.view.getUint32(at + MODE_AT), stat: readStatData(this.view, at) };
-  }
-}
-
 /** Starts the workers that so many files, of so many bytes together, are worth. */
-export function expectHashing({ workers }: Workspace, files: number, bytes = 0, storing = false): void {
+export function expectHashing(
+  { workers, native }: Workspace,
+  files: number,
+  bytes = 0,
+  storing = false,
+): void {
+  if (native?.hashFiles !== undefined && !storing) return;
   const work = (bytes + files * WORK_OF_OPENING) * (storing ? STORING_FACTOR : 1);
   workers.growTo(Math.min(Math.floor(work / WORK_A_WORKER), files - 1));
 }
@@ -85,47 +54,61 @@ function createJob(
   { workTree, repository: { hash } }: Workspace,
   { paths, sizes, checksType, wantsStat }: BulkHashRequest,
 ): HashJob {
-  const slots = sharedArray(Uint8Array, paths.length);
-  const pathStarts = new Uint32Array(paths.length + 1);
-  for (let slot = 0; slot < paths.length; slot++)
-    pathStarts[slot + 1] = pathStarts[slot] + paths[slot].length + 1;
-  const records = sharedArray(Uint8Array, paths.length * (OID_AT + hash.size));
-  return {
-    workTree,
-    hash,
-    paths: paths.join("\0"),
-    pathStarts,
-    sizes,
-    slots,
-    records,
-    checksType,
-    wantsStat,
-  };
+  const count = paths.starts.length;
+  const [slots, records] = [count, count * (OID_AT + hash.size)].map((length) =>
+    sharedArray(Uint8Array, length),
+  );
+  return { workTree, hash, paths, sizes, slots, records, checksType, wantsStat };
 }
 
-/** Only this thread knows the attributes. It looks them up far faster than the workers can hash. */
+/** Only this thread knows the attributes. It looks them up far faster than the others can hash. */
 async function planSlots(
   { converter, context }: Workspace,
-  slots: Uint8Array,
-  { paths, storing }: BulkHashRequest,
+  { paths, slots, storage }: HashJob,
+  start: number,
+  end: number,
 ): Promise<void> {
-  for (let slot = 0; slot < paths.length; slot++) {
-    const conversion = converter.plan(paths[slot]);
+  const pathAt = pathReader(paths);
+  for (let slot = start; slot < end; slot++) {
+    const conversion = converter.plan(pathAt(slot));
     if (conversion === undefined) slots[slot] = HASH;
-    else slots[slot] = conversion.keepsContentWithoutCarriageReturns(storing) ? HASH_UNLESS_CR : SKIP;
+    else
+      slots[slot] = conversion.keepsContentWithoutCarriageReturns(storage !== undefined)
+        ? HASH_UNLESS_CR
+        : SKIP;
     if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();
   }
 }
 
-function runJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): Promise<void> {
-  const count = request.paths.length;
-  const queue = createQueue(count, Math.min(Math.ceil(count / 512), MOST_FILES_A_TURN));
-  return workspace.workers.share(HASH_TASK, job, queue, () => planSlots(workspace, job.slots, request));
+function runOnWorkers(workspace: Workspace, job: HashJob, plan?: () => Promise<void>): Promise<void> {
+  const count = job.slots.length;
+  return workspace.workers.share(
+    HASH_TASK,
+    job,
+    createQueue(count, Math.min(Math.ceil(count / 512), MOST_FILES_A_TURN)),
+    plan,
+  );
 }
 
-async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHashRequest): Promise<void> {
+async function runJob(workspace: Workspace, job: HashJob, bytes: number): Promise<void> {
+  const { slots, storage } = job;
+  const plan = (start = 0, end = slots.length): Promise<void> => planSlots(workspace, job, start, end);
+  const hashFiles = workspace.native?.hashFiles;
+  // The addon writes no loose objects: creating their files takes the time, not computing them.
+  if (hashFiles === undefined || (storage !== undefined && storage.pack === undefined)) {
+    expectHashing(workspace, slots.length, bytes, storage !== undefined);
+    return runOnWorkers(workspace, job, plan);
+  }
+  const threads = Math.ceil((bytes + slots.length * WORK_OF_OPENING) / WORK_A_THREAD);
+  const large = await new NativeHashing(workspace, hashFiles, job, threads).run(plan);
+  if (large === 0) return undefined;
+  expectHashing(workspace, large, large * STREAMING_THRESHOLD, true);
+  return runOnWorkers(workspace, job);
+}
+
+async function runStoringJob(workspace: Workspace, job: HashJob, bytes: number): Promise<void> {
   const { settings } = workspace.objectWriter;
-  const count = request.paths.length;
+  const count = job.slots.length;
   // `git repack` deletes a pack that no ref and no index of the repository's own needs, but spares loose objects.
   const writer =
     count >= FILES_FOR_A_PACK && usesOwnIndex(workspace.repository)
@@ -133,7 +116,7 @@ async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHa
       : undefined;
   try {
     const storage = { settings, location: workspace.objects.files.snapshot(), pack: writer?.pack };
-    await runJob(workspace, { ...job, storage }, request);
+    await runJob(workspace, { ...job, storage }, bytes);
     // One file at a time, the write will either succeed or fail with its path and cause.
     if (
       writer &&
@@ -148,14 +131,15 @@ async function runStoringJob(workspace: Workspace, job: HashJob, request: BulkHa
 
 /** Hashes plain files on all cores. When this returns, every blob that it reports as stored is in place. */
 export async function hashInBulk(workspace: Workspace, request: BulkHashRequest): Promise<BulkHashes> {
-  expectHashing(workspace, request.paths.length, request.bytes, request.storing);
   const job = createJob(workspace, request);
-  await (request.storing ? runStoringJob : runJob)(workspace, job, request);
-  for (let slot = 0; slot < job.slots.length; slot++) {
-    if (job.slots[slot] >= HASHED) workspace.counters.hashed++;
+  const { slots } = job;
+  await (request.storing ? runStoringJob : runJob)(workspace, job, request.bytes);
+  for (let slot = 0; slot < slots.length; slot++) {
+    if (slots[slot] >= HASHED) workspace.counters.hashed++;
   }
   const hashes = new BulkHashes(job);
-  if (request.storing)
-    workspace.newObjects.addBatch((includesPacked) => hashes.stored(request.paths, includesPacked));
+  // A new pack is kept safe, so only the other blobs are remembered.
+  if (request.storing && (slots.includes(HASHED) || slots.includes(IN_OLD_PACK)))
+    workspace.newObjects.addBatch(hashes.storedElsewhere());
   return hashes;
 }

@@ -6,6 +6,7 @@ import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { hashInBulk } from "./bulk-hash.js";
 import { hashFile } from "./hash-file.js";
+import { listOfPaths } from "./path-list.js";
 import type { HashedFile } from "./regular-file.js";
 
 /** A file that shrinks or is replaced as it is read gets this many tries. */
@@ -53,7 +54,7 @@ export async function hashPaths(
   workspace: Workspace,
   paths: readonly ByteString[],
 ): Promise<(HashedFile | undefined)[]> {
-  const request = { paths, checksType: true, wantsStat: true, storing: false };
+  const request = { paths: listOfPaths(paths), checksType: true, wantsStat: true, storing: false };
   const hashes =
     paths.length > 1
       ? await hashInBulk(workspace, { ...request, bytes: estimateBytes(workspace.workTree, paths) })

@@ -2,50 +2,31 @@ import { closeSync, fstatSync, lstatSync, openSync, readSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { bufferContent, type Content, STREAMING_THRESHOLD } from "../base/content.js";
 import { readFully } from "../base/files.js";
-import type { HashAlgorithm, ObjectId } from "../base/hash.js";
+import type { ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
 import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
 import type { Task } from "../base/threads/worker-pool.js";
 import { MODE_AT, OID_AT, writeStatData } from "../index-format/entry-layout.js";
 import { HEADER_ROOM, hashBlobContent, hashBlobInPlace } from "../objects/object-id.js";
-import { ObjectFiles, type StoreLocation } from "../objects/reading/object-files.js";
+import { ObjectFiles } from "../objects/reading/object-files.js";
 import { ExistingObjects } from "../objects/writing/existing-objects.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
-import { type OpenPack, PackAppender } from "../objects/writing/pack-appender.js";
-import type { ObjectWriteSettings } from "../objects/writing/settings.js";
+import { PackAppender } from "../objects/writing/pack-appender.js";
 import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import {
+  FILES_FOR_A_PACK,
+  HASH_UNLESS_CR,
+  HASHED,
+  type HashJob,
+  IN_NEW_PACK,
+  IN_OLD_PACK,
+  SKIP,
+  UNPLANNED,
+} from "./hash-job.js";
+import { pathReader } from "./path-list.js";
 import { OPEN_FLAGS, withRegularFile } from "./regular-file.js";
 
-/** What a slot asks for, and what became of it. */
-const UNPLANNED = 0;
-export const HASH = 1;
-/** The file's line endings are to be converted, which changes nothing unless it holds a CR. */
-export const HASH_UNLESS_CR = 2;
-export const SKIP = 3;
-/** Both mean that the slot has its record. The second says that the blob is stored, and in a pack. */
-export const HASHED = 4;
-export const PACKED = 5;
-
-/** From this many files on, one pack is much cheaper than a loose object for each. */
-export const FILES_FOR_A_PACK = 1000;
 const CARRIAGE_RETURN = 0x0d;
-
-export interface HashJob {
-  readonly workTree: ByteString;
-  readonly hash: HashAlgorithm;
-  /** Joined by NULs: one string crosses to a worker much faster than many. */
-  readonly paths: ByteString;
-  /** Where each path starts, then where one more would. */
-  readonly pathStarts: Uint32Array;
-  readonly sizes: Uint32Array | undefined;
-  readonly slots: Uint8Array;
-  /** For each slot, the stat data, mode and object name, laid out as in an index entry. */
-  readonly records: Uint8Array;
-  /** No `lstat` has yet shown the paths to be regular files. */
-  readonly checksType: boolean;
-  readonly wantsStat: boolean;
-  readonly storage?: { settings: ObjectWriteSettings; location: StoreLocation; pack: OpenPack | undefined };
-}
 
 /** One thread's share of a job. Whatever is out of the ordinary it leaves unhashed, for `hashFile` to do or report. */
 class FileHasher {
@@ -120,7 +101,7 @@ class FileHasher {
     const oid = hashBlobInPlace(this.job.hash, bytes);
     const copy = loose?.existing.freshen(oid, bytes);
     this.record(slot, oid, status);
-    if (appender !== undefined && copy !== "loose") this.job.slots[slot] = PACKED;
+    if (appender !== undefined && copy !== "loose") this.job.slots[slot] = copy ? IN_OLD_PACK : IN_NEW_PACK;
     return copy === undefined ? appender?.add(slot, oid, bytes) : undefined;
   }
 
@@ -146,13 +127,14 @@ function refusingCarriageReturns(content: Content): Content {
 }
 
 async function run(job: HashJob, queue: WorkQueue, pacer: Pacer): Promise<void> {
+  const pathAt = pathReader(job.paths);
   const hasher = new FileHasher(job);
   try {
     for (const { start, end } of turnsOf(queue)) {
       for (let slot = start; slot < end; slot++) {
         while (Atomics.load(job.slots, slot) === UNPLANNED) await pacer.pause();
-        if (job.slots[slot] === SKIP) continue;
-        const path = job.paths.slice(job.pathStarts[slot], job.pathStarts[slot + 1] - 1);
+        if (job.slots[slot] >= SKIP) continue;
+        const path = pathAt(slot);
         try {
           const pending = hasher.hash(slot, path, pacer);
           if (pending) await pending;

@@ -51,24 +51,32 @@ export interface IndexState {
 /** Gives the index a new table, made of old and new entries in order. Marks follow their entries. */
 export class IndexRebuilder {
   private readonly builder: TableBuilder;
-  private readonly marks: number[] = [];
+  private marks: Uint8Array;
 
   constructor(private readonly index: IndexState) {
     this.builder = new TableBuilder(index.entries.oidSize);
+    this.marks = new Uint8Array(index.entries.count);
   }
 
   keep(start: number, end: number): void {
+    if (start >= end) return;
+    this.withRoomFor(end - start).set(this.index.marks.subarray(start, end), this.builder.count);
     this.builder.copy(this.index.entries, start, end);
-    for (let position = start; position < end; position++) this.marks.push(this.index.marks[position]);
   }
 
   add(entry: IndexEntry, marks = 0): void {
+    this.withRoomFor(1)[this.builder.count] = marks;
     this.builder.add(entry);
-    this.marks.push(marks);
   }
 
   finish(): void {
     this.index.entries = this.builder.finish();
-    this.index.marks = new Uint8Array(this.marks);
+    this.index.marks = this.marks.subarray(0, this.builder.count);
+  }
+
+  private withRoomFor(more: number): Uint8Array {
+    const needed = this.builder.count + more;
+    if (needed > this.marks.length) this.marks = Buffer.concat([this.marks], 2 * needed);
+    return this.marks;
   }
 }

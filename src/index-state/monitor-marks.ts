@@ -3,13 +3,14 @@ import { IndexDamage } from "../index-format/damage.js";
 import { unpackBitmap } from "../index-format/ewah.js";
 import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
+import { askDaemon } from "../monitor/daemon.js";
 import { askHook } from "../monitor/hook.js";
 import { monitorSetting } from "../monitor/setting.js";
 import { precomposed } from "../paths/precompose.js";
 import type { Repository } from "../repository/repository.js";
 import { type IndexState, MONITORED } from "./index-state.js";
 
-/** Without a hook to ask, the record is worthless and is dropped. */
+/** Without a monitor to ask, the record is worthless and is dropped. */
 export function adoptMonitorRecord(
   repository: Repository,
   index: IndexState,
@@ -18,12 +19,13 @@ export function adoptMonitorRecord(
   const unchecked = record && unpackBitmap(record.unchecked, index.entries.count);
   if (record && !unchecked) throw new IndexDamage("the FSMN extension covers more entries than exist");
   const setting = monitorSetting(repository.config);
-  if (typeof setting === "boolean" || repository.workTree === undefined) {
+  if (setting === false || repository.workTree === undefined) {
     index.changed ||= record !== undefined && setting === false;
     return;
   }
   index.monitor = { token: record?.token, asked: false };
-  index.changed ||= record === undefined;
+  // Whether the daemon is there is known only once it has been asked.
+  index.changed ||= record === undefined && setting !== true;
   if (unchecked === undefined) return;
   index.marks.fill(MONITORED);
   for (let at = unchecked.indexOf(1); at >= 0; at = unchecked.indexOf(1, at + 1)) index.marks[at] = 0;
@@ -49,17 +51,23 @@ function distrust({ entries, marks }: IndexState, paths: readonly ByteString[], 
   }
 }
 
-/** Asks the hook what changed, once, so that MONITORED marks can be believed. A failure clears them all. */
+/** Asks the monitor what changed, once, so that MONITORED marks can be believed. A failure clears them all. */
 export async function consultMonitor(repository: Repository, index: IndexState): Promise<void> {
-  const hook = monitorSetting(repository.config);
-  if (index.monitor === undefined || index.monitor.asked || typeof hook === "boolean") return;
-  const { token, paths } = await askHook(repository, hook, index.monitor.token);
-  index.monitor = { token, asked: true };
+  const setting = monitorSetting(repository.config);
+  if (index.monitor === undefined || index.monitor.asked || setting === false) return;
+  const since = index.monitor.token;
+  const report = await (setting === true
+    ? askDaemon(repository, since)
+    : askHook(repository, setting, since));
+  const paths = report?.paths;
+  index.monitor = report && { token: report.token, asked: true };
+  index.changed ||= report !== undefined && since === undefined;
   if (paths === undefined) index.marks = index.marks.map((marks) => marks & ~MONITORED);
   else if (paths.length > 0) {
     const spellings = repository.composesNames ? [...paths, ...paths.map(precomposed)] : paths;
     distrust(index, spellings, repository.config.boolean("core.ignorecase") ?? false);
   }
   // Under a monitor git believes its untracked cache up to the token, and would never hear of these paths.
-  if (index.untrackedCache && paths?.length !== 0) index.untrackedCache = emptied(index.untrackedCache);
+  if (index.untrackedCache && report && paths?.length !== 0)
+    index.untrackedCache = emptied(index.untrackedCache);
 }

@@ -5,6 +5,7 @@ import { requireTrustedSetting } from "../repository/program-trust.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
 import type { MonitorReport } from "./report.js";
+import { reportOf } from "./report.js";
 
 /** The token of protocol version 1: nanoseconds since 1970. */
 export function currentTimeToken(): ByteString {
@@ -40,8 +41,7 @@ export async function askHook(
     if (fields === undefined) continue;
     const token = version === 2 ? fields.shift() : now;
     if (!token) break;
-    const everything = since === undefined || fields.some((path) => path.startsWith("/"));
-    return { token, paths: everything ? undefined : fields.filter((path) => !/^(\.git(\/|$)|$)/.test(path)) };
+    return reportOf(token, fields, since !== undefined);
   }
   return { token: now };
 }

@@ -5,3 +5,9 @@ export interface MonitorReport {
   readonly token: ByteString;
   readonly paths?: readonly ByteString[];
 }
+
+/** The paths are a monitor's, in the form of the hook's version 2. "/" stands for every path. */
+export function reportOf(token: ByteString, paths: readonly ByteString[], hadToken: boolean): MonitorReport {
+  const isEverything = !hadToken || paths.some((path) => path.startsWith("/"));
+  return { token, paths: isEverything ? undefined : paths.filter((path) => !/^(\.git(\/|$)|$)/.test(path)) };
+}

@@ -30,6 +30,11 @@ export class EntryEditor {
     private readonly native: Native | undefined,
   ) {}
 
+  /** How many new entries wait beside the table. */
+  get waitingCount(): number {
+    return this.added[0].byPath.size;
+  }
+
   /** -1 if the entry is not in the table, or has been removed from it. */
   positionOf(path: ByteString, stage = 0): number {
     const { entries } = this.index;

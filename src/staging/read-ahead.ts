@@ -2,6 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import { hashInBulk } from "../hashing/bulk-hash.js";
 import { estimateBytes } from "../hashing/hash-paths.js";
+import { listOfPaths } from "../hashing/path-list.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import { NANOSECONDS } from "../stat/evidence.js";
 import { scanEntries } from "../stat/scan.js";
@@ -83,7 +84,7 @@ export async function readAhead(
     if (slots[place] === TO_HASH) slots[place] = files.push(paths[place]) - 1;
   }
   const request = {
-    paths: files,
+    paths: listOfPaths(files),
     bytes: estimateBytes(workspace.workTree, files),
     storing: !options.infoOnly,
   };

@@ -65,22 +65,41 @@ function unableToProcess(path: ByteString, error: unknown): unknown {
   return isAboutPath ? error.causing(`Unable to process path ${path}`) : error;
 }
 
-/** Applies the options to each path, from the top of the work tree, in order. The first failure ends it. */
-export async function updatePaths(
+/** What is held for each path in flight is several times its entry, so a long list is taken in slices. */
+const PATHS_A_SLICE = 100_000;
+
+/** Returns a promise only if a file must be read. */
+function updatePath(
+  transaction: Transaction,
+  path: ByteString,
+  known: ReturnType<ReadAhead>,
+  options: PathOptions,
+  report: Reporter,
+): Promise<void> | void {
+  if (!transaction.isValidPath(path)) return report("ignore", path);
+  if (changesFlagsOnly(options)) return setFlag(transaction, path, options);
+  if (options.forceRemove) {
+    transaction.remove(path);
+    return report("remove", path);
+  }
+  if (known === undefined)
+    return stageFile(transaction, path, options).then((isStaged) =>
+      report(isStaged ? "add" : "ignore", path),
+    );
+  if (known !== "unchanged") recordFile(transaction, path, known, options);
+  return report("add", path);
+}
+
+async function updateSlice(
   transaction: Transaction,
   paths: readonly ByteString[],
   options: PathOptions,
   report: Reporter,
 ): Promise<void> {
-  const { workspace } = transaction;
-  const { context } = workspace;
-  requireWorkTree(workspace.repository);
-  workspace.forgetDirectories();
-  await transaction.openSparseDirectories(paths);
+  const { context } = transaction.workspace;
   const readsFiles = !changesFlagsOnly(options) && !options.forceRemove;
   const known: ReadAhead =
     readsFiles && paths.length > 1 ? await readAhead(transaction, paths, options) : () => undefined;
-
   let place = 0;
   await watched(
     context,
@@ -88,26 +107,32 @@ export async function updatePaths(
     async () => {
       for (; place < paths.length; place++) {
         const path = paths[place];
-        if (!transaction.isValidPath(path)) report("ignore", path);
-        else if (changesFlagsOnly(options)) setFlag(transaction, path, options);
-        else if (options.forceRemove) {
-          transaction.remove(path);
-          report("remove", path);
-        } else {
-          const file = known(place);
-          try {
-            if (typeof file === "object") recordFile(transaction, path, file, options);
-            report(
-              file !== undefined || (await stageFile(transaction, path, options)) ? "add" : "ignore",
-              path,
-            );
-          } catch (error) {
-            throw unableToProcess(path, error);
-          }
+        try {
+          const pending = updatePath(transaction, path, known(place), options, report);
+          if (pending) await pending;
+        } catch (error) {
+          throw readsFiles ? unableToProcess(path, error) : error;
         }
         if (options.executable !== undefined) setExecutable(transaction, path, options.executable, report);
-        if (context.pacer.due()) await context.pacer.pause();
+        if (place % 16 === 0 && context.pacer.due()) await context.pacer.pause();
       }
     },
   );
+}
+
+/** Applies the options to each path, from the top of the work tree, in order. The first failure ends it. */
+export async function updatePaths(
+  transaction: Transaction,
+  paths: readonly ByteString[],
+  options: PathOptions,
+  report: Reporter,
+): Promise<void> {
+  const { workspace, editor } = transaction;
+  requireWorkTree(workspace.repository);
+  workspace.forgetDirectories();
+  await transaction.openSparseDirectories(paths);
+  for (let start = 0; start < paths.length; start += PATHS_A_SLICE) {
+    if (editor.waitingCount >= PATHS_A_SLICE / 2) await editor.settle(workspace.context.pacer);
+    await updateSlice(transaction, paths.slice(start, start + PATHS_A_SLICE), options, report);
+  }
 }

@@ -1,8 +1,10 @@
 import { watched } from "../base/context.js";
 import { Failure, systemCode } from "../base/errors.js";
 import { isRegular } from "../base/modes.js";
-import { type BulkHashes, hashInBulk } from "../hashing/bulk-hash.js";
+import { hashInBulk } from "../hashing/bulk-hash.js";
 import { hashFile } from "../hashing/hash-file.js";
+import type { BulkHashes } from "../hashing/hash-job.js";
+import { listOfEntries } from "../hashing/path-list.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Observations } from "./bulk-lstat.js";
 import { CLEAN, type Finding, type Verdict } from "./ladder.js";
@@ -39,7 +41,7 @@ function hashPlainFiles(
   wantsStat: boolean,
 ): Promise<BulkHashes> {
   const { entries } = workspace.index;
-  const paths = Array.from(positions, (position) => entries.path(position));
+  const paths = listOfEntries(entries, positions);
   const sizes = positions.map((position) => entries.cachedSize(position));
   const bytes = sizes.reduce((sum, size) => sum + size, 0);
   return hashInBulk(workspace, { paths, bytes, sizes, wantsStat, checksType: false, storing: false });

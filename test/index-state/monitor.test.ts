@@ -54,7 +54,10 @@ describe("everything is scanned", () => {
     ["if the hook fails", (repo) => repo.write(".git/monitor", "#!/bin/sh\nexit 1\n")],
     ["if the hook is gone", (repo) => repo.remove(".git/monitor")],
     ["if the hook says that anything may have changed", (repo) => repo.write(".git/changed", "/\n")],
-    ["if git's own daemon is asked for", (repo) => repo.git("config", "core.fsmonitor", "true")],
+    [
+      "if git's own daemon is asked for, but is not running",
+      (repo) => repo.git("config", "core.fsmonitor", "true"),
+    ],
     ["if the setting is gone", (repo) => repo.git("config", "--unset", "core.fsmonitor")],
   ])("%s", (_, sabotage) => {
     const repo = monitoredRepository(2, "git");

@@ -10,7 +10,7 @@ import { World } from "./model.js";
 import { sequences, setups } from "./model-steps.js";
 
 /** So that the model's three files are enough for a bulk add. */
-const SMALL_PACKS = ["hash-task.ts", "FILES_FOR_A_PACK = 1000", "FILES_FOR_A_PACK = 2"];
+const SMALL_PACKS = ["hash-job.ts", "FILES_FOR_A_PACK = 1000", "FILES_FOR_A_PACK = 2"];
 
 /** The library with edits to its source, each `[file, text, replacement]`. */
 async function buildCore(edits) {

@@ -2,17 +2,17 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Random } from "../../scripts/support/random.js";
+import { copyOfPackage } from "../support/package.js";
 import { start, until } from "../support/running.js";
-import { createRepository, PROJECT } from "../support/sandbox.js";
+import { createRepository } from "../support/sandbox.js";
 
 const leftovers = (repo) => repo.run(["find", ".git", "-name", "*.lock", "-o", "-name", "tmp_*"]).stdout;
 
-/** A copy of the built package, which a test may damage. It believes that there are four cores. */
-function copyOfPackage(repo) {
-  for (const folder of ["bin", "dist/bundle", "prebuilds"])
-    fs.cpSync(join(PROJECT, folder), join(repo.home, folder), { recursive: true });
+/** It believes that there are four cores. */
+function onFourCores(repo) {
+  const [node, program] = copyOfPackage(repo);
   repo.write("../home/cores.cjs", 'require("os").availableParallelism = () => 4;');
-  return [process.execPath, "-r", join(repo.home, "cores.cjs"), join(repo.home, "bin/tsgit.cjs")];
+  return [node, "-r", join(repo.home, "cores.cjs"), program];
 }
 
 function withLargeFiles(count) {
@@ -25,7 +25,7 @@ function withLargeFiles(count) {
 
 it("a worker that dies beside living ones ends the command, and the lock goes", () => {
   const { repo, names } = withLargeFiles(12);
-  const program = copyOfPackage(repo);
+  const program = onFourCores(repo);
   const dying =
     'if (require("worker_threads").threadId === 1) require("fs").readSync = () => process.exit(1);';
   const worker = "../home/dist/bundle/worker.cjs";
@@ -41,7 +41,7 @@ it("a worker that dies beside living ones ends the command, and the lock goes", 
 
 it("a signal removes the temporary files of workers too", async () => {
   const { repo, names } = withLargeFiles(12);
-  const { child, ended } = start(repo, ["update-index", "--add", ...names], { program: copyOfPackage(repo) });
+  const { child, ended } = start(repo, ["update-index", "--add", ...names], { program: onFourCores(repo) });
   await until(
     () => fs.readdirSync(repo.path(".git/objects")).filter((name) => name.startsWith("tmp_")).length > 1,
   );

@@ -42,3 +42,10 @@ export function consumerProject() {
   });
   return project;
 }
+
+/** Copies the built command into the repository's home, where a test may damage it. Returns how to run it. */
+export function copyOfPackage(repo) {
+  for (const folder of ["bin", "dist/bundle", "prebuilds"])
+    fs.cpSync(join(PROJECT, folder), join(repo.home, folder), { recursive: true });
+  return [process.execPath, join(repo.home, "bin/tsgit.cjs")];
+}

@@ -7,7 +7,7 @@ const LONGEST_LINE = 1 << 20;
 /** A batch closes when input pauses this long, so that a fast producer's list is handled as one. */
 const PAUSE_MS = 5;
 const LONGEST_GATHERING_MS = 1000;
-const LARGEST_BATCH_BYTES = 128 << 20;
+const LARGEST_BATCH_BYTES = 8 << 20;
 
 /** Reads standard input without blocking the event loop, so that a signal can release the lock meanwhile. */
 class StandardInput {

@@ -5,8 +5,9 @@ import { type ByteString, osPath } from "../../base/bytes.js";
 import { isSystemFault } from "../../base/errors.js";
 import { statIfExists, touch } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
+import { SHA1, SHA256 } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
-import { objectHeader } from "../object-id.js";
+import { hashObject, objectHeader } from "../object-id.js";
 import { parseLooseObject } from "../reading/loose-object.js";
 import type { ObjectFiles, PackFile } from "../reading/object-files.js";
 import { LARGEST_OBJECT } from "../reading/stored-object.js";
@@ -51,11 +52,16 @@ export class ExistingObjects {
     private readonly readsPacked: boolean,
   ) {}
 
-  /** Says where the copy is. */
-  freshen(oid: ObjectId, bytes: Uint8Array): "packed" | "loose" | undefined {
+  /** Says where the copy is. Without the object's `bytes`, a loose blob is held against its name. */
+  freshen(oid: ObjectId, bytes?: Uint8Array): "packed" | "loose" | undefined {
     if (this.freshenPacked(oid, this.readsPacked ? bytes : undefined)) return "packed";
     const holdsBytes = (path: ByteString): boolean =>
-      isReadable(() => parseLooseObject(fileSource(path)(0, LARGEST_OBJECT)).data.equals(bytes));
+      isReadable(() => {
+        const { data } = parseLooseObject(fileSource(path)(0, LARGEST_OBJECT));
+        return bytes
+          ? data.equals(bytes)
+          : hashObject(oid.length === SHA1.size * 2 ? SHA1 : SHA256, "blob", data) === oid;
+      });
     // Git gives up at the first loose copy, if that is damaged.
     const [path] = this.files.loosePaths(oid);
     return path !== undefined && holdsBytes(path) && touch(path) ? "loose" : undefined;

@@ -26,20 +26,29 @@ export interface OpenPack {
   readonly crcs: Uint32Array;
 }
 
+/** Returns the slot that is to pack the object: the first to ask. The name is in place before the claim can be seen. */
+export function claim({ claims, oidSize, oids: names }: OpenPack, slot: number, oid: ObjectId): number {
+  const oids = Buffer.from(names.buffer);
+  const own = slot * oidSize;
+  oids.write(oid, own, "hex");
+  for (let bucket = oids.readUInt32BE(own) % claims.length; ; bucket = (bucket + 1) % claims.length) {
+    const rival = Atomics.compareExchange(claims, bucket, 0, slot + 1) - 1;
+    if (rival < 0) return slot;
+    if (oids.toString("hex", rival * oidSize, (rival + 1) * oidSize) === oid) return rival;
+  }
+}
+
 /** One thread's way into an `OpenPack`. Objects gather in a block, which costs one system call. */
 export class PackAppender {
-  private readonly oids: Buffer;
   private block: Buffer = Buffer.allocUnsafeSlow(BLOCK_SIZE);
   private filled = 0;
   private waiting: { slot: number; at: number }[] = [];
 
-  constructor(private readonly pack: OpenPack) {
-    this.oids = Buffer.from(pack.oids.buffer);
-  }
+  constructor(private readonly pack: OpenPack) {}
 
   /** Returns a promise only for a large blob, whose bytes must stay as they are until then. */
   add(slot: number, oid: ObjectId, blob: Uint8Array): Promise<void> | undefined {
-    if (!this.claim(slot, oid)) return undefined;
+    if (claim(this.pack, slot, oid) !== slot) return undefined;
     const { level, broken } = this.pack;
     const fail = (): undefined => void Atomics.store(broken, 0, 1);
     if (blob.length > QUICK_TO_COMPRESS)
@@ -83,18 +92,5 @@ export class PackAppender {
     this.filled = at + 1 + compressed.length;
     this.pack.crcs[slot] = crc32(block.subarray(start, this.filled));
     this.waiting.push({ slot, at: start });
-  }
-
-  /** False if another slot has this object. The name is in place before the claim can be seen. */
-  private claim(slot: number, oid: ObjectId): boolean {
-    const { claims, oidSize } = this.pack;
-    const { oids } = this;
-    const own = slot * oidSize;
-    oids.write(oid, own, "hex");
-    for (let bucket = oids.readUInt32BE(own) % claims.length; ; bucket = (bucket + 1) % claims.length) {
-      const rival = Atomics.compareExchange(claims, bucket, 0, slot + 1) - 1;
-      if (rival < 0) return true;
-      if (oids.toString("hex", rival * oidSize, (rival + 1) * oidSize) === oid) return false;
-    }
   }
 }

@@ -1,0 +1,36 @@
+#include "addon.h"
+#include "borrowed.h"
+#include <dlfcn.h>
+#include <pthread.h>
+
+Borrowed borrowed;
+static bool has_all = true;
+
+static void *find(const char *name) {
+  void *function = dlsym(RTLD_DEFAULT, name);
+  if (!function) has_all = false;
+  return function;
+}
+
+static void find_all(void) {
+  borrowed = (Borrowed){
+      .new_digest = find("EVP_MD_CTX_new"),
+      .find_digest = find("EVP_get_digestbyname"),
+      .start_digest = find("EVP_DigestInit_ex"),
+      .update_digest = find("EVP_DigestUpdate"),
+      .finish_digest = find("EVP_DigestFinal_ex"),
+      .free_digest = find("EVP_MD_CTX_free"),
+      .zlib_version = find("zlibVersion"),
+      .start_deflater = find("deflateInit_"),
+      .reset_deflater = find("deflateReset"),
+      .deflate = find("deflate"),
+      .end_deflater = find("deflateEnd"),
+      .crc32 = find("crc32"),
+  };
+}
+
+bool borrow_libraries(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, find_all);
+  return has_all;
+}

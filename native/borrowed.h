@@ -1,0 +1,44 @@
+/* The OpenSSL and zlib that Node exports to addons. They are looked up by name, so the build needs no headers for them. */
+#ifndef TSGIT_BORROWED_H
+#define TSGIT_BORROWED_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { LONGEST_DIGEST = 64, DEFLATE_FINISH = 4, DEFLATE_ENDED = 1 };
+
+/* The layout of zlib's stream. zlib refuses one whose size is not its own. */
+typedef struct {
+  const uint8_t *next_in;
+  unsigned avail_in;
+  unsigned long total_in;
+  uint8_t *next_out;
+  unsigned avail_out;
+  unsigned long total_out;
+  void *message, *state, *allocator[3];
+  int data_type;
+  unsigned long checksum, reserved;
+} Deflater;
+
+typedef struct {
+  void *(*new_digest)(void);
+  const void *(*find_digest)(const char *name);
+  int (*start_digest)(void *digest, const void *kind_or_same, void *engine);
+  int (*update_digest)(void *digest, const void *bytes, size_t length);
+  int (*finish_digest)(void *digest, uint8_t *result, unsigned *length);
+  void (*free_digest)(void *digest);
+  const char *(*zlib_version)(void);
+  int (*start_deflater)(Deflater *, int level, const char *version, int size);
+  int (*reset_deflater)(Deflater *);
+  int (*deflate)(Deflater *, int flush);
+  int (*end_deflater)(Deflater *);
+  unsigned long (*crc32)(unsigned long crc, const uint8_t *bytes, unsigned length);
+} Borrowed;
+
+extern Borrowed borrowed;
+
+/* False in a runtime that lacks any of them. */
+bool borrow_libraries(void);
+
+#endif

@@ -1,0 +1,186 @@
+/* Opens, reads, hashes and deflates plain files. Any that is out of the ordinary is left to src/hashing. */
+#include "addon.h"
+#include "borrowed.h"
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* The states of src/hashing/hash-job.ts. */
+enum { HASH = 1, HASH_UNLESS_CR = 2, HASHED = 4, TO_PACK = 6, IN_NEW_PACK = 7 };
+enum { FILES_DONE, CANCELLED };
+enum { CHUNK = 64 << 10, LARGEST_PACKED = 8 << 20, FLUSH_AT = 1 << 20, MOST_WAITING = 4096, BLOB_TYPE = 3 };
+/* A block that is due to be written, and the largest entry with what deflate may add. Unused pages cost nothing. */
+enum { BLOCK_SIZE = FLUSH_AT + LARGEST_PACKED + LARGEST_PACKED / 4 };
+
+typedef struct {
+  const char *names;
+  const uint32_t *starts;
+  uint8_t *slots, *records;
+  uint32_t *progress, next, count, oid_size;
+  bool checks_type;
+  int root;
+  /* Only when packing. See src/objects/writing/pack-appender.ts. */
+  int pack, level;
+  int64_t *pack_end;
+  int32_t *broken;
+  double *offsets;
+  uint32_t *crcs;
+} Job;
+
+/* What one thread owns. */
+typedef struct {
+  Job *job;
+  void *digest;
+  Deflater deflater;
+  uint8_t chunk[CHUNK], *block;
+  size_t filled, waiting_count;
+  uint32_t waiting[MOST_WAITING];
+} Hand;
+
+static bool is_cancelled(const Job *job) { return __atomic_load_n(&job->progress[CANCELLED], __ATOMIC_RELAXED); }
+
+static void write32(uint8_t *at, uint32_t value) {
+  for (int byte = 0; byte < 4; byte++) at[byte] = (uint8_t)(value >> (24 - 8 * byte));
+}
+
+static void record_status(uint8_t *record, const struct stat *file) {
+  const uint32_t fields[] = {file->st_ctime, file->st_ctim.tv_nsec, file->st_mtime, file->st_mtim.tv_nsec, file->st_dev,
+                             file->st_ino,   file->st_mode,         file->st_uid,   file->st_gid,          cached_size(file->st_size)};
+  for (size_t rank = 0; rank < sizeof fields / sizeof *fields; rank++) write32(record + 4 * rank, fields[rank]);
+}
+
+/* The stat data is from before the first byte is read, so an edit during the read cannot look clean. */
+static int open_regular(const Job *job, uint32_t slot, struct stat *file) {
+  const char *path = job->names + job->starts[slot];
+  /* Merely opening a device or a pipe can have effects. */
+  if (job->checks_type && (fstatat(job->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
+  int descriptor = openat(job->root, path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0 || (fstat(descriptor, file) == 0 && S_ISREG(file->st_mode))) return descriptor;
+  close(descriptor);
+  return -1;
+}
+
+static bool deflate_chunk(Hand *hand, size_t length, bool is_last) {
+  hand->deflater.next_in = hand->chunk;
+  hand->deflater.avail_in = (unsigned)length;
+  return borrowed.deflate(&hand->deflater, is_last ? DEFLATE_FINISH : 0) == (is_last ? DEFLATE_ENDED : 0) &&
+         hand->deflater.avail_in == 0;
+}
+
+/* Names the blob of the first `size` bytes, and when packing deflates the same bytes. */
+static bool read_blob(Hand *hand, int descriptor, off_t size, bool refuses_cr, uint8_t *oid) {
+  char header[32];
+  size_t header_size = (size_t)snprintf(header, sizeof header, "blob %lld", (long long)size) + 1;
+  if (!borrowed.start_digest(hand->digest, NULL, NULL) || !borrowed.update_digest(hand->digest, header, header_size)) return false;
+  off_t left = size;
+  do {
+    ssize_t length = left == 0 ? 0 : read(descriptor, hand->chunk, left < CHUNK ? (size_t)left : CHUNK);
+    if (length < (left > 0) || is_cancelled(hand->job) || (refuses_cr && memchr(hand->chunk, '\r', (size_t)length))) return false;
+    left -= length;
+    if (!borrowed.update_digest(hand->digest, hand->chunk, (size_t)length)) return false;
+    if (hand->block && !deflate_chunk(hand, (size_t)length, left == 0)) return false;
+  } while (left > 0);
+  return borrowed.finish_digest(hand->digest, oid, NULL);
+}
+
+static void flush_block(Hand *hand) {
+  Job *job = hand->job;
+  int64_t start = __atomic_fetch_add(job->pack_end, (int64_t)hand->filled, __ATOMIC_RELAXED);
+  if (pwrite(job->pack, hand->block, hand->filled, start) != (ssize_t)hand->filled) __atomic_store_n(job->broken, 1, __ATOMIC_RELAXED);
+  while (hand->waiting_count > 0) job->offsets[hand->waiting[--hand->waiting_count]] += (double)start;
+  hand->filled = 0;
+}
+
+/* The file is read a second time, and goes into the pack only if it is still the blob that its record names. */
+static void pack_file(Hand *hand, uint32_t slot, int descriptor, off_t size, const uint8_t *expected) {
+  Job *job = hand->job;
+  uint8_t oid[LONGEST_DIGEST], *entry = hand->block + hand->filled, *at = entry;
+  if (size > LARGEST_PACKED || borrowed.reset_deflater(&hand->deflater) != 0) return;
+  *at = BLOB_TYPE << 4 | (size & 0x0f);
+  for (off_t rest = size >> 4; rest > 0; rest >>= 7) *at++ |= 0x80, *at = rest & 0x7f;
+  hand->deflater.next_out = ++at;
+  hand->deflater.avail_out = (unsigned)(hand->block + BLOCK_SIZE - at);
+  if (!read_blob(hand, descriptor, size, false, oid) || memcmp(oid, expected, job->oid_size) != 0) return;
+  size_t length = (size_t)(hand->deflater.next_out - entry);
+  job->crcs[slot] = (uint32_t)borrowed.crc32(0, entry, (unsigned)length);
+  job->offsets[slot] = (double)hand->filled;
+  job->slots[slot] = IN_NEW_PACK;
+  hand->waiting[hand->waiting_count++] = slot;
+  hand->filled += length;
+  if (hand->filled >= FLUSH_AT || hand->waiting_count == MOST_WAITING) flush_block(hand);
+}
+
+static void do_slot(Hand *hand, uint32_t slot) {
+  Job *job = hand->job;
+  uint8_t state = job->slots[slot], *record = job->records + (size_t)slot * (OID_AT + job->oid_size);
+  if (hand->block ? state != TO_PACK : state != HASH && state != HASH_UNLESS_CR) return;
+  struct stat file;
+  int descriptor = open_regular(job, slot, &file);
+  if (descriptor < 0) return;
+  if (hand->block) pack_file(hand, slot, descriptor, file.st_size, record + OID_AT);
+  else if (read_blob(hand, descriptor, file.st_size, state == HASH_UNLESS_CR, record + OID_AT))
+    record_status(record, &file), job->slots[slot] = HASHED;
+  close(descriptor);
+}
+
+static bool prepare(Hand *hand) {
+  const Job *job = hand->job;
+  hand->digest = borrowed.new_digest();
+  if (!hand->digest || !borrowed.start_digest(hand->digest, borrowed.find_digest(job->oid_size == 20 ? "SHA1" : "SHA256"), NULL)) return false;
+  return !job->pack_end || (borrowed.start_deflater(&hand->deflater, job->level, borrowed.zlib_version(), sizeof hand->deflater) == 0 &&
+                            (hand->block = malloc(BLOCK_SIZE)));
+}
+
+static void *do_slots(void *shared) {
+  Job *job = shared;
+  Hand *hand = calloc(1, sizeof *hand);
+  if (!hand) return NULL;
+  hand->job = job;
+  for (bool is_ready = prepare(hand); is_ready && !is_cancelled(job);) {
+    uint32_t slot = __atomic_fetch_add(&job->next, 1, __ATOMIC_RELAXED);
+    if (slot >= job->count) break;
+    do_slot(hand, slot);
+    if (!hand->block) __atomic_fetch_add(&job->progress[FILES_DONE], 1, __ATOMIC_RELAXED);
+  }
+  if (hand->filled > 0) flush_block(hand);
+  if (hand->deflater.state) borrowed.end_deflater(&hand->deflater);
+  borrowed.free_digest(hand->digest);
+  free(hand->block);
+  free(hand);
+  return NULL;
+}
+
+static napi_value finish_job(napi_env env, void *shared) {
+  Job *job = shared;
+  if (job->root >= 0) close(job->root);
+  free(job);
+  return number_value(env, 0);
+}
+
+napi_value hash_files(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  Array slots = array_property(env, request, "slots");
+  Job *job = malloc(sizeof *job);
+  if (!job) abort();
+  *job = (Job){
+      .names = array_property(env, request, "names").data,
+      .starts = array_property(env, request, "starts").data,
+      .slots = slots.data,
+      .count = (uint32_t)slots.length,
+      .records = array_property(env, request, "records").data,
+      .progress = array_property(env, request, "progress").data,
+      .oid_size = number_property(env, request, "oidSize"),
+      .checks_type = number_property(env, request, "checksType"),
+      .root = open_root(env, request),
+      .pack = (int)number_property(env, request, "descriptor"),
+      .level = (int)number_property(env, request, "level"),
+      .pack_end = array_property(env, request, "end").data,
+      .broken = array_property(env, request, "broken").data,
+      .offsets = array_property(env, request, "offsets").data,
+      .crcs = array_property(env, request, "crcs").data,
+  };
+  return run_job(env, request, number_property(env, request, "threads"), job, do_slots, finish_job);
+}

@@ -1,0 +1,29 @@
+import { type ByteString, toBuffer } from "../base/bytes.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+
+/** Many paths without a string for each. Every one ends in a NUL. */
+export interface PathList {
+  readonly names: Uint8Array;
+  readonly starts: Uint32Array;
+}
+
+export function listOfPaths(paths: readonly ByteString[]): PathList {
+  const starts = new Uint32Array(paths.length);
+  for (let slot = 1; slot < paths.length; slot++)
+    starts[slot] = starts[slot - 1] + paths[slot - 1].length + 1;
+  return { names: toBuffer(`${paths.join("\0")}\0`), starts };
+}
+
+export function listOfEntries(entries: EntryTable, positions: Uint32Array): PathList {
+  return { names: entries.bytes, starts: positions.map((position) => entries.pathStart(position)) };
+}
+
+export function pathReader({ names, starts }: PathList): (slot: number) => ByteString {
+  // A worker is given a plain array.
+  const bytes = Buffer.from(names.buffer, names.byteOffset, names.length);
+  return (slot) => {
+    let end = starts[slot];
+    while (bytes[end] !== 0) end++;
+    return bytes.toString("latin1", starts[slot], end);
+  };
+}
