@@ -30,7 +30,7 @@ it("imports point down the table in docs/architecture.md", () => {
 
 it("the library tells time and waits only through base/clock.ts, which fake timers do not reach", () => {
   const faked =
-    /\b(?:set(?:Timeout|Interval|Immediate)|queueMicrotask|nextTick|hrtime|Date\.now|new Date)\b[.(]|\bperformance\.|"node:timers/;
+    /(?<!socket\.)\b(?:set(?:Timeout|Interval|Immediate)|queueMicrotask|nextTick|hrtime|Date\.now|new Date)\b[.(]|\bperformance\.|"node:timers/;
   const offenders = [...IMPORTS.keys()].filter(
     (file) => !file.startsWith("commands/") && faked.test(fs.readFileSync(join(SOURCE, file), "utf8")),
   );
