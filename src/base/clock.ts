@@ -3,18 +3,20 @@ import { runInNewContext } from "node:vm";
 
 /* A host's tests may fake `Date` and the timers, before or after this loads. Only this file tells time, or waits. */
 
-let realDate: DateConstructor | undefined;
+const IS_DATE_REAL = Function.prototype.toString.call(Date.now) === "function now() { [native code] }";
 
-/** Counts from an arbitrary start, and never goes back. */
+/** Since 1970. A new realm has a `Date` that nobody has touched. */
+export const wallMilliseconds: () => number = IS_DATE_REAL ? Date.now : runInNewContext("Date.now");
+
+let lastReading = 0;
+let elapsed = 0;
+
+/** Never goes back. Loops ask for every entry, and Node's own steady clocks take twice as long to read. */
 export function steadyMilliseconds(): number {
-  return process.uptime() * 1000;
-}
-
-/** Since 1970. */
-export function wallMilliseconds(): number {
-  if (Function.prototype.toString.call(Date.now) === "function now() { [native code] }") return Date.now();
-  realDate ??= runInNewContext("Date") as DateConstructor;
-  return realDate.now();
+  const reading = wallMilliseconds();
+  elapsed += Math.max(reading - lastReading, 0);
+  lastReading = reading;
+  return elapsed;
 }
 
 /** Fakes replace the functions of `node:timers`, and some shadow the scheduler's methods, but none its prototype. */

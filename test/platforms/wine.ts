@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { userInfo } from "node:os";
 import { dirname, join } from "node:path";
@@ -38,7 +38,7 @@ export class Windows {
   }
 
   server(option) {
-    execFileSync("wineserver", [option], {
+    spawnSync("wineserver", [option], {
       env: { ...isolatedEnv(this.prefix), ...this.env },
       stdio: "ignore",
     });
