@@ -109,8 +109,7 @@ it("unbundled, import and require share one class, and nothing global changes", 
   const { stdout, stderr } = repo.run([process.execPath, join(project, "plain.cjs"), repo.root]);
   expect(stderr).toBe("");
   expectExercised(repo, JSON.parse(stdout), { scan: "native", hasOneClass: true });
-  for (const file of ["index.cjs", "for-bundlers.mjs"])
-    expect(fs.readFileSync(join(project, "node_modules/tsgit/dist/bundle", file), "utf8")).not.toContain(
-      "node:v8",
-    );
+  const reachesV8 = (file) =>
+    fs.readFileSync(join(project, "node_modules/tsgit/dist/bundle", file)).includes("node:v8");
+  expect(["index.cjs", "for-bundlers.mjs"].filter(reachesV8)).toEqual([]);
 });

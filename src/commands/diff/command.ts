@@ -1,9 +1,11 @@
 import { closeSync, openSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
 import { parseBoolean } from "../../base/setting-values.js";
 import { type Changes, type FilePair, percentOf, statusOf } from "../../diff/file-pair.js";
+import { beforeEachPattern } from "../../diff/lines/posix-regex.js";
 import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
 import { Report } from "../../diff/output/report.js";
 import { refineChanges } from "../../diff/refine-changes.js";
@@ -146,5 +148,7 @@ async function run<State extends Settings>(
 }
 
 export function diffCommand<State extends Settings>(source: DiffSource<State>): Command {
+  // With this, nested repetition such as (a+)* cannot take exponential time.
+  beforeEachPattern(() => setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks"));
   return { description: source.description, run: (invocation) => run(source, invocation) };
 }

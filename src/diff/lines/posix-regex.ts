@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import type { ByteString } from "../../base/bytes.js";
 
 /** JavaScript's `^` and `$` would take a CR for the end of a line, so this stands in for it. */
@@ -46,6 +45,13 @@ const SHORTHANDS: Readonly<Record<string, string>> = {
 };
 
 const TOKEN = /\[\^?\]?(?:\[:\w+:\]|[^\]])*\]|[*+?]{2,}|\{\d*,?\d*\}|\\.|./gs;
+
+let prepareEngine: (() => void) | undefined;
+
+/** Lets the command set V8's flags in the runs that have a pattern. The library must leave its host's alone. */
+export function beforeEachPattern(prepare: () => void): void {
+  prepareEngine = prepare;
+}
 
 /** The text of the first group, or else of the whole match; undefined if there is none. */
 export type LineMatcher = (line: ByteString) => ByteString | undefined;
@@ -98,8 +104,7 @@ export function translateAlternatives(
   syntax: "basic" | "extended",
   isWide = false,
 ): string[] {
-  // With this, nested repetition such as (a+)* cannot take exponential time.
-  setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks");
+  prepareEngine?.();
   const tokens = (hideCarriageReturns(source).match(TOKEN) ?? []).map((token) =>
     translate(token, syntax === "extended", isWide),
   );

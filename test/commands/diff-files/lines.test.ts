@@ -209,3 +209,9 @@ describe("diff-files heads each hunk as git does", () => {
     expect(repo.git("diff-files", "-U0")).toMatch(/@@ (def|func)\n/);
   });
 });
+
+it("is not held up by a pattern made to backtrack", () => {
+  const repo = createRepository({ file: "b\n" });
+  repo.edit("file", `${"a".repeat(80)}\n`);
+  for (const option of ["-G", "-I"]) expectSameAsGit(repo, ["diff-files", "-p", `${option}(a+)*c`]);
+});
