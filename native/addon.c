@@ -125,5 +125,6 @@ NAPI_MODULE_INIT() {
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   const napi_property_descriptor hashing = {.utf8name = "hashFiles", .method = hash_files};
   if (borrow_libraries()) napi_define_properties(env, exports, 1, &hashing);
+  export_inotify(env, exports);
   return exports;
 }

@@ -58,5 +58,6 @@ napi_value copy_paths(napi_env env, napi_callback_info info);
 napi_value observe_files(napi_env env, napi_callback_info info);
 napi_value hash_files(napi_env env, napi_callback_info info);
 napi_value list_untracked(napi_env env, napi_callback_info info);
+void export_inotify(napi_env env, napi_value exports);
 
 #endif

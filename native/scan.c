@@ -10,6 +10,7 @@
 enum { TYPE = 1, EXECUTABLE = 2, MTIME = 4, CTIME = 8, UID = 16, GID = 32, INODE = 64, SIZE = 128 };
 enum { RECENT = 256, ZERO_SIZE = 512, FLAGGED = 1024, UNSEEN = 2048 };
 enum { MTIME_NANOSECONDS = 4096, CTIME_NANOSECONDS = 8192, DEVICE = 16384, RECENT_CTIME = 32768 };
+enum { LINKED = 01000 << 16 };
 enum { NEXT_RANK, LSTAT_CALLS, CANCELLED };
 enum { ENTRIES_A_TURN = 128 };
 
@@ -75,7 +76,8 @@ static uint32_t observe(const Scan *scan, KnownDirectory *known, const uint8_t *
   ++*calls;
   if (fstatat(scan->root, path, &file, AT_SYMLINK_NOFOLLOW) != 0) return word | UNSEEN;
   if ((uint32_t)file.st_ctime >= scan->recent_from) word |= RECENT_CTIME;
-  return word | differences(entry, &file) | (uint32_t)file.st_mode << 16;
+  if (file.st_nlink > 1) word |= LINKED;
+  return word | differences(entry, &file) | ((uint32_t)file.st_mode << 16 & ~(uint32_t)LINKED);
 }
 
 static void *scan_entries(void *job) {

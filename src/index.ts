@@ -15,6 +15,7 @@ export type {
   HashFilesOptions,
   IndexTransaction,
   ListedFile,
+  LiveRepository,
   LsFilesOptions,
   OpenOptions,
   PathInput,

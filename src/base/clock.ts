@@ -24,8 +24,8 @@ function realScheduler(): typeof scheduler {
   return Object.getPrototypeOf(scheduler);
 }
 
-export function sleep(milliseconds: number): Promise<void> {
-  return realScheduler().wait.call(scheduler, milliseconds);
+export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  return realScheduler().wait.call(scheduler, milliseconds, { signal });
 }
 
 /** Holds up the event loop too. */

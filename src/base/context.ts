@@ -18,6 +18,8 @@ export interface Context {
   /** Takes a problem that does not stop the work. The command prints it as "<level>: <message>". */
   readonly warn: (message: ByteString, level?: "warning" | "error" | "hint") => void;
   readonly pacer: Pacer;
+  /** Told of a file of rules before it is read, if watching the work tree would not show its change. */
+  readonly dependsOn?: (path: ByteString) => void;
   /** Told of each piece of work that may take long. The function it returns is called when that work ends. */
   readonly watch?: (work: Progress) => () => void;
 }

@@ -2,6 +2,7 @@ import { type ByteString, toText } from "./bytes.js";
 import type { Environment } from "./context.js";
 import { Failure } from "./errors.js";
 import { readFileIfExists } from "./files.js";
+import type { Inotify } from "./inotify.js";
 import { embedded, isInOwnPackage, packageFile } from "./package-files.js";
 
 /** Paths go from the entry at `next[0]` on into `block`, until one may not fit or holds a byte that `stops` marks. */
@@ -76,6 +77,8 @@ export interface Native {
     offsets?: Float64Array;
     crcs?: Uint32Array;
   }): Promise<unknown>;
+  /** On Linux only. */
+  readonly inotify?: Inotify;
   preferHugePages(request: { bytes: Buffer; pageSize: number }): number;
   exitNow(request: { code: number }): never;
 }

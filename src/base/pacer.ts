@@ -1,4 +1,4 @@
-import { nextTurn, steadyMilliseconds } from "./clock.js";
+import { nextTurn, sleep, steadyMilliseconds } from "./clock.js";
 import { Failure } from "./errors.js";
 
 const SLICE_MS = 10;
@@ -11,7 +11,7 @@ function wakeAll(this: AbortSignal): void {
 }
 
 /** Returns a function that ends the listening. */
-function onAbort(signal: AbortSignal, listener: () => void): () => void {
+export function onAbort(signal: AbortSignal, listener: () => void): () => void {
   const waiting = waitingOn.get(signal) ?? new Set();
   waitingOn.set(signal, waiting);
   if (waiting.size === 0) signal.addEventListener("abort", wakeAll);
@@ -38,6 +38,11 @@ export class Pacer {
     await nextTurn();
     this.sliceStart = steadyMilliseconds();
     this.throwIfAborted();
+  }
+
+  /** Leaves no timer behind when it is aborted. */
+  sleep(milliseconds: number): Promise<void> {
+    return this.unlessAborted(sleep(milliseconds, this.signal));
   }
 
   throwIfAborted(): void {

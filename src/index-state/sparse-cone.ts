@@ -29,9 +29,11 @@ function parseCone(text: ByteString): Cone | undefined {
 }
 
 /** Undefined unless the work tree is a sparse checkout in cone mode. */
-export function checkoutCone({ config, gitDir }: Repository): Cone | undefined {
+export function checkoutCone({ config, context, gitDir }: Repository): Cone | undefined {
   if (!config.boolean("core.sparsecheckout") || !config.boolean("core.sparsecheckoutcone")) return undefined;
-  const patterns = readFileIfExists(`${gitDir}/info/sparse-checkout`);
+  const path = `${gitDir}/info/sparse-checkout`;
+  context.dependsOn?.(path);
+  const patterns = readFileIfExists(path);
   return patterns && parseCone(patterns.toString("latin1"));
 }
 

@@ -18,7 +18,7 @@ export function named(path: ByteString): { path: string; pathBytes?: Uint8Array 
   return isUtf8(path) ? { path: toText(path) } : { path: toText(path), pathBytes: toBuffer(path) };
 }
 
-function publicError(error: unknown): unknown {
+export function publicError(error: unknown): unknown {
   if (error instanceof CallerError) return error.cause;
   if (error instanceof TsgitError) return error;
   if (error instanceof Failure)

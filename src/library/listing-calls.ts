@@ -2,12 +2,12 @@ import { commonCause } from "../explain/common-cause.js";
 import { explainEntries } from "../explain/explain-entries.js";
 import { areIgnored } from "../listing/are-ignored.js";
 import { factsOf } from "../listing/facts.js";
-import { listFiles, NO_EXCLUSIONS } from "../listing/list-files.js";
+import { listFiles } from "../listing/list-files.js";
 import { completeRequest } from "../listing/request.js";
 import { resolveUserPath } from "../paths/user-path.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
+import { NO_EXCLUSIONS, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { type Call, named } from "./boundary.js";
 import { aBoolean, aDepth, aSignal, aText, listOf, readOptions, SCOPE, somePaths } from "./read-arguments.js";
 import type {

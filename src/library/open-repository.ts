@@ -7,6 +7,7 @@ import { rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js"
 import { enterDirectory, isAbsolute } from "../paths/absolute.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
 import { findRepository } from "../repository/discovery.js";
+import type { Repository as CoreRepository } from "../repository/repository.js";
 import { Workspace } from "../workspace/workspace.js";
 import { type Call, CallerError, withPublicErrors } from "./boundary.js";
 import { diffFiles, diffIndex, status } from "./change-calls.js";
@@ -25,6 +26,12 @@ const aSetting: Reader<ByteString> = (value, name) =>
 /** An absolute path works even if the current directory has been deleted. */
 function enter(path: ByteString): ByteString {
   return enterDirectory(isAbsolute(path) ? path : rawWorkingDirectory(), path);
+}
+
+/** The library's paths start at the top, wherever the repository was opened. */
+function locate(context: Context): CoreRepository {
+  const repository = findRepository(context);
+  return { ...repository, prefix: "", composesUserPaths: repository.composesNames };
 }
 
 function open(path: ByteString, given: unknown): Repository {
@@ -61,10 +68,7 @@ function open(path: ByteString, given: unknown): Repository {
         const context = contextFor(signal);
         // The caller gets its promise, and the chance to abort, before any file is read.
         await context.pacer.pause();
-        const repository = findRepository(context);
-        return new Workspace({ ...repository, prefix: "", composesUserPaths: repository.composesNames }).use(
-          run,
-        );
+        return new Workspace(locate(context)).use(run);
       });
   const { workTree, gitDir } = findRepository(contextFor(options.signal));
   return {
@@ -83,6 +87,11 @@ function open(path: ByteString, given: unknown): Repository {
     isIgnored: offer(isIgnored) as Repository["isIgnored"],
     explain: offer(explain),
     updateIndex: offer(updateIndex),
+    watch: (given) =>
+      withPublicErrors(async () => {
+        const context = contextFor(readOptions(given, { signal: aSignal }).signal);
+        return (await import("./watch.js")).watch(context, locate);
+      }),
   };
 }
 

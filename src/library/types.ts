@@ -205,6 +205,19 @@ export interface Repository {
   isIgnored(path: PathInput, options?: Abortable): Promise<boolean>;
   isIgnored(paths: readonly PathInput[], options?: Abortable): Promise<boolean[]>;
   explain(options?: ExplainOptions): Promise<ExplainResult>;
+  /** Opens a live view, which `signal` closes. */
+  watch(options?: Abortable): Promise<LiveRepository>;
   /** Holds `index.lock` while `change` runs, then writes the index. If anything fails, the index stays as it was. */
   updateIndex<T>(change: (index: IndexTransaction) => T | Promise<T>, options?: Abortable): Promise<T>;
+}
+
+/** Each call sees every change that was complete when it was made, and returns what the repository's would. */
+export interface LiveRepository
+  extends Pick<Repository, "status" | "diffFiles" | "lsFiles" | "fingerprint" | "hashFiles"> {
+  /** How it learns of changes. With "monitor" and "scan", a call costs what it does on the repository. */
+  readonly mode: "inotify" | "monitor" | "scan";
+  /** The status at once, then whenever it differs. `close` ends it. */
+  changes(options?: StatusOptions): AsyncIterableIterator<StatusItem[]>;
+  /** Frees what the view holds. Calls that are under way, or come later, fail with "ABORTED". */
+  close(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import { isDirectory } from "../base/modes.js";
 import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { lstatPath } from "../workspace/lstat-path.js";
-import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
+import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { trackedPaths } from "../worktree/tracked-paths.js";
 
@@ -12,7 +12,7 @@ import { trackedPaths } from "../worktree/tracked-paths.js";
 export async function areIgnored(workspace: Workspace, paths: readonly ByteString[]): Promise<boolean[]> {
   const { index, context, directories } = workspace;
   if (paths.some((path) => isInSparseDirectory(index, path))) expandSparseIndex(index, workspace.objects);
-  const { table, ignoreCase, rules } = walkedTreeOf(workspace, ignoreRulesOf(workspace));
+  const { table, ignoreCase, rules } = walkedTreeOf(workspace);
   const tracked = trackedPaths(table, ignoreCase);
   const answers: boolean[] = [];
   for (const given of paths) {

@@ -65,7 +65,7 @@ async function listSubmodule(
 ): Promise<void> {
   const repository = openSubmodule(outer.repository, path, name);
   if (repository === undefined) return;
-  await new Workspace(repository, outer.counters).use((workspace) =>
+  await new Workspace(repository, outer).use((workspace) =>
     listEntries(workspace, listing, `${prefix}${path}/`),
   );
 }
@@ -80,7 +80,7 @@ export async function listEntries(workspace: Workspace, listing: EntryListing, p
     expandSparseIndex(index, workspace.objects);
   const { entries } = index;
   const submodules = request.recurseSubmodules ? new SubmoduleSettings(workspace) : undefined;
-  const selection = submodules ? undefined : await selectByPathspec(entries, pathspec, pacer);
+  const selection = submodules ? undefined : await selectByPathspec(workspace, pathspec);
   const changes = await findChanges(workspace, request, selection);
   const absent = request.existing ? await findAbsent(workspace, selection) : undefined;
   let previous: ByteString | undefined;

@@ -4,13 +4,11 @@ import type { Pathspec } from "../paths/pathspec.js";
 import { requireWorkTree } from "../repository/repository.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { Exclusions } from "../worktree/ignore-sources.js";
+import { NO_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { listEntries } from "./list-entries.js";
 import { listUntracked } from "./list-untracked.js";
 import { overlayTree } from "./overlay-tree.js";
 import type { ListedResolution, ListReceiver, ListRequest } from "./request.js";
-
-export const NO_EXCLUSIONS: Exclusions = { patterns: [], files: [], perDirectory: undefined };
 
 function listResolutions({ index }: Workspace, pathspec: Pathspec): ListedResolution[] {
   return sortedRecords(index.resolveUndo)

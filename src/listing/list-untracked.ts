@@ -5,6 +5,7 @@ import type { Pathspec } from "../paths/pathspec.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
+import { NO_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { findUntracked, withoutReplacedFiles } from "../worktree/untracked.js";
 import type { ListedUntracked, ListRequest } from "./request.js";
 
@@ -27,7 +28,7 @@ export async function listUntracked(
 ): Promise<ListedUntracked[]> {
   const { others, killed, ignored, directory, hidesEmptyDirectories } = request;
   if (killed && workspace.index.sparse) expandSparseIndex(workspace.index, workspace.objects);
-  const tree = walkedTreeOf(workspace, rules);
+  const tree = walkedTreeOf(workspace, request.exclusions ?? NO_EXCLUSIONS, rules);
   const found = await findUntracked(tree, {
     pathspec,
     ignored,

@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { connect } from "node:net";
 import { type ByteString, fromBuffer, isUtf8, osPath, toText } from "../base/bytes.js";
-import { steadyMilliseconds } from "../base/clock.js";
+import { sleep } from "../base/clock.js";
 import { statIfExists } from "../base/files.js";
 import type { Pacer } from "../base/pacer.js";
 import type { Repository } from "../repository/repository.js";
@@ -30,23 +30,24 @@ export function parseAnswer(bytes: ByteString): ByteString | undefined {
 }
 
 async function exchange(path: string, token: ByteString, pacer: Pacer): Promise<ByteString | undefined> {
-  const deadline = steadyMilliseconds() + TIMEOUT_MS;
-  const socket = connect({ path, timeout: TIMEOUT_MS });
+  const socket = connect({ path });
+  const timer = new AbortController();
   const answer = new Promise<ByteString | undefined>((resolve) => {
     let received = "";
-    for (const event of ["error", "timeout", "close"]) socket.on(event, () => resolve(undefined));
+    const giveUp = (): void => resolve(undefined);
+    sleep(TIMEOUT_MS, timer.signal).then(giveUp, giveUp);
+    socket.on("error", giveUp).on("close", giveUp);
     socket.on("data", (chunk: Buffer) => {
       received += fromBuffer(chunk);
-      const left = deadline - steadyMilliseconds();
       const whole = received.endsWith("0000") ? parseAnswer(received) : undefined;
-      if (whole !== undefined || left <= 0) resolve(whole);
-      else socket.setTimeout(Math.ceil(left));
+      if (whole !== undefined) resolve(whole);
     });
   });
   socket.write(`${(token.length + 4).toString(16).padStart(4, "0")}${token}0000`);
   try {
     return await pacer.unlessAborted(answer);
   } finally {
+    timer.abort();
     socket.destroy();
   }
 }

@@ -54,6 +54,11 @@ export class PathspecItem {
     this.anchor = isWholePath ? path : path.slice(0, Math.max(this.fixedStart.lastIndexOf("/"), 0));
   }
 
+  /** Undefined if what it matches depends on more than names. */
+  get identity(): readonly ByteString[] | undefined {
+    return this.conditions.length === 0 ? [this.argument, this.pattern, this.head] : undefined;
+  }
+
   get matchesEverything(): boolean {
     return this.pattern === "" && this.conditions.length === 0;
   }

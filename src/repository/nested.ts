@@ -41,6 +41,11 @@ export function holdsRepository(absolute: ByteString): boolean {
   return gitDirectoryOf(absolute) !== undefined;
 }
 
+export function nestedRefs(absolute: ByteString): WithRefs | undefined {
+  const directory = gitDirectoryOf(absolute);
+  return directory && { refs: new RefStore(directory, readRefFormat(directory)) };
+}
+
 function headOrDamage(repository: WithRefs): ObjectId | BrokenRef | undefined {
   try {
     return headCommit(repository);
@@ -74,12 +79,12 @@ function notRecognized(path: ByteString): ByteString {
  */
 export function nestedHead(outer: Repository, path: ByteString): ObjectId | undefined {
   const workTree = `${requireWorkTree(outer)}/${path}`;
-  const directory = gitDirectoryOf(workTree);
-  if (directory === undefined) {
+  const nested = nestedRefs(workTree);
+  if (nested === undefined) {
     if (existsSync(osPath(`${workTree}/.git`))) warnOfUnknownHead(outer, path, notRecognized(path));
     return undefined;
   }
-  const head = headOrDamage({ refs: new RefStore(directory, readRefFormat(directory)) });
+  const head = headOrDamage(nested);
   if (!(head instanceof BrokenRef)) return parseObjectId(outer.hash, head ?? "");
   warnOfUnknownHead(outer, path, head.summary);
   return undefined;

@@ -31,10 +31,12 @@ export const CTIME_NANOSECONDS = 8192;
 export const DEVICE = 16384;
 /** The file's ctime is not older than the index. */
 export const RECENT_CTIME = 32768;
+/** The file has several hard links. This takes the place of the mode's sticky bit, which means nothing to git. */
+export const LINKED = 0o1000 << 16;
 export const EVERY_BIT = 0xffffffff;
 
 export function fileModeOf(observation: Observation): number {
-  return observation >>> 16;
+  return (observation & ~LINKED) >>> 16;
 }
 
 /** The part of an observation that comes from the entry alone. */
@@ -50,7 +52,7 @@ export function observeEntry(cached: StatData, flagged: boolean, recentFrom: num
 export function observeFile(
   cachedMode: number,
   cached: StatData,
-  { mode: fileMode, stat: file, changedAt = file.ctimeSeconds }: FileStatus,
+  { mode: fileMode, stat: file, changedAt = file.ctimeSeconds, isLinked }: FileStatus,
   recentFrom: number,
 ): Observation {
   return (
@@ -66,6 +68,7 @@ export function observeFile(
     (cached.ctimeNanoseconds !== file.ctimeNanoseconds ? CTIME_NANOSECONDS : 0) |
     (cached.dev !== file.dev ? DEVICE : 0) |
     (changedAt >= recentFrom ? RECENT_CTIME : 0) |
-    (fileMode << 16)
+    (isLinked ? LINKED : 0) |
+    ((fileMode << 16) & ~LINKED)
   );
 }

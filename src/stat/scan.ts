@@ -1,6 +1,8 @@
 import type { ByteString } from "../base/bytes.js";
+import { isGitlink } from "../base/modes.js";
 import { expectHashing } from "../hashing/bulk-hash.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
+import type { EntryTable } from "../index-format/entry-table.js";
 import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
 import { nestedHead } from "../repository/nested.js";
@@ -10,7 +12,7 @@ import { completeObservation, type Observations, observeEntries } from "./bulk-l
 import { checkContents, type Reading } from "./content-check.js";
 import { CLOSE_LOOK, comparedFields, EntryAt, type Evidence, suspectFields, weigh } from "./evidence.js";
 import { CLEAN, climb, DELETED, type Depth, type Finding, type Verdict } from "./ladder.js";
-import { EVERY_BIT, FLAGGED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
+import { EVERY_BIT, FLAGGED, LINKED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
 
 export interface ScanOptions {
   readonly depth: Depth;
@@ -58,7 +60,10 @@ class Scan {
         : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
     this.suspects = depth === "verify" || depth === "all" ? CLOSE_LOOK : (options.suspects ?? 0);
     const fields = comparedFields(statSettings) | suspectFields(statSettings, this.suspects);
-    this.doubts = depth === "all" ? EVERY_BIT : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN;
+    this.doubts =
+      depth === "all"
+        ? EVERY_BIT
+        : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN | (workspace.memory ? LINKED : 0);
   }
 
   examine(observed: Observations, rank: number): void {
@@ -122,6 +127,37 @@ class Scan {
 
 /** Compares entries with their files. Returns, in order, a finding for each change, submodule and conflict stage. */
 export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<Finding[]> {
+  const { memory } = workspace;
+  const { depth, assumed, comparesUnmerged, suspects, onMatch } = options;
+  if (memory === undefined || depth === "all" || assumed === "compare" || onMatch)
+    return (await scanAnew(workspace, options)).findings;
+  const kind = [depth, assumed, comparesUnmerged, suspects].join();
+  return memory.findings(kind, options.selection, async (selection) => {
+    const { findings, observed } = await scanAnew(workspace, { ...options, selection });
+    return { findings, unsettled: unsettledOf(workspace.index.entries, findings, observed) };
+  });
+}
+
+/** A submodule, or a file with another link, can change with no event at its path. A failure is worth a new try. */
+function unsettledOf(
+  entries: EntryTable,
+  findings: readonly Finding[],
+  { positions, words }: Observations,
+): number[] {
+  const isUnsettled = ({ position, verdict }: Finding): boolean =>
+    isGitlink(entries.mode(position)) ||
+    verdict.kind === "inaccessible" ||
+    (verdict.kind === "modified" && verdict.by === "unreadable");
+  return [
+    ...positions.filter((_, rank) => words[rank] & LINKED),
+    ...findings.filter(isUnsettled).map(({ position }) => position),
+  ];
+}
+
+async function scanAnew(
+  workspace: Workspace,
+  options: ScanOptions,
+): Promise<{ findings: Finding[]; observed: Observations }> {
   const { index, context } = workspace;
   let { selection } = options;
   if (options.depth === "all") index.verifyChecksum();
@@ -149,5 +185,5 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
     scan.findings.sort((left, right) => left.position - right.position);
   }
   if (options.vouches && index.monitor !== undefined) scan.vouch(selection);
-  return scan.findings;
+  return { findings: scan.findings, observed };
 }

@@ -9,7 +9,7 @@ import { headTree } from "../objects/revision.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { checkStatusSettings } from "../repository/config/startup-checks.js";
 import { expectFullScan } from "../stat/bulk-lstat.js";
-import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
+import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { findUntracked, withoutReplacedFiles } from "../worktree/untracked.js";
 import {
@@ -71,7 +71,7 @@ async function findOthers(
 ): Promise<Omit<Status, "changes">> {
   const { ignored = "no", isStrict, verify } = options;
   if (untracked === "no") return { untracked: [], ignored: [] };
-  const tree = walkedTreeOf(workspace, ignoreRulesOf(workspace));
+  const tree = walkedTreeOf(workspace);
   const directories = untracked === "normal";
   const ignoredToo = ignored === "no" ? undefined : ignored;
   const found = await findUntracked(tree, {
@@ -110,7 +110,9 @@ export async function findStatus(
     const tree = headTree(repository, workspace.objects);
     // A submodule's own setting does not hide what has been staged. Before the first commit, in git, nothing does.
     const ignored = tree === undefined ? "dirty" : (ignoreSubmodules ?? "dirty");
-    return treeChanges(workspace, tree, pathspec, { cached: true, verify, ignoreSubmodules: ignored });
+    const find = (): Promise<Changes> =>
+      paired(treeChanges(workspace, tree, pathspec, { cached: true, verify, ignoreSubmodules: ignored }));
+    return verify === "all" ? find() : workspace.recall(pathspec, ["staged", tree, ignored, pairing], find);
   };
   const ignoreSubmodulesByDefault = defaultIgnoreLevel(config, untracked);
   const scanning = {
@@ -127,7 +129,7 @@ export async function findStatus(
   // The comparison with HEAD may expand a sparse index, which moves its entries.
   const [staged, others, unstaged] = await (index.sparse ? inOrder : sideBySide)(
     workspace.context.pacer,
-    async () => paired(findStaged()),
+    async () => findStaged(),
     () => findOthers(workspace, pathspec, untracked, options),
     () => paired(unstagedChanges(workspace, pathspec, scanning)),
   );

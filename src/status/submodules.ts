@@ -5,7 +5,7 @@ import { Pathspec } from "../paths/pathspec.js";
 import { hasBrokenHead, openNested } from "../repository/nested.js";
 import { CLEAN } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
-import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
+import { walkedTreeOf } from "../workspace/walk-setup.js";
 import { Workspace } from "../workspace/workspace.js";
 import { holdsUntracked } from "../worktree/untracked.js";
 import { configuredUntrackedMode, defaultIgnoreLevel } from "./status-settings.js";
@@ -48,7 +48,7 @@ export class Submodules {
       ignored === "dirty" || ignored === "all" ? undefined : openNested(this.workspace.repository, path);
     if (repository === undefined) return undefined;
     if (hasBrokenHead(repository)) return { modified: true, untracked: false };
-    const dirt = await new Workspace(repository, this.workspace.counters).use((inner) =>
+    const dirt = await new Workspace(repository, this.workspace).use((inner) =>
       statusOf(inner, ignored === "none", this.options),
     );
     return dirt.modified || dirt.untracked ? dirt : undefined;
@@ -88,6 +88,6 @@ async function statusOf(
     modified ||= dirt?.modified === true;
     untracked ||= dirt?.untracked === true;
   }
-  untracked ||= findsUntracked && (await holdsUntracked(walkedTreeOf(workspace, ignoreRulesOf(workspace))));
+  untracked ||= findsUntracked && (await holdsUntracked(walkedTreeOf(workspace)));
   return { modified, untracked };
 }

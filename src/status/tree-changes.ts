@@ -109,8 +109,7 @@ export async function treeChanges(
   if (verify === "all") index.verifyChecksum();
   if (index.sparse && (verify === "all" || includesUnchanged)) expandSparseIndex(index, workspace.objects);
   const sides = new WorkTreeSides(workspace, options);
-  const select = (): Promise<Selection | undefined> =>
-    selectByPathspec(index.entries, pathspec, context.pacer);
+  const select = (): Promise<Selection | undefined> => selectByPathspec(workspace, pathspec);
   const compare = (): Promise<TreeDifference[]> =>
     compareWithTree(workspace, tree, pathspec, verify !== "all");
   const scan = async (): Promise<Finding[]> => (cached ? [] : sides.scan(await select()));

@@ -107,5 +107,6 @@ export async function compareWithTree(
 }
 
 export function compareWithHead(workspace: Workspace, pathspec: Pathspec): Promise<TreeDifference[]> {
-  return compareWithTree(workspace, headTree(workspace.repository, workspace.objects), pathspec);
+  const tree = headTree(workspace.repository, workspace.objects);
+  return workspace.recall(pathspec, ["differences", tree], () => compareWithTree(workspace, tree, pathspec));
 }

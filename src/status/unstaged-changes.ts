@@ -90,7 +90,7 @@ export async function unstagedChanges(
   const { index, context } = workspace;
   if (index.sparse && (options.verify === "all" || options.includesUnchanged))
     expandSparseIndex(index, workspace.objects);
-  const selection = await selectByPathspec(index.entries, pathspec, context.pacer);
+  const selection = await selectByPathspec(workspace, pathspec);
   const sides = new WorkTreeSides(workspace, options);
   const collector = new Collector(workspace, options, sides);
   const findings = new Map((await sides.scan(selection)).map((finding) => [finding.position, finding]));

@@ -50,13 +50,18 @@ export function matchesEntry(pathspec: Pathspec, entries: EntryTable, position: 
   return pathspec.matches(entries.path(position), isGitlink(mode) || isDirectory(mode));
 }
 
-/** Only the ranges that the pathspec's literal beginnings allow are looked at. */
 export async function selectByPathspec(
-  entries: EntryTable,
+  workspace: Workspace,
   pathspec: Pathspec,
-  pacer: Pacer,
 ): Promise<Selection | undefined> {
   if (pathspec.matchesEverything) return undefined;
+  return workspace.recall(pathspec, ["selection"], () =>
+    matchingEntries(workspace.index.entries, pathspec, workspace.context.pacer),
+  );
+}
+
+/** Only the ranges that the pathspec's literal beginnings allow are looked at. */
+async function matchingEntries(entries: EntryTable, pathspec: Pathspec, pacer: Pacer): Promise<Selection> {
   const positions: number[] = [];
   for (const prefix of pathspec.literalPrefixes()) {
     const { start, end } = entries.rangeOfPrefix(prefix);

@@ -1,4 +1,5 @@
 import { SKIP_WORKTREE } from "../index-format/entry.js";
+import type { EntryTable } from "../index-format/entry-table.js";
 import { hasExtendedFlags } from "../index-format/find-entries.js";
 import { expandIfOnDisk } from "../index-state/sparse-index.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
@@ -6,15 +7,17 @@ import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktr
 import type { WalkedTree } from "../worktree/untracked.js";
 import type { Workspace } from "./workspace.js";
 
+/** An edit that changes this for an entry changes its length, and so makes a new table. */
+const flaggedTables = new WeakMap<EntryTable, boolean>();
+
 export function ignoreRulesOf(
   workspace: Workspace,
   exclusions: Exclusions = STANDARD_EXCLUSIONS,
 ): IgnoreRules {
-  let skipsAny: boolean | undefined;
   return loadIgnoreRules(workspace.repository, exclusions, (path) => {
     const { entries } = workspace.index;
-    skipsAny ??= hasExtendedFlags(entries, workspace.native);
-    if (!skipsAny) return undefined;
+    if (!flaggedTables.has(entries)) flaggedTables.set(entries, hasExtendedFlags(entries, workspace.native));
+    if (!flaggedTables.get(entries)) return undefined;
     const position = entries.find(path);
     return position >= 0 && entries.flags(position) & SKIP_WORKTREE
       ? workspace.indexedContent(path)
@@ -23,10 +26,23 @@ export function ignoreRulesOf(
 }
 
 /** What a search for untracked files needs. A sparse index may be expanded. */
-export function walkedTreeOf(workspace: Workspace, rules: IgnoreRules): WalkedTree {
+export function walkedTreeOf(
+  workspace: Workspace,
+  exclusions: Exclusions = STANDARD_EXCLUSIONS,
+  rules: IgnoreRules = ignoreRulesOf(workspace, exclusions),
+): WalkedTree {
   const { context, workTree, index, repository } = workspace;
   expandIfOnDisk(index, workTree, () => workspace.objects);
   const ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
   const { gitDir, composesNames } = repository;
-  return { context, workTree, gitDir, ignoreCase, composesNames, table: index.entries, rules };
+  return {
+    context,
+    workTree,
+    gitDir,
+    ignoreCase,
+    composesNames,
+    table: index.entries,
+    rules,
+    walker: workspace.memory?.walker(exclusions),
+  };
 }

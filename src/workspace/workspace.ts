@@ -15,6 +15,7 @@ import { LooseWriter } from "../objects/writing/loose-writer.js";
 import { NewObjects } from "../objects/writing/new-objects.js";
 import { objectWriteSettings } from "../objects/writing/settings.js";
 import { directoryAbove } from "../paths/directories.js";
+import type { Pathspec } from "../paths/pathspec.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
 import { readWritePolicy, type WritePolicy } from "../repository/write-policy.js";
 import { Attributes } from "../worktree/attributes.js";
@@ -22,6 +23,14 @@ import { Converter } from "../worktree/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { readStatSettings, type StatSettings } from "../worktree/stat-settings.js";
 import type { Counters } from "./counters.js";
+import type { Memory } from "./memory.js";
+
+/** What a submodule's workspace shares with its parent's. */
+interface Shared {
+  readonly counters?: Counters;
+  /** Given by a live view. */
+  readonly memoryOf?: (workspace: Workspace) => Memory | undefined;
+}
 
 /** What one operation holds of a repository. Each part is set up when first used, and released by `use`. */
 export class Workspace {
@@ -31,6 +40,8 @@ export class Workspace {
   readonly counters: Counters;
   readonly workers: WorkerPool;
   readonly newObjects = new NewObjects();
+  readonly memoryOf: Shared["memoryOf"];
+  readonly memory: Memory | undefined;
   private readonly parts: {
     index?: IndexState;
     objects?: ObjectStore;
@@ -41,10 +52,9 @@ export class Workspace {
     directories?: RealDirectories;
   } = {};
 
-  /** A submodule's workspace adds to the `counters` of its parent. */
   constructor(
     readonly repository: Repository,
-    counters?: Counters,
+    { counters, memoryOf }: Shared = {},
   ) {
     this.context = repository.context;
     this.workers = new WorkerPool(this.context);
@@ -52,6 +62,8 @@ export class Workspace {
     this.statSettings = readStatSettings(repository.config);
     const backend = this.native ? "native" : "typescript";
     this.counters = counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
+    this.memoryOf = memoryOf;
+    this.memory = memoryOf?.(this);
   }
 
   get workTree(): ByteString {
@@ -60,7 +72,7 @@ export class Workspace {
 
   get index(): IndexState {
     if (this.parts.index === undefined) {
-      this.parts.index = loadIndex(this.repository, () => this.objects);
+      this.parts.index = this.memory?.index() ?? loadIndex(this.repository, () => this.objects);
       this.counters.entries += this.parts.index.entries.count;
     }
     return this.parts.index;
@@ -109,6 +121,12 @@ export class Workspace {
   get directories(): RealDirectories {
     this.parts.directories ??= new RealDirectories(this.workTree);
     return this.parts.directories;
+  }
+
+  /** `compute` may depend on the index, objects, config and attributes. A live view keeps its result while they hold. */
+  recall<T>(pathspec: Pathspec, key: readonly unknown[], compute: () => Promise<T>): Promise<T> {
+    const scope = this.memory && pathspec.identity;
+    return this.memory && scope ? this.memory.recall(JSON.stringify([scope, key]), compute) : compute();
   }
 
   /** For when time has passed, and a directory may have appeared or become a link. */

@@ -62,7 +62,9 @@ export class AttributeSources {
   }
 
   private outsideWorkTree(name: ByteString | undefined): AttributeFile | undefined {
-    return name ? this.parse(this.linesOnDisk(name, statIfExists), name, "") : undefined;
+    if (!name) return undefined;
+    this.repository.context.dependsOn?.(absolutePath(this.top, name));
+    return this.parse(this.linesOnDisk(name, statIfExists), name, "");
   }
 
   private parse(
@@ -84,6 +86,7 @@ export class AttributeSources {
         return this.skip(`unable to access '${name}': Too many levels of symbolic links`);
       if (!stats.isFile()) return [];
       if (stats.size >= FILE_LIMIT) return this.skip(`ignoring overly large gitattributes file '${name}'`);
+      if (stats.nlink > 1) this.repository.context.dependsOn?.(path);
       content = readFileSync(osPath(path));
     } catch (error) {
       return this.skipUnreadable(name, error instanceof Failure ? error.cause : error);

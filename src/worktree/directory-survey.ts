@@ -4,20 +4,11 @@ import { describeCause, ioFailure, isMissing, isSystemFault } from "../base/erro
 import { readDirectory } from "../base/files.js";
 import { loadNative, type Native } from "../base/native.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
-import { directoryAbove } from "../paths/directories.js";
 import { precomposed } from "../paths/precompose.js";
-
-/** The last two come from a survey, and spare a search of the table. */
-export type NameKind = "file" | "directory" | "untracked file" | "tracked directory";
-export type Listing = Map<ByteString, NameKind>;
+import { DIRECTORY, FILE, type Listing, type SurveyRecord, UNREAD } from "./survey-record.js";
 
 /** One more thread repays its start with this many entries. */
 const ENTRIES_A_THREAD = 1000;
-
-/** Kinds of record. The path of an unread directory has its closing slash; the others have none. */
-const FILE = "f";
-const DIRECTORY = "d";
-const UNREAD = "?";
 
 /** Sockets, pipes and devices are left out: git cannot track them. Throws what `readdir` throws. */
 function readListing(absolute: ByteString): Listing {
@@ -35,14 +26,12 @@ function readListing(absolute: ByteString): Listing {
  * and the walk visits only the directories that lead to one that is not.
  */
 export class DirectorySurvey {
-  private readonly surveyed = new Map<ByteString, Listing>();
-  private readonly unread = new Set<ByteString>();
-
   constructor(
     private readonly context: Context,
     private readonly workTree: ByteString,
     private readonly table: EntryTable,
     private readonly composesNames: boolean,
+    private readonly record: SurveyRecord,
     private readonly isStrict = false,
   ) {}
 
@@ -61,10 +50,12 @@ export class DirectorySurvey {
   /** At least the untracked names in the directory, and the subdirectories that lead to more. */
   listUntracked(directory: ByteString): Listing | Promise<Listing> {
     const list = (): Listing => {
-      const surveyed = this.unread.has(directory) ? undefined : this.surveyed.get(directory);
-      return surveyed === undefined ? this.listAll(directory) : this.respelled(directory, surveyed);
+      const surveyed = this.record.get(directory);
+      return !surveyed || surveyed.isUnread
+        ? this.listAll(directory)
+        : this.respelled(directory, surveyed.listing);
     };
-    return this.surveyed.has(directory) ? list() : this.survey(directory).then(list);
+    return this.record.get(directory) ? list() : this.survey(directory).then(list);
   }
 
   /** `core.precomposeUnicode`. A name that the index has decomposed stays so, as a survey takes it for tracked. */
@@ -82,34 +73,9 @@ export class DirectorySurvey {
   private async survey(top: ByteString): Promise<void> {
     const { start, end } = this.table.rangeOfPrefix(top);
     if (start === end) return;
-    this.surveyed.set(top, new Map());
     const native = loadNative(this.context.env);
     const records = await (native ? this.surveyNatively(native, top, { start, end }) : this.surveyHere(top));
-    for (const record of records) {
-      const path = record.slice(1);
-      if (record[0] === UNREAD) {
-        this.unread.add(path);
-        this.listingOf(path);
-      } else {
-        const directory = directoryAbove(path);
-        this.listingOf(directory).set(
-          path.slice(directory.length),
-          record[0] === DIRECTORY ? "directory" : "untracked file",
-        );
-      }
-    }
-  }
-
-  /** A new listing is linked into those above it, up to the top of the survey. */
-  private listingOf(directory: ByteString): Listing {
-    let listing = this.surveyed.get(directory);
-    if (listing === undefined) {
-      listing = new Map();
-      this.surveyed.set(directory, listing);
-      const above = directoryAbove(directory);
-      this.listingOf(above).set(directory.slice(above.length, -1), "tracked directory");
-    }
-    return listing;
+    this.record.add(top, records);
   }
 
   private async surveyNatively(native: Native, top: ByteString, range: PositionRange): Promise<ByteString[]> {

@@ -33,9 +33,10 @@ export interface FileStatus {
   readonly stat: StatData;
   /** The second of its last change, where the stat data has its creation for a ctime. */
   readonly changedAt?: number;
+  readonly isLinked?: boolean;
 }
 
 export function fileStatusOf(stats: BigIntStats): FileStatus {
   const changedAt = platform.cachesChangeTime ? undefined : secondsOf(stats.ctimeNs);
-  return { mode: Number(stats.mode), stat: statDataOf(stats), changedAt };
+  return { mode: Number(stats.mode), stat: statDataOf(stats), changedAt, isLinked: stats.nlink > 1n };
 }

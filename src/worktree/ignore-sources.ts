@@ -23,6 +23,7 @@ export interface Exclusions {
   readonly perDirectory: ByteString | undefined;
 }
 
+export const NO_EXCLUSIONS: Exclusions = { patterns: [], files: [], perDirectory: undefined };
 export const STANDARD_EXCLUSIONS: Exclusions = {
   patterns: [],
   files: [STANDARD_FILES],
@@ -32,11 +33,13 @@ export const STANDARD_EXCLUSIONS: Exclusions = {
 /** Undefined if the file is missing, or with a warning if it cannot be read. */
 function readRuleFile(repository: Repository, name: ByteString, isInTree: boolean): Buffer | undefined {
   const path = absolutePath(isInTree ? (repository.workTree ?? "") : repository.baseDirectory, name);
+  if (!isInTree) repository.context.dependsOn?.(path);
   try {
     const stats = (isInTree ? lstatIfExists : statIfExists)(path);
     if (stats === undefined || stats.isDirectory()) return undefined;
     if (stats.isSymbolicLink()) throw new Error("too many levels of symbolic links");
     if (stats.size > LARGEST_FILE) throw new Error("it is larger than 100 MiB");
+    if (stats.nlink > 1) repository.context.dependsOn?.(path);
     // Like git, this takes a pipe or a device for an empty file.
     return stats.size === 0 ? Buffer.alloc(0) : readFileSync(osPath(path));
   } catch (error) {

@@ -7,8 +7,9 @@ import { Pathspec } from "../paths/pathspec.js";
 import { INSIDE, NO_MATCH, ON_THE_WAY } from "../paths/pathspec-item.js";
 import { PrefixSet } from "../paths/prefix-set.js";
 import { holdsRepository } from "../repository/nested.js";
-import { DirectorySurvey, type Listing, type NameKind } from "./directory-survey.js";
+import { DirectorySurvey } from "./directory-survey.js";
 import type { IgnoreRules } from "./ignore-rules.js";
+import { type Listing, type NameKind, SurveyRecord } from "./survey-record.js";
 import { type TrackedPaths, trackedPaths } from "./tracked-paths.js";
 
 /** A work tree and its index. */
@@ -21,7 +22,11 @@ export interface WalkedTree {
   /** None of its sparse directories is on disk. */
   readonly table: EntryTable;
   readonly rules: IgnoreRules;
+  /** A live view has one of its own. */
+  readonly walker?: Walker;
 }
+
+export type Walker = (tree: WalkedTree, options: WalkOptions) => Walk;
 
 export interface WalkOptions {
   readonly pathspec?: Pathspec;
@@ -45,9 +50,9 @@ const NOTHING = 0;
 const TO_ENTER = 1;
 const IGNORED = 2;
 const UNTRACKED = 3;
-type Finding = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
+export type Finding = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
 
-class Walk {
+export class Walk {
   readonly untracked: ByteString[] = [];
   readonly ignored: ByteString[] = [];
   private readonly wantsIgnored: boolean;
@@ -55,11 +60,12 @@ class Walk {
   private readonly commonDirectory: ByteString;
   private readonly selected: PrefixSet;
   private readonly survey: DirectorySurvey;
-  private readonly tracked: TrackedPaths;
+  protected readonly tracked: TrackedPaths;
 
   constructor(
-    private readonly tree: WalkedTree,
-    private readonly options: WalkOptions,
+    protected readonly tree: WalkedTree,
+    protected readonly options: WalkOptions,
+    record: SurveyRecord = new SurveyRecord(),
   ) {
     this.wantsIgnored = Boolean(options.ignored || options.ignoredToo);
     this.pathspec = options.pathspec ?? new Pathspec([]);
@@ -70,6 +76,7 @@ class Walk {
       tree.workTree,
       tree.table,
       tree.composesNames,
+      record,
       options.isStrict,
     );
     this.tracked = trackedPaths(tree.table, tree.ignoreCase);
@@ -129,7 +136,7 @@ class Walk {
     return !this.wantsIgnored && this.tree.rules.ignoresDirectory(`${path}/`) ? IGNORED : TO_ENTER;
   }
 
-  private async judgeDirectory(path: ByteString): Promise<Finding> {
+  protected async judgeDirectory(path: ByteString): Promise<Finding> {
     if (!this.pathspec.sharesStart(path)) return NOTHING;
     const mode = this.tracked.modeOf(path);
     const hasEntries = this.tracked.hasEntriesIn(`${path}/`);
@@ -140,7 +147,7 @@ class Walk {
     return hasEntries ? TO_ENTER : this.judgeNewDirectory(`${path}/`, ignored);
   }
 
-  private async judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
+  protected async judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
     // Git does not hold an ignored directory against the pathspec any further.
     const match = ignored ? INSIDE : this.pathspec.matchDirectory(directory);
     if (match === NO_MATCH) return NOTHING;
@@ -182,12 +189,16 @@ class Walk {
   }
 }
 
+function startWalk(tree: WalkedTree, options: WalkOptions): Walk {
+  return tree.walker?.(tree, options) ?? new Walk(tree, options);
+}
+
 /** The paths on disk that the index lacks, sorted. Those of directories end with a slash. */
 export async function findUntracked(
   tree: WalkedTree,
   options: WalkOptions = {},
 ): Promise<{ untracked: ByteString[]; ignored: ByteString[] }> {
-  const walk = new Walk(tree, options);
+  const walk = startWalk(tree, options);
   await walk.visit("");
   return { untracked: walk.untracked.sort(), ignored: walk.ignored.sort() };
 }
@@ -199,5 +210,5 @@ export function withoutReplacedFiles(table: EntryTable, paths: readonly ByteStri
 
 /** Whether there is any, apart from ignored ones. Stops at the first. */
 export async function holdsUntracked(tree: WalkedTree): Promise<boolean> {
-  return (await new Walk(tree, {}).visit("", UNTRACKED)) === UNTRACKED;
+  return (await startWalk(tree, {}).visit("", UNTRACKED)) === UNTRACKED;
 }

@@ -1,7 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
-import { NO_EXCLUSIONS } from "../../listing/list-files.js";
 import type { ListRequest } from "../../listing/request.js";
-import { type Exclusions, STANDARD_FILES } from "../../worktree/ignore-sources.js";
+import { type Exclusions, NO_EXCLUSIONS, STANDARD_FILES } from "../../worktree/ignore-sources.js";
 import { integerValue } from "../arguments.js";
 import { type CommandDescription, type Option, type OptionUse, toggles } from "../option-table.js";
 import { VERIFY_OPTION } from "../verify-option.js";

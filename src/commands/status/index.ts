@@ -5,13 +5,16 @@ import type { Command, Invocation } from "../command.js";
 import { DESCRIPTION, type Settings } from "./options.js";
 import { statusPrinter } from "./print.js";
 
-async function run({ args, workspace, output }: Invocation): Promise<number> {
+async function run(invocation: Invocation): Promise<number> {
+  const { args, workspace, output } = invocation;
   const settings: Settings = {};
   const operands = applyOptions(args, DESCRIPTION, settings);
   if (settings.json && (settings.format || settings.nulTerminated))
     throw usageError("--json cannot be used with -z or another output format");
+  if (settings.watch && settings.quiet) throw usageError("--watch cannot be used with --quiet");
   // As in git, -M wins over --no-renames wherever it stands.
   if (settings.renameScore !== undefined) settings.renames = true;
+  if (settings.watch) return (await import("./watch.js")).watchStatus(invocation, operands, settings);
   const pathspec = pathspecFor(workspace, operands, "everything");
   if (settings.quiet) {
     const status = await findStatus(workspace, pathspec, { ...settings, renames: false, isStrict: true });

@@ -15,6 +15,7 @@ export interface Settings extends StatusRequest {
   format?: "short" | "v1" | "v2";
   json?: boolean;
   quiet?: boolean;
+  watch?: boolean;
   nulTerminated?: boolean;
   showsStash?: boolean;
   hidesBranch?: boolean;
@@ -122,6 +123,12 @@ const OUTPUT: readonly Row[] = [
     addition: true,
     help: "nothing; exit with 1 if anything would be listed",
     ...toggles("quiet"),
+  },
+  {
+    long: "watch",
+    addition: true,
+    help: "keep running, and print the status whenever it differs",
+    ...toggles("watch"),
   },
 ];
 

@@ -35,6 +35,8 @@ export class Config {
     private readonly env: Environment,
     /** Where relative paths start. */
     private readonly baseDirectory: ByteString = "/",
+    /** Where the entries were looked for, in vain too. */
+    readonly files: readonly ByteString[] = [],
   ) {
     this.last = new Map(entries.map(({ key, value }) => [key, value]));
   }

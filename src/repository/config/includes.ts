@@ -24,6 +24,7 @@ function withContents(pattern: ByteString): ByteString {
 
 class IncludeResolver {
   readonly entries: ConfigEntry[] = [];
+  readonly files: ByteString[] = [];
   /** A condition asked for the remotes' URLs, which are known only once everything has been read. */
   needsUrls = false;
   private included = 0;
@@ -35,6 +36,7 @@ class IncludeResolver {
   ) {}
 
   add(source: ConfigSource, depth = 0): void {
+    if (depth === 0 && source.path !== undefined) this.files.push(source.path);
     for (const entry of source.entries) {
       this.entries.push(entry);
       if (!entry.key.startsWith("include")) continue;
@@ -52,6 +54,7 @@ class IncludeResolver {
       throw new Failure("INVALID_CONFIG", "relative config includes must come from files");
     }
     const path = absolutePath(folder, named);
+    this.files.push(path);
     if (statIfExists(path) === undefined) return;
     if (depth >= DEEPEST_INCLUDE) {
       const summary = `exceeded maximum include depth (${DEEPEST_INCLUDE}) while including\n\t${path}\nfrom\n\t${from.path}\nThis might be due to circular includes.`;
@@ -110,8 +113,9 @@ export function resolveConfig(
     for (const source of sources) resolver.add(source);
     return resolver;
   };
-  const { entries, needsUrls } = resolve([]);
-  if (!needsUrls) return new Config(entries, env, baseDirectory);
+  const { entries, files, needsUrls } = resolve([]);
+  if (!needsUrls) return new Config(entries, env, baseDirectory, files);
   const urls = entries.filter(({ key }) => /^remote\..*\.url$/s.test(key)).map(({ value }) => value ?? "");
-  return new Config(resolve(urls).entries, env, baseDirectory);
+  const final = resolve(urls);
+  return new Config(final.entries, env, baseDirectory, final.files);
 }

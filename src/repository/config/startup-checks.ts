@@ -134,9 +134,24 @@ const statusRows = (): Row[] => [
   [COLOUR, "status.color.", STATUS_SLOTS],
 ];
 
-function tableOf(rows: readonly Row[]): Map<ByteString, ValueCheck> {
-  const table = new Map<ByteString, ValueCheck>();
-  for (const [check, start, ends] of rows) for (const end of ends.split(" ")) table.set(start + end, check);
+interface Table {
+  readonly checks: ReadonlyMap<ByteString, ValueCheck>;
+  readonly hasWildcards: boolean;
+}
+
+/** A live view checks the config on every call. */
+const tables = new Map<() => readonly Row[], Table>();
+
+function tableOf(makeRows: () => readonly Row[]): Table {
+  let table = tables.get(makeRows);
+  if (table === undefined) {
+    const rows = makeRows();
+    const checks = new Map<ByteString, ValueCheck>();
+    for (const [check, start, ends] of rows)
+      for (const end of ends.split(" ")) checks.set(start + end, check);
+    table = { checks, hasWildcards: rows.some((row) => row[2].includes("*")) };
+    tables.set(makeRows, table);
+  }
   return table;
 }
 
@@ -146,18 +161,17 @@ function withAnySubsection(key: ByteString): ByteString {
   return first < last ? `${key.slice(0, first)}.*${key.slice(last)}` : key;
 }
 
-function checkEveryValue(repository: Configured, rows: readonly Row[]): void {
-  const table = tableOf(rows);
-  const hasWildcards = rows.some((row) => row[2].includes("*"));
+function checkEveryValue(repository: Configured, makeRows: () => readonly Row[]): void {
+  const { checks, hasWildcards } = tableOf(makeRows);
   for (const { key, value } of repository.config.entries) {
-    const check = table.get(key) ?? (hasWildcards ? table.get(withAnySubsection(key)) : undefined);
+    const check = checks.get(key) ?? (hasWildcards ? checks.get(withAnySubsection(key)) : undefined);
     check?.(value, key, repository);
   }
 }
 
 /** What git checks in any repository whose index it reads. Of these keys it sees only the last value. */
 export function checkFeatureSettings(repository: Configured): void {
-  for (const [key, check] of tableOf(featureRows())) {
+  for (const [key, check] of tableOf(featureRows).checks) {
     const value = repository.config.raw(key);
     if (value !== undefined) check(value, key, repository);
   }
@@ -165,17 +179,17 @@ export function checkFeatureSettings(repository: Configured): void {
 
 /** What every command checks in the repository that it runs in. */
 export function checkCommonSettings(repository: Configured): void {
-  checkEveryValue(repository, commonRows());
+  checkEveryValue(repository, commonRows);
   checkFeatureSettings(repository);
   repository.config.boolean("index.threads");
 }
 
 /** What `diff-files` and `diff-index` check besides. */
 export function checkDiffSettings(repository: Configured): void {
-  checkEveryValue(repository, diffRows());
+  checkEveryValue(repository, diffRows);
 }
 
 /** What `status` checks besides. */
 export function checkStatusSettings(repository: Configured): void {
-  checkEveryValue(repository, statusRows());
+  checkEveryValue(repository, statusRows);
 }

@@ -56,6 +56,14 @@ export class RefStore implements RefBackend {
     return this.backendOf(owner)?.log(name) ?? [];
   }
 
+  /** Where a change to one of this worktree's refs would show. */
+  filesOf(name: ByteString): ByteString[] {
+    const folder = addressOf(name).owner === undefined ? this.ownFolder : this.sharedFolder;
+    const files =
+      this.format.backend === "files" ? [name, `logs/${name}`, "packed-refs"] : ["reftable/tables.list"];
+    return files.map((file) => `${folder}/${file}`);
+  }
+
   /** Undefined if there is no such worktree. */
   private backendOf(owner: ByteString | undefined): RefBackend | undefined {
     if (owner === undefined) return this.backendIn(this.ownFolder);

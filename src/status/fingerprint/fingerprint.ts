@@ -15,7 +15,7 @@ import { selectByPathspec } from "../../workspace/selection.js";
 import { ignoreRulesOf } from "../../workspace/walk-setup.js";
 import { Workspace } from "../../workspace/workspace.js";
 import { type FingerprintScope, findOverrides } from "./overrides.js";
-import { Snapshot } from "./snapshot.js";
+import { type NamedTrees, Snapshot } from "./snapshot.js";
 
 /** A clean submodule stands as its commit, as in git. A dirty one stands as its own fingerprint, to follow its files. */
 async function nameNested(
@@ -25,7 +25,7 @@ async function nameNested(
 ): Promise<ObjectId | undefined> {
   const repository = openNested(outer.repository, path);
   if (repository === undefined) return undefined;
-  return new Workspace(repository, outer.counters).use(async (inner) => {
+  return new Workspace(repository, outer).use(async (inner) => {
     const [tree] = await fingerprintsOf(inner, [""], options);
     const oid = (tree === headTree(repository, inner.objects) && headCommit(repository)) || tree;
     const { hash } = outer.repository;
@@ -41,7 +41,12 @@ async function snapshotOf(
   const overrides = await findOverrides(workspace, pathspec, options, (path) =>
     nameNested(workspace, path, options),
   );
-  return new Snapshot(workspace, overrides);
+  const trees = await workspace.recall(
+    literalPathspec([]),
+    ["trees"],
+    async (): Promise<NamedTrees> => new Map(),
+  );
+  return new Snapshot(workspace, overrides, trees);
 }
 
 /** A key for a misspelled or ignored directory would never change. */
@@ -99,7 +104,7 @@ export async function fingerprintedFiles(
   if (index.sparse) expandSparseIndex(index, workspace.objects);
   const snapshot = await snapshotOf(workspace, pathspec, options);
   const files: TreeEntry[] = [];
-  for (const file of snapshot.files(await selectByPathspec(index.entries, pathspec, context.pacer))) {
+  for (const file of snapshot.files(await selectByPathspec(workspace, pathspec))) {
     if (files.push(file) % 1024 === 0 && context.pacer.due()) await context.pacer.pause();
   }
   return files;

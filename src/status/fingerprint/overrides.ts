@@ -11,8 +11,9 @@ import type { Pathspec } from "../../paths/pathspec.js";
 import { CLOSE_LOOK } from "../../stat/evidence.js";
 import { fileModeOf } from "../../stat/observation.js";
 import { scanEntries } from "../../stat/scan.js";
+import type { FileDigest } from "../../workspace/memory.js";
 import { selectByPathspec } from "../../workspace/selection.js";
-import { ignoreRulesOf, walkedTreeOf } from "../../workspace/walk-setup.js";
+import { walkedTreeOf } from "../../workspace/walk-setup.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { recordedMode } from "../../worktree/stat-settings.js";
 import { findUntracked } from "../../worktree/untracked.js";
@@ -41,9 +42,9 @@ export async function findOverrides(
   nameNested: NestedNamer,
 ): Promise<TreeEntry[]> {
   const { index, context, statSettings } = workspace;
-  const tree = walkedTreeOf(workspace, ignoreRulesOf(workspace));
+  const tree = walkedTreeOf(workspace);
   const { entries } = index;
-  const selection = await selectByPathspec(entries, pathspec, context.pacer);
+  const selection = await selectByPathspec(workspace, pathspec);
   const [untracked, findings] = await sideBySide(
     context.pacer,
     async () => (tracked ? [] : (await findUntracked(tree, { pathspec, isStrict: true })).untracked),
@@ -62,7 +63,8 @@ export async function findOverrides(
     if (evidence !== undefined) (isFolder ? nested : files).add(path);
   }
   const paths = [...files];
-  for (const [rank, file] of (await hashPaths(workspace, paths)).entries()) {
+  const hash = (due: readonly ByteString[]): Promise<(FileDigest | undefined)[]> => hashPaths(workspace, due);
+  for (const [rank, file] of (await (workspace.memory?.hashes(paths, hash) ?? hash(paths))).entries()) {
     const path = paths[rank];
     if (file)
       overrides.set(path, {

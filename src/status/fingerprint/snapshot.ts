@@ -11,6 +11,8 @@ import { directoryAbove, withoutClosingSlash } from "../../paths/directories.js"
 import { type Selection, selectedPositions } from "../../workspace/selection.js";
 import type { Workspace } from "../../workspace/workspace.js";
 
+export type NamedTrees = Map<ByteString, ObjectId | undefined>;
+
 /** The index as it would be with some paths overridden. Nothing is stored. */
 export class Snapshot {
   private readonly entries: EntryTable;
@@ -18,11 +20,13 @@ export class Snapshot {
   private readonly overridden: ReadonlyMap<ByteString, TreeEntry>;
   /** For each directory with an override below it, its children on the way to one. Directories end in a slash. */
   private readonly touched = new Map<ByteString, Set<ByteString>>();
-  private readonly trees = new Map<ByteString, ObjectId | undefined>();
+  private readonly touchedTrees: NamedTrees = new Map();
 
   constructor(
     private readonly workspace: Workspace,
     private readonly overrides: readonly TreeEntry[],
+    /** Those of the index itself, which other snapshots of it may share. */
+    private readonly untouchedTrees: NamedTrees,
   ) {
     const { entries, cacheTree } = workspace.index;
     this.entries = entries;
@@ -45,9 +49,10 @@ export class Snapshot {
 
   /** Undefined if the directory holds no file. */
   async treeOf(directory: ByteString): Promise<ObjectId | undefined> {
-    if (!this.trees.has(directory))
-      this.trees.set(directory, await this.nameTree(directoryIn(this.entries, directory)));
-    return this.trees.get(directory);
+    const trees = this.touched.has(directory) ? this.touchedTrees : this.untouchedTrees;
+    if (!trees.has(directory))
+      trees.set(directory, await this.nameTree(directoryIn(this.entries, directory)));
+    return trees.get(directory);
   }
 
   /** In the order of paths. The index must not be sparse. */

@@ -1,0 +1,172 @@
+/* An inotify descriptor of our own: Node's watcher hides the event that says that others were lost. */
+#include "addon.h"
+#ifdef __linux__
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/inotify.h>
+#include <sys/socket.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+static const uint32_t WATCHED = IN_CREATE | IN_DELETE | IN_MOVE | IN_MODIFY | IN_CLOSE_WRITE | IN_ATTRIB | IN_DELETE_SELF |
+                                IN_MOVE_SELF | IN_ONLYDIR | IN_DONT_FOLLOW | IN_EXCL_UNLINK;
+
+/* Closing `hold` ends the wait that has its other end. */
+typedef struct {
+  int events, hold;
+} Watcher;
+
+/* It has descriptors of its own, so it and the watcher may end in either order. */
+typedef struct {
+  int events, held;
+  bool has_thread;
+  pthread_t thread;
+  napi_threadsafe_function report;
+  napi_deferred deferred;
+} Wait;
+
+static void release(int *descriptor) {
+  if (*descriptor >= 0) close(*descriptor);
+  *descriptor = -1;
+}
+
+static napi_value result_or_errno(napi_env env, ssize_t result) { return number_value(env, result < 0 ? -errno : (double)result); }
+
+static Watcher *watcher_of(napi_env env, napi_value request) {
+  napi_value value;
+  void *watcher = NULL;
+  napi_get_named_property(env, request, "watcher", &value);
+  napi_get_value_external(env, value, &watcher);
+  return watcher;
+}
+
+static void free_watcher(napi_env env, void *data, void *hint) {
+  (void)env, (void)hint;
+  Watcher *watcher = data;
+  release(&watcher->hold);
+  release(&watcher->events);
+  free(watcher);
+}
+
+static napi_value open_watcher(napi_env env, napi_callback_info info) {
+  (void)info;
+  int events = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+  if (events < 0) return result_or_errno(env, events);
+  napi_value value = NULL;
+  Watcher *watcher = malloc(sizeof *watcher);
+  if (!watcher) abort();
+  *watcher = (Watcher){.events = events, .hold = -1};
+  napi_create_external(env, watcher, free_watcher, NULL, &value);
+  return value;
+}
+
+static napi_value close_watcher(napi_env env, napi_callback_info info) {
+  Watcher *watcher = watcher_of(env, request_of(env, info));
+  release(&watcher->hold);
+  release(&watcher->events);
+  return NULL;
+}
+
+static napi_value add_watch(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  const char *path = array_property(env, request, "path").data;
+  int id = inotify_add_watch(watcher_of(env, request)->events, path, WATCHED);
+  if (id < 0) return number_value(env, -errno);
+  struct statfs system;
+  uint32_t type = statfs(path, &system) == 0 ? (uint32_t)system.f_type : errno == ENOENT || errno == ENOTDIR ? 0 : UINT32_MAX;
+  *(uint32_t *)array_property(env, request, "fileSystem").data = type;
+  return number_value(env, id);
+}
+
+static napi_value remove_watch(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  inotify_rm_watch(watcher_of(env, request)->events, (int)number_property(env, request, "id"));
+  return NULL;
+}
+
+static napi_value read_events(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  Array target = array_property(env, request, "target");
+  ssize_t length = read(watcher_of(env, request)->events, target.data, target.length);
+  return result_or_errno(env, length < 0 && errno == EAGAIN ? 0 : length);
+}
+
+static void *poll_events(void *data) {
+  Wait *wait = data;
+  struct pollfd either[] = {{.fd = wait->events, .events = POLLIN}, {.fd = wait->held, .events = POLLIN}};
+  while (poll(either, 2, -1) < 0 && errno == EINTR) continue;
+  if (napi_call_threadsafe_function(wait->report, NULL, napi_tsfn_nonblocking) != napi_closing)
+    napi_release_threadsafe_function(wait->report, napi_tsfn_release);
+  return NULL;
+}
+
+static void end_wait(Wait *wait) {
+  if (wait->held >= 0) shutdown(wait->held, SHUT_RDWR);
+  if (wait->has_thread) pthread_join(wait->thread, NULL);
+  wait->has_thread = false;
+  release(&wait->events);
+  release(&wait->held);
+}
+
+/* Without `env`, the runtime is shutting down, and `free_wait` has run. */
+static void report_wait(napi_env env, napi_value function, void *wait, void *data) {
+  (void)function, (void)data;
+  if (!env) return;
+  end_wait(wait);
+  napi_resolve_deferred(env, ((Wait *)wait)->deferred, number_value(env, 0));
+}
+
+static void free_wait(napi_env env, void *wait, void *hint) {
+  (void)env, (void)hint;
+  end_wait(wait);
+  free(wait);
+}
+
+/* It has a thread of its own, as one of Node's four would be lost to other work, and would hold up `process.exit`. */
+static napi_value await_events(napi_env env, napi_callback_info info) {
+  Watcher *watcher = watcher_of(env, request_of(env, info));
+  napi_value promise = NULL, name = NULL;
+  int ends[2] = {-1, -1};
+  Wait *wait = calloc(1, sizeof *wait);
+  if (!wait) abort();
+  napi_create_promise(env, &wait->deferred, &promise);
+  napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name);
+  wait->events = fcntl(watcher->events, F_DUPFD_CLOEXEC, 0);
+  int error = wait->events < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0 ? errno : 0;
+  release(&watcher->hold);
+  watcher->hold = ends[0], wait->held = ends[1];
+  if (!error && napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, wait, free_wait, wait, report_wait,
+                                                &wait->report) != napi_ok)
+    error = ENOMEM;
+  if (!error) error = pthread_create(&wait->thread, NULL, poll_events, wait);
+  wait->has_thread = !error;
+  if (!error) return promise;
+  napi_resolve_deferred(env, wait->deferred, number_value(env, -error));
+  if (wait->report) napi_release_threadsafe_function(wait->report, napi_tsfn_release);
+  else free_wait(env, wait, NULL);
+  return promise;
+}
+
+static napi_value stop_awaiting(napi_env env, napi_callback_info info) {
+  release(&watcher_of(env, request_of(env, info))->hold);
+  return NULL;
+}
+
+void export_inotify(napi_env env, napi_value exports) {
+  const napi_property_descriptor functions[] = {
+      {.utf8name = "open", .method = open_watcher},        {.utf8name = "close", .method = close_watcher},
+      {.utf8name = "addWatch", .method = add_watch},       {.utf8name = "removeWatch", .method = remove_watch},
+      {.utf8name = "readEvents", .method = read_events},   {.utf8name = "awaitEvents", .method = await_events},
+      {.utf8name = "stopAwaiting", .method = stop_awaiting},
+  };
+  napi_value inotify = NULL;
+  napi_create_object(env, &inotify);
+  napi_define_properties(env, inotify, sizeof functions / sizeof *functions, functions);
+  napi_set_named_property(env, exports, "inotify", inotify);
+}
+#else
+void export_inotify(napi_env env, napi_value exports) { (void)env, (void)exports; }
+#endif

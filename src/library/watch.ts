@@ -1,0 +1,53 @@
+import type { Context } from "../base/context.js";
+import { LiveView } from "../live/live-view.js";
+import type { Repository } from "../repository/repository.js";
+import { type Call, publicError, withPublicErrors } from "./boundary.js";
+import { diffFiles, status } from "./change-calls.js";
+import { fingerprint, hashFiles } from "./content-calls.js";
+import { lsFiles } from "./listing-calls.js";
+import type { LiveRepository, StatusItem, StatusOptions } from "./types.js";
+
+async function* changes(
+  view: LiveView,
+  options: StatusOptions | undefined,
+): AsyncGenerator<StatusItem[], void> {
+  try {
+    const { signal, run } = status(options);
+    yield* view.follow(run, JSON.stringify, signal);
+  } catch (error) {
+    throw publicError(error);
+  }
+}
+
+/** The first status sets the watches and fills the memory. */
+export async function watch(
+  context: Context,
+  locate: (context: Context) => Repository,
+): Promise<LiveRepository> {
+  const view = new LiveView(context, locate);
+  try {
+    await view.ask(status().run);
+  } catch (error) {
+    await view.close();
+    throw error;
+  }
+  const offer =
+    <Options, T>(prepare: (options?: Options) => Call<T>) =>
+    (options?: Options): Promise<T> =>
+      withPublicErrors(() => {
+        const { signal, run } = prepare(options);
+        return view.ask(run, signal);
+      });
+  return {
+    get mode() {
+      return view.mode;
+    },
+    status: offer(status),
+    diffFiles: offer(diffFiles),
+    lsFiles: offer(lsFiles),
+    fingerprint: offer(fingerprint),
+    hashFiles: offer(hashFiles),
+    changes: (options) => changes(view, options),
+    close: () => view.close(),
+  };
+}

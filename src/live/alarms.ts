@@ -1,0 +1,80 @@
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
+import { realPathIfExists } from "../base/files.js";
+import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
+import { nestedRefs } from "../repository/nested.js";
+import { followRef } from "../repository/refs/resolve.js";
+import type { WithRefs } from "../repository/refs/store.js";
+import type { Memories } from "./memories.js";
+import type { Watch, Watcher } from "./watcher.js";
+
+/* Each call reads HEAD, the config and the outer rules anew. They are watched only to know when to call again. */
+
+const PARTS_OF_A_REPOSITORY = ["HEAD", "objects", "refs"];
+
+function* refFiles(open: () => WithRefs | undefined): Iterable<ByteString> {
+  try {
+    const repository = open();
+    if (repository === undefined) return;
+    for (const name of ["HEAD", "refs/stash", "refs/replace/"]) yield* repository.refs.filesOf(name);
+    yield* repository.refs.filesOf(followRef(repository, "HEAD").name);
+  } catch (error) {
+    // The call itself reports what is broken.
+    if (!(error instanceof Failure)) throw error;
+  }
+}
+
+/** A closing slash stands for everything in a directory. */
+function* filesBehind({ kept, ruleFiles }: Memories): Iterable<ByteString> {
+  yield* ruleFiles.keys();
+  for (const [workTree, { memory, repository }] of kept) {
+    yield `${workTree}/.git`;
+    yield* repository.config.files;
+    yield* refFiles(() => repository);
+    for (const path of memory.submodules) yield* refFiles(() => nestedRefs(`${workTree}/${path}`));
+    for (const path of [...Array.from(memory.submodules, (path) => `${path}/`), ...memory.walks.strangers])
+      yield* PARTS_OF_A_REPOSITORY.map((name) => `${workTree}/${path}.git/${name}`);
+  }
+}
+
+export class Alarms {
+  /** By the watch's id and the name that it listens for. */
+  private watches = new Map<string, Watch>();
+
+  constructor(
+    private readonly watcher: Watcher,
+    private readonly ring: () => void,
+  ) {}
+
+  /** Rings at once if any alarm is new: the file may have changed since it was read. */
+  set(memories: Memories): void {
+    const old = this.watches;
+    this.watches = new Map();
+    for (const path of new Set(filesBehind(memories))) {
+      this.add(path);
+      const real = path.endsWith("/") ? undefined : realPathIfExists(path);
+      if (real !== undefined && real !== path) this.add(real);
+    }
+    for (const watch of old.values()) this.watcher.remove(watch);
+    if ([...this.watches.keys()].some((key) => !old.has(key))) this.ring();
+  }
+
+  clear(): void {
+    for (const watch of this.watches.values()) this.watcher.remove(watch);
+    this.watches.clear();
+  }
+
+  /** Where the directory is missing, its coming is awaited. */
+  private add(path: ByteString): void {
+    const directory = path.endsWith("/") ? path : directoryAbove(path);
+    const wanted = path.slice(directory.length);
+    const watch = this.watcher.add(directory, ({ name }) => {
+      if (name === wanted || name === "" || wanted === "") this.ring();
+    });
+    if (watch === undefined && directory.length > 1) this.add(withoutClosingSlash(directory));
+    if (typeof watch !== "object") return;
+    const key = `${watch.id}/${wanted}`;
+    if (this.watches.has(key)) this.watcher.remove(watch);
+    else this.watches.set(key, watch);
+  }
+}

@@ -1,0 +1,68 @@
+import type { PositionRange } from "../index-format/entry-table.js";
+import { positionsOf } from "../index-format/find-entries.js";
+import type { Scanned } from "../workspace/memory.js";
+import type { Selection } from "../workspace/selection.js";
+import type { SameRun } from "./table-difference.js";
+
+interface Found {
+  readonly position: number;
+}
+
+function includes(selection: Selection, position: number): boolean {
+  let [low, high] = [0, selection.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (selection[middle] < position) low = middle + 1;
+    else high = middle;
+  }
+  return selection[low] === position;
+}
+
+/** The findings of one kind of scan, for one table. */
+export class KeptFindings {
+  /** 1 for each entry whose verdict holds until an event names it. A Buffer, for its fast `indexOf`. */
+  private readonly settled: Buffer;
+  private readonly found = new Map<number, Found>();
+
+  constructor(count: number) {
+    this.settled = Buffer.alloc(count);
+  }
+
+  unsettle({ start, end }: PositionRange): void {
+    this.settled.fill(0, start, end);
+  }
+
+  /** For a new table. Only "clean" carries over: a later index may leave a finding no longer racy, and so unread. */
+  movedTo(count: number, runs: readonly SameRun[]): KeptFindings {
+    const moved = new KeptFindings(count);
+    for (const position of this.found.keys()) this.settled[position] = 0;
+    for (const { from, to, length } of runs) this.settled.copy(moved.settled, to, from, from + length);
+    return moved;
+  }
+
+  async update(
+    selection: Selection | undefined,
+    scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,
+  ): Promise<Found[]> {
+    const { settled, found } = this;
+    const due = this.dueOf(selection);
+    if (due?.length !== 0) {
+      const { findings, unsettled } = await scan(due);
+      if (due === undefined) found.clear();
+      for (const position of due ?? []) found.delete(position);
+      for (const position of due ?? []) settled[position] = 1;
+      if (due === undefined) settled.fill(1);
+      for (const finding of findings) found.set(finding.position, finding);
+      for (const position of unsettled) settled[position] = 0;
+    }
+    return [...found.values()]
+      .filter(({ position }) => selection === undefined || includes(selection, position))
+      .sort((left, right) => left.position - right.position);
+  }
+
+  private dueOf(selection: Selection | undefined): Selection | undefined {
+    const { settled } = this;
+    if (!settled.includes(1)) return selection;
+    return selection?.filter((position) => !settled[position]) ?? Uint32Array.from(positionsOf(settled, 0));
+  }
+}

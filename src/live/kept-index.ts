@@ -1,0 +1,78 @@
+import { statSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import { realPathIfExists } from "../base/files.js";
+import { SKIP_WORKTREE } from "../index-format/entry.js";
+import type { IndexState } from "../index-state/index-state.js";
+import { loadIndex } from "../index-state/load.js";
+import { isInSparseDirectory } from "../index-state/sparse-index.js";
+import { directoryAbove } from "../paths/directories.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { Watch, Watcher } from "./watcher.js";
+
+function stampOf(path: ByteString): string | undefined {
+  try {
+    const stats = statSync(osPath(path), { bigint: true, throwIfNoEntry: false });
+    return [stats?.dev, stats?.ino, stats?.size, stats?.mtimeNs, stats?.ctimeNs].join();
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The index, read again only when it may differ. Two writes in one tick of the clock can leave the same stat data,
+ * and a watch is lost when a folder above it is replaced, so both are asked.
+ */
+export class KeptIndex {
+  private state: IndexState | undefined;
+  /** Undefined if the file must be read. */
+  private stamp: string | undefined;
+  private watch: Watch | undefined;
+  private isSparse = false;
+
+  constructor(
+    private readonly watcher: Watcher,
+    private readonly onChange: () => void,
+  ) {}
+
+  read(workspace: Workspace): IndexState {
+    const { repository } = workspace;
+    const stamp = stampOf(repository.indexPath);
+    if (this.state !== undefined && stamp !== undefined && stamp === this.stamp) return this.state;
+    this.close();
+    const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
+    const directory = directoryAbove(path);
+    this.watch = this.watcher.require(directory, ({ name }) => {
+      if (name === "" || directory + name === path) this.doubt();
+    });
+    // Events say all that a file system monitor could.
+    this.state = { ...loadIndex(repository, () => workspace.objects), monitor: undefined };
+    this.stamp = stamp;
+    this.isSparse = this.state.sparse || repository.config.boolean("core.sparsecheckout") === true;
+    return this.state;
+  }
+
+  /** In a sparse checkout, what reading the index gives depends on which of its files are on disk. */
+  noteName(path: ByteString, exists: boolean): void {
+    if (!this.isSparse || this.state === undefined) return;
+    const { entries } = this.state;
+    const [position, below] = [entries.find(path), entries.rangeOfPrefix(`${path}/`)];
+    const mayBeSkipped = position >= 0 && (!exists || (entries.flags(position) & SKIP_WORKTREE) !== 0);
+    if (mayBeSkipped || below.start < below.end || isInSparseDirectory(this.state, path))
+      this.stamp = undefined;
+  }
+
+  /** For when directories were watched only after the index was read. */
+  noteLateWatches(): void {
+    if (this.isSparse) this.doubt();
+  }
+
+  close(): void {
+    if (this.watch !== undefined) this.watcher.remove(this.watch);
+    this.stamp = undefined;
+  }
+
+  private doubt(): void {
+    this.stamp = undefined;
+    this.onChange();
+  }
+}

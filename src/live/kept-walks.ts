@@ -1,0 +1,129 @@
+import type { Stats } from "node:fs";
+import { existsSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import { directoryAbove } from "../paths/directories.js";
+import { DirectoryMap } from "../paths/directory-map.js";
+import { type Exclusions, STANDARD_FILES } from "../worktree/ignore-sources.js";
+import { type Finding, Walk, type WalkedTree, type Walker, type WalkOptions } from "../worktree/untracked.js";
+import { KeptSurvey } from "./kept-survey.js";
+import { Recent } from "./recent.js";
+import type { WatchedTree } from "./watched-tree.js";
+
+const KINDS_OF_WALK = 16;
+
+/** What a walk found in and below one directory. */
+interface Visit {
+  readonly stopAt: Finding | undefined;
+  readonly highest: Finding;
+  readonly untracked: readonly ByteString[];
+  readonly ignored: readonly ByteString[];
+}
+
+/** The results of the searches for untracked files, directory by directory. */
+export class KeptWalks {
+  survey: KeptSurvey;
+  /** The untracked directories with a `.git` in them that the walks have met. */
+  readonly strangers = new Set<ByteString>();
+  private readonly visits = new Recent<DirectoryMap<Visit>>(KINDS_OF_WALK);
+
+  constructor(
+    readonly watches: WatchedTree,
+    private readonly table: () => EntryTable,
+  ) {
+    this.survey = new KeptSurvey(watches, table);
+  }
+
+  walker({ patterns, files, perDirectory }: Exclusions): Walker {
+    const isStandard = patterns.length === 0 && files.includes(STANDARD_FILES);
+    return (tree, { pathspec, ...options }) => {
+      const scope = pathspec === undefined ? "" : pathspec.identity;
+      const key = JSON.stringify([scope, options, patterns, files.map(String), perDirectory]);
+      const fresh = new DirectoryMap<Visit>();
+      const visits = scope === undefined ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
+      return new KeptWalk(tree, { pathspec, ...options }, this, visits, isStandard);
+    };
+  }
+
+  /** Something else may be at the path, on disk or in the index. */
+  revise(path: ByteString, stats: Stats | undefined): void {
+    this.survey.revise(path, stats);
+    this.strangers.delete(`${path}/`);
+    this.forgetVisits(`${path}/`);
+  }
+
+  forgetVisits(top: ByteString): void {
+    for (const visits of this.visits.values()) {
+      visits.removeTree(top);
+      visits.removeUpwards(directoryAbove(top));
+    }
+  }
+
+  forgetAll(): void {
+    this.visits.clear();
+    this.strangers.clear();
+    this.survey = new KeptSurvey(this.watches, this.table);
+  }
+}
+
+/** A walk that enters only the directories in or below which a name has changed. */
+class KeptWalk extends Walk {
+  /** Rises with each thing met whose change no event would announce. A visit during which it rose is not kept. */
+  private blindSpots = 0;
+
+  /** Under other rules than the standard ones, `node_modules` may not be ignored, so no watch is added for them. */
+  constructor(
+    tree: WalkedTree,
+    options: WalkOptions,
+    private readonly kept: KeptWalks,
+    private readonly visits: DirectoryMap<Visit>,
+    private readonly hasStandardRules: boolean,
+  ) {
+    super(tree, options, kept.survey);
+  }
+
+  override async visit(directory: ByteString, stopAt?: Finding): Promise<Finding> {
+    const { untracked, ignored } = this;
+    const known = this.visits.get(directory);
+    if (known !== undefined && known.stopAt === stopAt) {
+      for (const path of known.untracked) untracked.push(path);
+      for (const path of known.ignored) ignored.push(path);
+      return known.highest;
+    }
+    const before = { untracked: untracked.length, ignored: ignored.length, blindSpots: this.blindSpots };
+    const highest = await super.visit(directory, stopAt);
+    if (this.blindSpots === before.blindSpots && this.kept.watches.has(directory)) {
+      const found = { untracked: untracked.slice(before.untracked), ignored: ignored.slice(before.ignored) };
+      this.visits.set(directory, { stopAt, highest, ...found });
+    } else this.blindSpots++;
+    return highest;
+  }
+
+  protected override judgeDirectory(path: ByteString): Promise<Finding> {
+    const { watches } = this.kept;
+    const directory = `${path}/`;
+    const isWatchedForNothing =
+      this.hasStandardRules &&
+      watches.has(directory) &&
+      !this.tracked.hasEntriesIn(directory) &&
+      this.tree.rules.isIgnored(path, true);
+    if (isWatchedForNothing) {
+      watches.release(directory);
+      this.kept.forgetVisits(directory);
+    }
+    return super.judgeDirectory(path);
+  }
+
+  protected override judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
+    const { watches, strangers } = this.kept;
+    const isWatched =
+      this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);
+    // Whether a `.git` makes a repository depends on what is inside it.
+    if (isWatched && existsSync(osPath(`${this.tree.workTree}/${directory}.git`))) strangers.add(directory);
+    else strangers.delete(directory);
+    // "matching" lists an ignored directory whatever it holds.
+    const contentCounts = !(ignored && this.options.ignoredToo === "matching");
+    if (contentCounts && (!isWatched || strangers.has(directory))) this.blindSpots++;
+    return super.judgeNewDirectory(directory, ignored);
+  }
+}

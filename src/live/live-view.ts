@@ -1,0 +1,186 @@
+import type { ByteString } from "../base/bytes.js";
+import { steadyMilliseconds } from "../base/clock.js";
+import type { Context } from "../base/context.js";
+import { Failure } from "../base/errors.js";
+import { loadNative } from "../base/native.js";
+import { onAbort, Pacer } from "../base/pacer.js";
+import { hasDaemon } from "../monitor/daemon.js";
+import { monitorSetting } from "../monitor/setting.js";
+import type { Repository } from "../repository/repository.js";
+import { Workspace } from "../workspace/workspace.js";
+import { WatchLost } from "./watcher.js";
+import { Watching } from "./watching.js";
+
+/** After an event, the rest of its burst gets this long to arrive. */
+const SETTLING_MS = 20;
+/** Without events, the pause between two looks is at least this long, and this many times as long as a look. */
+const POLLING_MS = 500;
+const REST_FOR_WORK = 4;
+/** A file that git is half-way through writing can fail a look. Only so many failures in a row count. */
+const ATTEMPTS = 3;
+
+export type LiveMode = "inotify" | "monitor" | "scan";
+type Question<T> = (workspace: Workspace) => Promise<T>;
+
+function usesMonitor({ repository, index }: Workspace): boolean {
+  const setting = monitorSetting(repository.config);
+  return index.monitor?.token !== undefined && (setting !== true || hasDaemon(repository));
+}
+
+/** Answers the same questions as a fresh workspace, from what it keeps of earlier answers. See docs/live.md. */
+export class LiveView {
+  mode: LiveMode = "inotify";
+  private watching: Watching | undefined;
+  private hasWarnedOfOverflow = false;
+  /** The end of the last question in line. They take turns, since they share what is kept. */
+  private line: Promise<unknown> = Promise.resolve();
+  private followers = 0;
+  private readonly life = new AbortController();
+  private readonly stopListening: (() => void) | undefined;
+
+  /** The signal of the context's pacer closes the view. */
+  constructor(
+    private readonly context: Context,
+    private readonly locate: (context: Context) => Repository,
+  ) {
+    const { signal } = context.pacer;
+    this.stopListening = signal && onAbort(signal, () => void this.close(signal.reason));
+  }
+
+  ask<T>(question: Question<T>, signal?: AbortSignal): Promise<T> {
+    return this.whileWanted(signal, (pacer) => {
+      const before = this.line;
+      const answer = pacer.unlessAborted(before).then(() => this.answer(question, pacer));
+      this.line = Promise.allSettled([before, answer]).then(() => undefined);
+      return answer;
+    });
+  }
+
+  /** Yields the answer at once, then whenever its `keyOf` differs. Closing the view ends it. */
+  async *follow<T>(
+    question: Question<T>,
+    keyOf: (answer: T) => string,
+    signal?: AbortSignal,
+  ): AsyncGenerator<T, void> {
+    this.followers++;
+    try {
+      for (let last: string | undefined; ; ) {
+        const startedAt = steadyMilliseconds();
+        const { answer, generation } = await this.look(question, signal);
+        const spent = steadyMilliseconds() - startedAt;
+        const key = keyOf(answer);
+        if (key !== last) yield answer;
+        last = key;
+        await this.whileWanted(signal, (pacer) => this.nextChange(generation, spent, pacer));
+      }
+    } catch (error) {
+      const wasAborted = signal?.aborted || this.context.pacer.signal?.aborted;
+      if (!this.life.signal.aborted || wasAborted) throw error;
+    } finally {
+      if (--this.followers === 0) this.watching?.alarms.clear();
+    }
+  }
+
+  async close(reason: unknown = new Error("the live view is closed")): Promise<void> {
+    this.stopListening?.();
+    this.life.abort(reason);
+    await this.line;
+    await this.watching?.close();
+    this.watching = undefined;
+  }
+
+  /** `work` gets a pacer that notices both the caller's signal and the end of the view. */
+  private async whileWanted<T>(
+    signal: AbortSignal | undefined,
+    work: (pacer: Pacer) => Promise<T>,
+  ): Promise<T> {
+    const either = new AbortController();
+    const stops = [signal, this.life.signal].map((each) => {
+      if (each?.aborted) either.abort(each.reason);
+      return each && onAbort(each, () => either.abort(each.reason));
+    });
+    try {
+      return await work(new Pacer(either.signal));
+    } finally {
+      for (const stop of stops) stop?.();
+    }
+  }
+
+  private async answer<T>(question: Question<T>, pacer: Pacer): Promise<T> {
+    await pacer.pause();
+    if (this.mode === "inotify") {
+      try {
+        return await this.answerFromMemory(question, pacer);
+      } catch (error) {
+        await this.fallBack(error);
+      }
+    }
+    return new Workspace(this.locate({ ...this.context, pacer })).use(async (workspace) => {
+      const answer = await question(workspace);
+      this.mode = usesMonitor(workspace) ? "monitor" : "scan";
+      return answer;
+    });
+  }
+
+  private answerFromMemory<T>(question: Question<T>, pacer: Pacer): Promise<T> {
+    const inotify = loadNative(this.context.env)?.inotify;
+    if (inotify === undefined) throw new WatchLost("watching needs Linux and tsgit's addon");
+    this.watching ??= new Watching(inotify);
+    const { memories } = this.watching;
+    memories.refresh();
+    if (this.watching.hasOverflowed && !this.hasWarnedOfOverflow) {
+      this.hasWarnedOfOverflow = true;
+      this.context.warn(
+        "more changed at once than fs.inotify.max_queued_events allows; looking at every file",
+      );
+    }
+    const dependsOn = (path: ByteString): void => memories.dependOn(path);
+    const repository = this.locate({ ...this.context, pacer, dependsOn });
+    return new Workspace(repository, { memoryOf: (workspace) => memories.of(workspace) }).use(question);
+  }
+
+  /** Throws any other error than the loss of the watch. */
+  private async fallBack(error: unknown): Promise<void> {
+    if (!(error instanceof WatchLost)) throw error;
+    if (this.mode !== "inotify") return;
+    const { watching } = this;
+    this.mode = "scan";
+    this.watching = undefined;
+    await watching?.close();
+    this.context.warn(`${error.message}; each call will look at the work tree anew`);
+  }
+
+  /** The answer, and the generation of events that it takes in. */
+  private async look<T>(
+    question: Question<T>,
+    signal?: AbortSignal,
+  ): Promise<{ answer: T; generation?: number }> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.ask(async (workspace) => {
+          const generation = this.watching?.generation;
+          const answer = await question(workspace);
+          this.watching?.alarms.set(this.watching.memories);
+          return { answer, generation };
+        }, signal);
+      } catch (error) {
+        if (!(error instanceof Failure) || error.code === "ABORTED" || attempt === ATTEMPTS) throw error;
+        await this.whileWanted(signal, (pacer) => pacer.sleep(SETTLING_MS * attempt));
+      }
+    }
+  }
+
+  private async nextChange(generation: number | undefined, spent: number, pacer: Pacer): Promise<void> {
+    const { watching } = this;
+    if (watching === undefined || generation === undefined)
+      return pacer.sleep(Math.max(POLLING_MS, spent * REST_FOR_WORK));
+    try {
+      await watching.changeSince(generation, pacer);
+    } catch (error) {
+      // A question may be relying on the watches at this moment, so they are given up in its turn.
+      if (!(error instanceof WatchLost)) throw error;
+      this.line = this.line.then(() => this.fallBack(error)).catch(() => {});
+    }
+    await pacer.sleep(SETTLING_MS);
+  }
+}

@@ -1,0 +1,134 @@
+import { constants, endianness } from "node:os";
+import { type ByteString, toBuffer } from "../base/bytes.js";
+import { describeCause } from "../base/errors.js";
+import type { Inotify, InotifyHandle } from "../base/inotify.js";
+
+/* See inotify(7). */
+const IN_CONTENT = 0x2 | 0x8;
+const IN_ATTRIB = 0x4;
+const IN_Q_OVERFLOW = 0x4000;
+const IN_IGNORED = 0x8000;
+const IN_ISDIR = 0x40000000;
+const HEADER_SIZE = 16;
+const BUFFER_SIZE = 64 << 10;
+/** A read that leaves this much room has emptied the queue. */
+const LARGEST_EVENT = HEADER_SIZE + 1024;
+
+const { ENOENT, ENOTDIR, ELOOP, ENOSPC } = constants.errno;
+
+/** By the types of statfs(2): those that only this kernel can change. A server or a FUSE daemon tells it nothing. */
+const LOCAL_FILE_SYSTEMS: readonly number[] = Object.values({
+  ext: 0xef53,
+  xfs: 0x58465342,
+  btrfs: 0x9123683e,
+  f2fs: 0xf2f52010,
+  zfs: 0x2fc12fc1,
+  bcachefs: 0xca451a4e,
+  tmpfs: 0x01021994,
+  ramfs: 0x858458f6,
+  overlay: 0x794c7630,
+});
+
+/** Changes may go unseen from now on. */
+export class WatchLost extends Error {}
+
+export interface WatchEvent {
+  /** Empty for the directory itself. */
+  readonly name: ByteString;
+  /** Only a file's content or stat data changed: the name stands for what it did before. */
+  readonly isEdit: boolean;
+}
+
+export interface Watch {
+  /** The same for all watches on one directory. */
+  readonly id: number;
+  readonly listener: (event: WatchEvent) => void;
+}
+
+function lost(action: ByteString, errno: number): WatchLost {
+  return new WatchLost(`${action}: ${describeCause({ errno, message: `error ${-errno}` })}`);
+}
+
+/**
+ * Linux queues an event before the system call that caused it returns. So once `drain` has returned, the listeners
+ * know of every change that was complete when it was called, or `onOverflow` has been called.
+ */
+export class Watcher {
+  private readonly watcher: InotifyHandle;
+  private readonly watches = new Map<number, Set<Watch>>();
+  private readonly buffer = Buffer.alloc(BUFFER_SIZE);
+  private readonly fileSystem = new Uint32Array(1);
+
+  constructor(
+    private readonly inotify: Inotify,
+    private readonly onOverflow: () => void,
+  ) {
+    const opened = inotify.open();
+    if (typeof opened === "number") throw lost("inotify is not available", opened);
+    this.watcher = opened;
+  }
+
+  /** Undefined if there is no directory at `path`. A string says why the one there cannot be watched. */
+  add(path: ByteString, listener: Watch["listener"]): Watch | ByteString | undefined {
+    const { watcher, fileSystem } = this;
+    const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), fileSystem });
+    if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
+    if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");
+    if (id < 0) return lost(`cannot watch '${path}'`, id).message;
+    const watch = { id, listener };
+    this.watches.set(id, (this.watches.get(id) ?? new Set()).add(watch));
+    if (LOCAL_FILE_SYSTEMS.includes(fileSystem[0])) return watch;
+    this.remove(watch);
+    return fileSystem[0] === 0 ? undefined : `the file system of '${path}' may not report every change`;
+  }
+
+  /** For a directory without which no answer can be kept. */
+  require(path: ByteString, listener: Watch["listener"]): Watch | undefined {
+    const watch = this.add(path, listener);
+    if (typeof watch === "string") throw new WatchLost(watch);
+    return watch;
+  }
+
+  remove(watch: Watch): void {
+    const sharing = this.watches.get(watch.id);
+    if (!sharing?.delete(watch) || sharing.size > 0) return;
+    this.watches.delete(watch.id);
+    this.inotify.removeWatch({ watcher: this.watcher, id: watch.id });
+  }
+
+  drain(): void {
+    for (let length = BUFFER_SIZE; length > BUFFER_SIZE - LARGEST_EVENT; ) {
+      length = this.inotify.readEvents({ watcher: this.watcher, target: this.buffer });
+      if (length < 0) throw lost("cannot read from inotify", length);
+      for (let at = 0; at < length; ) at = this.dispatch(at);
+    }
+  }
+
+  /** Resolves when there is something to drain, or on `stopAwaiting` or `close`. One wait at a time. */
+  async awaitEvents(): Promise<void> {
+    const result = await this.inotify.awaitEvents({ watcher: this.watcher });
+    if (result < 0) throw lost("cannot wait for inotify", result);
+  }
+
+  stopAwaiting(): void {
+    this.inotify.stopAwaiting({ watcher: this.watcher });
+  }
+
+  close(): void {
+    this.watches.clear();
+    this.inotify.close({ watcher: this.watcher });
+  }
+
+  /** Returns where the next event starts. */
+  private dispatch(at: number): number {
+    const { buffer } = this;
+    const [id, mask, , length] = [0, 4, 8, 12].map((field) => buffer[`readInt32${endianness()}`](at + field));
+    const start = at + HEADER_SIZE;
+    const name = length === 0 ? "" : buffer.toString("latin1", start, buffer.indexOf(0, start));
+    const isEdit = (mask & (IN_CONTENT | IN_ATTRIB)) !== 0 && !(mask & IN_ISDIR);
+    if (mask & IN_Q_OVERFLOW) this.onOverflow();
+    for (const watch of this.watches.get(id) ?? []) watch.listener({ name, isEdit });
+    if (mask & IN_IGNORED) this.watches.delete(id);
+    return start + length;
+  }
+}

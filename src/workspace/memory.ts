@@ -1,0 +1,37 @@
+import type { ByteString } from "../base/bytes.js";
+import type { ObjectId } from "../base/hash.js";
+import type { IndexState } from "../index-state/index-state.js";
+import type { Exclusions } from "../worktree/ignore-sources.js";
+import type { Walker } from "../worktree/untracked.js";
+
+/** The result of a scan, and the entries of which it says nothing for later: no event need announce their change. */
+export interface Scanned<Found> {
+  readonly findings: Found[];
+  readonly unsettled: readonly number[];
+}
+
+/** A file's mode, and the name that its content would get. */
+export interface FileDigest {
+  readonly mode: number;
+  readonly oid: ObjectId;
+}
+
+/** What a live view keeps of one repository from call to call. It hands back only what still holds. */
+export interface Memory {
+  /** Shared by the calls, so it must not be edited. A sparse one may be expanded. */
+  index(): IndexState;
+  /** For what follows from the index, the objects, the config and the attributes, and from no other file. */
+  recall<T>(key: string, compute: () => Promise<T>): Promise<T>;
+  /** `scan` is given only the entries that may have changed since the last scan of this kind. */
+  findings<Found extends { readonly position: number }>(
+    kind: string,
+    selection: Uint32Array | undefined,
+    scan: (selection: Uint32Array | undefined) => Promise<Scanned<Found>>,
+  ): Promise<Found[]>;
+  /** Likewise, `hash` is given only the files that may have changed. */
+  hashes(
+    paths: readonly ByteString[],
+    hash: (paths: readonly ByteString[]) => Promise<(FileDigest | undefined)[]>,
+  ): Promise<(FileDigest | undefined)[]>;
+  walker(exclusions: Exclusions): Walker;
+}

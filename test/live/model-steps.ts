@@ -1,0 +1,166 @@
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { Shuffler } from "../support/random-repository.js";
+import { flood } from "./support.js";
+
+const FOLDERS = ["d", "d/e", "a", "out", "out/deep", "new dir", "d.o", "b", "d/a"];
+const RULES = ["", "*.o\n", "out/\n", "d/\n", "a\n*.txt\n", "new dir\n"];
+const SETTINGS = [
+  ["core.fileMode", "true", "false"],
+  ["status.showUntrackedFiles", "all", "normal"],
+  ["core.excludesFile", "~/one", "~/.config/git/ignore"],
+  ["include.path", "~/included", "~/missing"],
+];
+
+/** What people, editors and git do to a work tree. A step that cannot be taken does nothing. */
+export class Workday extends Shuffler {
+  /** With `outwitsGit`, attributes change too, which leaves git's answer out of date, and the index may be sparse, on which git can crash. */
+  constructor(repo, seed, { outwitsGit }) {
+    super(repo, seed);
+    this.outwitsGit = outwitsGit;
+    this.tracked = [];
+  }
+
+  /** Asks git only now and then, which keeps a step short. */
+  trackedPath() {
+    if (this.random.below(20) === 0)
+      this.tracked = this.repo.git("ls-files", "-z", ":!.git*", ":!*sub").split("\0");
+    return this.random.pick(["", ...this.tracked]) || this.path();
+  }
+
+  anyPath() {
+    return this.random.below(2) ? this.path() : this.trackedPath();
+  }
+
+  /** Returns the kind of step. */
+  step() {
+    const weights = {
+      editFiles: 60,
+      editInPlace: 50,
+      editFolders: 30,
+      editOutside: 8,
+      editIndex: 14,
+      runGit: 14,
+      editNested: 6,
+      overflow: 1,
+    };
+    const kind = this.random.pick(
+      Object.entries(weights).flatMap(([name, weight]) => Array(weight).fill(name)),
+    );
+    try {
+      this[kind]({ flags: true });
+    } catch (error) {
+      if (error.syscall === undefined) throw error;
+    }
+    return kind;
+  }
+
+  editInPlace() {
+    const { random, repo } = this;
+    const path = this.anyPath();
+    if (!this.isFile(path)) return;
+    const file = repo.path(path);
+    random.pick([
+      () => repo.write(path, this.text(), { mtime: ++this.clock }),
+      () => repo.write(path, repo.read(path).replace("line", "LINE"), { mtime: ++this.clock }),
+      () => fs.appendFileSync(file, "more\n"),
+      () => fs.chmodSync(file, random.pick([0o644, 0o755])),
+      () => repo.touch(path, ++this.clock),
+      () => this.write("saving") ?? fs.renameSync(repo.path("saving"), file),
+      () => random.below(4) === 0 && this.link(file),
+    ])();
+  }
+
+  /** A link made in the same step as a write through it could be gone before the view has seen it. */
+  link(file) {
+    this.newLink = () =>
+      this.isFile(file.toString("latin1").slice(this.repo.root.length + 1)) &&
+      fs.linkSync(file, this.repo.path(this.path()));
+  }
+
+  finishStep() {
+    try {
+      this.newLink?.();
+    } catch (error) {
+      if (error.syscall === undefined) throw error;
+    }
+    this.newLink = undefined;
+  }
+
+  editFolders() {
+    const { random, repo } = this;
+    const [one, other] = [random.pick(FOLDERS), random.pick(FOLDERS)];
+    const away = join(repo.home, "away");
+    random.pick([
+      () => fs.renameSync(repo.path(one), repo.path(other)),
+      () => this.clear(other) ?? fs.renameSync(repo.path(one), repo.path(other)),
+      () => fs.rmSync(away, { recursive: true, force: true }) ?? fs.renameSync(repo.path(one), away),
+      () => this.clear(one) ?? fs.renameSync(away, repo.path(one)),
+      () => this.clear(one) ?? repo.symlink(one, "nowhere", { mtime: ++this.clock }),
+      () => this.write(`${one}/${this.path()}`),
+      () => this.clear(one),
+    ])();
+  }
+
+  editOutside() {
+    const { random, repo } = this;
+    const home = repo.at("../home");
+    const [key, ...values] = random.pick(SETTINGS);
+    const attributes = random.pick(["", "* text\n", "*.txt text\n", "a -text\nb text=auto\n"]);
+    random.pick([
+      () => repo.write(".git/info/exclude", random.pick(RULES)),
+      () => home.write(random.pick(["one", ".config/git/ignore"]), random.pick(RULES)),
+      () => home.write("included", `[core]\nfileMode = ${random.below(2)}\n`),
+      () => this.git("config", random.pick(["--global", "--local"]), key, random.pick(values)),
+      () => this.outwitsGit && this.write(random.pick([".gitattributes", "d/.gitattributes"]), attributes),
+      () =>
+        this.outwitsGit &&
+        repo.write(random.pick([".git/info/attributes", "../home/.config/git/attributes"]), attributes),
+    ])();
+  }
+
+  runGit() {
+    const { random } = this;
+    const branch = random.pick(["main", "one", "two"]);
+    const commands = [
+      ["add -A", "commit -qm more"],
+      ["add -A", "commit -qm more"],
+      ["commit -qm staged"],
+      ["add -u"],
+      [`checkout -qf ${branch}`],
+      [`checkout -qm ${branch}`],
+      [`checkout -qB ${branch}`],
+      [`merge -q --no-edit ${branch}`],
+      [random.pick(["stash -q", "stash -qu", "stash pop -q"])],
+      [`reset -q ${random.pick(["--hard", "--mixed", "--soft HEAD~"])}`],
+      [random.pick(["clean -qfd", "pack-refs --all", "status", "update-index -q --refresh"])],
+      [`update-index ${random.pick(["--split-index", "--no-split-index", "--index-version=4"])}`],
+      random.below(8) === 0 ? ["gc -q"] : [],
+      random.below(4) === 0
+        ? [
+            `sparse-checkout ${random.pick([`set --${this.outwitsGit ? "" : "no-"}sparse-index d`, "set --no-sparse-index a", "disable", "disable"])}`,
+          ]
+        : [],
+    ];
+    for (const command of random.pick(commands)) this.git(...command.split(" "));
+  }
+
+  editNested() {
+    const { random, repo } = this;
+    if (!repo.exists("sub/.git/HEAD")) return void (random.below(4) === 0 && this.addSubmodule("sub"));
+    const inner = repo.at("sub");
+    random.pick([
+      () => this.write(`sub/${this.path()}`),
+      () => this.write("sub/file"),
+      () => this.clear(`sub/${random.pick(FOLDERS)}`),
+      () => inner.commitAll(),
+      () => inner.tryGit(["reset", "-q", "--hard", "HEAD~"]),
+      () => this.git("add", "sub"),
+    ])();
+  }
+
+  overflow() {
+    flood(this.repo);
+    this.write(this.trackedPath());
+  }
+}

@@ -1,0 +1,47 @@
+import { describe, expect, it } from "vitest";
+import { buildCore } from "../support/edited-core.js";
+import { IS_LONG, SEED } from "../support/tools.js";
+import { liveThrough, STEPS_A_REPOSITORY } from "./model.js";
+import { HAS_INOTIFY, interceptInotify } from "./support.js";
+
+const STEPS = IS_LONG ? 100_000 : 1000;
+
+/** With an `edit` to the source, see `buildCore`. */
+async function explore(repositories, { edit, ...options } = {}) {
+  const core = await buildCore(edit ? [edit] : []);
+  const inotify = interceptInotify(core.loadNative({}));
+  const total = { compared: 0, overflow: 0, fellBack: 0 };
+  for (let rank = 0; rank < repositories; rank++) {
+    const happened = await liveThrough(core, inotify, SEED * 1000 + rank, options);
+    for (const kind of Object.keys(total)) total[kind] += happened[kind];
+  }
+  return total;
+}
+
+describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
+  it("a live view agrees with git status after every step", async ({ annotate }) => {
+    const total = await explore(STEPS / STEPS_A_REPOSITORY);
+    await annotate(JSON.stringify(total));
+    expect(total.compared).toBe(STEPS);
+    expect(total.overflow).toBeGreaterThan(0);
+    expect(total.fellBack).toBeGreaterThan(0);
+  });
+
+  it("it agrees with a fresh look while attributes change and the index is sparse", async () => {
+    const repositories = IS_LONG ? 40 : 2;
+    expect((await explore(repositories, { outwitsGit: true })).compared).toBe(
+      repositories * STEPS_A_REPOSITORY,
+    );
+  });
+
+  it.each([
+    ["an overflow is ignored", ["watcher.ts", "if (mask & IN_Q_OVERFLOW) this.onOverflow();", ""]],
+    [
+      "the limit on watches is ignored",
+      ["watcher.ts", "[ENOENT, ENOTDIR, ELOOP]", "[ENOENT, ENOTDIR, ELOOP, ENOSPC]"],
+    ],
+    ["a moved folder keeps its watches", ["repository-memory.ts", "watches.release(", "watches.has("]],
+  ])("the model notices if %s", async (_, edit) => {
+    await expect(explore(20, { edit })).rejects.toThrow(/^seed \d+, step \d+/);
+  });
+});

@@ -1,0 +1,95 @@
+import * as fs from "node:fs";
+import { dirname } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { expect } from "vitest";
+import { useOneShell } from "../support/one-shell.js";
+import { createRepository, utf8 } from "../support/sandbox.js";
+import { Workday } from "./model-steps.js";
+
+export const STEPS_A_REPOSITORY = 250;
+
+const STATUS_OPTIONS = [
+  [{}, []],
+  [{}, []],
+  [{ untracked: "all" }, ["-uall"]],
+  [{ ignored: true }, ["--ignored"]],
+  [{ ignored: "matching", untracked: "all" }, ["--ignored=matching", "-uall"]],
+  [{ pathspecs: ["d", "*.o"] }, ["--", "d", "*.o"]],
+];
+
+const OTHER_CALLS = [
+  ["status", {}],
+  ["status", { pathspecs: ["d/e"], verify: true }],
+  ["status", { pathspecs: [":(attr:text)"] }],
+  ["diffFiles", {}],
+  ["diffFiles", { pathspecs: ["a"], ignoreSubmodules: "none" }],
+  ["lsFiles", { modified: true, deleted: true }],
+  ["lsFiles", { others: true }],
+  ["lsFiles", { others: true, excludeStandard: true, directory: true }],
+  ["lsFiles", { cached: true, others: true, ignored: true, excludeStandard: true }],
+  ["fingerprint", {}],
+  ["fingerprint", { directories: ["d"], tracked: true }],
+  ["hashFiles", {}],
+];
+
+function porcelainOf(items) {
+  return items.flatMap(({ path, staged, unstaged, conflict, untracked, ignored }) => {
+    const tracked = conflict ?? ((staged || unstaged) && (staged ?? " ") + (unstaged ?? " "));
+    return [tracked, untracked && "??", ignored && "!!"]
+      .filter(Boolean)
+      .map((code) => `${code} ${utf8(path)}`);
+  });
+}
+
+const outcomeOf = (call) => call.catch(({ code, message }) => ({ code, message }));
+
+function expectSame(actual, wanted, where) {
+  if (!isDeepStrictEqual(actual, wanted)) expect(actual, where).toEqual(wanted);
+}
+
+/**
+ * One repository's life. After each step, with no pause, the view must agree with `git status`, and in one more call
+ * with a fresh look. Returns what happened, by kind.
+ */
+export async function liveThrough(core, inotify, seed, { outwitsGit = false } = {}) {
+  const repo = createRepository({}, seed % 5 === 0 ? ["--object-format=sha256"] : []);
+  const endShell = useOneShell(repo);
+  const day = new Workday(repo, seed, { outwitsGit });
+  const { random } = day;
+  for (let left = 15; left > 0; left--) day.write(day.path());
+  repo.git("config", "gc.auto", "0");
+  repo.git("config", "core.fsync", "none");
+  repo.commitAll();
+  inotify.limit = seed % 10 === 3 ? 12 : Number.POSITIVE_INFINITY;
+  const fresh = await core.openRepository(repo.root, { env: repo.env });
+  const live = await fresh.watch();
+  const happened = { compared: 0, overflow: 0, fellBack: 0 };
+  try {
+    for (let step = 0; step < STEPS_A_REPOSITORY; step++) {
+      const kinds = Array.from({ length: random.pick([1, 1, 1, 2, 4]) }, () => day.step());
+      day.finishStep();
+      const where = `seed ${seed}, step ${step}: ${kinds}`;
+      const [options, args] = random.pick(STATUS_OPTIONS);
+      const found = await live.status({ ...options, renames: false });
+      if (outwitsGit) expectSame(found, await fresh.status({ ...options, renames: false }), where);
+      else {
+        const lines = repo.git("--no-optional-locks", "status", "-z", "--no-renames", ...args).split("\0");
+        expectSame(porcelainOf(found).sort(), lines.filter(Boolean).sort(), `${where}: ${args}`);
+      }
+      const [call, given] = random.pick(OTHER_CALLS);
+      expectSame(
+        await outcomeOf(live[call](given)),
+        await outcomeOf(fresh[call](given)),
+        `${where}: ${call} ${JSON.stringify(given)}`,
+      );
+      happened.compared++;
+      if (kinds.includes("overflow") && live.mode === "inotify") happened.overflow++;
+    }
+    happened.fellBack = Number(live.mode !== "inotify");
+  } finally {
+    await live.close();
+    endShell();
+  }
+  fs.rmSync(dirname(repo.root), { recursive: true });
+  return happened;
+}
