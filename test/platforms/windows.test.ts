@@ -103,6 +103,28 @@ describe.skipIf(LACKS_WINE)("on Windows", () => {
     for (const [compare, ...args] of lines) compare(busyRepository(), [command, ...args]);
   });
 
+  it("adds many files into a pack, and replaces a damaged object though it is read-only", () => {
+    const repo = busyRepository();
+    const names = Array.from({ length: 1100 }, (_, number) => `many/${number}`);
+    for (const name of names) repo.write(name, name);
+    const oid = repo.git("hash-object", "-w", "edited").trim();
+    const object = `.git/objects/${oid.slice(0, 2)}/${oid.slice(2)}`;
+    repo.remove(object);
+    repo.write(object, "", { mode: 0o444 });
+    expect(repo.tsgit(["update-index", "edited"])).toMatchObject({ status: 0, stderr: "" });
+    sameUpdate(repo, ["update-index", "--add", "--stdin"], { input: names.join("\n") });
+    expect(repo.git("count-objects", "-v")).toContain("packs: 1");
+    repo.git("fsck");
+  });
+
+  it("looks into a submodule", () => {
+    const repo = busyRepository();
+    repo.git("clone", "-q", ".", "sub");
+    repo.git("add", "sub");
+    share(repo.at("sub")).edit("same", "other\n");
+    expect(sameAsGit(repo, ["diff-files", "-p", "sub"]).stdout).toContain("-dirty");
+  });
+
   describe("the package", () => {
     it("runs through npm's command shim, with the TypeScript scan", () => {
       const repo = busyRepository();
