@@ -33,6 +33,7 @@ export function repositoryToExercise() {
 export function expectExercised(repo, outcome, expected) {
   expect(outcome).toEqual({
     changed: ["edited", "gone"],
+    seesRemoval: true,
     changedAfterwards: [],
     failures: ["INDEX_LOCKED", "ABORTED"],
     lockAge: "second",

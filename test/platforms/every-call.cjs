@@ -11,6 +11,12 @@ const CALLS = {
   lsFiles: (repository) => repository.lsFiles({ cached: true, modified: true, others: true }),
   explain: async (repository) => (await repository.explain()).files.map(({ path, reason }) => [path, reason]),
   updateIndex: (repository) => repository.updateIndex((index) => index.refresh()),
+  async watch(repository) {
+    const view = await repository.watch();
+    const answers = [await view.status(), await view.fingerprint()];
+    await view.close();
+    return answers;
+  },
 };
 
 module.exports = async function everyCall({ openRepository }) {

@@ -117,6 +117,19 @@ describe.skipIf(LACKS_WINE)("on Windows", () => {
     repo.git("fsck");
   });
 
+  it("status --watch prints again after an edit", () => {
+    const repo = busyRepository();
+    const before = repo.git("status", "--porcelain");
+    const body = `const child = spawn(process.execPath, [TSGIT, "status", "--porcelain", "--watch"]);
+      const next = async () => String(await once(child.stdout, "data"));
+      const first = await next();
+      fs.unlinkSync("same");
+      const second = await next();
+      child.kill();
+      return [first, second];`;
+    expect(evaluate(repo, body)).toEqual([`${before}\n`, `${repo.git("status", "--porcelain")}\n`]);
+  });
+
   it("looks into a submodule", () => {
     const repo = busyRepository();
     repo.git("clone", "-q", ".", "sub");

@@ -5,6 +5,19 @@ async function failureOf(promise, TsgitError) {
   return error instanceof TsgitError ? error : { code: `not a TsgitError: ${error}` };
 }
 
+/** Whether a live view notices what another call does. */
+async function seesRemoval(repository) {
+  const view = await repository.watch();
+  const changes = view.changes({ pathspecs: ["same"] });
+  await changes.next();
+  const noticed = changes.next();
+  await repository.updateIndex((index) => index.remove(["same"]));
+  const { value } = await noticed;
+  await view.close();
+  await repository.updateIndex((index) => index.update(["same"], { add: true }));
+  return value.length > 0;
+}
+
 /** `afterStaging` runs while the worker threads are still alive. */
 module.exports = async function exercise({ openRepository, TsgitError }, root, options, afterStaging) {
   const repository = await openRepository(root, options);
@@ -27,6 +40,7 @@ module.exports = async function exercise({ openRepository, TsgitError }, root, o
   return {
     scan: repository.scan,
     changed,
+    seesRemoval: await seesRemoval(repository),
     changedAfterwards: await paths(repository.diffFiles({ verify: "all" })),
     failures: [locked.code, aborted.code],
     lockAge: /the lock is \d+ (\w+?)s? old/.exec(locked.message)?.[1],
