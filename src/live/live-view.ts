@@ -127,7 +127,7 @@ export class LiveView {
     if (inotify === undefined) throw new WatchLost("watching needs Linux and tsgit's addon");
     this.watching ??= new Watching(inotify);
     const { memories } = this.watching;
-    memories.refresh();
+    this.watching.startCall();
     if (this.watching.hasOverflowed && !this.hasWarnedOfOverflow) {
       this.hasWarnedOfOverflow = true;
       this.context.warn(
@@ -158,7 +158,7 @@ export class LiveView {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.ask(async (workspace) => {
-          const generation = this.watching?.generation;
+          const generation = this.watching?.generationOfCall;
           const answer = await question(workspace);
           this.watching?.alarms.set(this.watching.memories);
           return { answer, generation };

@@ -60,9 +60,8 @@ export class Memories {
     if (!this.ruleFiles.has(path)) this.ruleFiles.set(path, contentOf(path));
   }
 
-  /** Starts a call. */
+  /** Forgets what no longer holds, once the events have been drained. */
   refresh(): void {
-    this.watcher.drain();
     const rulesHold = [...this.ruleFiles].every(([path, content]) => contentOf(path) === content);
     if (!rulesHold) this.ruleFiles.clear();
     for (const [workTree, { memory }] of this.kept) {

@@ -72,13 +72,17 @@ export class RepositoryMemory implements Memory {
     const { watches, waiting } = this;
     const watchesBefore = watches.added;
     this.waiting = new Map();
-    this.isSpoiled = true;
-    // A directory sorts before what is in it.
-    for (const path of [...waiting.keys()].sort()) this.revise(path, waiting.get(path) === true);
-    this.state = this.keptIndex.read(workspace);
-    this.followTable();
+    try {
+      // A directory sorts before what is in it.
+      for (const path of [...waiting.keys()].sort()) this.revise(path, waiting.get(path) === true);
+      this.state = this.keptIndex.read(workspace);
+      this.followTable();
+    } catch (error) {
+      this.isSpoiled = true;
+      throw error;
+    }
     if (watches.added > watchesBefore) this.keptIndex.noteLateWatches();
-    this.isSpoiled = !watches.has("");
+    this.isSpoiled ||= !watches.has("");
   }
 
   index(): IndexState {

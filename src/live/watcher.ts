@@ -13,6 +13,8 @@ const HEADER_SIZE = 16;
 const BUFFER_SIZE = 64 << 10;
 /** A read that leaves this much room has emptied the queue. */
 const LARGEST_EVENT = HEADER_SIZE + 1024;
+/** Each removal queues an event. Left to overflow, those of a large tree would have it dropped again and again. */
+const REMOVALS_A_DRAIN = 256;
 
 const { ENOENT, ENOTDIR, ELOOP, ENOSPC } = constants.errno;
 
@@ -58,6 +60,7 @@ export class Watcher {
   private readonly watches = new Map<number, Set<Watch>>();
   private readonly buffer = Buffer.alloc(BUFFER_SIZE);
   private readonly fileSystem = new Uint32Array(1);
+  private removals = 0;
 
   constructor(
     private readonly inotify: Inotify,
@@ -89,11 +92,13 @@ export class Watcher {
     return watch;
   }
 
+  /** May call the listeners. */
   remove(watch: Watch): void {
     const sharing = this.watches.get(watch.id);
     if (!sharing?.delete(watch) || sharing.size > 0) return;
     this.watches.delete(watch.id);
     this.inotify.removeWatch({ watcher: this.watcher, id: watch.id });
+    if (++this.removals % REMOVALS_A_DRAIN === 0) this.drain();
   }
 
   drain(): void {

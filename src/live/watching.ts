@@ -7,7 +7,9 @@ import { Watcher } from "./watcher.js";
 /** All that a view has while inotify serves it. */
 export class Watching {
   /** Rises with each event that may bear on an answer. */
-  generation = 0;
+  private generation = 0;
+  /** The generation that the latest call is sure to take in. */
+  generationOfCall = 0;
   hasOverflowed = false;
   readonly memories: Memories;
   readonly alarms: Alarms;
@@ -29,6 +31,12 @@ export class Watching {
     });
     this.memories = new Memories(this.watcher, noteChange);
     this.alarms = new Alarms(this.watcher, noteChange);
+  }
+
+  startCall(): void {
+    this.watcher.drain();
+    this.generationOfCall = this.generation;
+    this.memories.refresh();
   }
 
   /** Resolves once `generation` has passed `seen`, or this is closed. */

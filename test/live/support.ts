@@ -5,9 +5,11 @@ import { open } from "../support/library.js";
 
 export const HAS_INOTIFY = process.platform === "linux";
 
+export const queueLength = () => Number(fs.readFileSync("/proc/sys/fs/inotify/max_queued_events", "utf8"));
+
 /** Fills the kernel's queue for real, so that the events that follow are lost. Like events in a row would be merged. */
 export function flood(repo) {
-  const length = Number(fs.readFileSync("/proc/sys/fs/inotify/max_queued_events", "utf8"));
+  const length = queueLength();
   const files = ["flood-1", "flood-2"].map((name) => fs.openSync(repo.path(name), "w"));
   for (let count = 0; count <= length; count++) fs.writeSync(files[count % 2], "x", 0);
   for (const file of files) fs.closeSync(file);
