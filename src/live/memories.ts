@@ -34,10 +34,15 @@ function premisesOf(workspace: Workspace, workTree: ByteString): string {
   ]);
 }
 
-function contentOf(path: ByteString): ByteString | undefined {
+/** Equal to no file's version. */
+const IN_FLUX = "in flux";
+
+/** The content alone would not show that the file was empty for a moment, while it was saved unchanged. */
+function versionOf(path: ByteString): ByteString | undefined {
   try {
-    const content = statIfExists(path)?.isFile() ? readFileIfExists(path) : undefined;
-    return content && fromBuffer(content);
+    const stats = statIfExists(path);
+    const content = stats?.isFile() ? readFileIfExists(path) : undefined;
+    return content && `${stats?.ctimeMs} ${fromBuffer(content)}`;
   } catch (error) {
     if (!(error instanceof Failure) || isSystemFault(error)) throw error;
     return undefined;
@@ -47,7 +52,7 @@ function contentOf(path: ByteString): ByteString | undefined {
 /** The memories of a repository and of those inside it, by work tree. */
 export class Memories {
   readonly kept = new Map<ByteString, Kept>();
-  /** The files of rules that no watch covers, with the content that the memories rest on. */
+  /** The files of rules that no watch covers, with the versions that the memories rest on. */
   readonly ruleFiles = new Map<ByteString, ByteString | undefined>();
 
   constructor(
@@ -57,12 +62,14 @@ export class Memories {
 
   /** To be called before the file is read for its rules, so that a change in between is seen later. */
   dependOn(path: ByteString): void {
-    if (!this.ruleFiles.has(path)) this.ruleFiles.set(path, contentOf(path));
+    const version = versionOf(path);
+    const hasChanged = this.ruleFiles.has(path) && this.ruleFiles.get(path) !== version;
+    this.ruleFiles.set(path, hasChanged ? IN_FLUX : version);
   }
 
   /** Forgets what no longer holds, once the events have been drained. */
   refresh(): void {
-    const rulesHold = [...this.ruleFiles].every(([path, content]) => contentOf(path) === content);
+    const rulesHold = [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
     if (!rulesHold) this.ruleFiles.clear();
     for (const [workTree, { memory }] of this.kept) {
       if (memory.isSpoiled) this.drop(workTree);

@@ -108,6 +108,23 @@ describe.runIf(HAS_INOTIFY)("a call sees", () => {
     expect(summaryOf(await live.status())).toEqual(["M a"]);
   });
 
+  it.each([
+    ["rewritten", "new\n", "", []],
+    ["made and removed", undefined, "new\n", ["? new"]],
+  ])("past an ignore file that was %s during the call before", async (_, lasting, passing, after) => {
+    const repo = createRepository({ a: "1\n" });
+    const rules = "../home/.config/git/ignore";
+    const restore = () => (lasting === undefined ? repo.remove(rules) : repo.write(rules, lasting));
+    const view = new LiveView(contextFor(repo), findRepository);
+    onTestFinished(() => view.close());
+    if (lasting !== undefined) restore();
+    await view.ask(status().run);
+    repo.write("new", "");
+    await view.ask((workspace) => repo.write(rules, passing) ?? status().run(workspace));
+    restore();
+    expect(summaryOf(await view.ask(status().run))).toEqual(after);
+  });
+
   it("its own options, when many are under way at once", async () => {
     const repo = createRepository({ a: "1\n", b: "1\n" });
     const { live } = await openView(repo);
