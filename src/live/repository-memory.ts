@@ -162,12 +162,14 @@ export class RepositoryMemory implements Memory {
     for (const kept of this.scans.values()) for (const range of ranges) kept.unsettle(range);
     watches.hashesBeside(path)?.delete(path);
     this.noteRuleFile(path);
-    if (isEdit) return;
-    watches.release(`${path}/`);
-    watches.watchTracked(table, `${path}/`);
+    if (!isEdit) {
+      watches.release(`${path}/`);
+      watches.watchTracked(table, `${path}/`);
+    }
     const stats = tryLstat(`${this.workTree}/${path}`);
-    // The file that has gained a link gets no event of its own, and must be looked at on every call from now on.
+    // The file's other names get no event, and may not be known to have a link yet.
     if (stats?.isFile() && stats.nlink > 1) this.forgetConclusions();
+    if (isEdit) return;
     this.walks.revise(path, stats);
     this.keptIndex.noteName(path, stats !== undefined);
   }

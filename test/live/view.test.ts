@@ -97,6 +97,15 @@ describe.runIf(HAS_INOTIFY)("a call sees", () => {
     expect(await live.status()).toMatchObject([{ path: "a", staged: "M" }]);
   });
 
+  it("a write through a link that came with a new folder", async () => {
+    const repo = createRepository({ "d/a": "1\n" });
+    const { live } = await openView(repo);
+    repo.run(["cp", "-al", "d", "copy"]);
+    await live.status();
+    fs.appendFileSync(repo.path("copy/a"), "2\n");
+    expect(summaryOf(await live.status())).toEqual(["? copy/", "M d/a"]);
+  });
+
   it("the repository again once it has been mended", async () => {
     const repo = createRepository({ a: "1\n" });
     const { live } = await openView(repo);
