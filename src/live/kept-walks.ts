@@ -48,7 +48,8 @@ export class KeptWalks {
   /** Something else may be at the path, on disk or in the index. */
   revise(path: ByteString, stats: Stats | undefined): void {
     this.survey.revise(path, stats);
-    this.strangers.delete(`${path}/`);
+    for (const stranger of this.strangers)
+      if (stranger.startsWith(`${path}/`)) this.strangers.delete(stranger);
     this.forgetVisits(`${path}/`);
   }
 

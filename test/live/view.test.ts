@@ -183,6 +183,22 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
     expect([await live.status(), await live.status(), warnings]).toEqual([[], [], []]);
   });
 
+  it("does not grow with the repositories that have come and gone", async () => {
+    const repo = createRepository({ a: "1\n" });
+    repo.git("init", "-q", "scratch/clone");
+    const view = new LiveView(contextFor(repo), findRepository);
+    onTestFinished(() => view.close());
+    const strangers = () =>
+      view.ask((workspace) =>
+        status()
+          .run(workspace)
+          .then(() => [...workspace.memory.walks.strangers]),
+      );
+    expect(await strangers()).toEqual(["scratch/clone/"]);
+    fs.renameSync(repo.path("scratch"), repo.path("../gone"));
+    expect(await strangers()).toEqual([]);
+  });
+
   it("leaves out ignored folders, unless they hold tracked files", async () => {
     const inotify = interceptInotify(loadNative({}));
     const repo = createRepository({ "dist/kept/a": "" });
