@@ -51,9 +51,9 @@ export class Alarms {
     const old = this.watches;
     this.watches = new Map();
     for (const path of new Set(filesBehind(memories))) {
-      this.add(path);
       const real = path.endsWith("/") ? undefined : realPathIfExists(path);
-      if (real !== undefined && real !== path) this.add(real);
+      // Settings often name /dev/null, to which every program writes.
+      for (const each of new Set([path, real ?? path])) if (each !== "/dev/null") this.add(each);
     }
     for (const watch of old.values()) this.watcher.remove(watch);
     if ([...this.watches.keys()].some((key) => !old.has(key))) this.ring();

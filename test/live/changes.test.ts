@@ -86,19 +86,24 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
   });
 });
 
-it.runIf(HAS_INOTIFY)("an idle view does no work, whatever happens in ignored folders", async () => {
-  const repo = createRepository({ ".gitignore": "out\n", "out/a": "" });
-  const changes = (await openView(repo)).live.changes();
-  await changes.next();
-  const spies = [vi.spyOn(LiveView.prototype, "ask"), vi.spyOn(Watcher.prototype, "drain")];
-  const waits = vi.spyOn(Watcher.prototype, "awaitEvents");
-  void changes.next();
-  await vi.waitFor(() => expect(waits).toHaveBeenCalled(), 60_000);
-  for (const spy of spies) spy.mockClear();
-  repo.write("out/b", "");
-  await sleep(5 * LULL_MS);
-  for (const spy of spies) expect(spy).not.toHaveBeenCalled();
-});
+it.runIf(HAS_INOTIFY)(
+  "an idle view does no work, whatever happens in ignored folders and /dev/null",
+  async () => {
+    const repo = createRepository({ ".gitignore": "out\n", "out/a": "" });
+    repo.git("config", "core.excludesFile", "/dev/null");
+    const changes = (await openView(repo)).live.changes();
+    await changes.next();
+    const spies = [vi.spyOn(LiveView.prototype, "ask"), vi.spyOn(Watcher.prototype, "drain")];
+    const waits = vi.spyOn(Watcher.prototype, "awaitEvents");
+    void changes.next();
+    await vi.waitFor(() => expect(waits).toHaveBeenCalled(), 60_000);
+    for (const spy of spies) spy.mockClear();
+    repo.write("out/b", "");
+    fs.writeFileSync("/dev/null", "x");
+    await sleep(5 * LULL_MS);
+    for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+  },
+);
 
 it.each([
   ["is left open", "await live.status();"],
