@@ -16,8 +16,12 @@ const SETTLING_MS = 20;
 /** Without events, the pause between two looks is at least this long, and this many times as long as a look. */
 const POLLING_MS = 500;
 const REST_FOR_WORK = 4;
-/** A file that git is half-way through writing can fail a look. Only so many failures in a row count. */
-const ATTEMPTS = 3;
+/**
+ * A file half written or a submodule half copied can fail a look. Only so many failures in a row count, with pauses
+ * that double. The first look gets fewer, since there the caller's options are the likelier cause.
+ */
+const ATTEMPTS = 9;
+const ATTEMPTS_AT_FIRST = 3;
 
 export type LiveMode = "inotify" | "monitor" | "scan";
 type Question<T> = (workspace: Workspace) => Promise<T>;
@@ -66,7 +70,8 @@ export class LiveView {
     try {
       for (let last: string | undefined; ; ) {
         const startedAt = steadyMilliseconds();
-        const { answer, generation } = await this.look(question, signal);
+        const attempts = last === undefined ? ATTEMPTS_AT_FIRST : ATTEMPTS;
+        const { answer, generation } = await this.look(question, attempts, signal);
         const spent = steadyMilliseconds() - startedAt;
         const key = keyOf(answer);
         if (key !== last) yield answer;
@@ -153,6 +158,7 @@ export class LiveView {
   /** The answer, and the generation of events that it takes in. */
   private async look<T>(
     question: Question<T>,
+    attempts: number,
     signal?: AbortSignal,
   ): Promise<{ answer: T; generation?: number }> {
     for (let attempt = 1; ; attempt++) {
@@ -164,8 +170,8 @@ export class LiveView {
           return { answer, generation };
         }, signal);
       } catch (error) {
-        if (!(error instanceof Failure) || error.code === "ABORTED" || attempt === ATTEMPTS) throw error;
-        await this.whileWanted(signal, (pacer) => pacer.sleep(SETTLING_MS * attempt));
+        if (!(error instanceof Failure) || error.code === "ABORTED" || attempt === attempts) throw error;
+        await this.whileWanted(signal, (pacer) => pacer.sleep(SETTLING_MS * 2 ** (attempt - 1)));
       }
     }
   }

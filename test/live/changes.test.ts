@@ -69,6 +69,20 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
     expect(await nextAfter(changes, () => repo.remove("y") ?? live.status())).toEqual(["? x"]);
   });
 
+  it("outlasts a failure that spans several looks", async () => {
+    const repo = createRepository({ a: "1\n" });
+    const { changes } = await follow(repo);
+    const index = repo.read(".git/index");
+    repo.writeAll({ ".git/index": "damaged", b: "" });
+    const { ask } = LiveView.prototype;
+    const looks = vi.spyOn(LiveView.prototype, "ask").mockImplementation(function (...given) {
+      if (looks.mock.calls.length === 5) repo.write(".git/index", index);
+      return ask.apply(this, given);
+    });
+    onTestFinished(() => looks.mockRestore());
+    expect(summaryOf((await changes.next()).value)).toEqual(["? b"]);
+  });
+
   it("ends with its signal, or with a lasting failure, and leaves the view open", async () => {
     const repo = createRepository({ a: "1\n" });
     const controller = new AbortController();
