@@ -40,7 +40,7 @@ describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
       "the limit on watches is ignored",
       ["watcher.ts", "[ENOENT, ENOTDIR, ELOOP]", "[ENOENT, ENOTDIR, ELOOP, ENOSPC]"],
     ],
-    ["a moved folder keeps its watches", ["repository-memory.ts", "watches.release(", "watches.has("]],
+    ["a moved folder keeps its watches", ["repository-memory.ts", " watches.release(", " watches.has("]],
   ])("the model notices if %s", async (_, edit) => {
     await expect(explore(20, { edit })).rejects.toThrow(/^seed \d+, step \d+/);
   });
