@@ -1,11 +1,15 @@
-// Times tsgit against git. Usage: npm run bench -- [<repository>] [--files <n>] [--runs <n>] [--only <regex>]
+// Times tsgit against git. Usage: npm run bench -- [<repository>] [<options>]
+//   --files <n>, --largest <bytes>  without a repository: how many files to generate, and how large
+//   --runs <n>, --only <regex>      how often to run each job, and which
+//   --keep <folder>                 keep the copy of the repository there, and use it again next time
 import { statSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { GIT, inScratchFolder, output, TSGIT } from "../support/programs.js";
-import { againstIsomorphicGit, againstSpawningGit, LIBRARY_TITLE, PEER_TITLE } from "./in-process.js";
+import { type Race, racesWithGit, racesWithPackages } from "./in-process.js";
 import { type Job, jobsFor, startUpJobs } from "./jobs.js";
+import { liveRaces, memoryOverEdits } from "./live.js";
 import { type Figures, measure, type Result } from "./measure.js";
 import { type BenchTree, generateRepository, prepareTree } from "./tree.js";
 
@@ -13,20 +17,22 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     files: { type: "string", default: "50000" },
+    largest: { type: "string", default: "4000" },
+    keep: { type: "string" },
     runs: { type: "string", default: "21" },
     only: { type: "string", default: "" },
   },
 });
 const runs = Number(values.runs);
+const fromUser = (path: string) => resolve(process.env.INIT_CWD ?? ".", path);
 const isWanted = (title: string) => new RegExp(values.only).test(title);
 
-function print(result: Result | undefined): void {
-  if (result === undefined) return;
-  const { title, ours, theirs } = result;
-  const time = (figures?: Figures) => (figures ? `${figures.milliseconds.toFixed(0)} ms` : "not run");
+function print({ title, ours, theirs }: Result): void {
+  const rounded = (value: number) => (value >= 100 ? value.toFixed(0) : value.toPrecision(2));
+  const time = (figures?: Figures) => (figures ? `${rounded(figures.milliseconds)} ms` : "not run");
   const memory = [ours, theirs].flatMap((figures) => figures?.peakMegabytes?.toFixed(0) ?? []).join(" / ");
   console.log(
-    `| ${title} | ${time(ours)} | ${time(theirs)} | ${theirs ? (ours.milliseconds / theirs.milliseconds).toFixed(2) : ""} | ${memory} |`,
+    `| ${title} | ${time(ours)} | ${time(theirs)} | ${theirs ? (ours.milliseconds / theirs.milliseconds).toFixed(3) : ""} | ${memory} |`,
   );
 }
 
@@ -34,14 +40,25 @@ async function runJobs(jobs: readonly Job[], tree: BenchTree): Promise<void> {
   for (const job of jobs.filter(({ title }) => isWanted(title))) print(await measure(job, tree, runs));
 }
 
+async function runRaces(races: readonly Race[]): Promise<void> {
+  for (const { title, run } of races.filter(({ title }) => isWanted(title))) {
+    const figures = await run(runs);
+    if (figures !== undefined) print({ title, ...figures });
+  }
+}
+
 await inScratchFolder(async (scratch) => {
   const source = positionals[0]
-    ? resolve(process.env.INIT_CWD ?? ".", positionals[0])
-    : await generateRepository(join(scratch, "generated"), Number(values.files));
-  const tree = await prepareTree(source, join(scratch, "large"));
+    ? fromUser(positionals[0])
+    : await generateRepository(join(scratch, "generated"), Number(values.files), Number(values.largest));
+  const tree = await prepareTree(source, values.keep ? fromUser(values.keep) : join(scratch, "large"));
   const small = await prepareTree(
     await generateRepository(join(scratch, "hundred"), 99),
     join(scratch, "small"),
+  );
+  const medium = await prepareTree(
+    await generateRepository(join(scratch, "thousands"), 1999),
+    join(scratch, "medium"),
   );
   const versions = [TSGIT, GIT].map((program) => output([...program, "--version"], { cwd: scratch }).trim());
   // Otherwise the system would write the copy out while the first jobs run.
@@ -56,6 +73,13 @@ await inScratchFolder(async (scratch) => {
   await runJobs(startUpJobs(small), small);
   await runJobs(jobsFor(tree), tree);
   // Last, because they make this process large, and so slow to start others.
-  if (isWanted(LIBRARY_TITLE)) print(await againstSpawningGit(tree, runs));
-  if (isWanted(PEER_TITLE)) print(await againstIsomorphicGit(tree));
+  await runRaces([
+    ...racesWithGit(medium, "2,000 files: "),
+    ...liveRaces(tree),
+    ...racesWithGit(tree, ""),
+    ...racesWithPackages(tree),
+  ]);
+  const title = "Live: MB in use after each 20,000 edits";
+  if (isWanted(title))
+    console.log(`\n${title}: ${(await memoryOverEdits(tree)).map((size) => size.toFixed(1)).join(", ")}`);
 });

@@ -2,7 +2,8 @@ import { appendFileSync, copyFileSync, mkdirSync, rmSync, utimesSync, writeFileS
 import { join } from "node:path";
 import { GIT, output, TSGIT } from "../support/programs.js";
 import { Random } from "../support/random.js";
-import { type BenchTree, leaveThisSecond, middleFile } from "./tree.js";
+import { startDaemon } from "./daemon.js";
+import { type BenchTree, leaveThisSecond, middleFile, removeStrayFiles, scatterStrayFiles } from "./tree.js";
 
 /** Above this, the bulk jobs run without git, whose time to insert or remove grows with the square. */
 const MOST_FILES_FOR_BULK_PEER = 200_000;
@@ -90,11 +91,38 @@ export function jobsFor(tree: BenchTree): Job[] {
     copyFileSync(join(root, ".git/index"), refreshedIndex);
   };
   const file = middleFile(tree);
+  const monitoredIndex = join(tree.scratch, "monitored-index");
+  const monitored = ["-c", "core.fsmonitor=true"];
+  const monitor = async () => {
+    rmSync(join(root, ".git/fsmonitor--daemon.ipc"), { force: true });
+    await startDaemon(join(root, ".git"), file);
+    useIndex(tree, tree.cleanIndex);
+    output([...TSGIT, ...monitored, "update-index", "-q", "--refresh"], { cwd: root });
+    copyFileSync(join(root, ".git/index"), monitoredIndex);
+  };
+  const status = {
+    args: ["status", "--porcelain"],
+    peer: [[...GIT, "--no-optional-locks", "status", "--porcelain"]],
+  };
   const touch = () => settled(() => utimesSync(join(root, file), 1000, 1000));
   const edit = () => settled(() => appendFileSync(join(root, file), "\n"));
   return [
     { title: "`diff-files`, nothing changed", args: ["diff-files"] },
     { title: "`update-index --refresh`, nothing changed", args: refresh },
+    { title: "`status --porcelain`", ...status, setUp: () => settled(() => removeStrayFiles(tree)) },
+    {
+      title: "`status --porcelain`, with stray files",
+      ...status,
+      setUp: () => settled(() => scatterStrayFiles(tree)),
+    },
+    { title: "`diff-index HEAD`", args: ["diff-index", "HEAD"] },
+    {
+      title: "`diff-files` with a daemon that reports one path, against git's full scan",
+      args: [...monitored, "diff-files"],
+      peer: [[...GIT, "diff-files"]],
+      setUp: monitor,
+      prepare: () => useIndex(tree, monitoredIndex),
+    },
     { title: "`ls-files -m`", args: ["ls-files", "-m"] },
     { title: "`ls-files`", args: ["ls-files"] },
     { title: "`ls-files -o --exclude-standard`", args: ["ls-files", "-o", "--exclude-standard"] },

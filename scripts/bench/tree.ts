@@ -1,4 +1,13 @@
-import { appendFileSync, copyFileSync, lstatSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { GIT, output, TSGIT } from "../support/programs.js";
@@ -26,7 +35,7 @@ export function leaveThisSecond(): Promise<void> {
 }
 
 /** Makes a repository of small source-like files, four levels deep. */
-export async function generateRepository(root: string, count: number): Promise<string> {
+export async function generateRepository(root: string, count: number, largest = 4000): Promise<string> {
   const random = new Random(1);
   const text = Array.from({ length: 20_000 }, (_, rank) => random.pick(WORDS) + (rank % 8 ? " " : "\n")).join(
     "",
@@ -35,10 +44,10 @@ export async function generateRepository(root: string, count: number): Promise<s
     const number = Math.floor(file / FILES_A_DIRECTORY);
     const directory = join(root, `area${number >> 10}`, `part${(number >> 5) & 31}`, `module${number & 31}`);
     if (file % FILES_A_DIRECTORY === 0) mkdirSync(directory, { recursive: true });
-    const start = random.below(text.length - 4000);
+    const start = random.below(text.length - largest);
     writeFileSync(
       join(directory, `source_${file}.c`),
-      `/* ${file} */\n${text.slice(start, start + random.below(4000))}`,
+      `/* ${file} */\n${text.slice(start, start + random.below(largest))}`,
     );
   }
   writeFileSync(join(root, ".gitignore"), "*.o\n");
@@ -50,6 +59,23 @@ export async function generateRepository(root: string, count: number): Promise<s
   return root;
 }
 
+/** One for every 50 tracked files. Nine in ten are ignored. */
+function strayFiles({ root, paths }: Pick<BenchTree, "root" | "paths">): Buffer[] {
+  return paths.flatMap((path, rank) =>
+    rank % 50
+      ? []
+      : [Buffer.from(join(root, dirname(path), `litter${rank}.${rank % 500 ? "o" : "txt"}`), "latin1")],
+  );
+}
+
+export function scatterStrayFiles(tree: Pick<BenchTree, "root" | "paths">): void {
+  for (const file of strayFiles(tree)) writeFileSync(file, "");
+}
+
+export function removeStrayFiles(tree: BenchTree): void {
+  for (const file of strayFiles(tree)) rmSync(file, { force: true });
+}
+
 /** Copies the work tree, borrows its objects, and scatters build products in the copy. The source is only read. */
 export async function prepareTree(source: string, scratch: string): Promise<BenchTree> {
   const root = join(scratch, "tree");
@@ -57,8 +83,11 @@ export async function prepareTree(source: string, scratch: string): Promise<Benc
     output([...GIT, "rev-parse", "--path-format=absolute", ...args], { cwd: source }).trim();
   const git = (...args: string[]) => output([...GIT, ...args], { cwd: root });
   const top = ask("--show-toplevel");
+  const isKept = existsSync(join(root, ".git"));
+  rmSync(join(root, ".git"), { recursive: true, force: true });
   mkdirSync(root, { recursive: true });
-  output(["cp", "-pPR", "--", ...readdirSync(top).filter((name) => name !== ".git"), root], { cwd: top });
+  const names = readdirSync(top).filter((name) => name !== ".git");
+  if (!isKept) output(["cp", "-pPR", "--", ...names, root], { cwd: top });
   git("init", "-q", `--object-format=${ask("--show-object-format")}`);
   writeFileSync(join(root, ".git/objects/info/alternates"), ask("--git-path", "objects"));
   appendFileSync(
@@ -69,13 +98,7 @@ export async function prepareTree(source: string, scratch: string): Promise<Benc
   copyFileSync(ask("--git-path", "index"), copiedIndex);
   copyFileSync(copiedIndex, join(root, ".git/index"));
   const paths = git("ls-files", "-z").split("\0").slice(0, -1);
-  for (const [rank, path] of paths.entries()) {
-    if (rank % 50 === 0)
-      writeFileSync(
-        Buffer.from(join(root, dirname(path), `litter${rank}.${rank % 500 ? "o" : "txt"}`), "latin1"),
-        "",
-      );
-  }
+  scatterStrayFiles({ root, paths });
   await leaveThisSecond();
   git("add", "-u");
   git("commit", "-q", "--allow-empty", "-m", "benchmark");
