@@ -72,7 +72,12 @@ export function racesWithGit(tree: BenchTree, prefix: string): Race[] {
       () => spawnGit(tree, "diff-files", "--name-only"),
     ],
     ["`status`", (repository) => repository.status(), () => gitStatus(tree)],
-    ["`lsFiles`", (repository) => repository.lsFiles(), () => spawnGit(tree, "ls-files")],
+    [
+      "`lsFiles`",
+      (repository) => repository.lsFiles(),
+      async () =>
+        (await spawnGit(tree, "ls-files", "--stage")).map((line) => line.slice(line.indexOf("\t") + 1)),
+    ],
     [
       "`lsFiles`, modified and untracked",
       (repository) => repository.lsFiles({ modified: true, others: true, excludeStandard: true }),

@@ -69,8 +69,9 @@ export class IndexRebuilder {
     this.builder.add(entry);
   }
 
-  finish(): void {
-    this.index.entries = this.builder.finish();
+  /** With `isGrowing`, more entries are expected, and the old table must not be used again. */
+  finish(isGrowing = false): void {
+    this.index.entries = isGrowing ? this.builder.finishOver(this.index.entries) : this.builder.finish();
     this.index.marks = this.marks.subarray(0, this.builder.count);
   }
 

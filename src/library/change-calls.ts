@@ -1,9 +1,10 @@
 import type { ByteString } from "../base/bytes.js";
+import { isAscii } from "../base/bytes.js";
 import { type FilePair, percentOf, statusOf } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
 import { headTree, resolveTree } from "../objects/revision.js";
 import { findStatus } from "../status/find-status.js";
-import { statusByPath } from "../status/status-facts.js";
+import { type PathStatus, statusByPath } from "../status/status-facts.js";
 import { UNTRACKED_MODES } from "../status/status-settings.js";
 import { treeChanges } from "../status/tree-changes.js";
 import { unstagedChanges } from "../status/unstaged-changes.js";
@@ -36,6 +37,12 @@ function changeOf(pair: FilePair): Omit<TreeChange, "newOid"> {
 function formerlyNamed(oldPath: ByteString): { oldPath: string; oldPathBytes?: Uint8Array } {
   const { path, pathBytes } = named(oldPath);
   return { oldPath: path, ...(pathBytes && { oldPathBytes: pathBytes }) };
+}
+
+function itemOf(facts: PathStatus): StatusItem {
+  const { path, oldPath } = facts;
+  if (isAscii(path) && oldPath === undefined) return facts;
+  return { ...facts, ...named(path), ...(oldPath !== undefined && formerlyNamed(oldPath)) };
 }
 
 export function diffFiles(given?: DiffFilesOptions): Call<FileChange[]> {
@@ -105,11 +112,7 @@ export function status(given?: StatusOptions): Call<StatusItem[]> {
       ...options,
       ignored: ignored === true ? "traditional" : ignored || "no",
     });
-    return statusByPath(found).map(({ path, oldPath, ...facts }) => ({
-      ...named(path),
-      ...facts,
-      ...(oldPath !== undefined && formerlyNamed(oldPath)),
-    }));
+    return statusByPath(found).map(itemOf);
   };
   return { signal, run };
 }

@@ -1,5 +1,8 @@
+import { isAscii } from "../base/bytes.js";
 import { commonCause } from "../explain/common-cause.js";
 import { explainEntries } from "../explain/explain-entries.js";
+import { flagNames } from "../index-format/entry.js";
+import { EntryTexts } from "../index-format/entry-texts.js";
 import { areIgnored } from "../listing/are-ignored.js";
 import { factsOf } from "../listing/facts.js";
 import { listFiles } from "../listing/list-files.js";
@@ -20,6 +23,26 @@ import type {
 } from "./types.js";
 
 /* The calls that list paths, or say why they are listed. */
+
+/** The commonest listing, without the steps that only the others need. */
+async function everyEntry({ index: { entries }, context: { pacer } }: Workspace): Promise<ListedFile[]> {
+  const texts = new EntryTexts(entries);
+  const files: ListedFile[] = [];
+  for (let position = 0; position < entries.count; position++) {
+    const [path, flags] = [texts.path(position), entries.flags(position)];
+    const file: ListedFile = {
+      path,
+      kind: "cached",
+      mode: entries.mode(position),
+      oid: texts.oid(position),
+      stage: entries.stage(position),
+      flags: flags === 0 ? [] : flagNames(flags),
+    };
+    files.push(isAscii(path) ? file : { ...file, ...named(path) });
+    if (position % 1024 === 0 && pacer.due()) await pacer.pause();
+  }
+  return files;
+}
 
 export function lsFiles(given?: LsFilesOptions): Call<ListedFile[]> {
   const {
@@ -54,9 +77,12 @@ export function lsFiles(given?: LsFilesOptions): Call<ListedFile[]> {
     exclusions,
     hidesEmptyDirectories: emptyDirectory === false,
   });
+  const isPlain = Object.entries(request).every(([name, value]) => name === "cached" || !value);
   const run = async (workspace: Workspace): Promise<ListedFile[]> => {
+    const pathspec = pathspecFor(workspace, pathspecs, "everything");
+    if (isPlain && pathspec.matchesEverything && !workspace.index.sparse) return everyEntry(workspace);
     const files: ListedFile[] = [];
-    await listFiles(workspace, request, pathspecFor(workspace, pathspecs, "everything"), (item) => {
+    await listFiles(workspace, request, pathspec, (item) => {
       files.push(Object.assign(named(item.path), factsOf(item)) as ListedFile);
     });
     return files;

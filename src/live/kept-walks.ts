@@ -5,7 +5,14 @@ import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
 import { type Exclusions, STANDARD_FILES } from "../worktree/ignore-sources.js";
-import { type Finding, Walk, type WalkedTree, type Walker, type WalkOptions } from "../worktree/untracked.js";
+import {
+  type Finding,
+  TO_ENTER,
+  Walk,
+  type WalkedTree,
+  type Walker,
+  type WalkOptions,
+} from "../worktree/untracked.js";
 import { KeptSurvey } from "./kept-survey.js";
 import { Recent } from "./recent.js";
 import type { WatchedTree } from "./watched-tree.js";
@@ -98,6 +105,11 @@ class KeptWalk extends Walk {
       this.visits.set(directory, { stopAt, highest, ...found });
     } else this.blindSpots++;
     return highest;
+  }
+
+  /** It was entered before, under rules that still hold, so they need not be read. */
+  protected override judgeTrackedDirectory(path: ByteString): Finding {
+    return this.visits.get(`${path}/`) ? TO_ENTER : super.judgeTrackedDirectory(path);
   }
 
   protected override judgeDirectory(path: ByteString): Promise<Finding> {

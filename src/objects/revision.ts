@@ -83,7 +83,10 @@ export function resolveTree(repository: Repository, objects: ObjectStore, text: 
 
 /** The tree of HEAD's commit. Undefined only on an unborn branch. */
 export function headTree(repository: Repository, objects: ObjectStore): ObjectId | undefined {
-  const head = headCommit(repository);
+  return treeOfHead(objects, headCommit(repository));
+}
+
+export function treeOfHead(objects: ObjectStore, head: ObjectId | undefined): ObjectId | undefined {
   if (head === undefined) return undefined;
   const tree = peel(objects, head, "tree");
   if (tree === undefined) throw new BrokenRef("HEAD", `${head} is not a commit`);

@@ -13,6 +13,8 @@ import { directoryAbove } from "../paths/directories.js";
 import { AddedEntries } from "./added-entries.js";
 
 export const STAGES = [0, 1, 2, 3] as const;
+/** So many new entries are worth merging into the table before more come. */
+export const MANY_ADDED = 20_000;
 
 /**
  * Changes entries in constant or logarithmic time. A replacement of the same length goes straight into the table;
@@ -22,6 +24,7 @@ export class EntryEditor {
   private added: AddedEntries[] = STAGES.map(() => new AddedEntries());
   private removed: Uint8Array | undefined;
   private readonly changedDirectories = new Set<ByteString>();
+  private isGrowing = false;
   /** One step asks about the same path several times. */
   private lastLookup: { entries: EntryTable; path: ByteString; range: PositionRange } | undefined;
 
@@ -154,7 +157,8 @@ export class EntryEditor {
       if (rank % 1024 === 0 && pacer.due()) await pacer.pause();
     }
     this.keep(rebuilder, kept, entries.count);
-    rebuilder.finish();
+    this.isGrowing ||= paths.length >= MANY_ADDED;
+    rebuilder.finish(this.isGrowing);
     this.added = STAGES.map(() => new AddedEntries());
     this.removed = undefined;
   }

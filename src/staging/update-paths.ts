@@ -4,6 +4,7 @@ import { Failure } from "../base/errors.js";
 import { isRegular, MODE_EXECUTABLE, MODE_FILE } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import { requireWorkTree } from "../repository/repository.js";
+import { MANY_ADDED } from "./entry-editor.js";
 import { type ReadAhead, readAhead } from "./read-ahead.js";
 import { recordFile, type StageOptions, stageFile } from "./stage-file.js";
 import type { Transaction } from "./transaction.js";
@@ -96,6 +97,7 @@ async function updateSlice(
   options: PathOptions,
   report: Reporter,
 ): Promise<void> {
+  const { editor } = transaction;
   const { context } = transaction.workspace;
   const readsFiles = !changesFlagsOnly(options) && !options.forceRemove;
   const known: ReadAhead =
@@ -114,6 +116,7 @@ async function updateSlice(
           throw readsFiles ? unableToProcess(path, error) : error;
         }
         if (options.executable !== undefined) setExecutable(transaction, path, options.executable, report);
+        if (editor.waitingCount >= MANY_ADDED) await editor.settle(context.pacer);
         if (place % 16 === 0 && context.pacer.due()) await context.pacer.pause();
       }
     },
@@ -127,12 +130,11 @@ export async function updatePaths(
   options: PathOptions,
   report: Reporter,
 ): Promise<void> {
-  const { workspace, editor } = transaction;
+  const { workspace } = transaction;
   requireWorkTree(workspace.repository);
   workspace.forgetDirectories();
   await transaction.openSparseDirectories(paths);
   for (let start = 0; start < paths.length; start += PATHS_A_SLICE) {
-    if (editor.waitingCount >= PATHS_A_SLICE / 2) await editor.settle(workspace.context.pacer);
     await updateSlice(transaction, paths.slice(start, start + PATHS_A_SLICE), options, report);
   }
 }

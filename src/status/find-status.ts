@@ -5,9 +5,10 @@ import { absent, type Changes, type FilePair, type FileSide } from "../diff/file
 import { refineChanges } from "../diff/refine-changes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { expandIfOnDisk } from "../index-state/sparse-index.js";
-import { headTree } from "../objects/revision.js";
+import { treeOfHead } from "../objects/revision.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { checkStatusSettings } from "../repository/config/startup-checks.js";
+import { headCommit } from "../repository/refs/resolve.js";
 import { expectFullScan } from "../stat/bulk-lstat.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -107,12 +108,18 @@ export async function findStatus(
       : found;
   };
   const findStaged = (): Promise<Changes> => {
-    const tree = headTree(repository, workspace.objects);
+    const head = headCommit(repository);
     // A submodule's own setting does not hide what has been staged. Before the first commit, in git, nothing does.
-    const ignored = tree === undefined ? "dirty" : (ignoreSubmodules ?? "dirty");
+    const ignored = head === undefined ? "dirty" : (ignoreSubmodules ?? "dirty");
     const find = (): Promise<Changes> =>
-      paired(treeChanges(workspace, tree, pathspec, { cached: true, verify, ignoreSubmodules: ignored }));
-    return verify === "all" ? find() : workspace.recall(pathspec, ["staged", tree, ignored, pairing], find);
+      paired(
+        treeChanges(workspace, treeOfHead(workspace.objects, head), pathspec, {
+          cached: true,
+          verify,
+          ignoreSubmodules: ignored,
+        }),
+      );
+    return verify === "all" ? find() : workspace.recall(pathspec, ["staged", head, ignored, pairing], find);
   };
   const ignoreSubmodulesByDefault = defaultIgnoreLevel(config, untracked);
   const scanning = {

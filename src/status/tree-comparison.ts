@@ -6,10 +6,11 @@ import { type Child, childrenOf, directoryIn } from "../index-format/entry-child
 import type { EntryTable } from "../index-format/entry-table.js";
 import { CachedTrees } from "../index-format/extensions/cache-tree.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
-import { headTree } from "../objects/revision.js";
+import { treeOfHead } from "../objects/revision.js";
 import { DEEPEST_TREE, readTree, sortKey, type TreeEntry, tooDeep } from "../objects/tree.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { PrefixSet } from "../paths/prefix-set.js";
+import { headCommit } from "../repository/refs/resolve.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 /** A path that the index has otherwise than a tree, or that only one of them has. */
@@ -107,6 +108,8 @@ export async function compareWithTree(
 }
 
 export function compareWithHead(workspace: Workspace, pathspec: Pathspec): Promise<TreeDifference[]> {
-  const tree = headTree(workspace.repository, workspace.objects);
-  return workspace.recall(pathspec, ["differences", tree], () => compareWithTree(workspace, tree, pathspec));
+  const head = headCommit(workspace.repository);
+  return workspace.recall(pathspec, ["differences", head], () =>
+    compareWithTree(workspace, treeOfHead(workspace.objects, head), pathspec),
+  );
 }

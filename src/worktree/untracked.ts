@@ -47,7 +47,7 @@ export interface WalkOptions {
 /** What a path turns out to be. A directory is the highest of what it holds. */
 const NOTHING = 0;
 /** A directory that is not listed itself, but whose content may be. */
-const TO_ENTER = 1;
+export const TO_ENTER = 1;
 const IGNORED = 2;
 const UNTRACKED = 3;
 export type Finding = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
@@ -131,7 +131,7 @@ export class Walk {
     return this.tree.rules.isIgnored(path, false) ? IGNORED : UNTRACKED;
   }
 
-  private judgeTrackedDirectory(path: ByteString): Finding {
+  protected judgeTrackedDirectory(path: ByteString): Finding {
     if (!this.pathspec.sharesStart(path)) return NOTHING;
     return !this.wantsIgnored && this.tree.rules.ignoresDirectory(`${path}/`) ? IGNORED : TO_ENTER;
   }

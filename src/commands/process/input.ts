@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import type { ByteString } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { noteStreamInUse } from "./exit.js";
@@ -42,6 +43,8 @@ class StandardInput {
         cause: this.error,
       });
     }
+    // V8 would let the garbage of a very long list grow to four times what is in use.
+    if (this.size >= LARGEST_BATCH_BYTES) setFlagsFromString("--heap-growing-percent=30");
     const text = this.size > 0 ? this.chunks.join("") : undefined;
     this.chunks = [];
     this.size = 0;

@@ -80,10 +80,13 @@ export class PackIndex {
       const at = (rank - start) * this.stride;
       return rank >= start && rank < end ? names.toString("hex", at, at + this.oidSize) : undefined;
     };
+    // Four bytes nearly always settle the order, and compare as one number.
+    const key = Number.parseInt(prefix.slice(0, 8).padEnd(8, "0"), 16);
     let [low, high] = [start, end];
     while (low < high) {
       const middle = Math.floor((low + high) / 2);
-      if ((nameAt(middle) ?? "") < prefix) low = middle + 1;
+      const found = names.readUInt32BE((middle - start) * this.stride);
+      if (found < key || (found === key && (nameAt(middle) ?? "") < prefix)) low = middle + 1;
       else high = middle;
     }
     return { rank: low, nameAt };

@@ -100,14 +100,10 @@ export async function fingerprintedFiles(
   pathspec: Pathspec,
   options: FingerprintScope,
 ): Promise<TreeEntry[]> {
-  const { index, context } = workspace;
+  const { index } = workspace;
   if (index.sparse) expandSparseIndex(index, workspace.objects);
   const snapshot = await snapshotOf(workspace, pathspec, options);
-  const files: TreeEntry[] = [];
-  for (const file of snapshot.files(await selectByPathspec(workspace, pathspec))) {
-    if (files.push(file) % 1024 === 0 && context.pacer.due()) await context.pacer.pause();
-  }
-  return files;
+  return snapshot.files(await selectByPathspec(workspace, pathspec));
 }
 
 /** `fingerprintedFiles` for directories, which are checked as for `fingerprintsOf`. */

@@ -4,11 +4,12 @@ import { MODE_DIRECTORY } from "../../base/modes.js";
 import { SKIP_WORKTREE } from "../../index-format/entry.js";
 import { type Child, childrenOf, directoryIn } from "../../index-format/entry-children.js";
 import type { EntryTable } from "../../index-format/entry-table.js";
+import { EntryTexts } from "../../index-format/entry-texts.js";
 import { CachedTrees } from "../../index-format/extensions/cache-tree.js";
 import { hashObject } from "../../objects/object-id.js";
 import { encodeTree, type TreeEntry } from "../../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../../paths/directories.js";
-import { type Selection, selectedPositions } from "../../workspace/selection.js";
+import type { Selection } from "../../workspace/selection.js";
 import type { Workspace } from "../../workspace/workspace.js";
 
 export type NamedTrees = Map<ByteString, ObjectId | undefined>;
@@ -56,15 +57,22 @@ export class Snapshot {
   }
 
   /** In the order of paths. The index must not be sparse. */
-  *files(selection: Selection | undefined): Iterable<TreeEntry> {
+  async files(selection: Selection | undefined): Promise<TreeEntry[]> {
     const { entries, overrides } = this;
-    const added = overrides.filter(({ mode }) => mode !== 0).reverse();
-    for (const position of selectedPositions(entries, selection)) {
-      const path = entries.path(position);
-      while (added.length > 0 && added[added.length - 1].path <= path) yield added.pop() as TreeEntry;
-      if (!this.overridden.has(path) && !this.isDisplaced(position, path)) yield this.entryAt(position, path);
+    const { pacer } = this.workspace.context;
+    const texts = selection === undefined ? new EntryTexts(entries) : entries;
+    const files: TreeEntry[] = [];
+    let next = 0;
+    for (let rank = 0; rank < (selection?.length ?? entries.count); rank++) {
+      const position = selection?.[rank] ?? rank;
+      const path = texts.path(position);
+      for (; next < overrides.length && overrides[next].path <= path; next++)
+        if (overrides[next].mode !== 0) files.push(overrides[next]);
+      if ((next === 0 || overrides[next - 1].path !== path) && !this.isDisplaced(position, path))
+        files.push({ path, mode: entries.mode(position), oid: texts.oid(position) });
+      if (rank % 1024 === 0 && pacer.due()) await pacer.pause();
     }
-    yield* added.reverse();
+    return files.concat(overrides.slice(next).filter(({ mode }) => mode !== 0));
   }
 
   /** A file has taken the place of a directory whose entries are not checked out. */

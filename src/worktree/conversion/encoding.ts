@@ -3,7 +3,6 @@ import type { Content } from "../../base/content.js";
 import { Failure } from "../../base/errors.js";
 import type { Config } from "../../repository/config/config.js";
 import type { AttributeValue } from "../attribute-rules.js";
-import { codePageDecoder } from "./code-pages/names.js";
 import type { Decoder } from "./decoder.js";
 import type { Job, Step } from "./job.js";
 import { byteOrderFault, unicodeDecoder } from "./unicode-encodings.js";
@@ -44,7 +43,8 @@ async function toUtf8(
     job.context.warn(fault.advice, "hint");
     return leaveUndecoded(content, fault.message, job);
   }
-  const decoder = unicodeDecoder(encoding, start) ?? codePageDecoder(encoding);
+  const decoder =
+    unicodeDecoder(encoding, start) ?? (await import("./code-pages/names.js")).codePageDecoder(encoding);
   const problem = `failed to encode '${path}' from ${encoding} to UTF-8`;
   const refusal = (reason: string): Failure => new Failure("UNSUPPORTED", `${problem}: ${reason}`, { path });
   if (decoder === undefined) throw refusal("tsgit does not support that encoding");

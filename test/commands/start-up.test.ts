@@ -1,0 +1,25 @@
+import { expect, it } from "vitest";
+import { createRepository, TSGIT } from "../support/sandbox.js";
+
+/** Each of these costs milliseconds, which is much of a short run. */
+it.each([
+  [["diff-files"], []],
+  [["ls-files", "-mo", "--exclude-standard"], []],
+  [["update-index", "--refresh"], []],
+  [
+    ["diff-index", "HEAD"],
+    ["node:zlib", "node:timers/promises"],
+  ],
+])("%s loads no module that it does not need", (args, needed) => {
+  const repo = createRepository({ a: "1\n" });
+  repo.touch(".git/index", Date.now() / 1000 + 10);
+  repo.write(
+    "../log-loads.cjs",
+    `const [Module, fs] = [require("node:module"), require("node:fs")];
+     const { require: load } = Module.prototype;
+     Module.prototype.require = function (name) { fs.writeSync(2, name + "\\n"); return load.call(this, name); };`,
+  );
+  const { stderr, status } = repo.run([TSGIT[0], "-r", "../log-loads.cjs", TSGIT[1], ...args]);
+  const loaded = new Set(stderr.split("\n").filter(Boolean));
+  expect([status, loaded]).toEqual([0, new Set(["node:fs", "node:vm", ...needed])]);
+});
