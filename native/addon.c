@@ -123,8 +123,12 @@ NAPI_MODULE_INIT() {
       {.utf8name = "exitNow", .method = exit_now},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
-  const napi_property_descriptor hashing = {.utf8name = "hashFiles", .method = hash_files};
-  if (borrow_libraries()) napi_define_properties(env, exports, 1, &hashing);
+  const napi_property_descriptor borrowing[] = {
+      {.utf8name = "hashFiles", .method = hash_files},
+      {.utf8name = "digest", .method = digest_parts},
+      {.utf8name = "deflate", .method = deflate_bytes},
+  };
+  if (borrow_libraries()) napi_define_properties(env, exports, sizeof borrowing / sizeof *borrowing, borrowing);
   export_inotify(env, exports);
   return exports;
 }

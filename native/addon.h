@@ -57,6 +57,8 @@ napi_value test_field(napi_env env, napi_callback_info info);
 napi_value copy_paths(napi_env env, napi_callback_info info);
 napi_value observe_files(napi_env env, napi_callback_info info);
 napi_value hash_files(napi_env env, napi_callback_info info);
+napi_value digest_parts(napi_env env, napi_callback_info info);
+napi_value deflate_bytes(napi_env env, napi_callback_info info);
 napi_value list_untracked(napi_env env, napi_callback_info info);
 void export_inotify(napi_env env, napi_value exports);
 

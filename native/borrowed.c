@@ -34,3 +34,14 @@ bool borrow_libraries(void) {
   pthread_once(&once, find_all);
   return has_all;
 }
+
+void *open_digest(size_t size) {
+  void *digest = borrowed.new_digest();
+  if (digest && borrowed.start_digest(digest, borrowed.find_digest(size == 20 ? "SHA1" : "SHA256"), NULL)) return digest;
+  borrowed.free_digest(digest);
+  return NULL;
+}
+
+bool open_deflater(Deflater *stream, int level) {
+  return borrowed.start_deflater(stream, level, borrowed.zlib_version(), sizeof *stream) == 0;
+}

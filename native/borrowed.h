@@ -40,5 +40,8 @@ extern Borrowed borrowed;
 
 /* False in a runtime that lacks any of them. */
 bool borrow_libraries(void);
+/* SHA-1 or SHA-256, by the size of its result. NULL on failure. */
+void *open_digest(size_t size);
+bool open_deflater(Deflater *, int level);
 
 #endif

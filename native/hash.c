@@ -2,7 +2,6 @@
 #include "addon.h"
 #include "borrowed.h"
 #include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,13 +10,16 @@
 /* The states of src/hashing/hash-job.ts. */
 enum { HASH = 1, HASH_UNLESS_CR = 2, HASHED = 4, TO_PACK = 6, IN_NEW_PACK = 7 };
 enum { FILES_DONE, CANCELLED };
-enum { CHUNK = 64 << 10, LARGEST_PACKED = 8 << 20, FLUSH_AT = 1 << 20, MOST_WAITING = 4096, BLOB_TYPE = 3 };
+enum { OPEN_FLAGS = O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC };
+enum { CHUNK = 64 << 10, LARGEST_PACKED = 8 << 20, FLUSH_AT = 1 << 20, MOST_WAITING = 4096, BLOB_TYPE = 3, TURNS = 128 };
 /* A block that is due to be written, and the largest entry with what deflate may add. Unused pages cost nothing. */
 enum { BLOCK_SIZE = FLUSH_AT + LARGEST_PACKED + LARGEST_PACKED / 4 };
 
 typedef struct {
   const char *names;
   const uint32_t *starts;
+  /* If given, the size that each file is expected to have, and no stat data is wanted. */
+  const uint32_t *sizes;
   uint8_t *slots, *records;
   uint32_t *progress, next, count, oid_size;
   bool checks_type;
@@ -57,7 +59,7 @@ static int open_regular(const Job *job, uint32_t slot, struct stat *file) {
   const char *path = job->names + job->starts[slot];
   /* Merely opening a device or a pipe can have effects. */
   if (job->checks_type && (fstatat(job->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
-  int descriptor = openat(job->root, path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+  int descriptor = openat(job->root, path, OPEN_FLAGS);
   if (descriptor < 0 || (fstat(descriptor, file) == 0 && S_ISREG(file->st_mode))) return descriptor;
   close(descriptor);
   return -1;
@@ -70,11 +72,31 @@ static bool deflate_chunk(Hand *hand, size_t length, bool is_last) {
          hand->deflater.avail_in == 0;
 }
 
+static bool start_blob(Hand *hand, off_t size) {
+  /* Written backwards, by hand: `snprintf` costs more than hashing a small file. */
+  char header[32], *end = header + sizeof header, *start = end;
+  *--start = '\0';
+  do *--start = (char)('0' + size % 10);
+  while (size /= 10);
+  memcpy(start -= 5, "blob ", 5);
+  return borrowed.start_digest(hand->digest, NULL, NULL) && borrowed.update_digest(hand->digest, start, (size_t)(end - start));
+}
+
+/* For small files, system calls are the whole cost. One read that stops just where the file should end spares `fstat`. */
+static bool read_expected(Hand *hand, uint32_t slot, bool refuses_cr, uint8_t *oid) {
+  const Job *job = hand->job;
+  size_t size = job->sizes ? job->sizes[slot] : 0;
+  int descriptor = size > 0 && size < CHUNK ? openat(job->root, job->names + job->starts[slot], OPEN_FLAGS) : -1;
+  if (descriptor < 0) return false;
+  bool is_whole = read(descriptor, hand->chunk, CHUNK) == (ssize_t)size;
+  close(descriptor);
+  return is_whole && !(refuses_cr && memchr(hand->chunk, '\r', size)) && start_blob(hand, (off_t)size) &&
+         borrowed.update_digest(hand->digest, hand->chunk, size) && borrowed.finish_digest(hand->digest, oid, NULL);
+}
+
 /* Names the blob of the first `size` bytes, and when packing deflates the same bytes. */
 static bool read_blob(Hand *hand, int descriptor, off_t size, bool refuses_cr, uint8_t *oid) {
-  char header[32];
-  size_t header_size = (size_t)snprintf(header, sizeof header, "blob %lld", (long long)size) + 1;
-  if (!borrowed.start_digest(hand->digest, NULL, NULL) || !borrowed.update_digest(hand->digest, header, header_size)) return false;
+  if (!start_blob(hand, size)) return false;
   off_t left = size;
   do {
     ssize_t length = left == 0 ? 0 : read(descriptor, hand->chunk, left < CHUNK ? (size_t)left : CHUNK);
@@ -117,6 +139,10 @@ static void do_slot(Hand *hand, uint32_t slot) {
   Job *job = hand->job;
   uint8_t state = job->slots[slot], *record = job->records + (size_t)slot * (OID_AT + job->oid_size);
   if (hand->block ? state != TO_PACK : state != HASH && state != HASH_UNLESS_CR) return;
+  if (read_expected(hand, slot, state == HASH_UNLESS_CR, record + OID_AT)) {
+    job->slots[slot] = HASHED;
+    return;
+  }
   struct stat file;
   int descriptor = open_regular(job, slot, &file);
   if (descriptor < 0) return;
@@ -128,10 +154,8 @@ static void do_slot(Hand *hand, uint32_t slot) {
 
 static bool prepare(Hand *hand) {
   const Job *job = hand->job;
-  hand->digest = borrowed.new_digest();
-  if (!hand->digest || !borrowed.start_digest(hand->digest, borrowed.find_digest(job->oid_size == 20 ? "SHA1" : "SHA256"), NULL)) return false;
-  return !job->pack_end || (borrowed.start_deflater(&hand->deflater, job->level, borrowed.zlib_version(), sizeof hand->deflater) == 0 &&
-                            (hand->block = malloc(BLOCK_SIZE)));
+  hand->digest = open_digest(job->oid_size);
+  return hand->digest && (!job->pack_end || (open_deflater(&hand->deflater, job->level) && (hand->block = malloc(BLOCK_SIZE))));
 }
 
 static void *do_slots(void *shared) {
@@ -139,11 +163,13 @@ static void *do_slots(void *shared) {
   Hand *hand = calloc(1, sizeof *hand);
   if (!hand) return NULL;
   hand->job = job;
+  /* Neighbours share a directory, whose counters would bounce between the cores if they were dealt out singly. */
+  uint32_t turn = job->count / TURNS + 1;
   for (bool is_ready = prepare(hand); is_ready && !is_cancelled(job);) {
-    uint32_t slot = __atomic_fetch_add(&job->next, 1, __ATOMIC_RELAXED);
-    if (slot >= job->count) break;
-    do_slot(hand, slot);
-    if (!hand->block) __atomic_fetch_add(&job->progress[FILES_DONE], 1, __ATOMIC_RELAXED);
+    uint32_t start = __atomic_fetch_add(&job->next, turn, __ATOMIC_RELAXED), slot = start;
+    if (start >= job->count) break;
+    for (; slot < start + turn && slot < job->count && !is_cancelled(job); slot++) do_slot(hand, slot);
+    if (!hand->block) __atomic_fetch_add(&job->progress[FILES_DONE], slot - start, __ATOMIC_RELAXED);
   }
   if (hand->filled > 0) flush_block(hand);
   if (hand->deflater.state) borrowed.end_deflater(&hand->deflater);
@@ -168,6 +194,7 @@ napi_value hash_files(napi_env env, napi_callback_info info) {
   *job = (Job){
       .names = array_property(env, request, "names").data,
       .starts = array_property(env, request, "starts").data,
+      .sizes = array_property(env, request, "sizes").data,
       .slots = slots.data,
       .count = (uint32_t)slots.length,
       .records = array_property(env, request, "records").data,

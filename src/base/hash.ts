@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { loadedNative } from "./native.js";
 
 /** Lower-case hexadecimal. */
 export type ObjectId = string;
@@ -29,6 +30,8 @@ export const SHA256: HashAlgorithm = {
 };
 
 export function digest(algorithm: HashAlgorithm, ...parts: readonly Uint8Array[]): Buffer {
+  const result = Buffer.allocUnsafe(algorithm.size);
+  if (loadedNative()?.digest?.({ parts, result })) return result;
   const hash = createHash(algorithm.name);
   for (const part of parts) hash.update(part);
   return hash.digest();

@@ -58,11 +58,15 @@ export interface Native {
     directoryLength: number;
     threads: number;
   }): Promise<Buffer>;
-  /** Absent in a runtime that does not export OpenSSL and zlib. With a pack's fields, it fills that pack. */
+  /** These three are absent in a runtime that does not export OpenSSL and zlib. The first two give 0 on failure. */
+  digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;
+  deflate?(request: { bytes: Uint8Array; level: number; target: Buffer }): number;
+  /** With a pack's fields, it fills that pack. */
   hashFiles?(request: {
     root: Buffer;
     names: Uint8Array;
     starts: Uint32Array;
+    sizes: Uint32Array | undefined;
     slots: Uint8Array;
     records: Uint8Array;
     oidSize: number;
@@ -102,6 +106,11 @@ function openAddon(file: string): Native | null {
 export function loadNative(env: Environment): Native | undefined {
   if (env.TSGIT_NATIVE === "0") return undefined;
   if (addon === undefined) addon = isInOwnPackage() ? openAddon(packageFile(`prebuilds/${ADDON}`)) : null;
+  return addon ?? undefined;
+}
+
+/** For work whose result is the same either way, and that is not worth loading the addon for. */
+export function loadedNative(): Native | undefined {
   return addon ?? undefined;
 }
 

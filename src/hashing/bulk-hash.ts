@@ -3,6 +3,7 @@ import { sharedArray } from "../base/shared-memory.js";
 import { createQueue } from "../base/threads/work-queue.js";
 import { OID_AT } from "../index-format/entry-layout.js";
 import { PackWriter } from "../objects/writing/pack-writer.js";
+import { directoryAbove } from "../paths/directories.js";
 import { usesOwnIndex } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 import {
@@ -17,7 +18,7 @@ import {
 } from "./hash-job.js";
 import { HASH_TASK } from "./hash-task.js";
 import { NativeHashing } from "./native-hashing.js";
-import { type PathList, pathReader } from "./path-list.js";
+import { endOfDirectory, type PathList, pathReader } from "./path-list.js";
 
 /** Work is weighed in bytes hashed. So much repays the start of a worker, and of one of the addon's threads. */
 const WORK_A_WORKER = 96 << 20;
@@ -69,14 +70,17 @@ async function planSlots(
   end: number,
 ): Promise<void> {
   const pathAt = pathReader(paths);
-  for (let slot = start; slot < end; slot++) {
-    const conversion = converter.plan(pathAt(slot));
-    if (conversion === undefined) slots[slot] = HASH;
-    else
-      slots[slot] = conversion.keepsContentWithoutCarriageReturns(storage !== undefined)
-        ? HASH_UNLESS_CR
-        : SKIP;
-    if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();
+  for (let slot = start, pausedAt = start; slot < end; ) {
+    const path = pathAt(slot);
+    const conversion = converter.plan(path);
+    const keepsContent = conversion?.keepsContentWithoutCarriageReturns(storage !== undefined);
+    const directory = directoryAbove(path);
+    const next = converter.isUniformIn(directory) ? endOfDirectory(paths, directory, slot, end) : slot + 1;
+    while (slot < next)
+      slots[slot++] = conversion === undefined ? HASH : keepsContent ? HASH_UNLESS_CR : SKIP;
+    if (slot - pausedAt < 256) continue;
+    pausedAt = slot;
+    if (context.pacer.due()) await context.pacer.pause();
   }
 }
 

@@ -111,11 +111,12 @@ export class NativeHashing {
   }
 
   private requestFor(start: number, end: number): Parameters<NativeHashing["hashFiles"]>[0] {
-    const { workTree, paths, slots, records, hash, checksType } = this.job;
+    const { workTree, paths, sizes, slots, records, hash, checksType, wantsStat } = this.job;
     return {
       root: toBuffer(`${workTree}\0`),
       names: paths.names,
       starts: paths.starts.subarray(start),
+      sizes: wantsStat || checksType ? undefined : sizes?.subarray(start),
       slots: slots.subarray(start, end),
       records: records.subarray(start * (OID_AT + hash.size)),
       oidSize: hash.size,

@@ -1,6 +1,8 @@
 import { type ByteString, toBuffer } from "../base/bytes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 
+const SLASH = 0x2f;
+
 /** Many paths without a string for each. Every one ends in a NUL. */
 export interface PathList {
   readonly names: Uint8Array;
@@ -26,4 +28,20 @@ export function pathReader({ names, starts }: PathList): (slot: number) => ByteS
     while (bytes[end] !== 0) end++;
     return bytes.toString("latin1", starts[slot], end);
   };
+}
+
+/** The first slot after `start`, up to `end`, whose path is not directly in the directory. */
+export function endOfDirectory(
+  { names, starts }: PathList,
+  directory: ByteString,
+  start: number,
+  end: number,
+): number {
+  for (let slot = start + 1; slot < end; slot++) {
+    let at = starts[slot];
+    for (let rank = 0; rank < directory.length; rank++)
+      if (names[at++] !== directory.charCodeAt(rank)) return slot;
+    for (; names[at] !== 0; at++) if (names[at] === SLASH) return slot;
+  }
+  return end;
 }

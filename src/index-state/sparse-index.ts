@@ -1,6 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
-import { lstatIfExists } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, MODE_DIRECTORY } from "../base/modes.js";
 import { INTENT_TO_ADD, NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
@@ -12,6 +11,7 @@ import { encodeTree, walkTree } from "../objects/tree.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { isValidIndexPath } from "../paths/valid-path.js";
 import type { Repository } from "../repository/repository.js";
+import { RealDirectories } from "../worktree/real-directories.js";
 import { IndexRebuilder, type IndexState } from "./index-state.js";
 import { type Cone, sparseIndexCone } from "./sparse-cone.js";
 
@@ -67,12 +67,9 @@ export function expandSparseIndex(index: IndexState, objects: ObjectStore): void
 /** Reading the index has done this already, unless `sparse.expectFilesOutsideOfPatterns` told it not to look. */
 export function expandIfOnDisk(index: IndexState, workTree: ByteString, objects: () => ObjectStore): void {
   const { entries, sparse } = index;
+  const directories = new RealDirectories(workTree);
   for (let position = 0; sparse && position < entries.count; position++) {
-    if (
-      !isDirectory(entries.mode(position)) ||
-      lstatIfExists(`${workTree}/${entries.path(position)}`) === undefined
-    )
-      continue;
+    if (!isDirectory(entries.mode(position)) || !directories.exists(entries.path(position))) continue;
     expandSparseIndex(index, objects());
     return;
   }
@@ -141,8 +138,7 @@ export function matchSparsitySettings(
     if (index.sparse) expandSparseIndex(index, objects());
   } else if (everyEntry({ start: 0, end: entries.count }, isOrdinary)) {
     // A directory that is on disk would be expanded again at the next read, with its stat data lost.
-    const isOnDisk = (directory: ByteString): boolean =>
-      repository.workTree !== undefined && lstatIfExists(`${repository.workTree}/${directory}`) !== undefined;
-    collapse(index, (directory) => cone(directory) || isOnDisk(directory), nameTree);
+    const onDisk = repository.workTree === undefined ? undefined : new RealDirectories(repository.workTree);
+    collapse(index, (directory) => cone(directory) || onDisk?.exists(directory) === true, nameTree);
   }
 }

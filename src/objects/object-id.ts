@@ -1,6 +1,6 @@
 import crypto, { createHash } from "node:crypto";
 import type { Content } from "../base/content.js";
-import type { HashAlgorithm, ObjectId } from "../base/hash.js";
+import { digest, type HashAlgorithm, type ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
 
 export type WritableType = "blob" | "tree";
@@ -11,7 +11,7 @@ export function objectHeader(type: WritableType, size: number): string {
 }
 
 export function hashObject(hash: HashAlgorithm, type: WritableType, bytes: Uint8Array): ObjectId {
-  return createHash(hash.name).update(objectHeader(type, bytes.length)).update(bytes).digest("hex");
+  return digest(hash, Buffer.from(objectHeader(type, bytes.length)), bytes).toString("hex");
 }
 
 export const HEADER_ROOM = 32;
@@ -29,6 +29,8 @@ export function hashBlobInPlace(hash: HashAlgorithm, bytes: Buffer): ObjectId {
   return hashAtOnce(hash.name, object as Buffer);
 }
 
+const SMALL_BLOB = 1 << 20;
+
 /** `alsoTake` sees exactly the bytes that were hashed, header first. */
 export async function hashBlobContent(
   hash: HashAlgorithm,
@@ -37,6 +39,10 @@ export async function hashBlobContent(
   alsoTake?: (bytes: Buffer) => Promise<void>,
 ): Promise<ObjectId> {
   const header = Buffer.from(objectHeader("blob", content.size));
+  if (alsoTake === undefined && content.size <= SMALL_BLOB)
+    return digest(hash, header, ...Array.from(content.chunks(), (chunk) => Buffer.from(chunk))).toString(
+      "hex",
+    );
   const hasher = createHash(hash.name).update(header);
   await alsoTake?.(header);
   for (const chunk of content.chunks()) {

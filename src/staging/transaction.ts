@@ -29,7 +29,7 @@ export class Transaction {
   private constructor(readonly workspace: Workspace) {
     const { config } = workspace.repository;
     this.editor = new EntryEditor(workspace.index, workspace.native);
-    workspace.findEntry = (path, stage) => this.editor.get(path, stage);
+    workspace.findEntry = (path, stages) => stages.map((stage) => this.editor.get(path, stage)).find(Boolean);
     this.protection = {
       protectNtfs: config.boolean("core.protectntfs") ?? true,
       protectHfs: config.boolean("core.protecthfs") ?? platform.protectsHfs,

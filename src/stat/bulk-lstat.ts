@@ -42,10 +42,13 @@ function keptOf(
   results: { observations: Uint32Array; doubtful: Uint8Array },
   selection: Selection | undefined,
 ): Observations {
-  const ranks = Uint32Array.from(positionsOf(results.doubtful));
+  const { observations, doubtful } = results;
+  if (doubtful.length > 0 && !doubtful.includes(0))
+    return { positions: selection ?? observations.map((_, rank) => rank), words: observations };
+  const ranks = new Uint32Array(positionsOf(doubtful));
   return {
     positions: selection ? ranks.map((rank) => selection[rank]) : ranks,
-    words: ranks.map((rank) => results.observations[rank]),
+    words: ranks.map((rank) => observations[rank]),
   };
 }
 

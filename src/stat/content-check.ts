@@ -10,6 +10,9 @@ import type { Observations } from "./bulk-lstat.js";
 import { CLEAN, type Finding, type Verdict } from "./ladder.js";
 import { fileModeOf, type Observation } from "./observation.js";
 
+/** The results of a batch take 60 bytes a file. */
+const FILES_A_BATCH = 100_000;
+
 const DIFFERENT: Verdict = { kind: "modified", by: "content" };
 const UNREADABLE: Verdict = { kind: "modified", by: "unreadable" };
 
@@ -60,17 +63,17 @@ export async function checkContents(
 ): Promise<void> {
   const { context } = workspace;
   const { entries } = workspace.index;
-  const isPlain = (rank: number): boolean => ranks.length > 1 && isRegular(fileModeOf(words[rank]));
-  const plain = Uint32Array.from(ranks).filter(isPlain);
-  const rest = ranks.filter((rank) => !isPlain(rank));
-  if (plain.length > 0) {
-    const hashes = await hashPlainFiles(
-      workspace,
-      plain.map((rank) => positions[rank]),
-      wantsStat,
-    );
+  const rest: number[] = [];
+  for (let start = 0; start < ranks.length; start += FILES_A_BATCH) {
+    const plain: number[] = [];
+    for (const rank of ranks.slice(start, start + FILES_A_BATCH))
+      (ranks.length > 1 && isRegular(fileModeOf(words[rank])) ? plain : rest).push(rank);
+    if (plain.length === 0) continue;
+    const batch = new Uint32Array(plain.length);
+    for (let slot = 0; slot < plain.length; slot++) batch[slot] = positions[plain[slot]];
+    const hashes = await hashPlainFiles(workspace, batch, wantsStat);
     for (let slot = 0; slot < plain.length; slot++) {
-      const matches = hashes.matches(slot, entries, positions[plain[slot]]);
+      const matches = hashes.matches(slot, entries, batch[slot]);
       if (matches === undefined) rest.push(plain[slot]);
       else {
         const file = wantsStat ? hashes.file(slot) : undefined;

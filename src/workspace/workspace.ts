@@ -140,7 +140,7 @@ export class Workspace {
 
   /** The blob that the index holds for a file; in a conflict, ours. One that cannot be read is a failure. */
   indexedContent(path: ByteString): Buffer | undefined {
-    const entry = this.findEntry(path, 0) ?? this.findEntry(path, OUR_STAGE);
+    const entry = this.findEntry(path, [0, OUR_STAGE]);
     if (entry === undefined || !isRegular(entry.mode)) return undefined;
     try {
       return this.objects.readBlob(entry.oid);
@@ -164,9 +164,12 @@ export class Workspace {
   }
 
   /** A transaction puts its own in place, which knows of the edits that the table does not have yet. */
-  findEntry = (path: ByteString, stage: number): IndexEntry | undefined => {
-    const position = this.index.entries.find(path, stage);
-    return position < 0 ? undefined : this.index.entries.entry(position);
+  findEntry = (path: ByteString, stages: readonly number[]): IndexEntry | undefined => {
+    const { entries } = this.index;
+    const { start, end } = entries.rangeOfPath(path);
+    for (let position = start; position < end; position++)
+      if (stages.includes(entries.stage(position))) return entries.entry(position);
+    return undefined;
   };
 
   /** Runs `work`, then stops the threads and filters that it started. */

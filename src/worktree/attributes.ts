@@ -11,6 +11,12 @@ export type { IndexedContent };
 /** True if set, false if unset, absent if unspecified. */
 export type PathAttributes = ReadonlyMap<ByteString, AttributeValue>;
 
+export interface AttributeReader {
+  of(path: ByteString): PathAttributes;
+  /** Whether any file directly in the directory could have an attribute. */
+  hasRulesIn(directory: ByteString): boolean;
+}
+
 /** The files that apply in a directory, strongest first. A directory without a file shares its parent's scope. */
 type Scope = readonly AttributeFile[];
 
@@ -44,7 +50,7 @@ export class Attributes {
 
   /** `path` starts at the top of the work tree. A closing slash marks a directory. */
   of(path: ByteString): PathAttributes {
-    return this.lookUpAll(path);
+    return this.lookUpAll.of(path);
   }
 
   /** For when the files may have changed. */
@@ -54,18 +60,18 @@ export class Attributes {
   }
 
   /** A faster `of` that is right about `names` only: it never tries the rules that cannot affect them. */
-  restrictedTo(names: readonly ByteString[]): (path: ByteString) => PathAttributes {
+  restrictedTo(names: readonly ByteString[]): AttributeReader {
     return this.lookup(({ name }) => names.includes(name) || this.top.macros.has(name));
   }
 
-  private lookup(matters: (assignment: Assignment) => boolean): (path: ByteString) => PathAttributes {
+  private lookup(matters: (assignment: Assignment) => boolean): AttributeReader {
     const rulesByFile = new WeakMap<AttributeFile, readonly AttributeRule[]>();
     const rulesOf = (file: AttributeFile): readonly AttributeRule[] => {
       const rules = rulesByFile.get(file) ?? file.rules.filter((rule) => rule.assignments.some(matters));
       rulesByFile.set(file, rules);
       return rules;
     };
-    return (path) => {
+    const of = (path: ByteString): PathAttributes => {
       const isDirectory = path.endsWith("/");
       const name = withoutClosingSlash(path);
       const scope = this.scopeOf(directoryAbove(path));
@@ -76,6 +82,10 @@ export class Attributes {
         }
       }
       return assignments.length === 0 ? NONE : resolve(assignments, this.top.macros);
+    };
+    return {
+      of,
+      hasRulesIn: (directory) => this.scopeOf(directory).some((file) => rulesOf(file).length > 0),
     };
   }
 

@@ -1,7 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../base/content.js";
 import type { Repository } from "../repository/repository.js";
-import type { Attributes, IndexedContent, PathAttributes } from "./attributes.js";
+import type { AttributeReader, Attributes, IndexedContent, PathAttributes } from "./attributes.js";
 import { crlfStep, readCrlfSettings } from "./conversion/crlf.js";
 import { encodingStep } from "./conversion/encoding.js";
 import { Filters } from "./conversion/filters.js";
@@ -27,7 +27,7 @@ export class Conversion {
 
 /** Turns work-tree content into blob content, as the attributes and the config ask. */
 export class Converter {
-  private readonly attributesOf: (path: ByteString) => PathAttributes;
+  private readonly attributes: AttributeReader;
   private readonly filters: Filters;
   /** By the values of the conversion attributes. */
   private readonly plans = new Map<string, Conversion | undefined>();
@@ -37,17 +37,22 @@ export class Converter {
     attributes: Attributes,
     private readonly indexed: IndexedContent,
   ) {
-    this.attributesOf = attributes.restrictedTo(CONVERSION_ATTRIBUTES);
+    this.attributes = attributes.restrictedTo(CONVERSION_ATTRIBUTES);
     this.filters = new Filters(repository);
   }
 
   /** Undefined if the file's bytes are hashed as they are. */
   plan(path: ByteString): Conversion | undefined {
-    const attributes = this.attributesOf(path);
+    const attributes = this.attributes.of(path);
     const key =
       attributes.size === 0 ? "" : JSON.stringify(CONVERSION_ATTRIBUTES.map((name) => attributes.get(name)));
     if (!this.plans.has(key)) this.plans.set(key, this.conversionFor(attributes));
     return this.plans.get(key);
+  }
+
+  /** Whether every file directly in the directory has the same plan. */
+  isUniformIn(directory: ByteString): boolean {
+    return !this.attributes.hasRulesIn(directory);
   }
 
   /**

@@ -6,12 +6,11 @@ it.each([
   [["diff-files"], []],
   [["ls-files", "-mo", "--exclude-standard"], []],
   [["update-index", "--refresh"], []],
-  [
-    ["diff-index", "HEAD"],
-    ["node:zlib", "node:timers/promises"],
-  ],
+  [["update-index", "--add", "b"], []],
+  [["diff-index", "HEAD"], ["node:zlib"]],
 ])("%s loads no module that it does not need", (args, needed) => {
   const repo = createRepository({ a: "1\n" });
+  repo.write("b", "2\n");
   repo.touch(".git/index", Date.now() / 1000 + 10);
   repo.write(
     "../log-loads.cjs",
@@ -20,6 +19,7 @@ it.each([
      Module.prototype.require = function (name) { fs.writeSync(2, name + "\\n"); return load.call(this, name); };`,
   );
   const { stderr, status } = repo.run([TSGIT[0], "-r", "../log-loads.cjs", TSGIT[1], ...args]);
-  const loaded = new Set(stderr.split("\n").filter(Boolean));
+  // Whether a loop pauses depends on the clock.
+  const loaded = new Set(stderr.split("\n").filter((name) => name && name !== "node:timers/promises"));
   expect([status, loaded]).toEqual([0, new Set(["node:fs", "node:vm", ...needed])]);
 });

@@ -19,6 +19,12 @@ function sparseRepository(kind) {
 }
 
 describe.each(["--sparse-index", "--no-sparse-index"])("a sparse checkout with %s", (kind) => {
+  it("has the status that git gives it when a link that loops is in a folder's place", () => {
+    const repo = sparseRepository(kind);
+    repo.symlink("z", "z");
+    expectSameAsGit(repo, ["--no-optional-locks", "status", "--porcelain"]);
+  });
+
   it("is listed as git does", () => {
     const repo = sparseRepository(kind);
     repo.edit("in/a", "edited");

@@ -149,7 +149,7 @@ describe("the sources of attributes", () => {
       sandbox.writeAll({ ".gitattributes": top, "d/.gitattributes": nested, ".git/info/attributes": info });
       expectSameAttributes(sandbox, { warnings: false });
       const { attributes } = openConversion(sandbox);
-      const restricted = attributes.restrictedTo(["x"]);
+      const restricted = attributes.restrictedTo(["x"]).of;
       for (const path of PATHS) expect(restricted(path).get("x")).toBe(attributes.of(path).get("x"));
     });
     fc.assert(property, { seed: 1, numRuns: 40 });

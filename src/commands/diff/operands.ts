@@ -32,10 +32,9 @@ function isPath(workspace: Workspace, operand: ByteString): boolean {
 function indexedObject(workspace: Workspace, operand: ByteString): ObjectId | undefined {
   const [, stage = "0", path] = /^:(?:([0-3]):)?([^/].*)$/s.exec(operand) ?? [];
   if (path === undefined) return undefined;
-  return workspace.findEntry(
-    /^\.\.?\//.test(path) ? resolveUserPath(path, workspace.repository) : path,
+  return workspace.findEntry(/^\.\.?\//.test(path) ? resolveUserPath(path, workspace.repository) : path, [
     Number(stage),
-  )?.oid;
+  ])?.oid;
 }
 
 function objectNamed(workspace: Workspace, name: ByteString): ObjectId | undefined {
