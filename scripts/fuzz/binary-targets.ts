@@ -6,7 +6,7 @@ import { createDelta } from "../../src/diff/output/binary-delta.js";
 import { ByteReader } from "../../src/index-format/byte-reader.js";
 import type { EntryTable } from "../../src/index-format/entry-table.js";
 import { encodeBitmap, readBitmap, unpackBitmap } from "../../src/index-format/ewah.js";
-import { cachedTrees, invalidateCacheTree } from "../../src/index-format/extensions/cache-tree.js";
+import { CachedTrees, invalidateCacheTree } from "../../src/index-format/extensions/cache-tree.js";
 import { mergeSplitIndex } from "../../src/index-format/extensions/split-index.js";
 import { hasExtendedFlags } from "../../src/index-format/find-entries.js";
 import { parseIndex } from "../../src/index-format/parse.js";
@@ -14,6 +14,7 @@ import { applyDelta } from "../../src/objects/reading/delta.js";
 import { parseLooseObject } from "../../src/objects/reading/loose-object.js";
 import { Pack } from "../../src/objects/reading/pack.js";
 import { PackIndex } from "../../src/objects/reading/pack-index.js";
+import { directoryAbove } from "../../src/paths/directories.js";
 import { GIT, output } from "../support/programs.js";
 import { sourceOf, type Target } from "./target.js";
 
@@ -98,7 +99,7 @@ export function binaryTargets(folder: string, native: Native | undefined): Recor
     const { entries: own, link, cacheTree, monitor } = parseIndex(bytes, OID_SIZE, addon);
     const entries = link ? mergeSplitIndex(link, own, shared, addon) : own;
     const trees = cacheTree && [
-      cachedTrees(cacheTree, OID_SIZE),
+      cachedTreesOf(entries, new CachedTrees(cacheTree, OID_SIZE, addon)),
       invalidateCacheTree(cacheTree, OID_SIZE, new Set([""]), { native: addon }),
     ];
     return {
@@ -142,4 +143,12 @@ export function binaryTargets(folder: string, native: Native | undefined): Recor
     },
     "loose object": { samples: [samples.loose], run: parseLooseObject },
   };
+}
+
+function cachedTreesOf(entries: EntryTable, known: CachedTrees) {
+  return Array.from({ length: entries.count }, (_, position) => {
+    const directory = directoryAbove(entries.path(position));
+    const { start, end } = entries.rangeOfPrefix(directory);
+    return known.treeOf(directory, end - start);
+  });
 }

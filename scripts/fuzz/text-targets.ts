@@ -1,6 +1,7 @@
 import { SHA1 } from "../../src/base/hash.js";
 import { parseBoolean } from "../../src/base/setting-values.js";
 import { parseCacheInfo, parseIndexInfo, pathOfLine } from "../../src/commands/update-index/input-formats.js";
+import { parseAnswer } from "../../src/monitor/daemon.js";
 import { parsePathspec } from "../../src/paths/pathspec.js";
 import { overridingEntries } from "../../src/repository/config/overrides.js";
 import { parseConfigText } from "../../src/repository/config/syntax.js";
@@ -60,6 +61,7 @@ export const TEXT_TARGETS: Record<string, Target> = {
       ];
     },
   ),
+  "the daemon's answer": textTarget(["0012builtin:0.1:2\x000008a/b\x000000", "0000"], parseAnswer),
   "--index-info": textTarget(
     [`100644 blob ${SHA1.emptyBlobId} 2\t"a\\tb\\303"`, `100755,${SHA1.emptyBlobId},x`, '"quoted\\n"'],
     (text) => [parseCacheInfo(text, SHA1) ?? pathOfLine(text), parseIndexInfo(text, SHA1, false)],

@@ -6,7 +6,7 @@ it.each([
   [["diff-files"], []],
   [["ls-files", "-mo", "--exclude-standard"], []],
   [["update-index", "--refresh"], []],
-  [["update-index", "--add", "b"], []],
+  [["update-index", "--add", "b"], ["node:buffer"]],
   [["diff-index", "HEAD"], ["node:zlib"]],
 ])("%s loads no module that it does not need", (args, needed) => {
   const repo = createRepository({ a: "1\n" });

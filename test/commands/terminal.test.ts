@@ -37,7 +37,7 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
     // Keys sent before the next prompt would be echoed by the terminal, and garble the line.
     terminal.type(`${setUp}; PS1="ready$? "`, "Enter");
     await terminal.shows("ready0");
-    terminal.type("tsgit dif", "Tab", "--name-s", "Tab", "--color=al", "Tab", "so", "Tab");
+    terminal.type("tsgit diff-f", "Tab", "--name-s", "Tab", "--color=al", "Tab", "so", "Tab");
     await terminal.shows("some-file");
     expect(terminal.screen().replaceAll("\n", "")).toContain(
       "tsgit diff-files --name-status --color=always some-file",
