@@ -25,13 +25,16 @@ export async function restoreLostObjects(workspace: Workspace): Promise<void> {
     for (const object of missing) {
       if (round === ROUNDS) throw removedByGit(object, "again and again");
       if ("bytes" in object) workspace.objectWriter.store(object.type, object.bytes);
-      else if (
-        (await hashPath(workspace, object.path, true))?.oid !== object.oid &&
-        !workspace.objects.has(object.oid)
-      )
-        throw removedByGit(object, "and the file has changed since");
+      else await storeAgain(workspace, object);
     }
   }
+}
+
+async function storeAgain(workspace: Workspace, file: StoredFile): Promise<void> {
+  const { objects, objectWriter } = workspace;
+  if ((await hashPath(workspace, file.path, true))?.oid === file.oid) return;
+  if (!objects.has(file.oid)) throw removedByGit(file, "and the file has changed since");
+  objectWriter.store("blob", objects.readBlob(file.oid));
 }
 
 function removedByGit(object: StoredFile | StoredBytes, circumstance: string): Failure {

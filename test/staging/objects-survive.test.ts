@@ -89,6 +89,18 @@ it("an object's folder is made again once git has removed it", async () => {
   expect(repo.git("show", ":a", ":b")).toBe("195\n389\n");
 });
 
+it("a blob that git gc --cruft has set aside is stored again, even if its file has changed", async () => {
+  const { repo, names } = withNewFiles(2);
+  await (await open(repo)).updateIndex(async (index) => {
+    await index.update(names, { add: true });
+    repo.git("gc", "-q", "--cruft");
+    repo.write(names[0], "changed");
+  });
+  for (const name of packFiles(repo).filter((name) => name.endsWith(".mtimes")))
+    for (const ending of ["idx", "pack"]) repo.remove(`.git/objects/pack/${name.replace(/mtimes$/, ending)}`);
+  expect(repo.git("show", ":new/0", ":new/1")).toBe("new/0new/1");
+});
+
 describe("a blob is stored again if git could not read", () => {
   function withCopyToStage(size) {
     const repo = createRepository({

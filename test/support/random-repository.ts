@@ -112,7 +112,10 @@ export class Shuffler {
       return `100644 ${oid} ${stage}\t${path}\0`;
     });
     this.git("update-index", "--force-remove", "--", path);
-    this.repo.tryGit(["update-index", "-z", "--index-info"], { input: lines.join("") });
+    // Inside a sparse directory, git would write the entries out of order.
+    this.repo.tryGit(["-c", "index.sparse=false", "update-index", "-z", "--index-info"], {
+      input: lines.join(""),
+    });
   }
 
   addSubmodule(path) {

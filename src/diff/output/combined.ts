@@ -1,5 +1,5 @@
 import type { ByteString } from "../../base/bytes.js";
-import { formatMode, isDirectory } from "../../base/modes.js";
+import { entryModeFor, formatMode, isDirectory, isRegular } from "../../base/modes.js";
 import { lstatPath } from "../../workspace/lstat-path.js";
 import { comparedText } from "../compared-text.js";
 import type { CombinedPair } from "../file-pair.js";
@@ -87,12 +87,20 @@ function printHunks(
   }
 }
 
+/** Git's combined patch takes the executable bit from the disk whatever `core.fileMode` says, and shows no "-dirty". */
+function asGitShows({ workspace }: Report, { parents, result }: CombinedPair): CombinedPair {
+  const onDisk = isRegular(result.mode) ? (lstatPath(workspace, result.path)?.mode ?? 0) : 0;
+  const mode = isRegular(onDisk) ? entryModeFor(onDisk) : result.mode;
+  return { parents, result: { ...result, mode, dirt: undefined } };
+}
+
 /** `-c` and `--cc`. */
 export async function printCombinedPatch(
   report: Report,
   palette: Palette,
-  pair: CombinedPair,
+  found: CombinedPair,
 ): Promise<void> {
+  const pair = asGitShows(report, found);
   const { workspace, settings } = report;
   const { path, mode } = pair.result;
   const texts: ByteString[] = [];

@@ -21,6 +21,10 @@ export interface PackFile {
   readonly pack: Pack;
 }
 
+export function isCruft({ stem }: PackFile): boolean {
+  return existsSync(osPath(`${stem}.mtimes`));
+}
+
 function namesIn(directory: ByteString): ByteString[] {
   try {
     return existsSync(osPath(directory)) ? readdirSync(osPath(directory), "latin1") : [];
@@ -70,6 +74,11 @@ export class ObjectFiles {
 
   has(oid: ObjectId): boolean {
     return !this.packedCopies(oid).next().done || this.loosePaths(oid).length > 0;
+  }
+
+  /** A cruft pack does not count: it holds what git has found unreachable, and `git repack -ad` drops it whole. */
+  hasOutsideCruft(oid: ObjectId): boolean {
+    return this.loosePaths(oid).length > 0 || [...this.packedCopies(oid)].some(({ file }) => !isCruft(file));
   }
 
   /** Whether a pack that was here has been removed since. */

@@ -1,4 +1,4 @@
-import { createReadStream, existsSync } from "node:fs";
+import { createReadStream } from "node:fs";
 import { createInflate } from "node:zlib";
 import { fileSource } from "../../base/byte-source.js";
 import { type ByteString, osPath } from "../../base/bytes.js";
@@ -9,7 +9,7 @@ import { SHA1, SHA256 } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { hashObject, objectHeader } from "../object-id.js";
 import { parseLooseObject } from "../reading/loose-object.js";
-import type { ObjectFiles, PackFile } from "../reading/object-files.js";
+import { isCruft, type ObjectFiles, type PackFile } from "../reading/object-files.js";
 import { LARGEST_OBJECT } from "../reading/stored-object.js";
 
 /** A copy that git could not read is no copy. */
@@ -96,9 +96,7 @@ export class ExistingObjects {
     const isUsable =
       this.usablePacks.get(file) ??
       // A pack of unreachable objects keeps a time for each, which only a rewrite can change.
-      (!existsSync(osPath(`${file.stem}.mtimes`)) &&
-        isReadable(() => file.pack.fitsIndex(statIfExists(path)?.size ?? 0)) &&
-        touch(path));
+      (!isCruft(file) && isReadable(() => file.pack.fitsIndex(statIfExists(path)?.size ?? 0)) && touch(path));
     this.usablePacks.set(file, isUsable);
     return isUsable;
   }

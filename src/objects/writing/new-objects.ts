@@ -45,7 +45,7 @@ export class NewObjects {
     file.close();
   }
 
-  /** The objects that have been removed again. */
+  /** The objects that have been removed again, or set aside as garbage. */
   async findLost(store: () => ObjectFiles, pacer: Pacer): Promise<(StoredFile | StoredBytes)[]> {
     const lost: (StoredFile | StoredBytes)[] = [];
     if (this.single.length + this.batches.length === 0) return lost;
@@ -53,10 +53,9 @@ export class NewObjects {
     const hasLostPack = files.hasLostPack();
     // `git gc` may have moved loose objects into a new pack.
     files.rescan();
-    const isStored = (oid: ObjectId): boolean => files.loosePaths(oid).length > 0 || files.has(oid);
     for (const objects of [this.single, ...this.batches.map((batch) => batch(hasLostPack))]) {
       for (const object of objects) {
-        if (!isStored(object.oid)) lost.push(object);
+        if (!files.hasOutsideCruft(object.oid)) lost.push(object);
         if (pacer.due()) await pacer.pause();
       }
     }

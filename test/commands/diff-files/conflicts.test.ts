@@ -2,6 +2,8 @@ import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
+import { expectSameAsGit } from "../../support/oracle.js";
+import { createRepository } from "../../support/sandbox.js";
 import { conflictedRepository, expectSameDiffs, numbered } from "./fixtures.js";
 
 describe("diff-files shows conflicts as git does", () => {
@@ -73,4 +75,17 @@ describe("diff-files shows conflicts as git does", () => {
       "--cc -w",
     ]);
   });
+});
+
+it("a combined patch has git's mode under core.fileMode=false, and its line for a dirty submodule", () => {
+  const repo = createRepository();
+  repo.writeAll({ a: "1\n", "sub/b": "1\n" });
+  const inner = repo.at("sub");
+  inner.git("init", "-q");
+  inner.commitAll();
+  repo.commitAll();
+  inner.commitAll("another");
+  inner.edit("b", "two\n");
+  repo.write("a", "two\n", { mode: 0o755 });
+  expectSameAsGit(repo, ["-c", "core.fileMode=false", "diff-index", "-c", "HEAD"]);
 });
