@@ -4,18 +4,21 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import type { LiveRepository } from "../../src/index.js";
 import { gitStatus, openTree, pathsOf, type Race, race } from "./in-process.js";
-import { type BenchTree, middleFile } from "./tree.js";
+import { type BenchTree, middleFile, removeStrayFiles, scatterStrayFiles } from "./tree.js";
 
 const EDITS = 100_000;
 const EDITS_A_CALL = 10;
 
+/** A call's cost follows its answer, so trees of any size get the same one: no stray files. */
 async function withView<T>(tree: BenchTree, use: (live: LiveRepository) => Promise<T>): Promise<T> {
+  removeStrayFiles(tree);
   const live = await (await openTree(tree)).watch();
   try {
     if (live.mode !== "inotify") throw new Error(`the view has fallen back to "${live.mode}"`);
     return await use(live);
   } finally {
     await live.close();
+    scatterStrayFiles(tree);
   }
 }
 
