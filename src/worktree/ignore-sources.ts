@@ -36,7 +36,9 @@ function readRuleFile(repository: Repository, name: ByteString, isInTree: boolea
   if (!isInTree) repository.context.dependsOn?.(path);
   try {
     const stats = (isInTree ? lstatIfExists : statIfExists)(path);
-    if (stats === undefined || stats.isDirectory()) return undefined;
+    if (stats === undefined) return undefined;
+    // A folder in a file's place has no rules, and keeps those of a skip-worktree entry from applying.
+    if (stats.isDirectory()) return isInTree ? Buffer.alloc(0) : undefined;
     if (stats.isSymbolicLink()) throw new Error("too many levels of symbolic links");
     if (stats.size > LARGEST_FILE) throw new Error("it is larger than 100 MiB");
     if (stats.nlink > 1) repository.context.dependsOn?.(path);

@@ -86,3 +86,11 @@ it("a directory with an intent-to-add entry is not collapsed", () => {
   repo.tsgit(["update-index", "in/a"]);
   expect(repo.git("diff", "--cached", "--name-only")).toBe("in/a\n");
 });
+
+it("the rules of a skip-worktree .gitignore do not apply while a folder is in its place", () => {
+  const repo = createRepository({ "d/.gitignore": "*.o\n" });
+  repo.git("update-index", "--skip-worktree", "d/.gitignore");
+  repo.remove("d/.gitignore");
+  repo.writeAll({ "d/.gitignore/file": "", "d/a.o": "" });
+  expectSameAsGit(repo, ["ls-files", "-o", "--exclude-standard"]);
+});

@@ -24,7 +24,7 @@ export class Workday extends Shuffler {
   /** Asks git only now and then, which keeps a step short. */
   trackedPath() {
     if (this.random.below(20) === 0)
-      this.tracked = this.repo.git("ls-files", "-z", ":!.git*", ":!*sub").split("\0");
+      this.tracked = this.repo.tryGit(["ls-files", "-z", ":!.git*", ":!*sub"]).stdout.split("\0");
     return this.random.pick(["", ...this.tracked]) || this.path();
   }
 
