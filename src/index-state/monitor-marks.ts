@@ -6,6 +6,7 @@ import { emptied } from "../index-format/extensions/untracked-cache.js";
 import { askDaemon } from "../monitor/daemon.js";
 import { askHook } from "../monitor/hook.js";
 import { monitorSetting } from "../monitor/setting.js";
+import { withoutClosingSlash } from "../paths/directories.js";
 import { precomposed } from "../paths/precompose.js";
 import type { Repository } from "../repository/repository.js";
 import { type IndexState, MONITORED } from "./index-state.js";
@@ -33,7 +34,7 @@ export function adoptMonitorRecord(
 
 /** A reported path may be a directory, with or without its closing slash. */
 function distrust({ entries, marks }: IndexState, paths: readonly ByteString[], ignoreCase: boolean): void {
-  const names = paths.map((path) => (path.endsWith("/") ? path.slice(0, -1) : path));
+  const names = paths.map(withoutClosingSlash);
   if (!ignoreCase) {
     for (const name of names) {
       for (const { start, end } of [entries.rangeOfPath(name), entries.rangeOfPrefix(`${name}/`)]) {

@@ -48,10 +48,14 @@ export class KeptFindings {
     const due = this.dueOf(selection);
     if (due?.length !== 0) {
       const { findings, unsettled } = await scan(due);
-      if (due === undefined) found.clear();
-      for (const position of due ?? []) found.delete(position);
-      for (const position of due ?? []) settled[position] = 1;
-      if (due === undefined) settled.fill(1);
+      if (due === undefined) {
+        found.clear();
+        settled.fill(1);
+      }
+      for (const position of due ?? []) {
+        found.delete(position);
+        settled[position] = 1;
+      }
       for (const finding of findings) found.set(finding.position, finding);
       for (const position of unsettled) settled[position] = 0;
     }

@@ -14,7 +14,7 @@ const IDLE_SETTING = /^(?:branch|remote|user)\./;
 interface Kept {
   readonly memory: RepositoryMemory;
   /** As the last call found it. */
-  repository: Repository;
+  readonly repository: Repository;
   readonly premises: string;
 }
 

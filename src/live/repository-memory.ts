@@ -4,7 +4,7 @@ import { isSystemFault } from "../base/errors.js";
 import { isGitlink } from "../base/modes.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import type { IndexState } from "../index-state/index-state.js";
-import { directoryAbove } from "../paths/directories.js";
+import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { FileDigest, Memory, Scanned } from "../workspace/memory.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -208,7 +208,7 @@ export class RepositoryMemory implements Memory {
     // Whether line ends are converted depends on the staged blob.
     watches.hashesBeside(path)?.delete(path);
     this.noteRuleFile(path);
-    let untracked = path.replace(/\/$/, "");
+    let untracked = withoutClosingSlash(path);
     for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
       const { start, end } = table.rangeOfPrefix(above);
       if (start === end) untracked = above.slice(0, -1);
