@@ -68,6 +68,13 @@ describe("storing", () => {
     expect((await expectSameBlobs(sandbox, { f }, { storing: false })).status).toBe(0);
     expect((await expectSameBlobs(encodedAs(encoding), { f })).status).toBe(0);
   });
+
+  it("the command knows the letters that do not come back, as the library does", () => {
+    const sandbox = encodedAs("CP1258", { "core.checkRoundtripEncoding": "CP1258" });
+    sandbox.write("f", "a\xec\n");
+    expectSameUpdate(sandbox, ["update-index", "--add", "f"]);
+    expect(sandbox.git("ls-files", "f")).toBe("");
+  });
 });
 
 describe("code pages", () => {

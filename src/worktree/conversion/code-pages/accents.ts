@@ -35,14 +35,14 @@ export const HEBREW: Script = {
 const WITH_TILDE: Readonly<Record<string, string>> = { Ó: "Ṍ", Ö: "Ṏ", Ú: "Ṹ", ó: "ṍ", ö: "ṏ", ú: "ṹ" };
 const TILDE = "\u0303";
 /** Joined letters that also have a byte of their own. */
-const ALSO_ONE_BYTE = /[ÀÁÈÉÍÑÓÙÚ]/i;
+const ALSO_ONE_BYTE = "ÀÁÈÉÍÑÓÙÚ";
 
 export const VIETNAMESE: Script = {
   letter: /[\u0041-\u01b0]/,
   accent: /[\u0300-\u0323]/,
   join(letter, accent) {
     const text = (accent === TILDE && WITH_TILDE[letter]) || (letter + accent).normalize("NFC");
-    return text.length === 1 ? { text, isOneWay: ALSO_ONE_BYTE.test(text) } : undefined;
+    return text.length === 1 ? { text, isOneWay: ALSO_ONE_BYTE.includes(text.toUpperCase()) } : undefined;
   },
 };
 
