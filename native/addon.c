@@ -1,7 +1,6 @@
 /* The glue to Node: arguments, threads and exports. */
 #include "addon.h"
 #include "borrowed.h"
-#include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -40,19 +39,21 @@ napi_value number_value(napi_env env, double number) {
   return value;
 }
 
-int open_root(napi_env env, napi_value request) {
-  return open(array_property(env, request, "root").data, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-}
-
 typedef struct {
   unsigned threads;
   void *job;
-  void *(*work)(void *);
+  Work *work;
   napi_value (*finish)(napi_env, void *);
   napi_ref request;
   napi_deferred deferred;
   napi_async_work handle;
 } Run;
+
+static void *work_on_own_thread(void *data) {
+  Run *run = data;
+  run->work(run->job, true);
+  return NULL;
+}
 
 static void execute(napi_env env, void *data) {
   (void)env;
@@ -61,10 +62,10 @@ static void execute(napi_env env, void *data) {
   long cores = sysconf(_SC_NPROCESSORS_ONLN);
   unsigned started = 0;
   /* The threads share one queue, so one that fails to start costs only time. */
-  while (started + 1 < run->threads && started + 1 < MOST_THREADS && (long)started + 1 < cores &&
-         pthread_create(&helpers[started], NULL, run->work, run->job) == 0)
+  while (started < run->threads && started < MOST_THREADS && (long)started < cores &&
+         pthread_create(&helpers[started], NULL, work_on_own_thread, run) == 0)
     started++;
-  run->work(run->job);
+  if (started == 0) run->work(run->job, false);
   while (started > 0) pthread_join(helpers[--started], NULL);
 }
 
@@ -77,8 +78,7 @@ static void complete(napi_env env, napi_status status, void *data) {
   free(run);
 }
 
-napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, void *(*work)(void *),
-                   napi_value (*finish)(napi_env, void *)) {
+napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, Work *work, napi_value (*finish)(napi_env, void *)) {
   napi_value promise = NULL, name = NULL;
   Run *run = malloc(sizeof *run);
   if (!run) abort();
@@ -88,10 +88,15 @@ napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job
   napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name);
   if (threads == 0 || napi_create_async_work(env, NULL, name, execute, complete, run, &run->handle) != napi_ok ||
       napi_queue_async_work(env, run->handle) != napi_ok) {
-    work(job);
+    work(job, false);
     complete(env, napi_ok, run);
   }
   return promise;
+}
+
+napi_value free_job(napi_env env, void *job) {
+  free(job);
+  return number_value(env, 0);
 }
 
 /* Advises on the whole huge pages within `bytes`, and returns where the first starts. */
@@ -119,6 +124,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "copyPaths", .method = copy_paths},
       {.utf8name = "observeFiles", .method = observe_files},
       {.utf8name = "listUntracked", .method = list_untracked},
+      {.utf8name = "connectSocket", .method = connect_socket},
       {.utf8name = "preferHugePages", .method = prefer_huge_pages},
       {.utf8name = "exitNow", .method = exit_now},
   };
@@ -127,6 +133,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "hashFiles", .method = hash_files},
       {.utf8name = "digest", .method = digest_parts},
       {.utf8name = "deflate", .method = deflate_bytes},
+      {.utf8name = "inflate", .method = inflate_bytes},
   };
   if (borrow_libraries()) napi_define_properties(env, exports, sizeof borrowing / sizeof *borrowing, borrowing);
   export_inotify(env, exports);

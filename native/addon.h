@@ -40,15 +40,34 @@ napi_value request_of(napi_env env, napi_callback_info info);
 Array array_property(napi_env env, napi_value request, const char *name);
 uint32_t number_property(napi_env env, napi_value request, const char *name);
 napi_value number_value(napi_env env, double number);
-/* Opens the work tree that `root` names. Should this fail, every call relative to it fails, and TypeScript takes over. */
-int open_root(napi_env env, napi_value request);
+
+/* One thread's way into the work tree. Should `root` not open, every call relative to it fails, and TypeScript takes over. */
+typedef struct {
+  int root;
+  bool is_private;
+  /* In a private table, the directory of the last file stays open. It is the first `length` bytes of `path`. */
+  int directory;
+  const char *path;
+  size_t length;
+} Descriptors;
+/* With `may_be_private`, the thread may lose every other descriptor of the process, for good. */
+Descriptors open_descriptors(const char *root, bool may_be_private);
+/* `path` must outlive the next call. */
+int open_file(Descriptors *, const char *path, int flags);
+void close_file(const Descriptors *, int file);
+void close_descriptors(const Descriptors *);
+
+/* `is_own_thread` says that the thread ends with the job. */
+typedef void Work(void *job, bool is_own_thread);
 
 /*
- * Calls `work(job)` on up to `threads` threads at once, then `finish(env, job)`, whose value resolves the
+ * Calls `work` on up to `threads` threads at once, then `finish(env, job)`, whose value resolves the
  * returned promise. `request` stays alive until then. With no threads, all happens before this returns.
  */
-napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, void *(*work)(void *),
-                   napi_value (*finish)(napi_env, void *));
+napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, Work *work, napi_value (*finish)(napi_env, void *));
+
+/* A `finish` for a job that leaves its results in the arrays of the request. */
+napi_value free_job(napi_env env, void *job);
 
 napi_value locate_entries(napi_env env, napi_callback_info info);
 napi_value expand_paths(napi_env env, napi_callback_info info);
@@ -59,6 +78,8 @@ napi_value observe_files(napi_env env, napi_callback_info info);
 napi_value hash_files(napi_env env, napi_callback_info info);
 napi_value digest_parts(napi_env env, napi_callback_info info);
 napi_value deflate_bytes(napi_env env, napi_callback_info info);
+napi_value inflate_bytes(napi_env env, napi_callback_info info);
+napi_value connect_socket(napi_env env, napi_callback_info info);
 napi_value list_untracked(napi_env env, napi_callback_info info);
 void export_inotify(napi_env env, napi_value exports);
 

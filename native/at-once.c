@@ -1,4 +1,4 @@
-/* Hashing and deflating of bytes in memory. Loading Node's modules for them takes longer than staging a file. */
+/* Hashing, deflating and inflating of bytes in memory. Loading Node's modules for them takes longer than staging a file. */
 #include "addon.h"
 #include "borrowed.h"
 #include <string.h>
@@ -25,13 +25,27 @@ napi_value digest_parts(napi_env env, napi_callback_info info) {
   return number_value(env, is_done);
 }
 
-/* Returns how much of `target` it filled, or 0 on failure. */
+static ZlibStream stream_of(napi_env env, napi_value request) {
+  Array bytes = array_property(env, request, "bytes"), target = array_property(env, request, "target");
+  return (ZlibStream){.next_in = bytes.data, .avail_in = (unsigned)bytes.length, .next_out = target.data, .avail_out = (unsigned)target.length};
+}
+
+/* These return how much of `target` they filled, or 0 on failure. */
 napi_value deflate_bytes(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
-  Array bytes = array_property(env, request, "bytes"), target = array_property(env, request, "target");
-  Deflater stream = {.next_in = bytes.data, .avail_in = (unsigned)bytes.length, .next_out = target.data, .avail_out = (unsigned)target.length};
+  ZlibStream stream = stream_of(env, request);
   if (!open_deflater(&stream, (int)number_property(env, request, "level"))) return number_value(env, 0);
-  bool is_done = borrowed.deflate(&stream, DEFLATE_FINISH) == DEFLATE_ENDED;
+  bool is_done = borrowed.deflate(&stream, DEFLATE_FINISH) == STREAM_ENDED;
   borrowed.end_deflater(&stream);
+  return number_value(env, is_done ? (double)stream.total_out : 0);
+}
+
+napi_value inflate_bytes(napi_env env, napi_callback_info info) {
+  napi_value request = request_of(env, info);
+  ZlibStream stream = stream_of(env, request);
+  if (borrowed.start_inflater(&stream, borrowed.zlib_version(), sizeof stream) != 0) return number_value(env, 0);
+  int outcome = borrowed.inflate(&stream, 0);
+  borrowed.end_inflater(&stream);
+  bool is_done = outcome == STREAM_ENDED || (outcome == 0 && number_property(env, request, "mayBreakOff"));
   return number_value(env, is_done ? (double)stream.total_out : 0);
 }

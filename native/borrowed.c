@@ -25,6 +25,9 @@ static void find_all(void) {
       .reset_deflater = find("deflateReset"),
       .deflate = find("deflate"),
       .end_deflater = find("deflateEnd"),
+      .start_inflater = find("inflateInit_"),
+      .inflate = find("inflate"),
+      .end_inflater = find("inflateEnd"),
       .crc32 = find("crc32"),
   };
 }
@@ -42,6 +45,6 @@ void *open_digest(size_t size) {
   return NULL;
 }
 
-bool open_deflater(Deflater *stream, int level) {
+bool open_deflater(ZlibStream *stream, int level) {
   return borrowed.start_deflater(stream, level, borrowed.zlib_version(), sizeof *stream) == 0;
 }

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { LONGEST_DIGEST = 64, DEFLATE_FINISH = 4, DEFLATE_ENDED = 1 };
+enum { LONGEST_DIGEST = 64, DEFLATE_FINISH = 4, STREAM_ENDED = 1 };
 
 /* The layout of zlib's stream. zlib refuses one whose size is not its own. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
   void *message, *state, *allocator[3];
   int data_type;
   unsigned long checksum, reserved;
-} Deflater;
+} ZlibStream;
 
 typedef struct {
   void *(*new_digest)(void);
@@ -29,10 +29,13 @@ typedef struct {
   int (*finish_digest)(void *digest, uint8_t *result, unsigned *length);
   void (*free_digest)(void *digest);
   const char *(*zlib_version)(void);
-  int (*start_deflater)(Deflater *, int level, const char *version, int size);
-  int (*reset_deflater)(Deflater *);
-  int (*deflate)(Deflater *, int flush);
-  int (*end_deflater)(Deflater *);
+  int (*start_deflater)(ZlibStream *, int level, const char *version, int size);
+  int (*reset_deflater)(ZlibStream *);
+  int (*deflate)(ZlibStream *, int flush);
+  int (*end_deflater)(ZlibStream *);
+  int (*start_inflater)(ZlibStream *, const char *version, int size);
+  int (*inflate)(ZlibStream *, int flush);
+  int (*end_inflater)(ZlibStream *);
   unsigned long (*crc32)(unsigned long crc, const uint8_t *bytes, unsigned length);
 } Borrowed;
 
@@ -42,6 +45,6 @@ extern Borrowed borrowed;
 bool borrow_libraries(void);
 /* SHA-1 or SHA-256, by the size of its result. NULL on failure. */
 void *open_digest(size_t size);
-bool open_deflater(Deflater *, int level);
+bool open_deflater(ZlibStream *, int level);
 
 #endif

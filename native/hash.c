@@ -23,7 +23,7 @@ typedef struct {
   uint8_t *slots, *records;
   uint32_t *progress, next, count, oid_size;
   bool checks_type;
-  int root;
+  const char *root;
   /* Only when packing. See src/objects/writing/pack-appender.ts. */
   int pack, level;
   int64_t *pack_end;
@@ -35,8 +35,9 @@ typedef struct {
 /* What one thread owns. */
 typedef struct {
   Job *job;
+  Descriptors descriptors;
   void *digest;
-  Deflater deflater;
+  ZlibStream deflater;
   uint8_t chunk[CHUNK], *block;
   size_t filled, waiting_count;
   uint32_t waiting[MOST_WAITING];
@@ -55,20 +56,22 @@ static void record_status(uint8_t *record, const struct stat *file) {
 }
 
 /* The stat data is from before the first byte is read, so an edit during the read cannot look clean. */
-static int open_regular(const Job *job, uint32_t slot, struct stat *file) {
+static int open_regular(Hand *hand, uint32_t slot, struct stat *file) {
+  const Job *job = hand->job;
+  int root = hand->descriptors.root;
   const char *path = job->names + job->starts[slot];
   /* Merely opening a device or a pipe can have effects. */
-  if (job->checks_type && (fstatat(job->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
-  int descriptor = openat(job->root, path, OPEN_FLAGS);
+  if (job->checks_type && (fstatat(root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
+  int descriptor = open_file(&hand->descriptors, path, OPEN_FLAGS);
   if (descriptor < 0 || (fstat(descriptor, file) == 0 && S_ISREG(file->st_mode))) return descriptor;
-  close(descriptor);
+  close_file(&hand->descriptors, descriptor);
   return -1;
 }
 
 static bool deflate_chunk(Hand *hand, size_t length, bool is_last) {
   hand->deflater.next_in = hand->chunk;
   hand->deflater.avail_in = (unsigned)length;
-  return borrowed.deflate(&hand->deflater, is_last ? DEFLATE_FINISH : 0) == (is_last ? DEFLATE_ENDED : 0) &&
+  return borrowed.deflate(&hand->deflater, is_last ? DEFLATE_FINISH : 0) == (is_last ? STREAM_ENDED : 0) &&
          hand->deflater.avail_in == 0;
 }
 
@@ -86,10 +89,10 @@ static bool start_blob(Hand *hand, off_t size) {
 static bool read_expected(Hand *hand, uint32_t slot, bool refuses_cr, uint8_t *oid) {
   const Job *job = hand->job;
   size_t size = job->sizes ? job->sizes[slot] : 0;
-  int descriptor = size > 0 && size < CHUNK ? openat(job->root, job->names + job->starts[slot], OPEN_FLAGS) : -1;
+  int descriptor = size > 0 && size < CHUNK ? open_file(&hand->descriptors, job->names + job->starts[slot], OPEN_FLAGS) : -1;
   if (descriptor < 0) return false;
   bool is_whole = read(descriptor, hand->chunk, CHUNK) == (ssize_t)size;
-  close(descriptor);
+  close_file(&hand->descriptors, descriptor);
   return is_whole && !(refuses_cr && memchr(hand->chunk, '\r', size)) && start_blob(hand, (off_t)size) &&
          borrowed.update_digest(hand->digest, hand->chunk, size) && borrowed.finish_digest(hand->digest, oid, NULL);
 }
@@ -144,12 +147,12 @@ static void do_slot(Hand *hand, uint32_t slot) {
     return;
   }
   struct stat file;
-  int descriptor = open_regular(job, slot, &file);
+  int descriptor = open_regular(hand, slot, &file);
   if (descriptor < 0) return;
   if (hand->block) pack_file(hand, slot, descriptor, file.st_size, record + OID_AT);
   else if (read_blob(hand, descriptor, file.st_size, state == HASH_UNLESS_CR, record + OID_AT))
     record_status(record, &file), job->slots[slot] = HASHED;
-  close(descriptor);
+  close_file(&hand->descriptors, descriptor);
 }
 
 static bool prepare(Hand *hand) {
@@ -158,14 +161,17 @@ static bool prepare(Hand *hand) {
   return hand->digest && (!job->pack_end || (open_deflater(&hand->deflater, job->level) && (hand->block = malloc(BLOCK_SIZE))));
 }
 
-static void *do_slots(void *shared) {
+static void do_slots(void *shared, bool is_own_thread) {
   Job *job = shared;
   Hand *hand = calloc(1, sizeof *hand);
-  if (!hand) return NULL;
+  if (!hand) return;
   hand->job = job;
+  /* First, in case OpenSSL opens a file and keeps it. */
+  bool is_ready = prepare(hand);
+  hand->descriptors = open_descriptors(job->root, is_own_thread && !job->pack_end);
   /* Neighbours share a directory, whose counters would bounce between the cores if they were dealt out singly. */
   uint32_t turn = job->count / TURNS + 1;
-  for (bool is_ready = prepare(hand); is_ready && !is_cancelled(job);) {
+  while (is_ready && !is_cancelled(job)) {
     uint32_t start = __atomic_fetch_add(&job->next, turn, __ATOMIC_RELAXED), slot = start;
     if (start >= job->count) break;
     for (; slot < start + turn && slot < job->count && !is_cancelled(job); slot++) do_slot(hand, slot);
@@ -175,15 +181,8 @@ static void *do_slots(void *shared) {
   if (hand->deflater.state) borrowed.end_deflater(&hand->deflater);
   borrowed.free_digest(hand->digest);
   free(hand->block);
+  close_descriptors(&hand->descriptors);
   free(hand);
-  return NULL;
-}
-
-static napi_value finish_job(napi_env env, void *shared) {
-  Job *job = shared;
-  if (job->root >= 0) close(job->root);
-  free(job);
-  return number_value(env, 0);
 }
 
 napi_value hash_files(napi_env env, napi_callback_info info) {
@@ -201,7 +200,7 @@ napi_value hash_files(napi_env env, napi_callback_info info) {
       .progress = array_property(env, request, "progress").data,
       .oid_size = number_property(env, request, "oidSize"),
       .checks_type = number_property(env, request, "checksType"),
-      .root = open_root(env, request),
+      .root = array_property(env, request, "root").data,
       .pack = (int)number_property(env, request, "descriptor"),
       .level = (int)number_property(env, request, "level"),
       .pack_end = array_property(env, request, "end").data,
@@ -209,5 +208,5 @@ napi_value hash_files(napi_env env, napi_callback_info info) {
       .offsets = array_property(env, request, "offsets").data,
       .crcs = array_property(env, request, "crcs").data,
   };
-  return run_job(env, request, number_property(env, request, "threads"), job, do_slots, finish_job);
+  return run_job(env, request, number_property(env, request, "threads"), job, do_slots, free_job);
 }

@@ -19,7 +19,7 @@ typedef struct {
   const uint8_t *bytes;
   const uint32_t *offsets;
   uint32_t oid_size;
-  int root;
+  const char *root;
   /* The lock guards all below it. */
   pthread_mutex_t lock;
   pthread_cond_t changed;
@@ -92,12 +92,12 @@ static bool classify(Listing *listing, Directory directory, const struct dirent 
   return true;
 }
 
-static bool read_directory(Listing *listing, Directory directory) {
+static bool read_directory(Listing *listing, int root, Directory directory) {
   char path[PATH_MAX] = ".";
   if (directory.length >= PATH_MAX) return false;
   /* Without its closing slash, which would defeat O_NOFOLLOW. */
   if (directory.length > 0) memcpy(path, path_at(listing, directory.start), directory.length - 1);
-  int descriptor = openat(listing->root, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+  int descriptor = openat(root, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
   DIR *stream = descriptor < 0 ? NULL : fdopendir(descriptor);
   if (!stream) {
     if (descriptor >= 0) close(descriptor);
@@ -110,8 +110,9 @@ static bool read_directory(Listing *listing, Directory directory) {
   return complete;
 }
 
-static void *read_directories(void *job) {
+static void read_directories(void *job, bool is_own_thread) {
   Listing *listing = job;
+  Descriptors descriptors = open_descriptors(listing->root, is_own_thread);
   pthread_mutex_lock(&listing->lock);
   while (listing->unfinished > 0) {
     if (listing->waiting_count == 0) {
@@ -121,19 +122,18 @@ static void *read_directories(void *job) {
     Directory directory = listing->waiting[--listing->waiting_count];
     pthread_mutex_unlock(&listing->lock);
     /* TypeScript reads such a directory for itself, and says what is wrong with it. */
-    if (!read_directory(listing, directory)) record(listing, '?', directory, "");
+    if (!read_directory(listing, descriptors.root, directory)) record(listing, '?', directory, "");
     pthread_mutex_lock(&listing->lock);
     if (--listing->unfinished == 0) pthread_cond_broadcast(&listing->changed);
   }
   pthread_mutex_unlock(&listing->lock);
-  return NULL;
+  close_descriptors(&descriptors);
 }
 
 static napi_value finish_listing(napi_env env, void *job) {
   Listing *listing = job;
   napi_value records = NULL;
   napi_create_buffer_copy(env, listing->records_length, listing->records ? listing->records : "", NULL, &records);
-  if (listing->root >= 0) close(listing->root);
   pthread_mutex_destroy(&listing->lock);
   pthread_cond_destroy(&listing->changed);
   free(listing->waiting);
@@ -151,7 +151,7 @@ napi_value list_untracked(napi_env env, napi_callback_info info) {
       .bytes = array_property(env, request, "bytes").data,
       .offsets = array_property(env, request, "offsets").data,
       .oid_size = number_property(env, request, "oidSize"),
-      .root = open_root(env, request),
+      .root = array_property(env, request, "root").data,
   };
   pthread_mutex_init(&listing->lock, NULL);
   pthread_cond_init(&listing->changed, NULL);

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 enum { TYPE = 1, EXECUTABLE = 2, MTIME = 4, CTIME = 8, UID = 16, GID = 32, INODE = 64, SIZE = 128 };
 enum { RECENT = 256, ZERO_SIZE = 512, FLAGGED = 1024, UNSEEN = 2048 };
@@ -21,7 +20,7 @@ typedef struct {
   uint32_t *observations, *progress;
   uint8_t *doubtful;
   uint32_t count, oid_size, skip_flags, recent_from, doubts;
-  int root;
+  const char *root;
 } Scan;
 
 /* The last directory found to have no symbolic link on the way, with its closing slash. */
@@ -30,7 +29,7 @@ typedef struct {
   size_t length;
 } KnownDirectory;
 
-static bool is_in_real_directory(const Scan *scan, KnownDirectory *known, const char *path) {
+static bool is_in_real_directory(int root, KnownDirectory *known, const char *path) {
   const char *last_slash = strrchr(path, '/');
   size_t length = last_slash ? (size_t)(last_slash - path) + 1 : 0, shared = 0;
   if (length <= known->length && memcmp(path, known->path, length) == 0) return true;
@@ -42,7 +41,7 @@ static bool is_in_real_directory(const Scan *scan, KnownDirectory *known, const 
     if (path[at] == '/') {
       struct stat status;
       known->path[at] = '\0';
-      if (fstatat(scan->root, known->path, &status, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISDIR(status.st_mode)) return false;
+      if (fstatat(root, known->path, &status, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISDIR(status.st_mode)) return false;
       known->length = at + 1;
     }
     known->path[at] = path[at];
@@ -64,7 +63,7 @@ static uint32_t differences(const uint8_t *entry, const struct stat *file) {
          (read32(entry + INODE_AT) != (uint32_t)file->st_ino ? INODE : 0) | (read32(entry + SIZE_AT) != size ? SIZE : 0);
 }
 
-static uint32_t observe(const Scan *scan, KnownDirectory *known, const uint8_t *entry, uint32_t *calls) {
+static uint32_t observe(const Scan *scan, int root, KnownDirectory *known, const uint8_t *entry, uint32_t *calls) {
   const uint8_t *flag_words = entry + OID_AT + scan->oid_size;
   uint32_t flags = read16(flag_words) & (ASSUME_UNCHANGED | STAGE_MASK);
   if (read16(flag_words) & HAS_EXTENDED_FLAGS) flags |= read16(flag_words + 2) << 16;
@@ -72,16 +71,17 @@ static uint32_t observe(const Scan *scan, KnownDirectory *known, const uint8_t *
                   (read32(entry + SIZE_AT) == 0 ? ZERO_SIZE : 0);
   const char *path = (const char *)entry + header_length(entry, scan->oid_size);
   struct stat file;
-  if (flags & scan->skip_flags || !is_in_real_directory(scan, known, path)) return word | UNSEEN;
+  if (flags & scan->skip_flags || !is_in_real_directory(root, known, path)) return word | UNSEEN;
   ++*calls;
-  if (fstatat(scan->root, path, &file, AT_SYMLINK_NOFOLLOW) != 0) return word | UNSEEN;
+  if (fstatat(root, path, &file, AT_SYMLINK_NOFOLLOW) != 0) return word | UNSEEN;
   if ((uint32_t)file.st_ctime >= scan->recent_from) word |= RECENT_CTIME;
   if (file.st_nlink > 1) word |= LINKED;
   return word | differences(entry, &file) | ((uint32_t)file.st_mode << 16 & ~(uint32_t)LINKED);
 }
 
-static void *scan_entries(void *job) {
+static void scan_entries(void *job, bool is_own_thread) {
   const Scan *scan = job;
+  Descriptors descriptors = open_descriptors(scan->root, is_own_thread);
   KnownDirectory known = {.length = 0};
   uint32_t calls = 0;
   while (!__atomic_load_n(&scan->progress[CANCELLED], __ATOMIC_RELAXED)) {
@@ -89,19 +89,12 @@ static void *scan_entries(void *job) {
     if (start >= scan->count) break;
     for (uint32_t rank = start; rank < start + ENTRIES_A_TURN && rank < scan->count; rank++) {
       uint32_t position = scan->selection ? scan->selection[rank] : rank;
-      uint32_t word = observe(scan, &known, scan->bytes + scan->offsets[position], &calls);
+      uint32_t word = observe(scan, descriptors.root, &known, scan->bytes + scan->offsets[position], &calls);
       if (word & scan->doubts) scan->observations[rank] = word, scan->doubtful[rank] = 1;
     }
   }
   __atomic_fetch_add(&scan->progress[LSTAT_CALLS], calls, __ATOMIC_RELAXED);
-  return NULL;
-}
-
-static napi_value finish_scan(napi_env env, void *job) {
-  Scan *scan = job;
-  if (scan->root >= 0) close(scan->root);
-  free(scan);
-  return number_value(env, 0);
+  close_descriptors(&descriptors);
 }
 
 /* The entries have been checked, and lie in private memory: nothing done to the index file can reach them. */
@@ -122,7 +115,7 @@ napi_value observe_files(napi_env env, napi_callback_info info) {
       .oid_size = number_property(env, request, "oidSize"),
       .skip_flags = number_property(env, request, "skipFlags"),
       .recent_from = number_property(env, request, "recentFrom"),
-      .root = open_root(env, request),
+      .root = array_property(env, request, "root").data,
   };
-  return run_job(env, request, number_property(env, request, "threads"), scan, scan_entries, finish_scan);
+  return run_job(env, request, number_property(env, request, "threads"), scan, scan_entries, free_job);
 }

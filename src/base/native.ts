@@ -58,9 +58,10 @@ export interface Native {
     directoryLength: number;
     threads: number;
   }): Promise<Buffer>;
-  /** These three are absent in a runtime that does not export OpenSSL and zlib. The first two give 0 on failure. */
+  /** These four are absent in a runtime that does not export OpenSSL and zlib. The first three give 0 on failure. */
   digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;
   deflate?(request: { bytes: Uint8Array; level: number; target: Buffer }): number;
+  inflate?(request: { bytes: Uint8Array; mayBreakOff: number; target: Buffer }): number;
   /** With a pack's fields, it fills that pack. */
   hashFiles?(request: {
     root: Buffer;
@@ -83,6 +84,8 @@ export interface Native {
   }): Promise<unknown>;
   /** On Linux only. */
   readonly inotify?: Inotify;
+  /** Returns a descriptor, or -1. */
+  connectSocket(request: { path: Buffer; patience: number }): number;
   preferHugePages(request: { bytes: Buffer; pageSize: number }): number;
   exitNow(request: { code: number }): never;
 }

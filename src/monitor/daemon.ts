@@ -1,9 +1,7 @@
 import { closeSync, constants, openSync } from "node:fs";
-import { connect } from "node:net";
-import { type ByteString, fromBuffer, isUtf8, osPath, toText } from "../base/bytes.js";
-import { sleep } from "../base/clock.js";
+import { type ByteString, isUtf8, osPath } from "../base/bytes.js";
 import { statIfExists } from "../base/files.js";
-import type { Pacer } from "../base/pacer.js";
+import { askSocket } from "../base/local-socket.js";
 import type { Repository } from "../repository/repository.js";
 import { type MonitorReport, reportOf } from "./report.js";
 
@@ -19,6 +17,7 @@ const LONGEST_ADDRESS = 103;
 
 /** The payloads of the pkt-lines before a flush, joined. Undefined if the bytes hold no flush or are not such lines. */
 export function parseAnswer(bytes: ByteString): ByteString | undefined {
+  if (!bytes.endsWith("0000")) return undefined;
   let payloads = "";
   for (let at = 0; /^[0-9a-f]{4}$/i.test(bytes.slice(at, at + 4)); ) {
     const length = Number.parseInt(bytes.slice(at, at + 4), 16);
@@ -29,33 +28,10 @@ export function parseAnswer(bytes: ByteString): ByteString | undefined {
   return undefined;
 }
 
-async function exchange(path: string, token: ByteString, pacer: Pacer): Promise<ByteString | undefined> {
-  const socket = connect({ path });
-  const timer = new AbortController();
-  const answer = new Promise<ByteString | undefined>((resolve) => {
-    let received = "";
-    const giveUp = (): void => resolve(undefined);
-    sleep(TIMEOUT_MS, timer.signal).then(giveUp, giveUp);
-    socket.on("error", giveUp).on("close", giveUp);
-    socket.on("data", (chunk: Buffer) => {
-      received += fromBuffer(chunk);
-      const whole = received.endsWith("0000") ? parseAnswer(received) : undefined;
-      if (whole !== undefined) resolve(whole);
-    });
-  });
-  socket.write(`${(token.length + 4).toString(16).padStart(4, "0")}${token}0000`);
-  try {
-    return await pacer.unlessAborted(answer);
-  } finally {
-    timer.abort();
-    socket.destroy();
-  }
-}
-
 /** An awkward path is reached through a descriptor of its folder, where the system has `/proc`. */
-async function withAddress<T>(folder: ByteString, use: (path: string) => Promise<T>): Promise<T> {
+async function withAddress<T>(folder: ByteString, use: (path: ByteString) => Promise<T>): Promise<T> {
   const path = `${folder}/${SOCKET}`;
-  if (path.length <= LONGEST_ADDRESS && isUtf8(path)) return use(toText(path));
+  if (path.length <= LONGEST_ADDRESS && isUtf8(path)) return use(path);
   const descriptor = openSync(osPath(folder), constants.O_RDONLY);
   try {
     return await use(`/proc/self/fd/${descriptor}/${SOCKET}`);
@@ -75,8 +51,9 @@ export async function askDaemon(
 ): Promise<MonitorReport | undefined> {
   if (!hasDaemon(repository)) return undefined;
   const sent = since !== undefined && TOKEN.test(since) ? since : NO_TOKEN;
+  const request = `${(sent.length + 4).toString(16).padStart(4, "0")}${sent}0000`;
   const answer = await withAddress(repository.gitDir, (path) =>
-    exchange(path, sent, repository.context.pacer),
+    askSocket({ path, request, timeoutMs: TIMEOUT_MS, parse: parseAnswer }, repository.context.pacer),
   );
   const [token, ...paths] = answer?.split("\0") ?? [];
   return paths.at(-1) === "" && TOKEN.test(token) ? reportOf(token, paths, sent !== NO_TOKEN) : undefined;

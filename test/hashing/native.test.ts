@@ -6,7 +6,7 @@ import { Random } from "../../scripts/support/random.js";
 import { failsWith, open } from "../support/library.js";
 import { expectSameUpdate } from "../support/oracle.js";
 import { copyOfPackage } from "../support/package.js";
-import { createRepository, PAST } from "../support/sandbox.js";
+import { createRepository, PAST, TSGIT } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 import { traced } from "../support/trace.js";
 
@@ -45,6 +45,21 @@ describe.each([
       hashed: count,
     });
   });
+});
+
+it("files of one name in many folders are told apart, with few descriptors to spare", () => {
+  const folders = ["", "a/", "a/a/", "a/b/", "ab/", "b/"];
+  const names = folders.flatMap((folder) => Array.from({ length: 150 }, (_, n) => `${folder}${n}`));
+  const repo = createRepository(Object.fromEntries(names.map((name) => [name, "same"])));
+  repo.git("config", "core.checkStat", "minimal");
+  const edited = folders.map((folder, rank) => `${folder}${rank}`);
+  for (const name of edited) repo.write(name, "edit");
+  repo.touch(".git/index", PAST);
+  const limited = ["sh", "-c", 'ulimit -n 32; exec "$@"', "sh", ...TSGIT];
+  for (const program of [TSGIT, limited]) {
+    const result = repo.run([...program, "diff-files", "--name-only"]);
+    expect(result).toEqual({ stdout: `${edited.join("\n")}\n`, stderr: "", status: 0 });
+  }
 });
 
 it("an abort stops the addon in the middle of a file, and leaves nothing behind", async () => {

@@ -8,7 +8,9 @@ import { traced } from "../support/trace.js";
 const FILES = { a: "1", b: "2", "d/e/f": "3", "d/g": "4" };
 const packets = (...payloads) =>
   `${payloads.map((text) => (text.length + 4).toString(16).padStart(4, "0") + text).join("")}0000`;
-const changes = (repo) => traced(repo, ["diff-files", "--name-only"]);
+const changes = (repo, native = "1") =>
+  traced(repo, ["diff-files", "--name-only"], { env: { TSGIT_NATIVE: native } });
+const BACKENDS = ["1", "0"];
 
 async function startDaemon(repo) {
   const gitDir = repo.git("rev-parse", "--absolute-git-dir").trim();
@@ -34,11 +36,13 @@ async function monitored(repo = createRepository(FILES)) {
   return { repo, daemon };
 }
 
-it("only the paths that the daemon reports are examined", async () => {
+it.each(BACKENDS)("only the reported paths are examined, with TSGIT_NATIVE=%s", async (native) => {
   const { repo, daemon } = await monitored();
   for (const name of ["a", "b", "d/e/f"]) repo.edit(name, "edited");
-  daemon.answers(packets("builtin:0.77:1\0", "a\0d", "/e\0.git/index\0"));
-  expect(changes(repo)).toMatchObject({ stdout: "a\nd/e/f\n", lstat: 2 });
+  // Longer than one read.
+  const others = Array(5).fill("other\0".repeat(10_000));
+  daemon.answers(packets("builtin:0.77:1\0", ...others, "a\0d", "/e\0.git/index\0"));
+  expect(changes(repo, native)).toMatchObject({ stdout: "a\nd/e/f\n", lstat: 2 });
   expect(daemon.requests()).toEqual(["0010builtin:fake0000", "0012builtin:0.77:00000"]);
 });
 
@@ -75,7 +79,7 @@ it("a linked worktree asks its own daemon, however long the path", async () => {
   expect(changes(repo).lstat).toBe(0);
 });
 
-describe("everything is scanned if the daemon", () => {
+describe.each(BACKENDS)("with TSGIT_NATIVE=%s, everything is scanned if the daemon", (native) => {
   it.each([
     ["does not know the token", packets("builtin:0.78:0\0", "/\0")],
     ["does not answer", undefined],
@@ -88,14 +92,15 @@ describe("everything is scanned if the daemon", () => {
     const { repo, daemon } = await monitored();
     repo.edit("b", "edited");
     daemon.answers(answer);
-    expect(changes(repo)).toMatchObject({ stdout: "b\n", lstat: 4 });
+    expect(changes(repo, native)).toMatchObject({ stdout: "b\n", lstat: 4 });
   });
 
   it("has died, and then a refresh has nothing to write", async () => {
     const { repo, daemon } = await monitored();
     await daemon.kill();
     const before = repo.read(".git/index");
-    expect([traced(repo, ["update-index", "--refresh"]).lstat, repo.read(".git/index")]).toEqual([4, before]);
+    const { lstat } = traced(repo, ["update-index", "--refresh"], { env: { TSGIT_NATIVE: native } });
+    expect([lstat, repo.read(".git/index")]).toEqual([4, before]);
   });
 });
 

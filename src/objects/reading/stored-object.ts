@@ -1,4 +1,5 @@
 import { constants, inflateSync } from "node:zlib";
+import { loadedNative } from "../../base/native.js";
 
 export type ObjectType = "commit" | "tree" | "blob" | "tag";
 
@@ -20,6 +21,18 @@ export class ObjectDamage extends Error {}
 
 export class OversizedObject extends Error {}
 
+/** Up to this size, memory is taken on the word of an object's header. */
+const LARGEST_AT_ONCE = 1 << 20;
+const ROOM_FOR_OPENING = 16 << 10;
+
+/** Undefined if the addon is missing, or finds anything amiss, or needs all of `room`. */
+function inflateAtOnce(bytes: Buffer, room: number, mayBreakOff: boolean): Buffer | undefined {
+  const inflate = room <= LARGEST_AT_ONCE ? loadedNative()?.inflate : undefined;
+  const target = inflate && Buffer.allocUnsafe(room);
+  const length = target && inflate({ bytes, mayBreakOff: Number(mayBreakOff), target });
+  return length && length < room ? target.subarray(0, length) : undefined;
+}
+
 /** Bytes after the end of the stream are ignored. Undefined if the stream does not end within `compressed`. */
 export function inflateExactly(compressed: Buffer, size: number): Buffer | undefined {
   if (size > LARGEST_OBJECT) throw new OversizedObject();
@@ -27,7 +40,9 @@ export function inflateExactly(compressed: Buffer, size: number): Buffer | undef
   try {
     // Memory is taken as data arrives, not on the word of `size`.
     const chunkSize = Math.min(size, compressed.length * 8, 1 << 20) + 64;
-    data = inflateSync(compressed, { maxOutputLength: size + 1, chunkSize });
+    data =
+      inflateAtOnce(compressed, size + 1, false) ??
+      inflateSync(compressed, { maxOutputLength: size + 1, chunkSize });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "Z_BUF_ERROR") return undefined;
     throw new ObjectDamage("its compressed data is invalid");
@@ -41,8 +56,12 @@ export const OPENING_BYTES = 1024;
 
 /** What can be had from the first `OPENING_BYTES` of a stream. */
 export function inflateOpening(compressed: Buffer): Buffer {
+  const opening = compressed.subarray(0, OPENING_BYTES);
   try {
-    return inflateSync(compressed.subarray(0, OPENING_BYTES), { finishFlush: constants.Z_SYNC_FLUSH });
+    return (
+      inflateAtOnce(opening, ROOM_FOR_OPENING, true) ??
+      inflateSync(opening, { finishFlush: constants.Z_SYNC_FLUSH })
+    );
   } catch {
     throw new ObjectDamage("its compressed data is invalid");
   }
