@@ -74,8 +74,7 @@ async function planSlots(
     const path = pathAt(slot);
     const conversion = converter.plan(path);
     const keepsContent = conversion?.keepsContentWithoutCarriageReturns(storage !== undefined);
-    const directory = directoryAbove(path);
-    const next = converter.isUniformIn(directory) ? endOfDirectory(paths, directory, slot, end) : slot + 1;
+    const next = converter.isUniformIn(directoryAbove(path)) ? endOfDirectory(paths, slot, end) : slot + 1;
     while (slot < next)
       slots[slot++] = conversion === undefined ? HASH : keepsContent ? HASH_UNLESS_CR : SKIP;
     if (slot - pausedAt < 256) continue;

@@ -12,7 +12,7 @@ import { HASH_TASK } from "./hash-task.js";
 
 /** A job of the addon never waits for this thread, so it is given slots that have been planned, a slice at a time. */
 const FIRST_SLICE = 256;
-const LARGEST_SLICE = 4096;
+const LARGEST_SLICE = 16_384;
 /** The second fills the cores while the first ends on a large file, or this thread plans. */
 const SLICES_AT_ONCE = 2;
 

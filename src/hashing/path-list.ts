@@ -17,7 +17,9 @@ export function listOfPaths(paths: readonly ByteString[]): PathList {
 }
 
 export function listOfEntries(entries: EntryTable, positions: Uint32Array): PathList {
-  return { names: entries.bytes, starts: positions.map((position) => entries.pathStart(position)) };
+  const starts = new Uint32Array(positions.length);
+  for (let slot = 0; slot < starts.length; slot++) starts[slot] = entries.pathStart(positions[slot]);
+  return { names: entries.bytes, starts };
 }
 
 export function pathReader({ names, starts }: PathList): (slot: number) => ByteString {
@@ -30,17 +32,14 @@ export function pathReader({ names, starts }: PathList): (slot: number) => ByteS
   };
 }
 
-/** The first slot after `start`, up to `end`, whose path is not directly in the directory. */
-export function endOfDirectory(
-  { names, starts }: PathList,
-  directory: ByteString,
-  start: number,
-  end: number,
-): number {
+/** The first slot after `start`, up to `end`, whose path is not directly in the directory of the one at `start`. */
+export function endOfDirectory({ names, starts }: PathList, start: number, end: number): number {
+  const first = starts[start];
+  let length = 0;
+  for (let at = first; names[at] !== 0; at++) if (names[at] === SLASH) length = at + 1 - first;
   for (let slot = start + 1; slot < end; slot++) {
     let at = starts[slot];
-    for (let rank = 0; rank < directory.length; rank++)
-      if (names[at++] !== directory.charCodeAt(rank)) return slot;
+    for (let rank = 0; rank < length; rank++) if (names[at++] !== names[first + rank]) return slot;
     for (; names[at] !== 0; at++) if (names[at] === SLASH) return slot;
   }
   return end;

@@ -28,11 +28,14 @@ function verdictOnReadFailure(workspace: Workspace, error: unknown): Verdict {
 /** What reading a file showed. */
 export type Reading = Pick<Finding, "verdict" | "contentRead" | "file">;
 
+const READ_CLEAN: Reading = { verdict: CLEAN, contentRead: true };
+const READ_DIFFERENT: Reading = { verdict: DIFFERENT, contentRead: true };
+
 async function readOne(workspace: Workspace, position: number, observation: Observation): Promise<Reading> {
   const { entries } = workspace.index;
   try {
     const file = await hashFile(workspace, entries.path(position), fileModeOf(observation), false);
-    return { verdict: file.oid === entries.oid(position) ? CLEAN : DIFFERENT, contentRead: true, file };
+    return { ...(file.oid === entries.oid(position) ? READ_CLEAN : READ_DIFFERENT), file };
   } catch (error) {
     return { verdict: verdictOnReadFailure(workspace, error) };
   }
@@ -45,8 +48,12 @@ function hashPlainFiles(
 ): Promise<BulkHashes> {
   const { entries } = workspace.index;
   const paths = listOfEntries(entries, positions);
-  const sizes = positions.map((position) => entries.cachedSize(position));
-  const bytes = sizes.reduce((sum, size) => sum + size, 0);
+  const sizes = new Uint32Array(positions.length);
+  let bytes = 0;
+  for (let slot = 0; slot < sizes.length; slot++) {
+    sizes[slot] = entries.cachedSize(positions[slot]);
+    bytes += sizes[slot];
+  }
   return hashInBulk(workspace, { paths, bytes, sizes, wantsStat, checksType: false, storing: false });
 }
 
@@ -66,8 +73,8 @@ export async function checkContents(
   const rest: number[] = [];
   for (let start = 0; start < ranks.length; start += FILES_A_BATCH) {
     const plain: number[] = [];
-    for (const rank of ranks.slice(start, start + FILES_A_BATCH))
-      (ranks.length > 1 && isRegular(fileModeOf(words[rank])) ? plain : rest).push(rank);
+    for (let at = start; at < Math.min(start + FILES_A_BATCH, ranks.length); at++)
+      (ranks.length > 1 && isRegular(fileModeOf(words[ranks[at]])) ? plain : rest).push(ranks[at]);
     if (plain.length === 0) continue;
     const batch = new Uint32Array(plain.length);
     for (let slot = 0; slot < plain.length; slot++) batch[slot] = positions[plain[slot]];
@@ -76,8 +83,8 @@ export async function checkContents(
       const matches = hashes.matches(slot, entries, batch[slot]);
       if (matches === undefined) rest.push(plain[slot]);
       else {
-        const file = wantsStat ? hashes.file(slot) : undefined;
-        receive(plain[slot], { verdict: matches ? CLEAN : DIFFERENT, contentRead: true, file });
+        const reading = matches ? READ_CLEAN : READ_DIFFERENT;
+        receive(plain[slot], wantsStat ? { ...reading, file: hashes.file(slot) } : reading);
       }
       if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();
     }

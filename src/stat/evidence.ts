@@ -9,6 +9,7 @@ import {
   CTIME_NANOSECONDS,
   DEVICE,
   EXECUTABLE,
+  FLAGGED,
   fileModeOf,
   GID,
   INODE,
@@ -108,6 +109,11 @@ export class EntryAt implements Examined {
 /** Its content was hashed after the second of its mtime had ended, so a later edit must move the mtime. */
 export function isSettled({ lockedAt }: IndexState, entry: Examined): boolean {
   return (entry.marks & CHECKED) !== 0 && entry.stat.mtimeSeconds < lockedAt;
+}
+
+/** Whether any unchecked entry with the same observation would be weighed alike. */
+export function holdsForAnyEntry({ observation, suspicions }: Evidence): boolean {
+  return suspicions === 0 && !(observation & (FLAGGED | ZERO_SIZE | TYPE));
 }
 
 export function weigh(

@@ -10,7 +10,15 @@ import { type Selection, selectedPositions, withoutMonitored } from "../workspac
 import type { Workspace } from "../workspace/workspace.js";
 import { completeObservation, type Observations, observeEntries } from "./bulk-lstat.js";
 import { checkContents, type Reading } from "./content-check.js";
-import { CLOSE_LOOK, comparedFields, EntryAt, type Evidence, suspectFields, weigh } from "./evidence.js";
+import {
+  CLOSE_LOOK,
+  comparedFields,
+  EntryAt,
+  type Evidence,
+  holdsForAnyEntry,
+  suspectFields,
+  weigh,
+} from "./evidence.js";
 import { CLEAN, climb, DELETED, type Depth, type Finding, type Verdict } from "./ladder.js";
 import { EVERY_BIT, FLAGGED, LINKED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
 
@@ -47,6 +55,8 @@ class Scan {
   readonly skipFlags: number;
   readonly doubts: number;
   private readonly suspects: number;
+  /** The last evidence that called for reading, whatever its entry holds. After a copy or a checkout, most are alike. */
+  private readAlways: Evidence | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -68,7 +78,12 @@ class Scan {
 
   examine(observed: Observations, rank: number): void {
     const position = observed.positions[rank];
-    const flags = this.workspace.index.entries.flags(position);
+    const { entries, marks } = this.workspace.index;
+    if (observed.words[rank] === this.readAlways?.observation && !(marks[position] & CHECKED)) {
+      this.queue(rank, this.readAlways);
+      return;
+    }
+    const flags = entries.flags(position);
     if (flags & this.skipFlags) return;
     const seen = completeObservation(this.workspace, observed, rank);
     if (typeof seen === "number") this.compare(position, seen, rank);
@@ -79,10 +94,10 @@ class Scan {
   conclude(position: number, observation: Observation, reading: Reading): void {
     const { index } = this.workspace;
     const { onMatch } = this.options;
-    const finding = (): Finding => ({ position, evidence: this.weigh(position, observation), ...reading });
-    if (reading.verdict !== CLEAN || index.entries.stage(position) > 0) this.findings.push(finding());
+    const isMatch = reading.verdict === CLEAN && index.entries.stage(position) === 0;
+    if (!isMatch) this.findings.push(this.findingOf(position, observation, reading));
     else {
-      onMatch?.(finding());
+      onMatch?.(this.findingOf(position, observation, reading));
       index.marks[position] |= CHECKED;
     }
   }
@@ -99,6 +114,15 @@ class Scan {
     }
   }
 
+  private findingOf(position: number, observation: Observation, reading: Reading): Finding {
+    return { position, evidence: this.weigh(position, observation), ...reading };
+  }
+
+  private queue(rank: number, { racy }: Evidence): void {
+    if (racy) this.workspace.counters.racy++;
+    this.toRead.push(rank);
+  }
+
   private weigh(position: number, observation: Observation): Evidence {
     return weigh(this.workspace, new EntryAt(this.workspace.index, position), observation, this.suspects);
   }
@@ -113,8 +137,9 @@ class Scan {
       (evidence.flags & ASSUME_UNCHANGED && options.assumed === "locate" && options.depth !== "all");
     const step = climb(evidence, locatesOnly ? "presence" : options.depth);
     if (step === "read-content") {
-      if (evidence.racy) workspace.counters.racy++;
-      this.toRead.push(rank);
+      this.queue(rank, evidence);
+      if (holdsForAnyEntry(evidence) && !(workspace.index.marks[position] & CHECKED))
+        this.readAlways = evidence;
     } else if (step === "read-commit") {
       const path = entries.path(position);
       const verdict = options.ignoresSubmodule?.(path)
