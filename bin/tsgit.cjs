@@ -1,19 +1,22 @@
 #!/usr/bin/env node
-// Runs the bundle with V8's code cache, which spares parsing and compiling it. Without a cache it only starts slower.
-const { readFileSync } = require("node:fs");
+// Runs a bundle with V8's code cache, which spares parsing and compiling it. Without a cache it only starts slower.
+const { existsSync, readFileSync } = require("node:fs");
 const { Script } = require("node:vm");
 
 const folder = `${__dirname}/../dist/bundle`;
-const filename = `${folder}/cli.cjs`;
-// Each command has a cache of just the functions that it calls. A wrong guess costs only time.
-const cached = ["update-index", "ls-files", "diff-index", "status", "fingerprint"];
-const command = process.argv.find((word) => cached.includes(word)) ?? "diff-files";
-const cachePath = `${folder}/${command}-${process.platform}-${process.arch}-${process.versions.v8}.cache`;
+
+/** The command's own bundle, which is smaller, if it has one and the words before it leave no doubt of it. */
+function bundleFor(words) {
+  let at = 0;
+  while (words[at] === "-c" || words[at] === "-C") at += 2;
+  const own = `${folder}/cli-${words[at]}`;
+  return !words[at]?.includes(".") && existsSync(`${own}.cjs`) ? own : `${folder}/cli`;
+}
 
 // V8 runs a damaged cache and crashes. The file holds it twice, since comparing is far quicker than any checksum.
-function readCache() {
+function readCache(path) {
   try {
-    const both = readFileSync(cachePath);
+    const both = readFileSync(path);
     const cache = both.subarray(0, both.length / 2);
     return cache.length > 0 && cache.equals(both.subarray(cache.length)) ? cache : undefined;
   } catch {
@@ -21,7 +24,10 @@ function readCache() {
   }
 }
 
-const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: readCache() });
+const bundle = bundleFor(process.argv.slice(2));
+const filename = `${bundle}.cjs`;
+const cachePath = `${bundle}-${process.platform}-${process.arch}-${process.versions.v8}.cache`;
+const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: readCache(cachePath) });
 const cli = script.runInThisContext()(require, folder);
 
 if (require.main === module) cli.main();

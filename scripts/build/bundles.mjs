@@ -1,6 +1,8 @@
+import { isAscii } from "node:buffer";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { build } from "esbuild";
+import { TIMED_COMMANDS } from "./code-cache.mjs";
 import { COMMON } from "./esbuild-options.mjs";
 import { buildLibrary } from "./library.mjs";
 import { ROOT } from "./root.mjs";
@@ -28,8 +30,35 @@ const useLibraryFiles = {
   },
 };
 
+/** Leaves the other commands out of the catalogue. `bin/tsgit.cjs` never asks such a bundle for them. */
+function keepOnly(command) {
+  return {
+    name: "keep-one-command",
+    setup(plugin) {
+      plugin.onResolve({ filter: /^\.\// }, ({ path, importer }) => {
+        const isOther = basename(importer) === "catalogue.ts" && !path.startsWith(`./${command}`);
+        return isOther ? { path, external: true } : undefined;
+      });
+    },
+  };
+}
+
 function bundle(entry, name, options) {
   return build({ ...COMMON, entryPoints: [entry], outfile: `dist/bundle/${name}.cjs`, ...options });
+}
+
+/** One function expression in ASCII, which bin/tsgit.cjs compiles with a code cache and calls. */
+async function bundleCommands(name, ...plugins) {
+  await bundle("src/commands/main.ts", name, {
+    plugins: [useLibraryFiles, ...plugins],
+    banner: { js: `(function (require, __dirname) {\n${PRELUDE}\nconst module = {};` },
+    footer: { js: "return module.exports;\n})" },
+    minify: true,
+    lineLimit: 200,
+  });
+  // esbuild escapes strings, but not patterns.
+  if (!isAscii(readFileSync(join(ROOT, `dist/bundle/${name}.cjs`))))
+    throw new Error(`${name}.cjs is read as Latin-1, so its patterns must be written in ASCII`);
 }
 
 /** The licences of the packages that were bundled, which must travel with their code. */
@@ -48,17 +77,10 @@ function writeNotices(results) {
 }
 
 export async function buildBundles() {
-  const own = { banner: { js: PRELUDE }, plugins: [useLibraryFiles] };
   await Promise.all([
-    // One function expression in ASCII, which bin/tsgit.cjs compiles with a code cache and calls.
-    bundle("src/commands/main.ts", "cli", {
-      ...own,
-      banner: { js: `(function (require, __dirname) {\n${PRELUDE}\nconst module = {};` },
-      footer: { js: "return module.exports;\n})" },
-      minify: true,
-      lineLimit: 200,
-    }),
-    bundle("src/worker.ts", "worker", own),
+    bundleCommands("cli"),
+    ...TIMED_COMMANDS.map((command) => bundleCommands(`cli-${command}`, keepOnly(command))),
+    bundle("src/worker.ts", "worker", { banner: { js: PRELUDE }, plugins: [useLibraryFiles] }),
     buildLibrary(),
   ]);
   writeNotices(

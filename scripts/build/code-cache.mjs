@@ -1,4 +1,4 @@
-// Run as a program, this uses one command on a scratch repository and saves what V8 compiled for it.
+// Run as a program, this uses one bundle on a scratch repository and saves what V8 compiled for it.
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
@@ -21,6 +21,10 @@ const WARM_UP = {
   fingerprint: [[], ["a"]],
 };
 
+export const TIMED_COMMANDS = Object.keys(WARM_UP);
+/** For the bundle that has every command. */
+const ALL = "all";
+
 function createScratchRepository() {
   const root = fs.mkdtempSync(join(tmpdir(), "tsgit-build-"));
   for (const folder of [".git/objects", ".git/refs", "a"])
@@ -33,11 +37,13 @@ function createScratchRepository() {
   return root;
 }
 
-async function warmUpAndSave(command) {
+async function warmUpAndSave(name) {
   const { cli, script, cachePath } = createRequire(import.meta.url)("../../bin/tsgit.cjs");
-  for (const args of WARM_UP[command]) {
-    await cli.run([command, ...args]);
-    fs.appendFileSync("a/file", "more\n");
+  for (const command of name === ALL ? TIMED_COMMANDS : [name]) {
+    for (const args of WARM_UP[command]) {
+      await cli.run([command, ...args]);
+      fs.appendFileSync("a/file", "more\n");
+    }
   }
   const cache = script.createCachedData();
   fs.writeFileSync(`${cachePath}.new`, Buffer.concat([cache, cache]));
@@ -51,7 +57,7 @@ export function buildCodeCache() {
   const env = { HOME: cwd, GIT_CONFIG_NOSYSTEM: "1" };
   const warmUp = (command) =>
     spawnSync(process.execPath, [THIS_FILE, command], { cwd, env, stdio: ["ignore", "ignore", 2] });
-  const succeeded = Object.keys(WARM_UP).every((command) => warmUp(command).status === 0);
+  const succeeded = [...TIMED_COMMANDS, ALL].every((command) => warmUp(command).status === 0);
   fs.rmSync(cwd, { recursive: true });
   if (!succeeded) console.error("tsgit: no code cache was made; the command will start a little slower");
 }

@@ -5,9 +5,13 @@ import { Failure } from "./errors.js";
 /* The numbers and booleans of config files and environment variables. */
 
 const UNITS: Readonly<Record<string, number>> = { "": 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
+/** Lists, and a shortcut for single digits, as every start would otherwise compile patterns. */
+const TRUE_WORDS = ["true", "yes", "on"];
+const FALSE_WORDS = ["false", "no", "off", ""];
 
 /** Decimal, octal or hexadecimal as in C, with an optional k, m or g. */
 export function parseInteger(value: ByteString): number | undefined {
+  if (value.length === 1 && value >= "0" && value <= "9") return Number(value);
   const [, sign, digits, unit] =
     /^\s*([-+]?)(0x[0-9a-f]+|0[0-7]*|[1-9]\d*)([kmg]?)$/.exec(lowerAscii(value)) ?? [];
   if (digits === undefined) return undefined;
@@ -17,8 +21,10 @@ export function parseInteger(value: ByteString): number | undefined {
 
 /** Undefined if the value is no boolean. */
 export function parseBoolean(value: ByteString | null): boolean | undefined {
-  if (value === null || /^(?:true|yes|on)$/i.test(value)) return true;
-  if (/^(?:false|no|off|)$/i.test(value)) return false;
+  if (value === null) return true;
+  const word = value.toLowerCase();
+  if (TRUE_WORDS.includes(word)) return true;
+  if (FALSE_WORDS.includes(word)) return false;
   const number = parseInteger(value);
   return number === undefined ? undefined : number !== 0;
 }

@@ -7,7 +7,8 @@ it.each([
   [["ls-files", "-mo", "--exclude-standard"], []],
   [["update-index", "--refresh"], []],
   [["update-index", "--add", "b"], ["node:buffer"]],
-  [["diff-index", "HEAD"], ["node:zlib"]],
+  [["update-index", "a"], []],
+  [["diff-index", "HEAD"], []],
 ])("%s loads no module that it does not need", (args, needed) => {
   const repo = createRepository({ a: "1\n" });
   repo.write("b", "2\n");
@@ -22,4 +23,16 @@ it.each([
   // Whether a loop pauses depends on the clock.
   const loaded = new Set(stderr.split("\n").filter((name) => name && name !== "node:timers/promises"));
   expect([status, loaded]).toEqual([0, new Set(["node:fs", "node:vm", ...needed])]);
+});
+
+it("each command is found behind options whose values name another", () => {
+  const repo = createRepository({ "status/a": "1\n" });
+  for (const leading of [
+    ["-C", "status"],
+    ["-c", "status.short"],
+    ["--work-tree", "status"],
+  ]) {
+    const args = [...leading, "ls-files"];
+    expect(repo.tsgit(args).stdout).toBe(repo.git(...args));
+  }
 });

@@ -57,7 +57,7 @@ describe("the code cache", () => {
   ])("may be %s", (_, damage) => {
     const repo = createRepository({ a: "" });
     const program = copyOfPackage(repo);
-    const cache = `../home/dist/bundle/ls-files-${process.platform}-${process.arch}-${process.versions.v8}.cache`;
+    const cache = `../home/dist/bundle/cli-ls-files-${process.platform}-${process.arch}-${process.versions.v8}.cache`;
     repo.write(cache, damage(fs.readFileSync(repo.path(cache))));
     expect(repo.run([...program, "ls-files"])).toEqual({ stdout: "a\n", stderr: "", status: 0 });
   });
