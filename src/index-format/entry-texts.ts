@@ -14,27 +14,37 @@ export class EntryTexts {
   private end = 0;
   private raw: ByteString = "";
   private hex = "";
+  private readonly oids: Buffer;
 
-  constructor(private readonly entries: EntryTable) {}
+  constructor(private readonly entries: EntryTable) {
+    this.oids = Buffer.alloc(ENTRIES_A_BLOCK * entries.oidSize);
+  }
 
   path(position: number): ByteString {
     const { entries } = this;
-    const at = this.blockOffsetOf(position) + entries.pathStart(position) - entries.offsets[position];
+    this.convertBlockOf(position);
+    const at = entries.pathStart(position) - entries.offsets[this.start];
     return this.raw.slice(at, at + entries.pathLength(position));
   }
 
   oid(position: number): ObjectId {
-    const at = this.blockOffsetOf(position) + OID_AT;
-    return this.hex.slice(2 * at, 2 * (at + this.entries.oidSize));
+    this.convertBlockOf(position);
+    const length = 2 * this.entries.oidSize;
+    const at = (position - this.start) * length;
+    return this.hex.slice(at, at + length);
   }
 
-  private blockOffsetOf(position: number): number {
-    const { bytes, offsets, count } = this.entries;
-    if (position < this.start || position >= this.end) {
-      [this.start, this.end] = [position, Math.min(position + ENTRIES_A_BLOCK, count)];
-      this.raw = bytes.toString("latin1", offsets[this.start], offsets[this.end]);
-      this.hex = bytes.toString("hex", offsets[this.start], offsets[this.end]);
+  private convertBlockOf(position: number): void {
+    if (position >= this.start && position < this.end) return;
+    const { bytes, view, offsets, count, oidSize } = this.entries;
+    [this.start, this.end] = [position, Math.min(position + ENTRIES_A_BLOCK, count)];
+    const target = new DataView(this.oids.buffer, this.oids.byteOffset);
+    let filled = 0;
+    for (let entry = this.start; entry < this.end; entry++) {
+      for (let at = 0; at < oidSize; at += 4, filled += 4)
+        target.setInt32(filled, view.getInt32(offsets[entry] + OID_AT + at));
     }
-    return offsets[position] - offsets[this.start];
+    this.raw = bytes.toString("latin1", offsets[this.start], offsets[this.end]);
+    this.hex = this.oids.toString("hex", 0, filled);
   }
 }
