@@ -27,9 +27,10 @@ import type {
 /** The commonest listing, without the steps that only the others need. */
 async function everyEntry({ index: { entries }, context: { pacer } }: Workspace): Promise<ListedFile[]> {
   const texts = new EntryTexts(entries);
-  const files: ListedFile[] = [];
+  const files: ListedFile[] = new Array(entries.count);
   for (let position = 0; position < entries.count; position++) {
-    const [path, flags] = [texts.path(position), entries.flags(position)];
+    const path = texts.path(position);
+    const flags = entries.flags(position);
     const file: ListedFile = {
       path,
       kind: "cached",
@@ -38,7 +39,7 @@ async function everyEntry({ index: { entries }, context: { pacer } }: Workspace)
       stage: entries.stage(position),
       flags: flags === 0 ? [] : flagNames(flags),
     };
-    files.push(isAscii(path) ? file : { ...file, ...named(path) });
+    files[position] = isAscii(path) ? file : { ...file, ...named(path) };
     if (position % 1024 === 0 && pacer.due()) await pacer.pause();
   }
   return files;
