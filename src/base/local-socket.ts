@@ -24,7 +24,7 @@ export interface Exchange {
 function readSome(descriptor: number, chunk: Buffer): Promise<ByteString | undefined> {
   return new Promise((resolve) =>
     read(descriptor, chunk, 0, chunk.length, null, (error, length) => {
-      if (error) resolve(systemCode(error) === "EAGAIN" ? "" : undefined);
+      if (error) resolve(["EAGAIN", "EINTR"].includes(systemCode(error) ?? "") ? "" : undefined);
       else resolve(length > 0 ? chunk.toString("latin1", 0, length) : undefined);
     }),
   );
