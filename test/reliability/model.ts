@@ -103,14 +103,17 @@ export class World {
   async writeWithTsgit({ first, change, during, late, last }) {
     const before = new Map(this.staged);
     const isReused = ([path, { oid }]) => before.get(path)?.oid !== oid && this.everStaged.has(oid);
+    const stored = [];
     const unpin = this.pinLock(late, () => {
       // A blob that was garbage in some pack before this transaction cannot be saved in the last instant.
       for (const step of last) if (!step.git || ![...this.staged].some(isReused)) this.happen(step);
     });
     try {
       await this.repository.updateIndex(async (index) => {
-        for (const step of [...first, change, ...during])
+        for (const step of [...first, change, ...during]) {
           await (step.index ? this.change(index, step) : this.happen(step));
+          stored.push(...this.staged.values());
+        }
       });
     } catch (error) {
       const mayBeLost = during.some(
@@ -121,6 +124,8 @@ export class World {
     } finally {
       unpin();
     }
+    // Also the blobs that a later step replaced, which are garbage now.
+    for (const { oid } of stored) this.everStaged.add(oid);
     const expected = this.staged;
     await this.readEntries();
     const wrong = [...expected.keys(), ...this.staged.keys()].find(
