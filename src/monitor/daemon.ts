@@ -2,6 +2,7 @@ import { closeSync, constants, openSync } from "node:fs";
 import { type ByteString, isUtf8, osPath } from "../base/bytes.js";
 import { statIfExists } from "../base/files.js";
 import { askSocket } from "../base/local-socket.js";
+import { FLUSH, packetHeader } from "../base/pkt-line.js";
 import type { Repository } from "../repository/repository.js";
 import { type MonitorReport, reportOf } from "./report.js";
 
@@ -17,7 +18,7 @@ const LONGEST_ADDRESS = 103;
 
 /** The payloads of the pkt-lines before a flush, joined. Undefined if the bytes hold no flush or are not such lines. */
 export function parseAnswer(bytes: ByteString): ByteString | undefined {
-  if (!bytes.endsWith("0000")) return undefined;
+  if (!bytes.endsWith(FLUSH)) return undefined;
   let payloads = "";
   for (let at = 0; /^[0-9a-f]{4}$/i.test(bytes.slice(at, at + 4)); ) {
     const length = Number.parseInt(bytes.slice(at, at + 4), 16);
@@ -51,7 +52,7 @@ export async function askDaemon(
 ): Promise<MonitorReport | undefined> {
   if (!hasDaemon(repository)) return undefined;
   const sent = since !== undefined && TOKEN.test(since) ? since : NO_TOKEN;
-  const request = `${(sent.length + 4).toString(16).padStart(4, "0")}${sent}0000`;
+  const request = packetHeader(sent.length) + sent + FLUSH;
   const answer = await withAddress(repository.gitDir, (path) =>
     askSocket({ path, request, timeoutMs: TIMEOUT_MS, parse: parseAnswer }, repository.context.pacer),
   );

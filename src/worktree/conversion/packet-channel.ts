@@ -1,24 +1,23 @@
 import { type ByteString, fromBuffer, toBuffer } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
+import { FLUSH, HEADER_SIZE, packetHeader } from "../../base/pkt-line.js";
 import type { FilterProgram } from "./filter-program.js";
 
-const HEADER_SIZE = 4;
 const LARGEST_PAYLOAD = 65516;
-const FLUSH = "0000";
 /** Real lists have a handful of lines. */
 const LONGEST_LIST = 1000;
 
 /** The filter has stopped talking, or says something that the protocol has no place for. */
 export class BrokenDialogue extends Error {}
 
-/** Git's pkt-line framing: four hexadecimal digits of length, then the payload. A flush packet ends each list. */
+/** A dialogue with a filter, in pkt-lines. */
 export class PacketChannel {
   private unread: Buffer = Buffer.alloc(0);
 
   constructor(private readonly program: FilterProgram) {}
 
   async writeList(lines: readonly ByteString[]): Promise<void> {
-    const packets = lines.map((line) => `${header(line.length + 1)}${line}\n`);
+    const packets = lines.map((line) => `${packetHeader(line.length + 1)}${line}\n`);
     await this.write(toBuffer(packets.join("") + FLUSH));
   }
 
@@ -26,7 +25,7 @@ export class PacketChannel {
     for (const chunk of chunks) {
       for (let at = 0; at < chunk.length; at += LARGEST_PAYLOAD) {
         const payload = chunk.subarray(at, at + LARGEST_PAYLOAD);
-        await Promise.all([this.write(toBuffer(header(payload.length))), this.write(payload)]);
+        await Promise.all([this.write(toBuffer(packetHeader(payload.length))), this.write(payload)]);
       }
     }
     await this.write(toBuffer(FLUSH));
@@ -71,10 +70,6 @@ export class PacketChannel {
     this.unread = this.unread.subarray(count);
     return bytes;
   }
-}
-
-function header(payloadSize: number): string {
-  return (HEADER_SIZE + payloadSize).toString(16).padStart(HEADER_SIZE, "0");
 }
 
 /** As in git, this ends the operation even if the filter is optional. */
