@@ -38,7 +38,7 @@ export function inflateExactly(compressed: Buffer, size: number): Buffer | undef
   if (size > LARGEST_OBJECT) throw new OversizedObject();
   let data: Buffer;
   try {
-    // Memory is taken as data arrives, not on the word of `size`.
+    // For a larger or a doubtful object, memory is taken as data arrives.
     const chunkSize = Math.min(size, compressed.length * 8, 1 << 20) + 64;
     data =
       inflateAtOnce(compressed, size + 1, false) ??
