@@ -1,6 +1,7 @@
 /* The glue to Node: arguments, threads and exports. */
 #include "addon.h"
 #include "borrowed.h"
+#include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -110,6 +111,12 @@ static napi_value prefer_huge_pages(napi_env env, napi_callback_info info) {
   return number_value(env, (double)start);
 }
 
+/* Node learns that a pipe's reader has gone only by writing to it. */
+static napi_value has_reader(napi_env env, napi_callback_info info) {
+  struct pollfd output = {.fd = (int)number_property(env, request_of(env, info), "descriptor"), .events = POLLOUT};
+  return number_value(env, poll(&output, 1, 0) != 1 || !(output.revents & (POLLERR | POLLHUP)));
+}
+
 /* See src/commands/process/exit.ts. */
 static napi_value exit_now(napi_env env, napi_callback_info info) {
   _exit((int)number_property(env, request_of(env, info), "code"));
@@ -126,6 +133,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "listUntracked", .method = list_untracked},
       {.utf8name = "connectSocket", .method = connect_socket},
       {.utf8name = "preferHugePages", .method = prefer_huge_pages},
+      {.utf8name = "hasReader", .method = has_reader},
       {.utf8name = "exitNow", .method = exit_now},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);

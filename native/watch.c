@@ -11,9 +11,6 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
-static const uint32_t WATCHED = IN_CREATE | IN_DELETE | IN_MOVE | IN_MODIFY | IN_CLOSE_WRITE | IN_ATTRIB | IN_DELETE_SELF |
-                                IN_MOVE_SELF | IN_ONLYDIR | IN_DONT_FOLLOW | IN_EXCL_UNLINK;
-
 /* Closing `hold` ends the wait that has its other end. */
 typedef struct {
   int events, hold;
@@ -73,7 +70,7 @@ static napi_value close_watcher(napi_env env, napi_callback_info info) {
 static napi_value add_watch(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   const char *path = array_property(env, request, "path").data;
-  int id = inotify_add_watch(watcher_of(env, request)->events, path, WATCHED);
+  int id = inotify_add_watch(watcher_of(env, request)->events, path, number_property(env, request, "mask"));
   if (id < 0) return number_value(env, -errno);
   struct statfs system;
   uint32_t type = statfs(path, &system) == 0 ? (uint32_t)system.f_type : errno == ENOENT || errno == ENOTDIR ? 0 : UINT32_MAX;

@@ -12,7 +12,7 @@ export interface Inotify {
   open(): InotifyHandle | number;
   close(request: Request): void;
   /** `path` is closed by a NUL. `fileSystem[0]` gets the type that `statfs` gives, or 0 if the directory has just gone. */
-  addWatch(request: Request & { path: Buffer; fileSystem: Uint32Array }): number;
+  addWatch(request: Request & { path: Buffer; mask: number; fileSystem: Uint32Array }): number;
   removeWatch(request: Request & { id: number }): void;
   /** Never blocks. Returns the length, which is 0 if there are none. */
   readEvents(request: Request & { target: Buffer }): number;

@@ -87,6 +87,8 @@ export interface Native {
   /** Returns a descriptor, or -1. */
   connectSocket(request: { path: Buffer; patience: number }): number;
   preferHugePages(request: { bytes: Buffer; pageSize: number }): number;
+  /** 0 once the other end of a pipe, socket or terminal is closed. */
+  hasReader(request: { descriptor: number }): number;
   exitNow(request: { code: number }): never;
 }
 

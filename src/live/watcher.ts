@@ -6,6 +6,12 @@ import type { Inotify, InotifyHandle } from "../base/inotify.js";
 /* See inotify(7). */
 const IN_CONTENT = 0x2 | 0x8;
 const IN_ATTRIB = 0x4;
+const IN_NAME = 0x40 | 0x80 | 0x100 | 0x200;
+const IN_SELF = 0x400 | 0x800;
+const IN_ONLYDIR = 0x1000000;
+const IN_DONT_FOLLOW = 0x2000000;
+const IN_EXCL_UNLINK = 0x4000000;
+const MASK = IN_CONTENT | IN_ATTRIB | IN_NAME | IN_SELF | IN_ONLYDIR | IN_DONT_FOLLOW | IN_EXCL_UNLINK;
 const IN_Q_OVERFLOW = 0x4000;
 const IN_IGNORED = 0x8000;
 const IN_ISDIR = 0x40000000;
@@ -74,7 +80,7 @@ export class Watcher {
   /** Undefined if there is no directory at `path`. A string says why the one there cannot be watched. */
   add(path: ByteString, listener: Watch["listener"]): Watch | ByteString | undefined {
     const { watcher, fileSystem } = this;
-    const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), fileSystem });
+    const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), mask: MASK, fileSystem });
     if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
     if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");
     if (id < 0) return lost(`cannot watch '${path}'`, id).message;
