@@ -47,7 +47,7 @@ export function absent(path: ByteString): FileSide {
   return { path, mode: 0, oid: undefined };
 }
 
-export function statusOf({ before, after, unmerged, relation }: FilePair): ChangeStatus {
+export function statusLetterOf({ before, after, unmerged, relation }: FilePair): ChangeStatus {
   if (unmerged) return "U";
   if (before.mode === 0) return "A";
   if (after.mode === 0) return "D";
@@ -57,7 +57,7 @@ export function statusOf({ before, after, unmerged, relation }: FilePair): Chang
 
 /** `-B` found so little in common that the patch replaces every line. */
 export function isRewrite(pair: FilePair): boolean {
-  return Boolean(pair.score) && statusOf(pair) === "M";
+  return Boolean(pair.score) && statusLetterOf(pair) === "M";
 }
 
 /** Known without reading either side. */

@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { type Changes, type FilePair, isRewrite, statusOf } from "./file-pair.js";
+import { type Changes, type FilePair, isRewrite, statusLetterOf } from "./file-pair.js";
 import type { PairingOptions } from "./pairing/pair-files.js";
 import type { OrderOptions } from "./selection/order.js";
 import type { PickaxeOptions } from "./selection/pickaxe.js";
@@ -19,7 +19,7 @@ function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
   if (selectsSome && [...filter].every((letter) => letter !== "*" && filter.includes(letter.toLowerCase())))
     return pairs;
   const passing = pairs.filter((pair) => {
-    const letter = isRewrite(pair) ? "B" : statusOf(pair);
+    const letter = isRewrite(pair) ? "B" : statusLetterOf(pair);
     return (!selectsSome || filter.includes(letter)) && !filter.includes(letter.toLowerCase());
   });
   return filter.includes("*") && passing.length > 0 ? pairs : passing;

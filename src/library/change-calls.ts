@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { isAscii } from "../base/bytes.js";
-import { type FilePair, percentOf, statusOf } from "../diff/file-pair.js";
+import { type FilePair, percentOf, statusLetterOf } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
 import { headTree, resolveTree } from "../objects/revision.js";
 import { findStatus } from "../status/find-status.js";
@@ -27,7 +27,7 @@ function changeOf(pair: FilePair): Omit<TreeChange, "newOid"> {
   const { before, after } = pair;
   return {
     ...named(after.path),
-    status: statusOf(pair) as TreeChange["status"],
+    status: statusLetterOf(pair) as TreeChange["status"],
     oldMode: before.mode,
     newMode: after.mode,
     oldOid: before.oid ?? null,

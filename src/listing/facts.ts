@@ -20,7 +20,7 @@ export interface ListedFacts {
   readonly flags?: EntryFlag[];
 }
 
-function statusOf({ workspace, position, finding }: ListedEntry): ListedFacts["status"] {
+function workTreeStatusOf({ workspace, position, finding }: ListedEntry): ListedFacts["status"] {
   const { entries } = workspace.index;
   if (finding === undefined) return undefined;
   if (entries.stage(position) > 0) return "U";
@@ -37,7 +37,7 @@ export function factsOf(item: Listed): ListedFacts {
   if (!("position" in item)) return { kind };
   const { entries } = item.workspace.index;
   const { position } = item;
-  const status = statusOf(item);
+  const status = workTreeStatusOf(item);
   return {
     kind,
     ...(status && { status }),

@@ -6,7 +6,7 @@ import {
   type FilePair,
   type FileSide,
   percentOf,
-  statusOf,
+  statusLetterOf,
 } from "../diff/file-pair.js";
 import type { Status, TrackedChange } from "./find-status.js";
 
@@ -72,7 +72,7 @@ export interface PathStatus {
 function statusOfChange(change: TrackedChange): PathStatus {
   const { path, staged, unstaged, conflict } = change;
   const letterOf = (pair: FilePair | undefined): PathStatus["staged"] =>
-    pair && !conflict ? (statusOf(pair) as PathStatus["staged"]) : null;
+    pair && !conflict ? (statusLetterOf(pair) as PathStatus["staged"]) : null;
   const [rename, submodule] = [renameOf(change), submoduleStateOf(change)];
   return {
     path,

@@ -4,7 +4,7 @@ import { type ByteString, osPath } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
 import { parseBoolean } from "../../base/setting-values.js";
-import { type Changes, type FilePair, percentOf, statusOf } from "../../diff/file-pair.js";
+import { type Changes, type FilePair, percentOf, statusLetterOf } from "../../diff/file-pair.js";
 import { beforeEachPattern } from "../../diff/lines/posix-regex.js";
 import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
 import { Report } from "../../diff/output/report.js";
@@ -50,7 +50,7 @@ function jsonOf(report: Report, pair: FilePair): ByteString {
   );
   return jsonLine({
     ...pathFields(report.relative(after.path)),
-    status: statusOf(pair),
+    status: statusLetterOf(pair),
     ...(relation && pathFields(report.relative(before.path), "oldPath")),
     score: score ? percentOf(pair) : undefined,
     oldMode: formatMode(before.mode),

@@ -1,7 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { ObjectId } from "../../base/hash.js";
 import { formatMode } from "../../base/modes.js";
-import { type FilePair, percentOf, statusOf } from "../../diff/file-pair.js";
+import { type FilePair, percentOf, statusLetterOf } from "../../diff/file-pair.js";
 import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
 import type { Status, TrackedChange } from "../../status/find-status.js";
@@ -42,7 +42,7 @@ function spell(
 
 function unstagedLetter(change: TrackedChange, pair: FilePair, { detailsSubmodules }: ShortSpelling): string {
   const state = detailsSubmodules ? submoduleStateOf(change) : undefined;
-  return state?.commit ? "M" : state?.modified ? "m" : state?.untracked ? "?" : statusOf(pair);
+  return state?.commit ? "M" : state?.modified ? "m" : state?.untracked ? "?" : statusLetterOf(pair);
 }
 
 function shortLine(change: TrackedChange, spelling: ShortSpelling): ByteString {
@@ -50,7 +50,7 @@ function shortLine(change: TrackedChange, spelling: ShortSpelling): ByteString {
   const { paint, nulTerminated } = spelling;
   const code = conflict
     ? paint("unmerged", conflictCode(conflict.stages))
-    : (staged ? paint("added", statusOf(staged)) : " ") +
+    : (staged ? paint("added", statusLetterOf(staged)) : " ") +
       (unstaged ? paint("changed", unstagedLetter(change, unstaged, spelling)) : " ");
   const path = spell(change.path, spelling, true);
   const source = renameOf(change)?.before.path;
@@ -82,13 +82,13 @@ function version2Line(change: TrackedChange, spelling: Spelling, nullId: ObjectI
   const sides = conflict?.stages ?? [head, index];
   const code = conflict
     ? conflictCode(sides)
-    : [staged, unstaged].map((pair) => (pair ? statusOf(pair) : ".")).join("");
+    : [staged, unstaged].map((pair) => (pair ? statusLetterOf(pair) : ".")).join("");
   const modes = [...sides.map(({ mode }) => mode), workTreeMode].map(formatMode);
   const fields = [code, submoduleField(change), ...modes, ...sides.map(({ oid }) => oid ?? nullId)].join(" ");
   const [path, rename] = [spell(change.path, spelling), renameOf(change)];
   if (rename === undefined) return `${conflict ? "u" : "1"} ${fields} ${path}`;
   const separator = spelling.nulTerminated ? "\0" : "\t";
-  return `2 ${fields} ${statusOf(rename)}${percentOf(rename)} ${path}${separator}${spell(rename.before.path, spelling)}`;
+  return `2 ${fields} ${statusLetterOf(rename)}${percentOf(rename)} ${path}${separator}${spell(rename.before.path, spelling)}`;
 }
 
 /** `--porcelain=v2`, without the ends of the lines. */

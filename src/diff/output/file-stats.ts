@@ -1,5 +1,5 @@
 import type { ByteString } from "../../base/bytes.js";
-import { type FilePair, hasSameContent, statusOf } from "../file-pair.js";
+import { type FilePair, hasSameContent, statusLetterOf } from "../file-pair.js";
 import { loadVersion, textOf } from "../versions.js";
 import type { Report } from "./report.js";
 import { diffTexts } from "./unified.js";
@@ -25,7 +25,7 @@ export async function measure(report: Report, pair: FilePair): Promise<FileStat 
   if (hasSameContent(pair)) return { ...unchanged, isBinary };
   if (isBinary) return { pair, isBinary, added: next.size, deleted: old.size };
   const edits = diffTexts(report, pair, textOf(old), textOf(next)).hunks.flatMap((hunk) => hunk.edits);
-  if (edits.length === 0 && statusOf(pair) === "M" && before.mode === after.mode) return undefined;
+  if (edits.length === 0 && statusLetterOf(pair) === "M" && before.mode === after.mode) return undefined;
   const added = edits.reduce((sum, edit) => sum + edit.newEnd - edit.newStart, 0);
   return {
     pair,

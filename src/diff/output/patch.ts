@@ -1,6 +1,6 @@
 import { isGitlink } from "../../base/modes.js";
 import { comparedText } from "../compared-text.js";
-import { absent, type FilePair, statusOf } from "../file-pair.js";
+import { absent, type FilePair, statusLetterOf } from "../file-pair.js";
 import { loadVersion } from "../versions.js";
 import type { Palette } from "./palette.js";
 import { indexLines, modeLines, similarityLines } from "./patch-header.js";
@@ -53,7 +53,7 @@ async function printFilePatch(report: Report, palette: Palette, pair: FilePair):
 export async function printPatch(report: Report, palette: Palette, pair: FilePair): Promise<void> {
   const { before, after } = pair;
   if (pair.unmerged) report.write(`* Unmerged path ${report.relative(after.path)}\n`);
-  else if (statusOf(pair) !== "T") await printFilePatch(report, palette, pair);
+  else if (statusLetterOf(pair) !== "T") await printFilePatch(report, palette, pair);
   else {
     await printFilePatch(report, palette, { before, after: absent(before.path) });
     await printFilePatch(report, palette, { before: absent(after.path), after });

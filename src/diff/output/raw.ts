@@ -1,6 +1,6 @@
 import type { ObjectId } from "../../base/hash.js";
 import { formatMode } from "../../base/modes.js";
-import { type CombinedPair, type FilePair, type FileSide, percentOf, statusOf } from "../file-pair.js";
+import { type CombinedPair, type FilePair, type FileSide, percentOf, statusLetterOf } from "../file-pair.js";
 import type { Report } from "./report.js";
 
 /* The forms that need no content: raw, `--name-status` and `--name-only`. */
@@ -34,7 +34,7 @@ function printRecord(
 
 export function printRaw(report: Report, pair: FilePair): void {
   const { before, after, score, relation } = pair;
-  const status = statusOf(pair) + (score ? String(percentOf(pair)).padStart(3, "0") : "");
+  const status = statusLetterOf(pair) + (score ? String(percentOf(pair)).padStart(3, "0") : "");
   const paths = relation ? [before.path, after.path] : [after.path];
   printRecord(
     report,
