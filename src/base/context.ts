@@ -21,12 +21,16 @@ export interface Context {
   /** Told of a file of rules before it is read, if watching the work tree would not show its change. */
   readonly dependsOn?: (path: ByteString) => void;
   /** Told of each piece of work that may take long. The function it returns is called when that work ends. */
-  readonly watch?: (work: Progress) => () => void;
+  readonly showProgress?: (work: Progress) => () => void;
 }
 
-/** Runs `work` with its progress on show, if anyone is watching. */
-export async function watched<T>(context: Context, progress: Progress, work: () => Promise<T>): Promise<T> {
-  const stop = context.watch?.(progress);
+/** Runs `work` with its progress on show, if the context shows progress. */
+export async function withProgress<T>(
+  context: Context,
+  progress: Progress,
+  work: () => Promise<T>,
+): Promise<T> {
+  const stop = context.showProgress?.(progress);
   try {
     return await work();
   } finally {

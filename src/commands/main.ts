@@ -41,7 +41,7 @@ async function runCommand(
     cwd,
     env,
     pacer: new Pacer(),
-    watch: (work) => progress.watch(work),
+    showProgress: (work) => progress.show(work),
     warn: (message, level = "warning") => {
       progress.erase();
       printError(`${level}: ${message}\n`);

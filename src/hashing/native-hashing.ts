@@ -1,6 +1,6 @@
 import { toBuffer } from "../base/bytes.js";
 import { STREAMING_THRESHOLD } from "../base/content.js";
-import { watched } from "../base/context.js";
+import { withProgress } from "../base/context.js";
 import type { Native } from "../base/native.js";
 import { OID_AT } from "../index-format/entry-layout.js";
 import { ObjectFiles } from "../objects/reading/object-files.js";
@@ -57,7 +57,7 @@ export class NativeHashing {
     const lanes = Array.from({ length: SLICES_AT_ONCE }, takeSlices);
     try {
       const progress = { title: HASH_TASK.title, total: slots.length, done: () => this.progress[FILES_DONE] };
-      await watched(context, progress, () => context.pacer.unlessAborted(Promise.all(lanes)));
+      await withProgress(context, progress, () => context.pacer.unlessAborted(Promise.all(lanes)));
     } finally {
       // The pack's descriptor must stay open for as long as a thread may write to it.
       this.progress[CANCELLED] = 1;

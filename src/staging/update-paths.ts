@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import { watched } from "../base/context.js";
+import { withProgress } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { isRegular, MODE_EXECUTABLE, MODE_FILE } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
@@ -103,7 +103,7 @@ async function updateSlice(
   const known: ReadAhead =
     readsFiles && paths.length > 1 ? await readAhead(transaction, paths, options) : () => undefined;
   let place = 0;
-  await watched(
+  await withProgress(
     context,
     { title: "Updating the index", total: paths.length, done: () => place },
     async () => {

@@ -1,5 +1,5 @@
 import { toBuffer } from "../base/bytes.js";
-import { watched } from "../base/context.js";
+import { withProgress } from "../base/context.js";
 import { Failure, isSystemFault } from "../base/errors.js";
 import { statIfExists } from "../base/files.js";
 import type { Native } from "../base/native.js";
@@ -68,7 +68,7 @@ async function observeNatively(
   const job = { root, bytes, offsets, oidSize, threads, progress, ...criteria, ...results };
   const done = (): number => Math.min(progress[NEXT_RANK], count);
   try {
-    await watched(context, { title: LSTAT_TASK.title, total: count, done }, () =>
+    await withProgress(context, { title: LSTAT_TASK.title, total: count, done }, () =>
       context.pacer.unlessAborted(native.observeFiles({ ...job, selection })),
     );
   } finally {

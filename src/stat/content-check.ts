@@ -1,4 +1,4 @@
-import { watched } from "../base/context.js";
+import { withProgress } from "../base/context.js";
 import { Failure, systemCode } from "../base/errors.js";
 import { isRegular } from "../base/modes.js";
 import { hashInBulk } from "../hashing/bulk-hash.js";
@@ -91,7 +91,7 @@ export async function checkContents(
   }
   rest.sort((left, right) => left - right);
   let done = 0;
-  await watched(context, { title: "Hashing files", total: rest.length, done: () => done }, async () => {
+  await withProgress(context, { title: "Hashing files", total: rest.length, done: () => done }, async () => {
     for (const rank of rest) {
       receive(rank, await readOne(workspace, positions[rank], words[rank]));
       done++;

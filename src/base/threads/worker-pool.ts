@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { type Context, watched } from "../context.js";
+import { type Context, withProgress } from "../context.js";
 import { Failure } from "../errors.js";
 import type { Pacer } from "../pacer.js";
 import { embedded, packageFile } from "../package-files.js";
@@ -67,7 +67,7 @@ export class WorkerPool {
       for (const worker of this.workers.keys()) waitWhileBusy(queue, worker, LAST_WAIT_MS);
     };
     const progress = { title: task.title, total: queue.count, done: () => itemsDone(queue) };
-    await watched(context, progress, () => withOtherWriters(stopAtOnce, work));
+    await withProgress(context, progress, () => withOtherWriters(stopAtOnce, work));
     // Even one that had finished its turns may have held results that it had yet to write.
     if (
       itemsDone(queue) < queue.count ||

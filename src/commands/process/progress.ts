@@ -17,7 +17,7 @@ export class ProgressLine {
 
   constructor(private readonly terminalType: ByteString | undefined) {}
 
-  watch(work: Progress): () => void {
+  show(work: Progress): () => void {
     this.isEnabled ??= this.terminalType !== "dumb" && isTerminal(STDERR);
     if (!this.isEnabled) return () => {};
     this.active.push(work);
