@@ -52,7 +52,7 @@ typedef struct {
 
 static void *work_on_own_thread(void *data) {
   Run *run = data;
-  run->work(run->job, true);
+  run->work(run->job);
   return NULL;
 }
 
@@ -66,7 +66,7 @@ static void execute(napi_env env, void *data) {
   while (started < run->threads && started < MOST_THREADS && (long)started < cores &&
          pthread_create(&helpers[started], NULL, work_on_own_thread, run) == 0)
     started++;
-  if (started == 0) run->work(run->job, false);
+  if (started == 0) run->work(run->job);
   while (started > 0) pthread_join(helpers[--started], NULL);
 }
 
@@ -89,7 +89,7 @@ napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job
   napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name);
   if (threads == 0 || napi_create_async_work(env, NULL, name, execute, complete, run, &run->handle) != napi_ok ||
       napi_queue_async_work(env, run->handle) != napi_ok) {
-    work(job, false);
+    work(job);
     complete(env, napi_ok, run);
   }
   return promise;

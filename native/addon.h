@@ -5,6 +5,7 @@
 #define _GNU_SOURCE
 #define _FILE_OFFSET_BITS 64
 #define NAPI_VERSION 8
+#include <fcntl.h>
 #include <node_api.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -41,24 +42,10 @@ Array array_property(napi_env env, napi_value request, const char *name);
 uint32_t number_property(napi_env env, napi_value request, const char *name);
 napi_value number_value(napi_env env, double number);
 
-/* One thread's way into the work tree. Should `root` not open, every call relative to it fails, and TypeScript takes over. */
-typedef struct {
-  int root;
-  bool is_private;
-  /* In a private table, the directory of the last file stays open. It is the first `length` bytes of `path`. */
-  int directory;
-  const char *path;
-  size_t length;
-} Descriptors;
-/* With `may_be_private`, the thread may lose every other descriptor of the process, for good. */
-Descriptors open_descriptors(const char *root, bool may_be_private);
-/* `path` must outlive the next call. */
-int open_file(Descriptors *, const char *path, int flags);
-void close_file(const Descriptors *, int file);
-void close_descriptors(const Descriptors *);
+/* Should the work tree not open, every call relative to it fails, and TypeScript takes over. */
+static inline int open_work_tree(const char *path) { return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC); }
 
-/* `is_own_thread` says that the thread ends with the job. */
-typedef void Work(void *job, bool is_own_thread);
+typedef void Work(void *job);
 
 /*
  * Calls `work` on up to `threads` threads at once, then `finish(env, job)`, whose value resolves the

@@ -35,7 +35,7 @@ typedef struct {
 /* What one thread owns. */
 typedef struct {
   Job *job;
-  Descriptors descriptors;
+  int root;
   void *digest;
   ZlibStream deflater;
   uint8_t chunk[CHUNK], *block;
@@ -58,13 +58,12 @@ static void record_status(uint8_t *record, const struct stat *file) {
 /* The stat data is from before the first byte is read, so an edit during the read cannot look clean. */
 static int open_regular(Hand *hand, uint32_t slot, struct stat *file) {
   const Job *job = hand->job;
-  int root = hand->descriptors.root;
   const char *path = job->names + job->starts[slot];
   /* Merely opening a device or a pipe can have effects. */
-  if (job->checks_type && (fstatat(root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
-  int descriptor = open_file(&hand->descriptors, path, OPEN_FLAGS);
+  if (job->checks_type && (fstatat(hand->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
+  int descriptor = openat(hand->root, path, OPEN_FLAGS);
   if (descriptor < 0 || (fstat(descriptor, file) == 0 && S_ISREG(file->st_mode))) return descriptor;
-  close_file(&hand->descriptors, descriptor);
+  close(descriptor);
   return -1;
 }
 
@@ -89,10 +88,10 @@ static bool start_blob(Hand *hand, off_t size) {
 static bool read_expected(Hand *hand, uint32_t slot, bool refuses_cr, uint8_t *oid) {
   const Job *job = hand->job;
   size_t size = job->sizes ? job->sizes[slot] : 0;
-  int descriptor = size > 0 && size < CHUNK ? open_file(&hand->descriptors, job->names + job->starts[slot], OPEN_FLAGS) : -1;
+  int descriptor = size > 0 && size < CHUNK ? openat(hand->root, job->names + job->starts[slot], OPEN_FLAGS) : -1;
   if (descriptor < 0) return false;
   bool is_whole = read(descriptor, hand->chunk, CHUNK) == (ssize_t)size;
-  close_file(&hand->descriptors, descriptor);
+  close(descriptor);
   return is_whole && !(refuses_cr && memchr(hand->chunk, '\r', size)) && start_blob(hand, (off_t)size) &&
          borrowed.update_digest(hand->digest, hand->chunk, size) && borrowed.finish_digest(hand->digest, oid, NULL);
 }
@@ -152,7 +151,7 @@ static void do_slot(Hand *hand, uint32_t slot) {
   if (hand->block) pack_file(hand, slot, descriptor, file.st_size, record + OID_AT);
   else if (read_blob(hand, descriptor, file.st_size, state == HASH_UNLESS_CR, record + OID_AT))
     record_status(record, &file), job->slots[slot] = HASHED;
-  close_file(&hand->descriptors, descriptor);
+  close(descriptor);
 }
 
 static bool prepare(Hand *hand) {
@@ -161,14 +160,13 @@ static bool prepare(Hand *hand) {
   return hand->digest && (!job->pack_end || (open_deflater(&hand->deflater, job->level) && (hand->block = malloc(BLOCK_SIZE))));
 }
 
-static void do_slots(void *shared, bool is_own_thread) {
+static void do_slots(void *shared) {
   Job *job = shared;
   Hand *hand = calloc(1, sizeof *hand);
   if (!hand) return;
   hand->job = job;
-  /* First, in case OpenSSL opens a file and keeps it. */
   bool is_ready = prepare(hand);
-  hand->descriptors = open_descriptors(job->root, is_own_thread && !job->pack_end);
+  hand->root = open_work_tree(job->root);
   /* Neighbours share a directory, whose counters would bounce between the cores if they were dealt out singly. */
   uint32_t turn = job->count / TURNS + 1;
   while (is_ready && !is_cancelled(job)) {
@@ -181,7 +179,7 @@ static void do_slots(void *shared, bool is_own_thread) {
   if (hand->deflater.state) borrowed.end_deflater(&hand->deflater);
   borrowed.free_digest(hand->digest);
   free(hand->block);
-  close_descriptors(&hand->descriptors);
+  if (hand->root >= 0) close(hand->root);
   free(hand);
 }
 

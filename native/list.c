@@ -110,9 +110,9 @@ static bool read_directory(Listing *listing, int root, Directory directory) {
   return complete;
 }
 
-static void read_directories(void *job, bool is_own_thread) {
+static void read_directories(void *job) {
   Listing *listing = job;
-  Descriptors descriptors = open_descriptors(listing->root, is_own_thread);
+  int root = open_work_tree(listing->root);
   pthread_mutex_lock(&listing->lock);
   while (listing->unfinished > 0) {
     if (listing->waiting_count == 0) {
@@ -122,12 +122,12 @@ static void read_directories(void *job, bool is_own_thread) {
     Directory directory = listing->waiting[--listing->waiting_count];
     pthread_mutex_unlock(&listing->lock);
     /* TypeScript reads such a directory for itself, and says what is wrong with it. */
-    if (!read_directory(listing, descriptors.root, directory)) record(listing, '?', directory, "");
+    if (!read_directory(listing, root, directory)) record(listing, '?', directory, "");
     pthread_mutex_lock(&listing->lock);
     if (--listing->unfinished == 0) pthread_cond_broadcast(&listing->changed);
   }
   pthread_mutex_unlock(&listing->lock);
-  close_descriptors(&descriptors);
+  if (root >= 0) close(root);
 }
 
 static napi_value finish_listing(napi_env env, void *job) {

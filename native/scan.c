@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum { TYPE = 1, EXECUTABLE = 2, MTIME = 4, CTIME = 8, UID = 16, GID = 32, INODE = 64, SIZE = 128 };
 enum { RECENT = 256, ZERO_SIZE = 512, FLAGGED = 1024, UNSEEN = 2048 };
@@ -79,9 +80,9 @@ static uint32_t observe(const Scan *scan, int root, KnownDirectory *known, const
   return word | differences(entry, &file) | ((uint32_t)file.st_mode << 16 & ~(uint32_t)LINKED);
 }
 
-static void scan_entries(void *job, bool is_own_thread) {
+static void scan_entries(void *job) {
   const Scan *scan = job;
-  Descriptors descriptors = open_descriptors(scan->root, is_own_thread);
+  int root = open_work_tree(scan->root);
   KnownDirectory known = {.length = 0};
   uint32_t calls = 0;
   while (!__atomic_load_n(&scan->progress[CANCELLED], __ATOMIC_RELAXED)) {
@@ -89,12 +90,12 @@ static void scan_entries(void *job, bool is_own_thread) {
     if (start >= scan->count) break;
     for (uint32_t rank = start; rank < start + ENTRIES_A_TURN && rank < scan->count; rank++) {
       uint32_t position = scan->selection ? scan->selection[rank] : rank;
-      uint32_t word = observe(scan, descriptors.root, &known, scan->bytes + scan->offsets[position], &calls);
+      uint32_t word = observe(scan, root, &known, scan->bytes + scan->offsets[position], &calls);
       if (word & scan->doubts) scan->observations[rank] = word, scan->doubtful[rank] = 1;
     }
   }
   __atomic_fetch_add(&scan->progress[LSTAT_CALLS], calls, __ATOMIC_RELAXED);
-  close_descriptors(&descriptors);
+  if (root >= 0) close(root);
 }
 
 /* The entries have been checked, and lie in private memory: nothing done to the index file can reach them. */
