@@ -1,13 +1,9 @@
-/* The glue to Node: arguments, threads and exports. */
+/* The glue to Node: arguments and exports. */
 #include "addon.h"
 #include "borrowed.h"
 #include <poll.h>
-#include <pthread.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-enum { MOST_THREADS = 16 };
 
 /* A bundled library looks for this in the file before it loads it. */
 __attribute__((used)) static const char MARK[] = ADDON_MARK;
@@ -38,66 +34,6 @@ napi_value number_value(napi_env env, double number) {
   napi_value value = NULL;
   napi_create_double(env, number, &value);
   return value;
-}
-
-typedef struct {
-  unsigned threads;
-  void *job;
-  Work *work;
-  napi_value (*finish)(napi_env, void *);
-  napi_ref request;
-  napi_deferred deferred;
-  napi_async_work handle;
-} Run;
-
-static void *work_on_own_thread(void *data) {
-  Run *run = data;
-  run->work(run->job);
-  return NULL;
-}
-
-static void execute(napi_env env, void *data) {
-  (void)env;
-  Run *run = data;
-  pthread_t helpers[MOST_THREADS];
-  long cores = sysconf(_SC_NPROCESSORS_ONLN);
-  unsigned started = 0;
-  /* The threads share one queue, so one that fails to start costs only time. */
-  while (started < run->threads && started < MOST_THREADS && (long)started < cores &&
-         pthread_create(&helpers[started], NULL, work_on_own_thread, run) == 0)
-    started++;
-  if (started == 0) run->work(run->job);
-  while (started > 0) pthread_join(helpers[--started], NULL);
-}
-
-static void complete(napi_env env, napi_status status, void *data) {
-  (void)status;
-  Run *run = data;
-  napi_resolve_deferred(env, run->deferred, run->finish(env, run->job));
-  napi_delete_reference(env, run->request);
-  if (run->handle) napi_delete_async_work(env, run->handle);
-  free(run);
-}
-
-napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, Work *work, napi_value (*finish)(napi_env, void *)) {
-  napi_value promise = NULL, name = NULL;
-  Run *run = malloc(sizeof *run);
-  if (!run) abort();
-  *run = (Run){.threads = threads, .job = job, .work = work, .finish = finish};
-  napi_create_promise(env, &run->deferred, &promise);
-  napi_create_reference(env, request, 1, &run->request);
-  napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name);
-  if (threads == 0 || napi_create_async_work(env, NULL, name, execute, complete, run, &run->handle) != napi_ok ||
-      napi_queue_async_work(env, run->handle) != napi_ok) {
-    work(job);
-    complete(env, napi_ok, run);
-  }
-  return promise;
-}
-
-napi_value free_job(napi_env env, void *job) {
-  free(job);
-  return number_value(env, 0);
 }
 
 /* Advises on the whole huge pages within `bytes`, and returns where the first starts. */

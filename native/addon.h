@@ -45,17 +45,6 @@ napi_value number_value(napi_env env, double number);
 /* Should the work tree not open, every call relative to it fails, and TypeScript takes over. */
 static inline int open_work_tree(const char *path) { return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC); }
 
-typedef void Work(void *job);
-
-/*
- * Calls `work` on up to `threads` threads at once, then `finish(env, job)`, whose value resolves the
- * returned promise. `request` stays alive until then. With no threads, all happens before this returns.
- */
-napi_value run_job(napi_env env, napi_value request, unsigned threads, void *job, Work *work, napi_value (*finish)(napi_env, void *));
-
-/* A `finish` for a job that leaves its results in the arrays of the request. */
-napi_value free_job(napi_env env, void *job);
-
 napi_value locate_entries(napi_env env, napi_callback_info info);
 napi_value expand_paths(napi_env env, napi_callback_info info);
 napi_value skip_cached_trees(napi_env env, napi_callback_info info);

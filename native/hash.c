@@ -1,5 +1,5 @@
 /* Opens, reads, hashes and deflates plain files. Any that is out of the ordinary is left to src/hashing. */
-#include "addon.h"
+#include "job.h"
 #include "borrowed.h"
 #include <fcntl.h>
 #include <stdlib.h>
@@ -16,6 +16,7 @@ enum { CHUNK = 64 << 10, LARGEST_PACKED = 8 << 20, FLUSH_AT = 1 << 20, MOST_WAIT
 enum { BLOCK_SIZE = FLUSH_AT + LARGEST_PACKED + LARGEST_PACKED / 4 };
 
 typedef struct {
+  Job job;
   const char *names;
   const uint32_t *starts;
   /* If given, the size that each file is expected to have, and no stat data is wanted. */
@@ -30,11 +31,11 @@ typedef struct {
   int32_t *broken;
   double *offsets;
   uint32_t *crcs;
-} Job;
+} Batch;
 
 /* What one thread owns. */
 typedef struct {
-  Job *job;
+  Batch *job;
   int root;
   void *digest;
   ZlibStream deflater;
@@ -43,7 +44,7 @@ typedef struct {
   uint32_t waiting[MOST_WAITING];
 } Hand;
 
-static bool is_cancelled(const Job *job) { return __atomic_load_n(&job->progress[CANCELLED], __ATOMIC_RELAXED); }
+static bool is_cancelled(const Batch *job) { return is_stopped(&job->job); }
 
 static void write32(uint8_t *at, uint32_t value) {
   for (int byte = 0; byte < 4; byte++) at[byte] = (uint8_t)(value >> (24 - 8 * byte));
@@ -57,7 +58,7 @@ static void record_status(uint8_t *record, const struct stat *file) {
 
 /* The stat data is from before the first byte is read, so an edit during the read cannot look clean. */
 static int open_regular(Hand *hand, uint32_t slot, struct stat *file) {
-  const Job *job = hand->job;
+  const Batch *job = hand->job;
   const char *path = job->names + job->starts[slot];
   /* Merely opening a device or a pipe can have effects. */
   if (job->checks_type && (fstatat(hand->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
@@ -86,7 +87,7 @@ static bool start_blob(Hand *hand, off_t size) {
 
 /* For small files, system calls are the whole cost. One read that stops just where the file should end spares `fstat`. */
 static bool read_expected(Hand *hand, uint32_t slot, bool refuses_cr, uint8_t *oid) {
-  const Job *job = hand->job;
+  const Batch *job = hand->job;
   size_t size = job->sizes ? job->sizes[slot] : 0;
   int descriptor = size > 0 && size < CHUNK ? openat(hand->root, job->names + job->starts[slot], OPEN_FLAGS) : -1;
   if (descriptor < 0) return false;
@@ -111,7 +112,7 @@ static bool read_blob(Hand *hand, int descriptor, off_t size, bool refuses_cr, u
 }
 
 static void flush_block(Hand *hand) {
-  Job *job = hand->job;
+  Batch *job = hand->job;
   int64_t start = __atomic_fetch_add(job->pack_end, (int64_t)hand->filled, __ATOMIC_RELAXED);
   if (pwrite(job->pack, hand->block, hand->filled, start) != (ssize_t)hand->filled) __atomic_store_n(job->broken, 1, __ATOMIC_RELAXED);
   while (hand->waiting_count > 0) job->offsets[hand->waiting[--hand->waiting_count]] += (double)start;
@@ -120,7 +121,7 @@ static void flush_block(Hand *hand) {
 
 /* The file is read a second time, and goes into the pack only if it is still the blob that its record names. */
 static void pack_file(Hand *hand, uint32_t slot, int descriptor, off_t size, const uint8_t *expected) {
-  Job *job = hand->job;
+  Batch *job = hand->job;
   uint8_t oid[LONGEST_DIGEST], *entry = hand->block + hand->filled, *at = entry;
   if (size > LARGEST_PACKED || borrowed.reset_deflater(&hand->deflater) != 0) return;
   *at = BLOB_TYPE << 4 | (size & 0x0f);
@@ -138,7 +139,7 @@ static void pack_file(Hand *hand, uint32_t slot, int descriptor, off_t size, con
 }
 
 static void do_slot(Hand *hand, uint32_t slot) {
-  Job *job = hand->job;
+  Batch *job = hand->job;
   uint8_t state = job->slots[slot], *record = job->records + (size_t)slot * (OID_AT + job->oid_size);
   if (hand->block ? state != TO_PACK : state != HASH && state != HASH_UNLESS_CR) return;
   if (read_expected(hand, slot, state == HASH_UNLESS_CR, record + OID_AT)) {
@@ -155,13 +156,13 @@ static void do_slot(Hand *hand, uint32_t slot) {
 }
 
 static bool prepare(Hand *hand) {
-  const Job *job = hand->job;
+  const Batch *job = hand->job;
   hand->digest = open_digest(job->oid_size);
   return hand->digest && (!job->pack_end || (open_deflater(&hand->deflater, job->level) && (hand->block = malloc(BLOCK_SIZE))));
 }
 
 static void do_slots(void *shared) {
-  Job *job = shared;
+  Batch *job = shared;
   Hand *hand = calloc(1, sizeof *hand);
   if (!hand) return;
   hand->job = job;
@@ -183,12 +184,17 @@ static void do_slots(void *shared) {
   free(hand);
 }
 
+static void close_pack(void *shared) {
+  const Batch *job = shared;
+  if (job->pack >= 0) close(job->pack);
+}
+
 napi_value hash_files(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   Array slots = array_property(env, request, "slots");
-  Job *job = malloc(sizeof *job);
+  Batch *job = malloc(sizeof *job);
   if (!job) abort();
-  *job = (Job){
+  *job = (Batch){
       .names = array_property(env, request, "names").data,
       .starts = array_property(env, request, "starts").data,
       .sizes = array_property(env, request, "sizes").data,
@@ -199,12 +205,14 @@ napi_value hash_files(napi_env env, napi_callback_info info) {
       .oid_size = number_property(env, request, "oidSize"),
       .checks_type = number_property(env, request, "checksType"),
       .root = array_property(env, request, "root").data,
-      .pack = (int)number_property(env, request, "descriptor"),
       .level = (int)number_property(env, request, "level"),
       .pack_end = array_property(env, request, "end").data,
       .broken = array_property(env, request, "broken").data,
       .offsets = array_property(env, request, "offsets").data,
       .crcs = array_property(env, request, "crcs").data,
   };
-  return run_job(env, request, number_property(env, request, "threads"), job, do_slots, free_job);
+  /* On exit, TypeScript closes its descriptor while the threads still write, and the number may be used again. */
+  job->pack = job->pack_end ? fcntl((int)number_property(env, request, "descriptor"), F_DUPFD_CLOEXEC, 0) : -1;
+  job->job = (Job){.work = do_slots, .release = close_pack, .stop = &job->progress[CANCELLED]};
+  return run_job(env, request, number_property(env, request, "threads"), &job->job);
 }

@@ -1,5 +1,5 @@
 /* Reads the directories that hold entries, and keeps the names the table lacks. See src/worktree/directory-survey.ts. */
-#include "addon.h"
+#include "job.h"
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -16,6 +16,7 @@ typedef struct {
 } Directory;
 
 typedef struct {
+  Job job;
   const uint8_t *bytes;
   const uint32_t *offsets;
   uint32_t oid_size;
@@ -94,7 +95,7 @@ static bool classify(Listing *listing, Directory directory, const struct dirent 
 
 static bool read_directory(Listing *listing, int root, Directory directory) {
   char path[PATH_MAX] = ".";
-  if (directory.length >= PATH_MAX) return false;
+  if (directory.length >= PATH_MAX || is_stopped(&listing->job)) return false;
   /* Without its closing slash, which would defeat O_NOFOLLOW. */
   if (directory.length > 0) memcpy(path, path_at(listing, directory.start), directory.length - 1);
   int descriptor = openat(root, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
@@ -104,7 +105,7 @@ static bool read_directory(Listing *listing, int root, Directory directory) {
     return false;
   }
   const struct dirent *found;
-  while (errno = 0, (found = readdir(stream)) && classify(listing, directory, found)) continue;
+  while (errno = 0, (found = readdir(stream)) && !is_stopped(&listing->job) && classify(listing, directory, found)) continue;
   bool complete = !found && errno == 0;
   closedir(stream);
   return complete;
@@ -130,16 +131,19 @@ static void read_directories(void *job) {
   if (root >= 0) close(root);
 }
 
-static napi_value finish_listing(napi_env env, void *job) {
+static napi_value copy_records(napi_env env, void *job) {
   Listing *listing = job;
   napi_value records = NULL;
   napi_create_buffer_copy(env, listing->records_length, listing->records ? listing->records : "", NULL, &records);
+  return records;
+}
+
+static void release_listing(void *job) {
+  Listing *listing = job;
   pthread_mutex_destroy(&listing->lock);
   pthread_cond_destroy(&listing->changed);
   free(listing->waiting);
   free(listing->records);
-  free(listing);
-  return records;
 }
 
 /* The range from `start` to `end` is not empty, and its entries have been checked. */
@@ -148,6 +152,7 @@ napi_value list_untracked(napi_env env, napi_callback_info info) {
   Listing *listing = malloc(sizeof *listing);
   if (!listing) abort();
   *listing = (Listing){
+      .job = {.work = read_directories, .result = copy_records, .release = release_listing},
       .bytes = array_property(env, request, "bytes").data,
       .offsets = array_property(env, request, "offsets").data,
       .oid_size = number_property(env, request, "oidSize"),
@@ -157,5 +162,5 @@ napi_value list_untracked(napi_env env, napi_callback_info info) {
   pthread_cond_init(&listing->changed, NULL);
   enqueue(listing, (Directory){number_property(env, request, "start"), number_property(env, request, "end"),
                                number_property(env, request, "directoryLength")});
-  return run_job(env, request, number_property(env, request, "threads"), listing, read_directories, finish_listing);
+  return run_job(env, request, number_property(env, request, "threads"), &listing->job);
 }

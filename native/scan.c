@@ -1,5 +1,5 @@
 /* The bulk lstat. It makes the words that src/stat/observation.ts defines, and keeps those that raise a doubt. */
-#include "addon.h"
+#include "job.h"
 #include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -15,6 +15,7 @@ enum { NEXT_RANK, LSTAT_CALLS, CANCELLED };
 enum { ENTRIES_A_TURN = 128 };
 
 typedef struct {
+  Job job;
   const uint8_t *bytes;
   /* Without a selection, the ranks of the results are the positions of the entries. */
   const uint32_t *offsets, *selection;
@@ -85,10 +86,10 @@ static void scan_entries(void *job) {
   int root = open_work_tree(scan->root);
   KnownDirectory known = {.length = 0};
   uint32_t calls = 0;
-  while (!__atomic_load_n(&scan->progress[CANCELLED], __ATOMIC_RELAXED)) {
+  while (!is_stopped(&scan->job)) {
     uint32_t start = __atomic_fetch_add(&scan->progress[NEXT_RANK], ENTRIES_A_TURN, __ATOMIC_RELAXED);
     if (start >= scan->count) break;
-    for (uint32_t rank = start; rank < start + ENTRIES_A_TURN && rank < scan->count; rank++) {
+    for (uint32_t rank = start; rank < start + ENTRIES_A_TURN && rank < scan->count && !is_stopped(&scan->job); rank++) {
       uint32_t position = scan->selection ? scan->selection[rank] : rank;
       uint32_t word = observe(scan, root, &known, scan->bytes + scan->offsets[position], &calls);
       if (word & scan->doubts) scan->observations[rank] = word, scan->doubtful[rank] = 1;
@@ -118,5 +119,6 @@ napi_value observe_files(napi_env env, napi_callback_info info) {
       .recent_from = number_property(env, request, "recentFrom"),
       .root = array_property(env, request, "root").data,
   };
-  return run_job(env, request, number_property(env, request, "threads"), scan, scan_entries, free_job);
+  scan->job = (Job){.work = scan_entries, .stop = &scan->progress[CANCELLED]};
+  return run_job(env, request, number_property(env, request, "threads"), &scan->job);
 }

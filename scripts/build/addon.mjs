@@ -30,7 +30,9 @@ export function compileAddon({ output = ADDON, flags = [] } = {}) {
   const sources = readdirSync(join(ROOT, "native")).filter((name) => name.endsWith(".c"));
   const [compiler, ...compilerArguments] = (process.env.CC || "cc").split(" ");
   const linking = process.platform === "darwin" ? ["-bundle", "-undefined", "dynamic_lookup"] : ["-shared"];
-  const options = ["-std=c11", "-O2", "-Wall", "-Wextra", "-fPIC", "-fvisibility=hidden", "-pthread"];
+  const options = ["-std=c11", "-O2", "-fPIC", "-fvisibility=hidden", "-pthread"];
+  // Node-API dictates the parameters of callbacks.
+  const warnings = ["-Wall", "-Wextra", "-Wno-unused-parameter"];
   // A running process may have the old file mapped, so the new one is renamed over it.
   const temporary = `${output}.${process.pid}`;
   mkdirSync(dirname(output), { recursive: true });
@@ -39,6 +41,7 @@ export function compileAddon({ output = ADDON, flags = [] } = {}) {
     [
       ...compilerArguments,
       ...options,
+      ...warnings,
       ...linking,
       ...flags,
       `-DADDON_MARK="${addonMark()}"`,

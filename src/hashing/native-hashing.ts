@@ -59,7 +59,6 @@ export class NativeHashing {
       const progress = { title: HASH_TASK.title, total: slots.length, done: () => this.progress[FILES_DONE] };
       await withProgress(context, progress, () => context.pacer.unlessAborted(Promise.all(lanes)));
     } finally {
-      // The pack's descriptor must stay open for as long as a thread may write to it.
       this.progress[CANCELLED] = 1;
       await Promise.allSettled(lanes);
     }
