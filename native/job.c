@@ -13,7 +13,10 @@ enum { THREADS_A_CORE = 4 };
 static Job *running_jobs;
 static pthread_mutex_t running_jobs_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static void abandon(Job *job) { __atomic_store_n(&job->is_abandoned, true, __ATOMIC_RELAXED); }
+static void abandon(Job *job) {
+  __atomic_store_n(&job->is_abandoned, true, __ATOMIC_RELAXED);
+  if (job->wake) job->wake(job);
+}
 
 static void join_threads(Job *job) {
   while (job->thread_count > 0) pthread_join(job->threads[--job->thread_count], NULL);
@@ -29,8 +32,7 @@ static void abandon_all_jobs(void) {
 
 static void register_exit_handler(void) { atexit(abandon_all_jobs); }
 
-/* An abandoned job has done only part of its work, so its promise never settles. */
-static void end_job(napi_env env, Job *job) {
+static void await_threads(Job *job) {
   pthread_mutex_lock(&running_jobs_lock);
   Job **link = &running_jobs;
   while (*link && *link != job) link = &(*link)->next;
@@ -38,26 +40,40 @@ static void end_job(napi_env env, Job *job) {
   pthread_mutex_unlock(&running_jobs_lock);
   join_threads(job);
   job->has_ended = true;
+}
+
+/* An abandoned job has done only part of its work, so its promise never settles. */
+static void finish(napi_env env, Job *job) {
+  await_threads(job);
   if (!job->is_abandoned)
     napi_resolve_deferred(env, job->deferred, job->result ? job->result(env, job) : number_value(env, 0));
   if (job->release) job->release(job);
   if (job->request) napi_delete_reference(env, job->request);
 }
 
+/* The JavaScript thread is ending, and is about to free the arrays of the request. */
+static void on_cleanup(void *data) {
+  Job *job = data;
+  abandon(job);
+  await_threads(job);
+  if (job->release) job->release(job);
+}
+
 /* Without `env`, the runtime is shutting down, and the job may have been freed. */
 static void on_report(napi_env env, napi_value function, void *data, void *unused) {
   Job *job = data;
-  if (!env) return;
-  end_job(env, job);
+  if (!env || job->has_ended) return;
+  napi_remove_env_cleanup_hook(env, on_cleanup, job);
+  finish(env, job);
   napi_release_threadsafe_function(job->report, napi_tsfn_release);
 }
 
-/* Comes after `on_report`, or instead of it if the JavaScript thread is ending. */
+/* Node-API does not say whether this comes before or after the cleanup hooks. */
 static void free_job(napi_env env, void *data, void *hint) {
   Job *job = data;
   if (!job->has_ended) {
-    abandon(job);
-    end_job(env, job);
+    napi_remove_env_cleanup_hook(env, on_cleanup, job);
+    on_cleanup(job);
   }
   free(job);
 }
@@ -82,7 +98,8 @@ static bool start_threads(Job *job, long wanted) {
   long cores = sysconf(_SC_NPROCESSORS_ONLN);
   long spare = THREADS_A_CORE * cores;
   pthread_mutex_lock(&running_jobs_lock);
-  for (Job *other = running_jobs; other; other = other->next) spare -= other->thread_count;
+  for (Job *other = running_jobs; other; other = other->next)
+    if (!other->wake) spare -= other->thread_count;
   job->next = running_jobs;
   running_jobs = job;
   if (wanted > cores) wanted = cores;
@@ -109,14 +126,15 @@ napi_value run_job(napi_env env, napi_value request, unsigned threads, Job *job)
       napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name) == napi_ok &&
       napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, job, free_job, job, on_report, &job->report) == napi_ok;
   if (!can_report) {
-    job->work(job);
-    end_job(env, job);
+    if (!job->wake) job->work(job);
+    finish(env, job);
     free(job);
     return promise;
   }
+  napi_add_env_cleanup_hook(env, on_cleanup, job);
   /* This thread counts as working until it has started the others, so that none reports too early. */
   job->working_count = 1;
-  if (!start_threads(job, threads)) job->work(job);
+  if (!start_threads(job, threads) && !job->wake) job->work(job);
   report_if_last(job);
   return promise;
 }

@@ -7,7 +7,7 @@
 
 enum { MOST_THREADS = 16 };
 
-/* The first member of a struct from `malloc`, which its three functions are given. */
+/* The first member of a struct from `malloc`, which its functions are given. */
 typedef struct Job {
   /* Runs on each thread, and must return soon once `is_stopped`. */
   void (*work)(void *job);
@@ -15,6 +15,8 @@ typedef struct Job {
   napi_value (*result)(napi_env, void *job);
   /* Optional: frees what the struct points to. */
   void (*release)(void *job);
+  /* Only for work that sleeps until an event: ends the sleep. Such work never runs on the calling thread. */
+  void (*wake)(void *job);
   /* Optional: a flag in the request, by which TypeScript stops the job. */
   const uint32_t *stop;
 

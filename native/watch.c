@@ -1,10 +1,9 @@
 /* An inotify descriptor of our own: Node's watcher hides the event that says that others were lost. */
-#include "addon.h"
+#include "job.h"
 #ifdef __linux__
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <sys/inotify.h>
 #include <sys/socket.h>
@@ -18,11 +17,8 @@ typedef struct {
 
 /* It has descriptors of its own, so it and the watcher may end in either order. */
 typedef struct {
-  int events, held;
-  bool has_thread;
-  pthread_t thread;
-  napi_threadsafe_function report;
-  napi_deferred deferred;
+  Job job;
+  int events, held, error;
 } Wait;
 
 static void release(int *descriptor) {
@@ -91,60 +87,38 @@ static napi_value read_events(napi_env env, napi_callback_info info) {
   return result_or_errno(env, length < 0 && errno == EAGAIN ? 0 : length);
 }
 
-static void *poll_events(void *data) {
-  Wait *wait = data;
+static void poll_events(void *job) {
+  Wait *wait = job;
   struct pollfd either[] = {{.fd = wait->events, .events = POLLIN}, {.fd = wait->held, .events = POLLIN}};
   while (poll(either, 2, -1) < 0 && errno == EINTR) continue;
-  if (napi_call_threadsafe_function(wait->report, NULL, napi_tsfn_nonblocking) != napi_closing)
-    napi_release_threadsafe_function(wait->report, napi_tsfn_release);
-  return NULL;
+  wait->error = 0;
 }
 
-static void end_wait(Wait *wait) {
-  if (wait->held >= 0) shutdown(wait->held, SHUT_RDWR);
-  if (wait->has_thread) pthread_join(wait->thread, NULL);
-  wait->has_thread = false;
+static void end_poll(void *wait) { shutdown(((Wait *)wait)->held, SHUT_RDWR); }
+
+static napi_value result_of_wait(napi_env env, void *wait) { return number_value(env, -((Wait *)wait)->error); }
+
+static void release_wait(void *job) {
+  Wait *wait = job;
   release(&wait->events);
   release(&wait->held);
 }
 
-/* Without `env`, the runtime is shutting down, and `free_wait` has run. */
-static void report_wait(napi_env env, napi_value function, void *wait, void *data) {
-  (void)function, (void)data;
-  if (!env) return;
-  end_wait(wait);
-  napi_resolve_deferred(env, ((Wait *)wait)->deferred, number_value(env, 0));
-}
-
-static void free_wait(napi_env env, void *wait, void *hint) {
-  (void)env, (void)hint;
-  end_wait(wait);
-  free(wait);
-}
-
-/* It has a thread of its own, as one of Node's four would be lost to other work, and would hold up `process.exit`. */
 static napi_value await_events(napi_env env, napi_callback_info info) {
-  Watcher *watcher = watcher_of(env, request_of(env, info));
-  napi_value promise = NULL, name = NULL;
+  napi_value request = request_of(env, info);
+  Watcher *watcher = watcher_of(env, request);
   int ends[2] = {-1, -1};
-  Wait *wait = calloc(1, sizeof *wait);
+  Wait *wait = malloc(sizeof *wait);
   if (!wait) abort();
-  napi_create_promise(env, &wait->deferred, &promise);
-  napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name);
+  wait->job = (Job){.work = poll_events, .result = result_of_wait, .release = release_wait, .wake = end_poll};
   wait->events = fcntl(watcher->events, F_DUPFD_CLOEXEC, 0);
-  int error = wait->events < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0 ? errno : 0;
+  bool can_wait = wait->events >= 0 && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0;
+  /* EAGAIN remains if no thread can be started. */
+  wait->error = can_wait ? EAGAIN : errno;
   release(&watcher->hold);
-  watcher->hold = ends[0], wait->held = ends[1];
-  if (!error && napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, wait, free_wait, wait, report_wait,
-                                                &wait->report) != napi_ok)
-    error = ENOMEM;
-  if (!error) error = pthread_create(&wait->thread, NULL, poll_events, wait);
-  wait->has_thread = !error;
-  if (!error) return promise;
-  napi_resolve_deferred(env, wait->deferred, number_value(env, -error));
-  if (wait->report) napi_release_threadsafe_function(wait->report, napi_tsfn_release);
-  else free_wait(env, wait, NULL);
-  return promise;
+  watcher->hold = ends[0];
+  wait->held = ends[1];
+  return run_job(env, request, can_wait ? 1 : 0, &wait->job);
 }
 
 static napi_value stop_awaiting(napi_env env, napi_callback_info info) {
