@@ -1,13 +1,20 @@
-import { isAscii } from "../base/bytes.js";
+import { type ByteString, isAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
-import { resolveUserDirectory } from "../paths/user-path.js";
+import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
 import { fingerprintedFiles, fingerprintsOf } from "../status/fingerprint/fingerprint.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Call, named } from "./boundary.js";
-import { aBoolean, aSignal, aText, readOptions, SCOPE, somePaths } from "./read-arguments.js";
-import type { Abortable, FileHash, Fingerprint, FingerprintOptions, HashFilesOptions } from "./types.js";
+import { aBoolean, aPath, aSignal, aText, readOptions, SCOPE, somePaths } from "./read-arguments.js";
+import type {
+  Abortable,
+  FileHash,
+  Fingerprint,
+  FingerprintOptions,
+  HashFilesOptions,
+  PathInput,
+} from "./types.js";
 
 /* The calls that name or read content. */
 
@@ -36,12 +43,27 @@ export function hashFiles(given?: HashFilesOptions): Call<FileHash[]> {
   return { signal, run };
 }
 
-export function readBlob(oid: string, given?: Abortable): Call<Uint8Array> {
+function fileNamed(given: ByteString, { repository }: Workspace): ByteString {
+  const path = resolveUserPath(given, repository);
+  if (path === "" || path.endsWith("/"))
+    throw new Failure("INVALID_PATH", `Invalid path '${given}'`, { path: given });
+  return path;
+}
+
+export function readBlob(oid: string, given?: Abortable & { path?: PathInput }): Call<Uint8Array> {
   const name = aText(oid, "the object name");
-  const run = async ({ objects }: Workspace): Promise<Uint8Array> => {
+  const { signal, path } = readOptions(given, { path: aPath, signal: aSignal });
+  const run = async (workspace: Workspace): Promise<Uint8Array> => {
+    const { objects } = workspace;
     const parsed = parseObjectId(objects.hash, name);
     if (parsed === undefined) throw new Failure("INVALID_ARGUMENT", `'${name}' is not a full object name`);
-    return objects.readBlob(parsed);
+    const bytes = objects.readBlob(parsed);
+    if (path === undefined) return bytes;
+    return workspace.converter.checkoutForm(
+      fileNamed(path, workspace),
+      { oid: parsed, bytes },
+      { strict: true },
+    );
   };
-  return { signal: readOptions(given, { signal: aSignal }).signal, run };
+  return { signal, run };
 }

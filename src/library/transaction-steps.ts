@@ -1,7 +1,9 @@
 import type { ByteString } from "../base/bytes.js";
+import { bufferContent, contentBytes } from "../base/content.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
-import { entryModeFor } from "../base/modes.js";
+import { entryModeFor, isSymlink, MODE_FILE } from "../base/modes.js";
+import { OUR_STAGE } from "../index-format/entry.js";
 import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
 import { putContent, putEntry } from "../staging/put-entry.js";
 import { refresh } from "../staging/refresh.js";
@@ -68,6 +70,24 @@ function updating(transaction: Transaction, given: unknown, ...passes: PathOptio
   };
 }
 
+/** Like `putContent`, for bytes that are as a file at the path would have them. A link's text is never converted. */
+const putConverted: typeof putContent = async (transaction, entry, bytes) => {
+  const { workspace, editor } = transaction;
+  const { path, stage } = entry;
+  await transaction.openSparseDirectories([path]);
+  const mode = entry.mode ?? (editor.get(path, stage) ?? editor.get(path, OUR_STAGE))?.mode ?? MODE_FILE;
+  const { converter, context } = workspace;
+  const conversion = isSymlink(mode) || !transaction.isValidPath(path) ? undefined : converter.plan(path);
+  if (conversion === undefined) return putContent(transaction, entry, bytes);
+  return converter.convert(
+    path,
+    conversion,
+    bufferContent(bytes),
+    { storing: true, strict: true },
+    async (blob) => putContent(transaction, entry, await contentBytes(blob, path, context.pacer)),
+  );
+};
+
 function putting(transaction: Transaction, given: unknown): Step<void> {
   const { repository } = transaction.workspace;
   const {
@@ -75,17 +95,29 @@ function putting(transaction: Transaction, given: unknown): Step<void> {
     mode,
     stage = 0,
     content,
+    filters,
     ...entry
-  } = readOptions(given, { path: aPath, mode: aNumber, oid: aText, content: someContent, stage: aNumber });
+  } = readOptions(given, {
+    path: aPath,
+    mode: aNumber,
+    oid: aText,
+    content: someContent,
+    filters: aBoolean,
+    stage: aNumber,
+  });
   if (path === undefined) throw misuse("an entry needs a path");
   if (content !== undefined && entry.oid !== undefined)
     throw misuse("an entry takes 'oid' or 'content', not both");
+  if (content === undefined && filters !== undefined) throw misuse("'filters' needs 'content'");
   const invalid = (): never => {
     throw new Failure("INVALID_ARGUMENT", `invalid entry: mode ${mode}, object ${entry.oid}, stage ${stage}`);
   };
   if (![0, 1, 2, 3].includes(stage) || (mode !== undefined && entryModeFor(mode) !== mode)) invalid();
   const located = (): ByteString => resolveUserPath(path, repository);
-  if (content !== undefined) return () => putContent(transaction, { path: located(), mode, stage }, content);
+  if (content !== undefined) {
+    const put = filters ? putConverted : putContent;
+    return () => put(transaction, { path: located(), mode, stage }, content);
+  }
   const fields = {
     mode: mode ?? invalid(),
     oid: parseObjectId(repository.hash, entry.oid ?? "") ?? invalid(),

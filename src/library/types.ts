@@ -170,8 +170,17 @@ export interface IndexTransaction {
   remove(paths: readonly PathInput[]): Promise<void>;
   /** Adds or replaces an entry without looking at any file. */
   put(entry: { path: PathInput; mode: number; oid: string; stage?: number }): Promise<void>;
-  /** Stores `content` as it is, with no conversion. Without a `mode`, the entry keeps the one it has. */
-  put(entry: { path: PathInput; content: string | Uint8Array; mode?: number; stage?: number }): Promise<void>;
+  /**
+   * Stores `content` as it is, or with `filters` converted as a file at `path` would be, like `git hash-object --path`.
+   * Without a `mode`, the entry keeps the one it has. Either form of `put` drops the entry's flags.
+   */
+  put(entry: {
+    path: PathInput;
+    content: string | Uint8Array;
+    filters?: boolean;
+    mode?: number;
+    stage?: number;
+  }): Promise<void>;
   /** Unstages: gives the paths, and all below them, the entries that HEAD has. */
   reset(paths: readonly PathInput[]): Promise<void>;
   setFlags(
@@ -182,7 +191,13 @@ export interface IndexTransaction {
   refresh(options?: { really?: boolean }): Promise<(Named & { needs: "update" | "merge" })[]>;
 }
 
-/** Holds nothing open. Each call reads the config and the index anew. */
+/**
+ * Holds nothing open. Each call reads the config and the index anew.
+ *
+ * It and its views stay tied to the paths `workTree` and `gitDir`, as found on opening, and outlive the folder that
+ * they were opened in. If those paths no longer hold the repository, as after `git submodule deinit`, calls fail with
+ * "NOT_A_REPOSITORY" rather than move to another one.
+ */
 export interface Repository {
   /** Absolute. Undefined in a bare repository. */
   readonly workTree: string | undefined;
@@ -199,8 +214,11 @@ export interface Repository {
   fingerprint(options?: FingerprintOptions): Promise<Fingerprint[]>;
   /** The files that such a tree would hold. */
   hashFiles(options?: HashFilesOptions): Promise<FileHash[]>;
-  /** The blob as it is stored. `oid` is its full name. */
-  readBlob(oid: string, options?: Abortable): Promise<Uint8Array>;
+  /**
+   * The blob whose full name is `oid`, as it is stored. With `path`, as a checkout would write it to that file, like
+   * `git cat-file --filters --path`.
+   */
+  readBlob(oid: string, options?: Abortable & { path?: PathInput }): Promise<Uint8Array>;
   /** A tracked path is not ignored. A closing slash marks a directory that need not exist. */
   isIgnored(path: PathInput, options?: Abortable): Promise<boolean>;
   isIgnored(paths: readonly PathInput[], options?: Abortable): Promise<boolean[]>;

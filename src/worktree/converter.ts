@@ -1,7 +1,9 @@
 import type { ByteString } from "../base/bytes.js";
 import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../base/content.js";
+import type { ObjectId } from "../base/hash.js";
 import type { Repository } from "../repository/repository.js";
 import type { AttributeReader, Attributes, IndexedContent, PathAttributes } from "./attributes.js";
+import { beforeSmudging } from "./conversion/checkout.js";
 import { crlfStep, readCrlfSettings } from "./conversion/crlf.js";
 import { encodingStep } from "./conversion/encoding.js";
 import { Filters } from "./conversion/filters.js";
@@ -25,7 +27,7 @@ export class Conversion {
   }
 }
 
-/** Turns work-tree content into blob content, as the attributes and the config ask. */
+/** Turns work-tree content into blob content and back, as the attributes and the config ask. */
 export class Converter {
   private readonly attributes: AttributeReader;
   private readonly filters: Filters;
@@ -58,15 +60,16 @@ export class Converter {
   /**
    * The converted content is valid until `consume` ends. `storing` says that it will be written as an object:
    * only then do `core.safecrlf` and `core.checkRoundtripEncoding` apply, and is undecodable text a failure.
+   * With `strict`, a filter that fails is a failure even if it is not required.
    */
   async convert<T>(
     path: ByteString,
     conversion: Conversion,
     content: Content,
-    { storing }: { storing: boolean },
+    { storing, strict }: { storing: boolean; strict?: boolean },
     consume: (converted: Content) => T | Promise<T>,
   ): Promise<T> {
-    const job = new Job(this.repository.context, path, storing);
+    const job = new Job(this.repository.context, path, storing, strict);
     try {
       // Steps may read their input twice, which for a small file need not cost two trips to the disk.
       let current =
@@ -80,6 +83,26 @@ export class Converter {
     }
   }
 
+  /** The blob as a checkout would write it to a file at `path`. `strict` is as for `convert`. */
+  async checkoutForm(
+    path: ByteString,
+    blob: { oid: ObjectId; bytes: Buffer },
+    { strict }: { strict: boolean },
+  ): Promise<Buffer> {
+    const { context, config } = this.repository;
+    const attributes = this.attributes.of(path);
+    const smudge = this.filters.step(attributes.get("filter"), "smudge");
+    const job = new Job(context, path, false, strict);
+    try {
+      const bytes = await beforeSmudging(blob, attributes, config, job);
+      return smudge
+        ? await contentBytes(await smudge.apply(bufferContent(bytes), job), path, context.pacer)
+        : bytes;
+    } finally {
+      job.end();
+    }
+  }
+
   /** Stops the filter processes. */
   close(): Promise<void> {
     return this.filters.close();
@@ -88,7 +111,7 @@ export class Converter {
   private conversionFor(attributes: PathAttributes): Conversion | undefined {
     const { config } = this.repository;
     const steps = [
-      this.filters.step(attributes.get("filter")),
+      this.filters.step(attributes.get("filter"), "clean"),
       encodingStep(attributes.get("working-tree-encoding"), config),
       crlfStep(attributes, readCrlfSettings(config), this.indexed),
       attributes.get("ident") === true ? IDENT_STEP : undefined,

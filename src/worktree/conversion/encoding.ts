@@ -9,12 +9,18 @@ import { byteOrderFault, unicodeDecoder } from "./unicode-encodings.js";
 
 const LONGEST_BYTE_ORDER_MARK = 4;
 
-/** The `working-tree-encoding` attribute: the blob holds the file's text in UTF-8. */
-export function encodingStep(encoding: AttributeValue | undefined, config: Config): Step | undefined {
-  if (encoding === true) {
+/** Undefined if this value of `working-tree-encoding` asks for no change. */
+export function encodingNamed(value: AttributeValue | undefined): ByteString | undefined {
+  if (value === true) {
     throw new Failure("CONVERSION_FAILED", "true/false are no valid working-tree-encodings");
   }
-  if (!encoding || /^utf-?8$/i.test(encoding)) return undefined;
+  return !value || /^utf-?8$/i.test(value) ? undefined : value;
+}
+
+/** The `working-tree-encoding` attribute: the blob holds the file's text in UTF-8. */
+export function encodingStep(value: AttributeValue | undefined, config: Config): Step | undefined {
+  const encoding = encodingNamed(value);
+  if (encoding === undefined) return undefined;
   return {
     description: `from ${toText(encoding)}`,
     keepsContentWithoutCarriageReturns: () => false,

@@ -3,19 +3,24 @@ import type { Content } from "../../base/content.js";
 import { Failure } from "../../base/errors.js";
 import type { Repository } from "../../repository/repository.js";
 import { FilterProgram } from "./filter-program.js";
-import type { Job } from "./job.js";
+import type { Direction, Job } from "./job.js";
 import { BrokenDialogue, PacketChannel } from "./packet-channel.js";
 import type { Spool } from "./spool.js";
 
-/** Only `clean` is used, but filters such as Git LFS insist on being offered what git offers. */
+/** `delay` is not used, but filters such as Git LFS insist on being offered what git offers. */
 const CAPABILITIES = ["capability=clean", "capability=smudge", "capability=delay"];
+
+/** "absent" means that the filter does not work in this direction. */
+export type Filtered = Content | "failed" | "absent";
 
 /** A `filter.<name>.process` command. It starts with the first file, and again after a breakdown. */
 export class FilterProcess {
   private program: FilterProgram | undefined;
   /** Set once the handshake is done. */
   private channel: PacketChannel | undefined;
-  private declinesAll: boolean = false;
+  private capabilities: ByteString[] = [];
+  /** The directions in which it has asked to be sent no more files. */
+  private readonly aborted = new Set<Direction>();
   private lastRequest: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -23,9 +28,9 @@ export class FilterProcess {
     private readonly repository: Repository,
   ) {}
 
-  /** Undefined if the filter fails or declines. Requests wait their turn. */
-  clean(content: Content, job: Job): Promise<Content | undefined> {
-    const request = this.lastRequest.then(() => this.tryToClean(content, job));
+  /** Requests wait their turn. */
+  filter(direction: Direction, content: Content, job: Job): Promise<Filtered> {
+    const request = this.lastRequest.then(() => this.tryToFilter(direction, content, job));
     this.lastRequest = request.catch(() => {});
     return request;
   }
@@ -39,14 +44,14 @@ export class FilterProcess {
     this.kill();
   }
 
-  private async tryToClean(content: Content, job: Job): Promise<Content | undefined> {
+  private async tryToFilter(direction: Direction, content: Content, job: Job): Promise<Filtered> {
     const { pacer, warn } = job.context;
     try {
       this.program ??= await FilterProgram.start(this.command, this.repository);
       this.channel ??= await pacer.unlessAborted(this.shakeHands(new PacketChannel(this.program)));
-      return this.declinesAll
-        ? undefined
-        : await pacer.unlessAborted(this.exchange(this.channel, content, job));
+      if (!this.capabilities.includes(direction)) return "absent";
+      if (this.aborted.has(direction)) return "failed";
+      return await pacer.unlessAborted(this.exchange(this.channel, direction, content, job));
     } catch (error) {
       const stage = this.channel === undefined ? "initialization for subprocess" : "external filter";
       // Half a request cannot be taken back, whatever cut it short.
@@ -54,7 +59,7 @@ export class FilterProcess {
       if (!(error instanceof BrokenDialogue)) throw error;
       warn(error.message, "error");
       warn(`${stage} '${this.command}' failed`, "error");
-      return undefined;
+      return "failed";
     }
   }
 
@@ -68,36 +73,47 @@ export class FilterProcess {
       );
     }
     await channel.writeList(CAPABILITIES);
-    const wanted = await channel.readList();
-    const unknown = valuesOf("capability", wanted).find(
-      (name) => !CAPABILITIES.includes(`capability=${name}`),
-    );
+    this.capabilities = valuesOf("capability", await channel.readList());
+    const unknown = this.capabilities.find((name) => !CAPABILITIES.includes(`capability=${name}`));
     if (unknown !== undefined) {
       const summary = `subprocess '${this.command}' requested unsupported capability '${unknown}'`;
       throw new Failure("CONVERSION_FAILED", summary);
     }
-    this.declinesAll = !wanted.includes("capability=clean");
     return channel;
   }
 
   /** Reads while it writes, so a filter that answers before it has read everything cannot block us both. */
-  private async exchange(channel: PacketChannel, content: Content, job: Job): Promise<Content | undefined> {
+  private async exchange(
+    channel: PacketChannel,
+    direction: Direction,
+    content: Content,
+    job: Job,
+  ): Promise<Filtered> {
     const output = job.newSpool();
-    const [status] = await Promise.all([receive(channel, output), send(channel, job.path, content)]);
+    const [status] = await Promise.all([
+      receive(channel, output),
+      send(channel, direction, job.path, content),
+    ]);
     if (status === "success") return output.content();
-    if (status === "abort") this.declinesAll = true;
-    return undefined;
+    if (status === "abort") this.aborted.add(direction);
+    return "failed";
   }
 
   private kill(): void {
     this.program?.kill();
     this.program = undefined;
     this.channel = undefined;
+    this.aborted.clear();
   }
 }
 
-async function send(channel: PacketChannel, path: ByteString, content: Content): Promise<void> {
-  await channel.writeList(["command=clean", `pathname=${path}`]);
+async function send(
+  channel: PacketChannel,
+  direction: Direction,
+  path: ByteString,
+  content: Content,
+): Promise<void> {
+  await channel.writeList([`command=${direction}`, `pathname=${path}`]);
   await channel.writeData(content.chunks());
 }
 

@@ -3,12 +3,11 @@ import type { Content } from "../../base/content.js";
 import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Repository } from "../../repository/repository.js";
 import type { AttributeValue } from "../attribute-rules.js";
-import { runCleanCommand } from "./clean-command.js";
-import { FilterProcess } from "./filter-process.js";
-import type { Job, Step } from "./job.js";
+import { runFilterCommand } from "./filter-command.js";
+import { type Filtered, FilterProcess } from "./filter-process.js";
+import type { Direction, Job, Step } from "./job.js";
 
-/** Undefined if the filter fails. */
-type Clean = (content: Content, job: Job) => Promise<Content | undefined>;
+type Run = (content: Content, job: Job) => Promise<Filtered>;
 
 /** The filter drivers of the config, and the processes that run for them. */
 export class Filters {
@@ -17,19 +16,22 @@ export class Filters {
   constructor(private readonly repository: Repository) {}
 
   /** The step for a value of the `filter` attribute. An optional filter that fails leaves the content as it is. */
-  step(name: AttributeValue | undefined): Step | undefined {
+  step(name: AttributeValue | undefined, direction: Direction): Step | undefined {
     if (typeof name !== "string") return undefined;
     const required = this.repository.config.boolean(`filter.${name}.required`) ?? false;
-    const clean = this.cleanerFor(name);
-    if (clean === undefined && !required) return undefined;
+    const run = this.runnerFor(name, direction);
+    if (run === undefined && !required) return undefined;
     return {
       description: `filter ${toText(name)}`,
       keepsContentWithoutCarriageReturns: () => false,
       async apply(content, job) {
-        const cleaned = await clean?.(content, job);
-        if (cleaned === undefined && required)
-          throw job.failure(`${job.path}: clean filter '${name}' failed`);
-        return cleaned ?? content;
+        const result = (await run?.(content, job)) ?? "absent";
+        if (typeof result !== "string") return result;
+        if (!required && !(job.isStrict && result === "failed")) return content;
+        // Git quotes the name in one direction only.
+        throw job.failure(
+          `${job.path}: ${direction} filter ${direction === "clean" ? `'${name}'` : name} failed`,
+        );
       },
     };
   }
@@ -38,21 +40,19 @@ export class Filters {
     await Promise.all([...this.processes.values()].map((running) => running.stop()));
   }
 
-  private cleanerFor(name: ByteString): Clean | undefined {
+  private runnerFor(name: ByteString, direction: Direction): Run | undefined {
     const { repository } = this;
-    // Even an empty `process` setting hides `clean`.
-    const processCommand = repository.config.string(`filter.${name}.process`);
-    const command = processCommand ?? repository.config.string(`filter.${name}.clean`);
+    // Even an empty `process` setting hides `clean` and `smudge`.
+    const isProcess = repository.config.string(`filter.${name}.process`) !== undefined;
+    const key = `filter.${name}.${isProcess ? "process" : direction}`;
+    const command = repository.config.string(key);
     if (!command) return undefined;
-    return (content, job) => {
-      requireTrustedSetting(
-        repository,
-        `filter.${name}.${processCommand === undefined ? "clean" : "process"}`,
-      );
-      if (processCommand === undefined) return runCleanCommand(command, repository, content, job);
+    return async (content, job) => {
+      requireTrustedSetting(repository, key);
+      if (!isProcess) return (await runFilterCommand(command, repository, content, job)) ?? "failed";
       const shared = this.processes.get(command) ?? new FilterProcess(command, repository);
       this.processes.set(command, shared);
-      return shared.clean(content, job);
+      return shared.filter(direction, content, job);
     };
   }
 }

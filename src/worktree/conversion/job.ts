@@ -13,6 +13,9 @@ export interface Step {
   apply(content: Content, job: Job): Promise<Content>;
 }
 
+/** A filter cleans a file to make its blob, and smudges a blob to make its file. */
+export type Direction = "clean" | "smudge";
+
 /** The conversion of one file. It owns the space that the steps write their output to. */
 export class Job {
   private readonly spools: Spool[] = [];
@@ -22,6 +25,8 @@ export class Job {
     readonly path: ByteString,
     /** The result will be written as an object. */
     readonly storing: boolean,
+    /** A filter that fails is a failure, even if it is not `required`. */
+    readonly isStrict: boolean = false,
   ) {}
 
   newSpool(): Spool {

@@ -76,6 +76,23 @@ export function unicodeDecoder(encoding: ByteString, start: ByteString): Decoder
   };
 }
 
+/** Undefined unless the encoding is UTF-16 or UTF-32. A name that gives no order gets a little-endian mark. */
+export function encodeUnicode(encoding: ByteString, text: string): Buffer | undefined {
+  const scheme = parseScheme(encoding, "");
+  if (scheme === undefined) return undefined;
+  const { bits, suffix } = scheme;
+  const marked = suffix === "LE" || suffix === "BE" ? text : `\ufeff${text}`;
+  if (bits === "16") {
+    const units = Buffer.from(marked, "utf16le");
+    return suffix === "BE" ? units.swap16() : units;
+  }
+  const space = Buffer.allocUnsafe(marked.length * 4);
+  let length = 0;
+  for (const character of marked) length = space.writeUInt32LE(character.codePointAt(0) as number, length);
+  const units = space.subarray(0, length);
+  return suffix === "BE" ? units.swap32() : units;
+}
+
 function utf16(order: ByteOrder): Decode {
   const decoder = new TextDecoder(`utf-16${order}`, { fatal: true, ignoreBOM: true });
   return (chunk, isLast) => {

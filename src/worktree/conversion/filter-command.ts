@@ -6,8 +6,8 @@ import { FilterProgram } from "./filter-program.js";
 import type { Job } from "./job.js";
 import type { Spool } from "./spool.js";
 
-/** Runs `filter.<name>.clean` on one file. Undefined if the command fails. */
-export async function runCleanCommand(
+/** Runs `filter.<name>.clean` or `.smudge` on one file. Undefined if the command fails. */
+export async function runFilterCommand(
   command: ByteString,
   repository: Repository,
   content: Content,
