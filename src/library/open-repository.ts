@@ -7,6 +7,7 @@ import { rawEnvironment, rawWorkingDirectory } from "../base/process-strings.js"
 import { enterDirectory, isAbsolute } from "../paths/absolute.js";
 import { withConfigOverride } from "../repository/config/overrides.js";
 import { findRepository } from "../repository/discovery.js";
+import { reopener } from "../repository/reopen.js";
 import type { Repository as CoreRepository } from "../repository/repository.js";
 import { Workspace } from "../workspace/workspace.js";
 import { type Call, CallerError, withPublicErrors } from "./boundary.js";
@@ -26,12 +27,6 @@ const aSetting: Reader<ByteString> = (value, name) =>
 /** An absolute path works even if the current directory has been deleted. */
 function enter(path: ByteString): ByteString {
   return enterDirectory(isAbsolute(path) ? path : rawWorkingDirectory(), path);
-}
-
-/** The library's paths start at the top, wherever the repository was opened. */
-function locate(context: Context): CoreRepository {
-  const repository = findRepository(context);
-  return { ...repository, prefix: "", composesUserPaths: repository.composesNames };
 }
 
 function open(path: ByteString, given: unknown): Repository {
@@ -60,6 +55,13 @@ function open(path: ByteString, given: unknown): Repository {
     pacer.throwIfAborted();
     return { cwd, env, pacer, warn };
   };
+  const opened = findRepository(contextFor(options.signal));
+  const reopen = reopener(opened);
+  // The library's paths start at the top, wherever the repository was opened.
+  const locate = (context: Context): CoreRepository => {
+    const repository = reopen(context);
+    return { ...repository, prefix: "", composesUserPaths: repository.composesNames };
+  };
   const offer =
     <Args extends unknown[], T>(prepare: (...args: Args) => Call<T>) =>
     (...args: Args): Promise<T> =>
@@ -70,7 +72,7 @@ function open(path: ByteString, given: unknown): Repository {
         await context.pacer.pause();
         return new Workspace(locate(context)).use(run);
       });
-  const { workTree, gitDir } = findRepository(contextFor(options.signal));
+  const { workTree, gitDir } = opened;
   return {
     workTree: workTree && toText(workTree),
     gitDir: toText(gitDir),

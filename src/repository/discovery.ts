@@ -44,11 +44,12 @@ function repositoryIn(directory: ByteString, context: Context, outer: OuterConfi
   return openGitDirectory(context, bare, undefined, outer);
 }
 
-function searchUpwards(context: Context, outer: OuterConfig): Repository {
+function searchUpwards(context: Context, outer: OuterConfig, onlyIn: ByteString | undefined): Repository {
   const { cwd, env } = context;
-  for (let directory = cwd; ; ) {
+  for (let directory = onlyIn ?? cwd; ; ) {
     const repository = repositoryIn(directory, context, outer);
-    if (repository !== undefined) return repository;
+    if (repository !== undefined) return { ...repository, foundIn: directory };
+    if (onlyIn !== undefined) throw notARepository(` any more: '${onlyIn}'`);
     const above = parentDirectory(directory);
     if (above === undefined || ceilingsOf(env).includes(above))
       throw notARepository(" (or any of the parent directories): .git");
@@ -64,10 +65,10 @@ function searchUpwards(context: Context, outer: OuterConfig): Repository {
   }
 }
 
-function locateRepository(context: Context): Repository {
+function locateRepository(context: Context, onlyIn: ByteString | undefined): Repository {
   const { cwd, env } = context;
   const outer = readOuterConfig(context);
-  if (env.GIT_DIR === undefined) return searchUpwards(context, outer);
+  if (env.GIT_DIR === undefined) return searchUpwards(context, outer, onlyIn);
   // As in git, naming a repository is taken as trusting it.
   const directory =
     env.GIT_DIR === "" ? undefined : gitDirectoryBehind(absolutePath(cwd, env.GIT_DIR), context);
@@ -89,9 +90,12 @@ function withoutHints(context: Context): Context {
   };
 }
 
-/** The repository that git would use from this directory and environment, if git would accept its config. */
-export function findRepository(context: Context): Repository {
-  const repository = locateRepository(wantsAdvice(context.env) ? context : withoutHints(context));
+/**
+ * The repository that git would use from this directory and environment, if git would accept its config. With
+ * `onlyIn`, that directory alone is searched.
+ */
+export function findRepository(context: Context, onlyIn?: ByteString): Repository {
+  const repository = locateRepository(wantsAdvice(context.env) ? context : withoutHints(context), onlyIn);
   checkCommonSettings(repository);
   return repository;
 }

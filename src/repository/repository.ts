@@ -31,6 +31,8 @@ export interface Repository extends GitDirectory, WithRefs {
   /** See `UserLocation`. */
   readonly composesUserPaths?: boolean;
   readonly outerConfig: OuterConfig;
+  /** Where the search upwards ended. Undefined if the git directory was named. */
+  readonly foundIn?: ByteString;
 }
 
 function noWorkTree(): Failure {

@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { LiveView } from "../../live/live-view.js";
-import { findRepository } from "../../repository/discovery.js";
+import { reopener } from "../../repository/reopen.js";
 import { findStatus } from "../../status/find-status.js";
 import { statusByPath } from "../../status/status-facts.js";
 import { pathspecFor } from "../../workspace/selection.js";
@@ -16,7 +16,7 @@ const CLEAR_SCREEN = "\x1b[H\x1b[2J";
 
 /** Prints the status, and again whenever it differs, until a signal or a failure ends the process. */
 export async function watchStatus(
-  { workspace: { context }, output }: Invocation,
+  { workspace: { context, repository }, output }: Invocation,
   operands: readonly ByteString[],
   settings: Settings,
 ): Promise<number> {
@@ -33,7 +33,7 @@ export async function watchStatus(
     if (!warned.has(message)) context.warn(message, level);
     warned.add(message);
   };
-  const view = new LiveView({ ...context, warn }, findRepository);
+  const view = new LiveView({ ...context, warn }, reopener(repository));
   for await (const text of view.follow(describe, String)) {
     output.write(text);
     output.flush();
