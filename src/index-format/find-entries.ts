@@ -31,10 +31,12 @@ export function findEntries(
   return positionsOf(found);
 }
 
-export function hasExtendedFlags(entries: EntryTable, native: Native | undefined): boolean {
+/** The entries with any of these bits in their first flag word. */
+export function findFlagged(entries: EntryTable, mask: number, native: Native | undefined): number[] {
   // The flag word is the low half of the field that starts two bytes before it.
-  return (
-    findEntries(entries, { at: OID_AT + entries.oidSize - 2, mask: HAS_EXTENDED_FLAGS, least: 1 }, native)
-      .length > 0
-  );
+  return findEntries(entries, { at: OID_AT + entries.oidSize - 2, mask, least: 1 }, native);
+}
+
+export function hasExtendedFlags(entries: EntryTable, native: Native | undefined): boolean {
+  return findFlagged(entries, HAS_EXTENDED_FLAGS, native).length > 0;
 }

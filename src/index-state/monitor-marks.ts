@@ -1,8 +1,14 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
+import { MODE_GITLINK } from "../base/modes.js";
+import type { Native } from "../base/native.js";
+import { loadNative } from "../base/native.js";
 import { IndexDamage } from "../index-format/damage.js";
+import { ASSUME_UNCHANGED } from "../index-format/entry.js";
+import { HAS_EXTENDED_FLAGS, MODE_AT } from "../index-format/entry-layout.js";
 import { unpackBitmap } from "../index-format/ewah.js";
 import type { MonitorRecord } from "../index-format/extensions/fsmonitor.js";
 import { emptied } from "../index-format/extensions/untracked-cache.js";
+import { findEntries, findFlagged } from "../index-format/find-entries.js";
 import { askDaemon } from "../monitor/daemon.js";
 import { askHook } from "../monitor/hook.js";
 import { monitorSetting } from "../monitor/setting.js";
@@ -30,6 +36,10 @@ export function adoptMonitorRecord(
   if (unchecked === undefined) return;
   index.marks.fill(MONITORED);
   for (let at = unchecked.indexOf(1); at >= 0; at = unchecked.indexOf(1, at + 1)) index.marks[at] = 0;
+  // As in git: the monitor reports a submodule's changes under other paths, if at all.
+  const isSubmodule = { at: MODE_AT, mask: MODE_GITLINK, least: MODE_GITLINK };
+  for (const at of findEntries(index.entries, isSubmodule, loadNative(repository.context.env)))
+    index.marks[at] = 0;
 }
 
 /** A reported path may be a directory, with or without its closing slash. */
@@ -71,4 +81,12 @@ export async function consultMonitor(repository: Repository, index: IndexState):
   // Under a monitor git believes its untracked cache up to the token, and would never hear of these paths.
   if (index.untrackedCache && report && paths?.length !== 0)
     index.untrackedCache = emptied(index.untrackedCache);
+}
+
+/** For a scan that looks behind the flags: git marks an assume-unchanged or skip-worktree entry without a look at its file. */
+export function marksOfUnflagged({ entries, marks }: IndexState, native: Native | undefined): Uint8Array {
+  const kept = Uint8Array.from(marks);
+  for (const position of findFlagged(entries, ASSUME_UNCHANGED | HAS_EXTENDED_FLAGS, native))
+    kept[position] &= ~MONITORED;
+  return kept;
 }

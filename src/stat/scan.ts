@@ -4,7 +4,7 @@ import { expectHashing } from "../hashing/bulk-hash.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { CHECKED, MONITORED } from "../index-state/index-state.js";
-import { consultMonitor } from "../index-state/monitor-marks.js";
+import { consultMonitor, marksOfUnflagged } from "../index-state/monitor-marks.js";
 import { nestedHead } from "../repository/nested.js";
 import { type Selection, selectedPositions, withoutMonitored } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -188,7 +188,11 @@ async function scanAnew(
   if (options.depth === "all") index.verifyChecksum();
   else if (index.monitor?.token !== undefined && options.assumed !== "compare") {
     await consultMonitor(workspace.repository, index);
-    selection = withoutMonitored(selection, index.marks);
+    const trustsFlags = (options.assumed ?? "trust") === "trust";
+    selection = withoutMonitored(
+      selection,
+      trustsFlags ? index.marks : marksOfUnflagged(index, workspace.native),
+    );
   }
   const scan = new Scan(workspace, options);
   const observed = await observeEntries(workspace, {
