@@ -1,6 +1,6 @@
 import type { Changes } from "../diff/file-pair.js";
 import { requireWorkTree } from "../repository/repository.js";
-import { unstagedChanges } from "../status/unstaged-changes.js";
+import { unstagedChanges } from "../status/find-changes.js";
 import { usageError } from "./arguments.js";
 import type { Command } from "./command.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";

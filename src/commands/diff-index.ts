@@ -1,6 +1,7 @@
 import type { Changes } from "../diff/file-pair.js";
 import { resolveTree } from "../objects/revision.js";
-import { type TreeOptions, treeChanges } from "../status/tree-changes.js";
+import { treeChanges } from "../status/find-changes.js";
+import type { TreeOptions } from "../status/tree-changes.js";
 import { usageError } from "./arguments.js";
 import type { Command } from "./command.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";

@@ -10,7 +10,7 @@ import { isValidIndexPath } from "../paths/valid-path.js";
 import { requireWorkTree } from "../repository/repository.js";
 import type { Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
-import { Submodules } from "../status/submodules.js";
+import { submodulesOf } from "../status/find-changes.js";
 import { matchesEntry, pathspecFor, selectPositions } from "../workspace/selection.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -89,7 +89,7 @@ export async function explainEntries(
   });
 
   const findings = await findingsByPosition(workspace, positions);
-  const submodules = new Submodules(workspace);
+  const submodules = submodulesOf(workspace);
   const files: Explanation[] = [];
   for (const position of positions) {
     if (isSurvey && !findings.has(position) && entries.flags(position) === 0) continue;

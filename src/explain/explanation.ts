@@ -104,12 +104,11 @@ async function reasonOf(
   const { verdict } = finding;
   if (entry.stage > 0) return "unmerged";
   if (verdict.kind === "inaccessible") return "unreadable";
-  const ignored = isGitlink(entry.mode) ? submodules.ignoredIn(entry.path) : "none";
-  if (ignored === "all") return "clean";
+  if (isGitlink(entry.mode) && submodules.isIgnored(entry.path)) return "clean";
   if (workTreeMode(workspace, finding) === 0) return "deleted";
   if (verdict.kind === "modified")
     return verdict.by === "commit" ? "submodule" : verdict.by === "size" ? "content" : verdict.by;
-  if (isGitlink(entry.mode)) return (await submodules.dirtOf(entry.path, ignored)) ? "submodule" : "clean";
+  if (isGitlink(entry.mode)) return (await submodules.dirtOf(entry.path)) ? "submodule" : "clean";
   if (finding.evidence?.racy) return "racy";
   return passesByStatData(finding) ? "clean" : "stale";
 }

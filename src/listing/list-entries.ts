@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import { couldNotLook } from "../base/could-not-look.js";
 import { isDirectory, isGitlink } from "../base/modes.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
 import { withoutClosingSlash } from "../paths/directories.js";
@@ -34,11 +35,9 @@ async function findChanges(
     assumed: "locate",
     comparesUnmerged: true,
   });
-  for (const { verdict } of findings) {
-    if (verdict.kind !== "inaccessible") continue;
-    if (verify !== undefined) throw verdict.failure;
-    workspace.context.warn(verdict.failure.summary, "error");
-  }
+  for (const { verdict } of findings)
+    if (verdict.kind === "inaccessible")
+      couldNotLook(workspace.context, verdict.failure, { verify }, "error");
   return new Map(
     findings.filter(({ verdict }) => verdict !== CLEAN).map((finding) => [finding.position, finding]),
   );

@@ -1,7 +1,9 @@
-import { existsSync } from "node:fs";
+import { existsSync, lstatSync } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
 import { osPath } from "../base/bytes.js";
-import { Failure } from "../base/errors.js";
+import type { Strictness } from "../base/could-not-look.js";
+import { couldNotLook } from "../base/could-not-look.js";
+import { Failure, ioFailure, isMissing } from "../base/errors.js";
 import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { checkCommonSettings, checkFeatureSettings, checkStatusSettings } from "./config/startup-checks.js";
 import { readRefFormat } from "./format.js";
@@ -109,6 +111,25 @@ function open(
     const isBadConfig = error instanceof Failure && error.code === "INVALID_CONFIG";
     throw isBadConfig ? error.causing(`bad config in submodule '${path}'`) : error;
   }
+}
+
+/** A folder that may not be entered would pass for a submodule that is not checked out. */
+export function canEnter(outer: Repository, path: ByteString, strictness: Strictness): boolean {
+  try {
+    lstatSync(osPath(`${requireWorkTree(outer)}/${path}/.git`), { throwIfNoEntry: false });
+    return true;
+  } catch (error) {
+    if (!isMissing(error))
+      couldNotLook(outer.context, ioFailure("could not open directory", `${path}/`, error), strictness);
+    return false;
+  }
+}
+
+/** The files at `path` as a repository of their own, with nothing in its index: for a submodule that has lost its `.git`. */
+export function withoutGitDirectory(outer: Repository, path: ByteString): Repository {
+  const workTree = `${requireWorkTree(outer)}/${path}`;
+  const gitDir = `${workTree}/.git`;
+  return { ...outer, workTree, gitDir, commonDir: gitDir, indexPath: `${gitDir}/index`, prefix: "" };
 }
 
 /** Undefined if nothing is checked out at `path`. A `.git` that is no repository is a failure. */

@@ -1,5 +1,6 @@
 import { type ByteString, compareBytes } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
+import type { Changes } from "../diff/file-pair.js";
 import {
   absent,
   type ChangeStatus,
@@ -8,9 +9,50 @@ import {
   percentOf,
   statusLetterOf,
 } from "../diff/file-pair.js";
-import type { Status, TrackedChange } from "./find-status.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import { sideAt } from "./work-tree-sides.js";
 
-/* What the formats of `status` say of a change. */
+/* What `status` finds, and what its formats say of it. */
+
+/** A path that differs between HEAD and the index, between the index and the work tree, or both. */
+export interface TrackedChange {
+  readonly path: ByteString;
+  staged?: FilePair;
+  /** For a conflict, the comparison with our side if there is one. */
+  unstaged?: FilePair;
+  /** Stages 1 to 3, and the mode in the work tree. */
+  conflict?: { readonly stages: readonly FileSide[]; readonly mode: number };
+}
+
+/** Each list is in the order of paths. */
+export interface Status {
+  readonly changes: TrackedChange[];
+  readonly untracked: ByteString[];
+  readonly ignored: ByteString[];
+}
+
+function stagesOf(entries: EntryTable, path: ByteString): FileSide[] {
+  return [1, 2, 3]
+    .map((stage) => entries.find(path, stage))
+    .map((position) => (position < 0 ? absent(path) : sideAt(entries, position)));
+}
+
+export function joinByPath(entries: EntryTable, staged: Changes, unstaged: Changes): TrackedChange[] {
+  const byPath = new Map<ByteString, TrackedChange>();
+  for (const [field, { pairs }] of [
+    ["staged", staged],
+    ["unstaged", unstaged],
+  ] as const) {
+    for (const pair of pairs) {
+      const { path, mode } = pair.after;
+      const change = byPath.get(path) ?? { path };
+      if (pair.unmerged) change.conflict = { stages: stagesOf(entries, path), mode };
+      else change[field] = pair;
+      byPath.set(path, change);
+    }
+  }
+  return [...byPath.values()].sort((left, right) => compareBytes(left.path, right.path));
+}
 
 export type ConflictCode = "DD" | "AU" | "UD" | "UA" | "DU" | "AA" | "UU";
 

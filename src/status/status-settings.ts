@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import type { Strictness } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
 import { parseBoolean } from "../base/setting-values.js";
 import type { PairingOptions } from "../diff/pairing/pair-files.js";
@@ -11,15 +12,12 @@ export const IGNORED_MODES = ["no", "traditional", "matching"] as const;
 export type IgnoredMode = (typeof IGNORED_MODES)[number];
 
 /** What is left out comes from the config. */
-export interface StatusRequest {
+export interface StatusRequest extends Strictness {
   untracked?: UntrackedMode;
   ignored?: IgnoredMode;
   ignoreSubmodules?: IgnoreSubmodules;
   renames?: boolean | "copies";
   renameScore?: number;
-  verify?: "verify" | "all";
-  /** What cannot be looked at is a failure. */
-  isStrict?: boolean;
 }
 
 /** Newer git takes a boolean too. */

@@ -1,25 +1,36 @@
 import type { ByteString } from "../base/bytes.js";
-import { isGitlink } from "../base/modes.js";
+import type { Strictness } from "../base/could-not-look.js";
+import { isStrict } from "../base/could-not-look.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
 import { Pathspec } from "../paths/pathspec.js";
-import { hasBrokenHead, openNested } from "../repository/nested.js";
-import { CLEAN } from "../stat/ladder.js";
-import { scanEntries } from "../stat/scan.js";
-import { walkedTreeOf } from "../workspace/walk-setup.js";
+import { canEnter, hasBrokenHead, openNested } from "../repository/nested.js";
 import { Workspace } from "../workspace/workspace.js";
-import { holdsUntracked } from "../worktree/untracked.js";
-import { configuredUntrackedMode, defaultIgnoreLevel } from "./status-settings.js";
+import type { Status } from "./status-facts.js";
+import { submoduleStateOf } from "./status-facts.js";
+import type { StatusRequest, UntrackedMode } from "./status-settings.js";
 import { type IgnoreSubmodules, SubmoduleSettings } from "./submodule-settings.js";
-import { compareWithHead } from "./tree-comparison.js";
 
-export interface SubmoduleOptions {
+export interface SubmoduleOptions extends Strictness {
   /** Overrides each submodule's own setting. */
-  readonly ignore?: IgnoreSubmodules;
+  readonly ignoreSubmodules?: IgnoreSubmodules;
   /** For those that have no setting. */
-  readonly ignoreByDefault?: IgnoreSubmodules;
-  readonly verify?: "verify" | "all";
-  /** As for a scan. */
-  readonly suspects?: number;
+  readonly ignoreSubmodulesByDefault?: IgnoreSubmodules;
+  /** As the caller gave it to `status`. */
+  readonly untracked?: UntrackedMode;
+}
+
+type StatusFinder = (workspace: Workspace, pathspec: Pathspec, request: StatusRequest) => Promise<Status>;
+
+/** A submodule of the submodule that holds nothing but untracked files passes that on, and is no modification. */
+function dirtIn({ changes, untracked }: Status): SubmoduleDirt | undefined {
+  const dirt = { modified: false, untracked: untracked.length > 0 };
+  for (const change of changes) {
+    const inner = submoduleStateOf(change);
+    dirt.untracked ||= inner?.untracked === true;
+    dirt.modified ||=
+      !inner?.untracked || inner.commit || inner.modified || !!(change.staged ?? change.conflict);
+  }
+  return dirt.modified || dirt.untracked ? dirt : undefined;
 }
 
 /** Looks inside the submodules of one workspace. */
@@ -28,66 +39,47 @@ export class Submodules {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly options: SubmoduleOptions = {},
+    private readonly options: SubmoduleOptions,
+    private readonly findStatus: StatusFinder,
   ) {}
 
   ignoredIn(path: ByteString): IgnoreSubmodules {
-    const { ignore, ignoreByDefault = "untracked" } = this.options;
-    if (ignore !== undefined) return ignore;
+    const { ignoreSubmodules, ignoreSubmodulesByDefault = "untracked" } = this.options;
+    if (ignoreSubmodules !== undefined) return ignoreSubmodules;
     this.settings ??= new SubmoduleSettings(this.workspace);
-    return this.settings.ignoreLevel(path) ?? ignoreByDefault;
+    return this.settings.ignoreLevel(path) ?? ignoreSubmodulesByDefault;
   }
 
   isIgnored(path: ByteString): boolean {
     return this.ignoredIn(path) === "all";
   }
 
-  /** Undefined if it is clean, as far as `ignored` lets that be seen, or is not checked out. */
-  async dirtOf(path: ByteString, ignored: IgnoreSubmodules): Promise<SubmoduleDirt | undefined> {
-    const repository =
-      ignored === "dirty" || ignored === "all" ? undefined : openNested(this.workspace.repository, path);
+  /** Undefined if it is clean, as far as its changes are not ignored, or is not checked out. */
+  async dirtOf(path: ByteString): Promise<SubmoduleDirt | undefined> {
+    const { workspace } = this;
+    const ignored = this.ignoredIn(path);
+    if (ignored === "all" || !canEnter(workspace.repository, path, this.options) || ignored === "dirty")
+      return undefined;
+    const repository = openNested(workspace.repository, path);
     if (repository === undefined) return undefined;
     if (hasBrokenHead(repository)) return { modified: true, untracked: false };
-    const dirt = await new Workspace(repository, this.workspace).use((inner) =>
-      statusOf(inner, ignored === "none", this.options),
+    const request = this.requestFor(ignored);
+    return dirtIn(
+      await new Workspace(repository, workspace).use((inner) =>
+        this.findStatus(inner, new Pathspec([]), request),
+      ),
     );
-    return dirt.modified || dirt.untracked ? dirt : undefined;
   }
-}
 
-/** What `git status` would find, without writing the index. */
-async function statusOf(
-  workspace: Workspace,
-  mindsUntracked: boolean,
-  { verify, suspects }: SubmoduleOptions,
-): Promise<SubmoduleDirt> {
-  const { config } = workspace.repository;
-  const findsUntracked = mindsUntracked && configuredUntrackedMode(config) !== "no";
-  const ignoreByDefault = defaultIgnoreLevel(config, "normal");
-  const submodules = new Submodules(workspace, { ignoreByDefault, verify, suspects });
-  let modified = (await compareWithHead(workspace, new Pathspec([]))).length > 0;
-  const { entries } = workspace.index;
-  let untracked = false;
-  for (const { position, verdict } of await scanEntries(workspace, {
-    depth: verify ?? "content",
-    suspects,
-    ignoresSubmodule: (path) => submodules.isIgnored(path),
-  })) {
-    const ignored = isGitlink(entries.mode(position))
-      ? submodules.ignoredIn(entries.path(position))
-      : undefined;
-    if (ignored === "all") continue;
-    modified ||= verdict !== CLEAN;
-    const dirt =
-      ignored && verdict === CLEAN
-        ? await submodules.dirtOf(
-            entries.path(position),
-            ignored === "none" && !findsUntracked ? "untracked" : ignored,
-          )
-        : undefined;
-    modified ||= dirt?.modified === true;
-    untracked ||= dirt?.untracked === true;
+  /**
+   * Git runs a plain `git status` in a submodule, so the config there has the last word. In a strict check, the
+   * caller's options have it, as they do at the top.
+   */
+  private requestFor(ignored: IgnoreSubmodules): StatusRequest {
+    const { verify, ignoreSubmodules, untracked } = this.options;
+    const request: StatusRequest = isStrict(this.options) ? { verify, isStrict: true, ignoreSubmodules } : {};
+    if (ignored === "untracked") request.untracked = "no";
+    else if (request.isStrict && untracked !== undefined) request.untracked = "normal";
+    return { ...request, renames: false };
   }
-  untracked ||= findsUntracked && (await holdsUntracked(walkedTreeOf(workspace)));
-  return { modified, untracked };
 }

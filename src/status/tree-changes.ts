@@ -5,13 +5,11 @@ import { inOrder, sideBySide } from "../base/side-by-side.js";
 import { absent, type Changes, type FileSide } from "../diff/file-pair.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { requireWorkTree } from "../repository/repository.js";
-import { expectFullScan } from "../stat/bulk-lstat.js";
 import type { Finding } from "../stat/ladder.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
+import type { Submodules } from "./submodules.js";
 import { compareWithTree, type TreeDifference } from "./tree-comparison.js";
 import type { CollectOptions } from "./unstaged-changes.js";
 import { sideAt, WorkTreeSides } from "./work-tree-sides.js";
@@ -95,20 +93,16 @@ function candidatesOf(
   return [...byPath.values()].sort((left, right) => compareBytes(left.path, right.path));
 }
 
-/** What differs between a tree and the work tree, as far as the index tracks it; or between the tree and the index. */
-export async function treeChanges(
+export async function collectTreeChanges(
   workspace: Workspace,
   tree: ObjectId | undefined,
   pathspec: Pathspec,
   options: TreeOptions,
+  submodules: Submodules,
 ): Promise<Changes> {
   const { cached, verify, includesUnchanged } = options;
-  if (!cached) requireWorkTree(workspace.repository);
-  if (!cached && pathspec.matchesEverything) expectFullScan(workspace);
   const { index, context } = workspace;
-  if (verify === "all") index.verifyChecksum();
-  if (index.sparse && (verify === "all" || includesUnchanged)) expandSparseIndex(index, workspace.objects);
-  const sides = new WorkTreeSides(workspace, options);
+  const sides = new WorkTreeSides(workspace, options, submodules);
   const select = (): Promise<Selection | undefined> => selectByPathspec(workspace, pathspec);
   const compare = (): Promise<TreeDifference[]> =>
     compareWithTree(workspace, tree, pathspec, verify !== "all");

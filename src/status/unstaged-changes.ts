@@ -2,14 +2,12 @@ import { isGitlink } from "../base/modes.js";
 import { absent, type Changes, type FilePair } from "../diff/file-pair.js";
 import { INTENT_TO_ADD, OUR_STAGE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { requireWorkTree } from "../repository/repository.js";
-import { expectFullScan } from "../stat/bulk-lstat.js";
 import type { Finding } from "../stat/ladder.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import { selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
+import type { Submodules } from "./submodules.js";
 import { sideAt, type WorkTreeOptions, WorkTreeSides } from "./work-tree-sides.js";
 
 const THEIR_STAGE = 3;
@@ -79,19 +77,15 @@ class Collector {
   }
 }
 
-/** What differs between the index and the work tree. In the pair of an unchanged file, both sides are one object. */
-export async function unstagedChanges(
+export async function collectUnstaged(
   workspace: Workspace,
   pathspec: Pathspec,
   options: CollectOptions,
+  submodules: Submodules,
 ): Promise<Changes> {
-  requireWorkTree(workspace.repository);
-  if (pathspec.matchesEverything) expectFullScan(workspace);
   const { index, context } = workspace;
-  if (index.sparse && (options.verify === "all" || options.includesUnchanged))
-    expandSparseIndex(index, workspace.objects);
   const selection = await selectByPathspec(workspace, pathspec);
-  const sides = new WorkTreeSides(workspace, options);
+  const sides = new WorkTreeSides(workspace, options, submodules);
   const collector = new Collector(workspace, options, sides);
   const findings = new Map((await sides.scan(selection)).map((finding) => [finding.position, finding]));
   for (const position of options.includesUnchanged

@@ -1,3 +1,4 @@
+import { couldNotLook } from "../base/could-not-look.js";
 import { isGitlink } from "../base/modes.js";
 import { absent, type FileSide } from "../diff/file-pair.js";
 import type { EntryTable } from "../index-format/entry-table.js";
@@ -7,19 +8,11 @@ import { scanEntries } from "../stat/scan.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { IgnoreSubmodules } from "./submodule-settings.js";
-import { Submodules } from "./submodules.js";
+import type { SubmoduleOptions, Submodules } from "./submodules.js";
 
-export interface WorkTreeOptions {
-  verify?: "verify" | "all";
-  /** A file that cannot be looked at is a failure, as it is with `verify`. */
-  isStrict?: boolean;
+export interface WorkTreeOptions extends SubmoduleOptions {
   /** Stale entries are read as a refresh would read them, and with a close look. */
   refreshes?: boolean;
-  /** Overrides each submodule's own setting. */
-  ignoreSubmodules?: IgnoreSubmodules;
-  /** For the submodules that have no setting. */
-  ignoreSubmodulesByDefault?: IgnoreSubmodules;
   /** Look into a submodule's work tree even when its commit already shows a change. */
   alwaysFindsDirt?: boolean;
 }
@@ -30,35 +23,27 @@ export function sideAt(entries: EntryTable, position: number): FileSide {
 
 /** The work tree's side of a comparison, with the index or with a tree. */
 export class WorkTreeSides {
-  readonly submodules: Submodules;
-  private readonly suspects: number;
-
   constructor(
     private readonly workspace: Workspace,
     private readonly options: WorkTreeOptions,
-  ) {
-    const { ignoreSubmodules: ignore, ignoreSubmodulesByDefault: ignoreByDefault, verify } = options;
-    this.suspects = options.refreshes ? CLOSE_LOOK : 0;
-    this.submodules = new Submodules(workspace, { ignore, ignoreByDefault, verify, suspects: this.suspects });
-  }
+    readonly submodules: Submodules,
+  ) {}
 
   scan(selection: Selection | undefined): Promise<Finding[]> {
     const { verify, refreshes } = this.options;
     return scanEntries(this.workspace, {
       depth: verify ?? (refreshes ? "content" : "stat"),
       selection,
-      suspects: this.suspects,
+      suspects: refreshes ? CLOSE_LOOK : 0,
       comparesUnmerged: true,
       ignoresSubmodule: (path) => this.submodules.isIgnored(path),
     });
   }
 
-  /** Git warns of a file that it cannot see, and goes on. A check that is asked for the truth must not. */
+  /** True for a file that could not be looked at, where that is no failure. */
   isPassedOver({ verdict }: Finding): boolean {
-    if (verdict.kind !== "inaccessible") return false;
-    if (this.options.verify !== undefined || this.options.isStrict) throw verdict.failure;
-    this.workspace.context.warn(verdict.failure.summary);
-    return true;
+    if (verdict.kind === "inaccessible") couldNotLook(this.workspace.context, verdict.failure, this.options);
+    return verdict.kind === "inaccessible";
   }
 
   /** It has the entry's object name if the file is clean, and else none. */
@@ -71,7 +56,7 @@ export class WorkTreeSides {
     if (isGitlink(entry.mode) && submodules.isIgnored(path)) return entry;
     const isClean = finding.verdict === CLEAN;
     const looksInside = isGitlink(entry.mode) && isGitlink(mode) && (isClean || this.options.alwaysFindsDirt);
-    const dirt = looksInside ? await submodules.dirtOf(path, submodules.ignoredIn(path)) : undefined;
+    const dirt = looksInside ? await submodules.dirtOf(path) : undefined;
     return isClean ? { ...entry, dirt } : { path, mode, oid: undefined, dirt };
   }
 }

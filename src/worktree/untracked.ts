@@ -189,16 +189,12 @@ export class Walk {
   }
 }
 
-function startWalk(tree: WalkedTree, options: WalkOptions): Walk {
-  return tree.walker?.(tree, options) ?? new Walk(tree, options);
-}
-
 /** The paths on disk that the index lacks, sorted. Those of directories end with a slash. */
 export async function findUntracked(
   tree: WalkedTree,
   options: WalkOptions = {},
 ): Promise<{ untracked: ByteString[]; ignored: ByteString[] }> {
-  const walk = startWalk(tree, options);
+  const walk = tree.walker?.(tree, options) ?? new Walk(tree, options);
   await walk.visit("");
   return { untracked: walk.untracked.sort(), ignored: walk.ignored.sort() };
 }
@@ -206,9 +202,4 @@ export async function findUntracked(
 /** Git lists no directory whose path the index has as a file. */
 export function withoutReplacedFiles(table: EntryTable, paths: readonly ByteString[]): ByteString[] {
   return paths.filter((path) => !path.endsWith("/") || !table.hasPath(path.slice(0, -1)));
-}
-
-/** Whether there is any, apart from ignored ones. Stops at the first. */
-export async function holdsUntracked(tree: WalkedTree): Promise<boolean> {
-  return (await startWalk(tree, {}).visit("", UNTRACKED)) === UNTRACKED;
 }

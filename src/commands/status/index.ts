@@ -1,4 +1,4 @@
-import { findStatus } from "../../status/find-status.js";
+import { findStatus } from "../../status/find-changes.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import { applyOptions, usageError } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";

@@ -2,7 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { refHistory } from "../../repository/refs/resolve.js";
 import type { Repository } from "../../repository/repository.js";
-import type { Status } from "../../status/find-status.js";
+import type { Status } from "../../status/status-facts.js";
 import { statusByPath } from "../../status/status-facts.js";
 import { jsonLine } from "../json.js";
 import { statusHasColour, statusPainter } from "./colours.js";

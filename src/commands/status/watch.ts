@@ -1,7 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import { LiveView } from "../../live/live-view.js";
 import { reopener } from "../../repository/reopen.js";
-import { findStatus } from "../../status/find-status.js";
+import { findStatus } from "../../status/find-changes.js";
 import { statusByPath } from "../../status/status-facts.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import type { Workspace } from "../../workspace/workspace.js";

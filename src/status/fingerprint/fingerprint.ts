@@ -1,4 +1,5 @@
 import { type ByteString, toBuffer } from "../../base/bytes.js";
+import { STRICT } from "../../base/could-not-look.js";
 import { Failure } from "../../base/errors.js";
 import type { ObjectId } from "../../base/hash.js";
 import { isGitlink } from "../../base/modes.js";
@@ -6,10 +7,10 @@ import { expandSparseIndex, isInSparseDirectory } from "../../index-state/sparse
 import { hashObject } from "../../objects/object-id.js";
 import { headTree } from "../../objects/revision.js";
 import type { TreeEntry } from "../../objects/tree.js";
-import { directoryAbove } from "../../paths/directories.js";
+import { directoryAbove, withoutClosingSlash } from "../../paths/directories.js";
 import { literalPathspec, type Pathspec } from "../../paths/pathspec.js";
 import { isValidIndexPath } from "../../paths/valid-path.js";
-import { holdsRepository, openNested } from "../../repository/nested.js";
+import { canEnter, holdsRepository, openNested, withoutGitDirectory } from "../../repository/nested.js";
 import { headCommit } from "../../repository/refs/resolve.js";
 import { selectByPathspec } from "../../workspace/selection.js";
 import { ignoreRulesOf } from "../../workspace/walk-setup.js";
@@ -23,14 +24,28 @@ async function nameNested(
   path: ByteString,
   options: FingerprintScope,
 ): Promise<ObjectId | undefined> {
+  if (!canEnter(outer.repository, path, STRICT)) return undefined;
   const repository = openNested(outer.repository, path);
-  if (repository === undefined) return undefined;
+  if (repository === undefined) return isSubmodule(outer, path) ? nameStrayFiles(outer, path) : undefined;
   return new Workspace(repository, outer).use(async (inner) => {
     const [tree] = await fingerprintsOf(inner, [""], options);
     const oid = (tree === headTree(repository, inner.objects) && headCommit(repository)) || tree;
     const { hash } = outer.repository;
     return repository.hash === hash ? oid : hashObject(hash, "blob", toBuffer(oid));
   });
+}
+
+/** Nothing says which files of a submodule without its `.git` are tracked, so all count. Undefined if it has none. */
+async function nameStrayFiles(outer: Workspace, path: ByteString): Promise<ObjectId | undefined> {
+  const repository = withoutGitDirectory(outer.repository, path);
+  const [tree] = await new Workspace(repository, outer).use((inner) => fingerprintsOf(inner, [""], {}));
+  return tree === repository.hash.emptyTreeId ? undefined : tree;
+}
+
+function isSubmodule({ index: { entries } }: Workspace, path: ByteString): boolean {
+  const { start, end } = entries.rangeOfPath(path);
+  for (let position = start; position < end; position++) if (isGitlink(entries.mode(position))) return true;
+  return false;
 }
 
 async function snapshotOf(
@@ -61,7 +76,8 @@ function requireVisibleDirectory(workspace: Workspace, path: ByteString): void {
   )
     refuse("is not a directory of the work tree");
   for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
-    if (holdsRepository(`${workspace.workTree}/${above.slice(0, -1)}`))
+    const name = withoutClosingSlash(above);
+    if (isSubmodule(workspace, name) || holdsRepository(`${workspace.workTree}/${name}`))
       refuse(`is inside the repository at '${above}'; ask there`);
   }
   if (ignoreRulesOf(workspace).isIgnored(path, true)) refuse("is ignored, and has no tracked file");

@@ -1,4 +1,5 @@
 import { type ByteString, compareBytes } from "../../base/bytes.js";
+import { couldNotLook, STRICT } from "../../base/could-not-look.js";
 import type { ObjectId } from "../../base/hash.js";
 import { isDirectory, isGitlink, MODE_GITLINK } from "../../base/modes.js";
 import { sideBySide } from "../../base/side-by-side.js";
@@ -47,14 +48,14 @@ export async function findOverrides(
   const selection = await selectByPathspec(workspace, pathspec);
   const [untracked, findings] = await sideBySide(
     context.pacer,
-    async () => (tracked ? [] : (await findUntracked(tree, { pathspec, isStrict: true })).untracked),
+    async () => (tracked ? [] : (await findUntracked(tree, { pathspec, ...STRICT })).untracked),
     () => scanEntries(workspace, { depth: "stat", selection, suspects: CLOSE_LOOK, assumed: "distrust" }),
   );
   const overrides = new Map<ByteString, TreeEntry>();
   const files = new Set(untracked.filter((path) => !path.endsWith("/")));
   const nested = new Set(untracked.filter((path) => path.endsWith("/")).map(withoutClosingSlash));
   for (const { position, verdict, evidence } of findings) {
-    if (verdict.kind === "inaccessible") throw verdict.failure;
+    if (verdict.kind === "inaccessible") couldNotLook(context, verdict.failure, STRICT);
     const path = entries.path(position);
     const isFolder = evidence !== undefined && isDirectory(fileModeOf(evidence.observation));
     // A submodule that is not checked out keeps its commit.

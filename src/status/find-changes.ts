@@ -1,18 +1,21 @@
-import { type ByteString, compareBytes } from "../base/bytes.js";
+import { isStrict } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
+import type { ObjectId } from "../base/hash.js";
 import { inOrder, sideBySide } from "../base/side-by-side.js";
-import { absent, type Changes, type FilePair, type FileSide } from "../diff/file-pair.js";
+import type { Changes } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
-import type { EntryTable } from "../index-format/entry-table.js";
-import { expandIfOnDisk } from "../index-state/sparse-index.js";
+import { expandIfOnDisk, expandSparseIndex } from "../index-state/sparse-index.js";
 import { treeOfHead } from "../objects/revision.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { checkStatusSettings } from "../repository/config/startup-checks.js";
 import { headCommit } from "../repository/refs/resolve.js";
+import { requireWorkTree } from "../repository/repository.js";
 import { expectFullScan } from "../stat/bulk-lstat.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { findUntracked, withoutReplacedFiles } from "../worktree/untracked.js";
+import type { Status } from "./status-facts.js";
+import { joinByPath } from "./status-facts.js";
 import {
   configuredUntrackedMode,
   defaultIgnoreLevel,
@@ -20,48 +23,45 @@ import {
   type StatusRequest,
   type UntrackedMode,
 } from "./status-settings.js";
-import { treeChanges } from "./tree-changes.js";
-import { unstagedChanges } from "./unstaged-changes.js";
-import { sideAt } from "./work-tree-sides.js";
+import type { SubmoduleOptions } from "./submodules.js";
+import { Submodules } from "./submodules.js";
+import type { TreeOptions } from "./tree-changes.js";
+import { collectTreeChanges } from "./tree-changes.js";
+import type { CollectOptions } from "./unstaged-changes.js";
+import { collectUnstaged } from "./unstaged-changes.js";
 
-/** A path that differs between HEAD and the index, between the index and the work tree, or both. */
-export interface TrackedChange {
-  readonly path: ByteString;
-  staged?: FilePair;
-  /** For a conflict, the comparison with our side if there is one. */
-  unstaged?: FilePair;
-  /** Stages 1 to 3, and the mode in the work tree. */
-  conflict?: { readonly stages: readonly FileSide[]; readonly mode: number };
+/* The three comparisons. They stand together because each looks into submodules, where it asks for their status. */
+
+export function submodulesOf(workspace: Workspace, options: SubmoduleOptions = {}): Submodules {
+  return new Submodules(workspace, options, findStatus);
 }
 
-/** Each list is in the order of paths. */
-export interface Status {
-  readonly changes: TrackedChange[];
-  readonly untracked: ByteString[];
-  readonly ignored: ByteString[];
+/** What differs between the index and the work tree. In the pair of an unchanged file, both sides are one object. */
+export async function unstagedChanges(
+  workspace: Workspace,
+  pathspec: Pathspec,
+  options: CollectOptions,
+): Promise<Changes> {
+  requireWorkTree(workspace.repository);
+  if (pathspec.matchesEverything) expectFullScan(workspace);
+  if (options.verify === "all" || options.includesUnchanged)
+    expandSparseIndex(workspace.index, workspace.objects);
+  return collectUnstaged(workspace, pathspec, options, submodulesOf(workspace, options));
 }
 
-function stagesOf(entries: EntryTable, path: ByteString): FileSide[] {
-  return [1, 2, 3]
-    .map((stage) => entries.find(path, stage))
-    .map((position) => (position < 0 ? absent(path) : sideAt(entries, position)));
-}
-
-function joinByPath(entries: EntryTable, staged: Changes, unstaged: Changes): TrackedChange[] {
-  const byPath = new Map<ByteString, TrackedChange>();
-  for (const [field, { pairs }] of [
-    ["staged", staged],
-    ["unstaged", unstaged],
-  ] as const) {
-    for (const pair of pairs) {
-      const { path, mode } = pair.after;
-      const change = byPath.get(path) ?? { path };
-      if (pair.unmerged) change.conflict = { stages: stagesOf(entries, path), mode };
-      else change[field] = pair;
-      byPath.set(path, change);
-    }
-  }
-  return [...byPath.values()].sort((left, right) => compareBytes(left.path, right.path));
+/** What differs between a tree and the work tree, as far as the index tracks it; or between the tree and the index. */
+export async function treeChanges(
+  workspace: Workspace,
+  tree: ObjectId | undefined,
+  pathspec: Pathspec,
+  options: TreeOptions,
+): Promise<Changes> {
+  const { cached, verify, includesUnchanged } = options;
+  if (!cached) requireWorkTree(workspace.repository);
+  if (!cached && pathspec.matchesEverything) expectFullScan(workspace);
+  if (verify === "all") workspace.index.verifyChecksum();
+  if (verify === "all" || includesUnchanged) expandSparseIndex(workspace.index, workspace.objects);
+  return collectTreeChanges(workspace, tree, pathspec, options, submodulesOf(workspace, options));
 }
 
 async function findOthers(
@@ -70,7 +70,7 @@ async function findOthers(
   untracked: UntrackedMode,
   options: StatusRequest,
 ): Promise<Omit<Status, "changes">> {
-  const { ignored = "no", isStrict, verify } = options;
+  const { ignored = "no" } = options;
   if (untracked === "no") return { untracked: [], ignored: [] };
   const tree = walkedTreeOf(workspace);
   const directories = untracked === "normal";
@@ -80,7 +80,7 @@ async function findOthers(
     directories,
     hideEmpty: directories,
     ignoredToo,
-    isStrict: isStrict || verify !== undefined,
+    isStrict: isStrict(options),
   });
   return {
     untracked: withoutReplacedFiles(tree.table, found.untracked),
@@ -97,7 +97,7 @@ export async function findStatus(
   const { repository, workTree } = workspace;
   const { config } = repository;
   checkStatusSettings(repository);
-  const { untracked = configuredUntrackedMode(config), ignoreSubmodules, verify, isStrict } = options;
+  const { untracked = configuredUntrackedMode(config), ignoreSubmodules, verify } = options;
   if (untracked === "no" && options.ignored === "matching")
     throw new Failure("INVALID_ARGUMENT", "Unsupported combination of ignored and untracked-files arguments");
   const pairing = pairingOf(config, options);
@@ -121,14 +121,11 @@ export async function findStatus(
       );
     return verify === "all" ? find() : workspace.recall(pathspec, ["staged", head, ignored, pairing], find);
   };
-  const ignoreSubmodulesByDefault = defaultIgnoreLevel(config, untracked);
   const scanning = {
-    verify,
-    isStrict,
+    ...options,
     refreshes: true,
     alwaysFindsDirt: true,
-    ignoreSubmodules,
-    ignoreSubmodulesByDefault,
+    ignoreSubmodulesByDefault: defaultIgnoreLevel(config, untracked),
   };
   if (pathspec.matchesEverything) expectFullScan(workspace);
   const { index } = workspace;

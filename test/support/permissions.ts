@@ -1,0 +1,15 @@
+import { onTestFinished } from "vitest";
+import { TSGIT } from "./sandbox.js";
+import { IS_ROOT } from "./tools.js";
+
+/** Runs tsgit so that permissions bind it, as they do not bind root. */
+export function tsgitUnprivileged(repo, args, options) {
+  const prefix = IS_ROOT ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] : [];
+  return repo.run([...prefix, ...TSGIT, ...args], options);
+}
+
+/** Takes every permission from the path until the test ends. */
+export function forbid(repo, path) {
+  repo.run(["chmod", "0", path]);
+  onTestFinished(() => repo.run(["chmod", "u+rwx", path]));
+}
