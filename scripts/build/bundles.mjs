@@ -2,7 +2,7 @@ import { isAscii } from "node:buffer";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
-import { TIMED_COMMANDS } from "./code-cache.mjs";
+import { commandsWithWarmUp } from "./code-cache.mjs";
 import { COMMON } from "./esbuild-options.mjs";
 import { buildLibrary } from "./library.mjs";
 import { ROOT } from "./root.mjs";
@@ -36,7 +36,8 @@ function keepOnly(command) {
     name: "keep-one-command",
     setup(plugin) {
       plugin.onResolve({ filter: /^\.\// }, ({ path, importer }) => {
-        const isOther = basename(importer) === "catalogue.ts" && !path.startsWith(`./${command}`);
+        const isOwn = path === `./${command}.js` || path === `./${command}/index.js`;
+        const isOther = basename(importer) === "catalogue.ts" && !isOwn;
         return isOther ? { path, external: true } : undefined;
       });
     },
@@ -77,9 +78,9 @@ function writeNotices(results) {
 }
 
 export async function buildBundles() {
+  await bundleCommands("cli");
   await Promise.all([
-    bundleCommands("cli"),
-    ...TIMED_COMMANDS.map((command) => bundleCommands(`cli-${command}`, keepOnly(command))),
+    ...commandsWithWarmUp().map((command) => bundleCommands(`cli-${command}`, keepOnly(command))),
     bundle("src/worker.ts", "worker", { banner: { js: PRELUDE }, plugins: [useLibraryFiles] }),
     buildLibrary(),
   ]);

@@ -8,20 +8,15 @@ import { fileURLToPath } from "node:url";
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
-/** The empty tree, since the scratch repository has no commit. */
-const TREE = "4b825dc642cb6eb9a060e54bf8d69288fbee4904";
+/** Loads the bundle that this process's arguments pick, without running it. */
+const loadBundle = () => createRequire(import.meta.url)("../../bin/tsgit.cjs");
 
-/** In this order, since the first makes the index. */
-const WARM_UP = {
-  "update-index": [["--add", "a/file", ".gitignore"], ["a/file"], ["-q", "--refresh"]],
-  "diff-files": [[], ["--name-only", "--", "a"], ["--quiet"]],
-  "ls-files": [[], ["-m"], ["-o", "--exclude-standard"]],
-  "diff-index": [[TREE], ["--cached", "--quiet", TREE]],
-  status: [[], ["--porcelain=v2", "-z"], ["--quiet"]],
-  fingerprint: [[], ["a"]],
-};
+/** Those that get a bundle of their own, as the catalogue in the bundle of all commands says. */
+export function commandsWithWarmUp() {
+  const { COMMANDS } = loadBundle().cli;
+  return Object.keys(COMMANDS).filter((name) => COMMANDS[name].warmUp);
+}
 
-export const TIMED_COMMANDS = Object.keys(WARM_UP);
 /** For the bundle that has every command. */
 const ALL = "all";
 
@@ -38,10 +33,10 @@ function createScratchRepository() {
 }
 
 async function warmUpAndSave(name) {
-  const { cli, script, cachePath } = createRequire(import.meta.url)("../../bin/tsgit.cjs");
-  for (const command of name === ALL ? TIMED_COMMANDS : [name]) {
-    for (const args of WARM_UP[command]) {
-      await cli.run([command, ...args]);
+  const { cli, script, cachePath } = loadBundle();
+  for (const command of name === ALL ? commandsWithWarmUp() : [name]) {
+    for (const args of cli.COMMANDS[command].warmUp) {
+      await cli.runCommandLine([command, ...args.split(" ").filter(Boolean)], cli.THIS_PROCESS);
       fs.appendFileSync("a/file", "more\n");
     }
   }
@@ -57,7 +52,7 @@ export function buildCodeCache() {
   const env = { HOME: cwd, GIT_CONFIG_NOSYSTEM: "1" };
   const warmUp = (command) =>
     spawnSync(process.execPath, [THIS_FILE, command], { cwd, env, stdio: ["ignore", "ignore", 2] });
-  const succeeded = [...TIMED_COMMANDS, ALL].every((command) => warmUp(command).status === 0);
+  const succeeded = [...commandsWithWarmUp(), ALL].every((command) => warmUp(command).status === 0);
   fs.rmSync(cwd, { recursive: true });
   if (!succeeded) console.error("tsgit: no code cache was made; the command will start a little slower");
 }

@@ -3,6 +3,8 @@ import type { Pacer } from "./pacer.js";
 
 export type Environment = Readonly<Record<string, ByteString | undefined>>;
 
+export type StandardDescriptors = readonly [stdin: number, stdout: number, stderr: number];
+
 export interface Progress {
   readonly title: string;
   readonly total: number;
@@ -22,6 +24,8 @@ export interface Context {
   readonly dependsOn?: (path: ByteString) => void;
   /** Told of each piece of work that may take long. The function it returns is called when that work ends. */
   readonly showProgress?: (work: Progress) => () => void;
+  /** What a hook, a filter or a diff program inherits. Without it, that is the process's own three. */
+  readonly lendDescriptors?: () => StandardDescriptors;
 }
 
 /** Runs `work` with its progress on show, if the context shows progress. */

@@ -1,6 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { type ByteString, isUtf8, toText } from "./bytes.js";
-import type { Environment } from "./context.js";
+import type { Environment, StandardDescriptors } from "./context.js";
 import { endProgram } from "./end-program.js";
 import type { Pacer } from "./pacer.js";
 import { platform } from "./platform/current.js";
@@ -9,6 +9,8 @@ export interface ProgramOptions {
   cwd: ByteString;
   env: Environment;
   stdio: StdioOptions;
+  /** What "inherit" stands for in a list given as `stdio`. */
+  inherited?: StandardDescriptors;
 }
 
 /** The bytes as one word of a POSIX shell, with nothing in them interpreted. */
@@ -22,7 +24,12 @@ export function shellCommand(command: ByteString, args: readonly ByteString[] = 
 }
 
 /** Starts a hook or filter. Its arguments, directory and environment arrive byte for byte. */
-export function startProgram(argv: readonly ByteString[], { cwd, env, stdio }: ProgramOptions): ChildProcess {
+export function startProgram(argv: readonly ByteString[], options: ProgramOptions): ChildProcess {
+  const { cwd, env, inherited } = options;
+  const stdio =
+    inherited && Array.isArray(options.stdio)
+      ? options.stdio.map((each, rank) => (each === "inherit" ? inherited[rank] : each))
+      : options.stdio;
   const variables = Object.entries(env).filter((pair): pair is [string, ByteString] => pair[1] !== undefined);
   const textEnv = Object.fromEntries(variables.map(([name, value]) => [name, toText(value)]));
   const binaryVariables = variables.filter(([name, value]) => !isUtf8(value) && /^[A-Za-z_]\w*$/.test(name));

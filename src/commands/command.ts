@@ -1,14 +1,19 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Workspace } from "../workspace/workspace.js";
+import type { Caller } from "./caller.js";
 import type { CommandDescription } from "./option-table.js";
-import type { Output } from "./process/output.js";
+import type { Messages } from "./streams/messages.js";
+import type { Output } from "./streams/output.js";
 
 export interface Invocation {
   /** What follows the command's name. */
   readonly args: readonly ByteString[];
   readonly workspace: Workspace;
-  /** Flushed by the caller. */
+  /** Standard output. It is flushed when the command ends. */
   readonly output: Output;
+  readonly messages: Messages;
+  /** The directory and the environment are in the workspace's context, with `-C` and `-c` applied. */
+  readonly caller: Pick<Caller, "openStdin" | "lendDescriptors">;
 }
 
 export interface Command {

@@ -14,7 +14,7 @@ export function findCommand(name: ByteString): Promise<Command> {
   const dispatcher = new Dispatcher("tsgit").helpOption(false).helpCommand(false).exitOverride();
   dispatcher.configureOutput({ writeErr: () => {} });
   let found: Promise<Command> | undefined;
-  for (const [commandName, load] of Object.entries(COMMANDS)) {
+  for (const [commandName, { load }] of Object.entries(COMMANDS)) {
     dispatcher.command(commandName).action(() => {
       found = load();
     });

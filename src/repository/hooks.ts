@@ -84,9 +84,8 @@ export async function runHooks(
   const { pacer } = repository.context;
   for (const hook of hooks) {
     const argv = "file" in hook ? [hook.file, ...args] : shellCommand(hook.command, args);
-    await waitForProgram(
-      startProgram(argv, { ...programOptions(repository), stdio: ["ignore", 2, 2] }),
-      pacer,
-    );
+    const options = programOptions(repository);
+    const stderr = options.inherited?.[2] ?? 2;
+    await waitForProgram(startProgram(argv, { ...options, stdio: ["ignore", stderr, stderr] }), pacer);
   }
 }

@@ -14,5 +14,5 @@ export function programOptions(repository: Repository): Omit<ProgramOptions, "st
   };
   for (const [name, path] of Object.entries(places)) env[name] &&= path;
   if (env.GIT_DIR !== undefined || gitDir !== `${workTree}/.git`) env.GIT_DIR = gitDir;
-  return { cwd: workTree ?? context.cwd, env };
+  return { cwd: workTree ?? context.cwd, env, inherited: context.lendDescriptors?.() };
 }

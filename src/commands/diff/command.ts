@@ -19,8 +19,8 @@ import { applyLeadingOptions } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { jsonLine, pathFields } from "../json.js";
 import type { CommandDescription } from "../option-table.js";
-import { Output } from "../process/output.js";
-import { wantsColour } from "../process/terminal.js";
+import { DescriptorSink } from "../process/descriptor-sink.js";
+import { Output } from "../streams/output.js";
 import type { Settings } from "./settings.js";
 import { settle } from "./settings.js";
 
@@ -62,7 +62,7 @@ function jsonOf(report: Report, pair: FilePair): ByteString {
 
 /** A git alias or script may have started a pager, which stands for the terminal. */
 function showsColour({ context: { env }, repository }: Workspace, output: Output): boolean {
-  if (wantsColour(output.descriptor, env)) return true;
+  if (output.wantsColour(env)) return true;
   const isPaged =
     parseBoolean(env.GIT_PAGER_IN_USE ?? "") && repository.config.boolean("color.pager") !== false;
   return isPaged === true && !env.NO_COLOR && (env.TERM ?? "dumb") !== "dumb";
@@ -92,9 +92,10 @@ async function show(
   return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
 }
 
-function createOutputFile({ context }: Workspace, path: ByteString): Output {
+function createOutputFile({ context }: Workspace, path: ByteString): { output: Output; descriptor: number } {
   try {
-    return new Output(openSync(osPath(absolutePath(context.cwd, path)), "w"), `'${path}'`);
+    const descriptor = openSync(osPath(absolutePath(context.cwd, path)), "w");
+    return { output: new Output(new DescriptorSink(descriptor, `'${path}'`)), descriptor };
   } catch (cause) {
     throw new Failure("IO_ERROR", `could not open '${path}' for writing: ${describeCause(cause)}`, {
       path,
@@ -136,14 +137,17 @@ async function run<State extends Settings>(
   try {
     const pathspec = pathspecFor(workspace, paths, "everything");
     const found = await source.findChanges({ workspace, settings, revisions, pathspec });
-    return await show(workspace, settings, found, file ?? invocation.output, () => {
+    return await show(workspace, settings, found, file?.output ?? invocation.output, () => {
       // As in git, an external diff writes to standard output even under `--output`.
       invocation.output.flush();
-      return invocation.output.descriptor;
+      return invocation.caller.lendDescriptors()[1];
     });
   } finally {
-    file?.flush();
-    if (file !== undefined) closeSync(file.descriptor);
+    try {
+      file?.output.flush();
+    } finally {
+      if (file !== undefined) closeSync(file.descriptor);
+    }
   }
 }
 

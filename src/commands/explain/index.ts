@@ -5,7 +5,6 @@ import { applyOptions } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { jsonLine, pathFields } from "../json.js";
 import { type CommandDescription, toggles } from "../option-table.js";
-import { wantsColour } from "../process/terminal.js";
 import { Renderer } from "./render.js";
 
 const DESCRIPTION: CommandDescription<{ json: boolean }> = {
@@ -34,7 +33,7 @@ async function run({ args, workspace, output }: Invocation): Promise<number> {
       output.write(jsonLine({ ...pathFields(path), ...facts }));
     return 0;
   }
-  const hasColour = wantsColour(output.descriptor, workspace.context.env);
+  const hasColour = output.wantsColour(workspace.context.env);
   const renderer = new Renderer(new Chalk({ level: hasColour ? 1 : 0 }), workspace.repository.prefix);
   output.write(fromText(renderer.render(explanations, operands.length === 0)));
   return 0;

@@ -9,7 +9,6 @@ import { expectFullScan } from "../../stat/bulk-lstat.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import { applyOptions, usageError } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
-import { printError } from "../process/output.js";
 import { DESCRIPTION, type Settings } from "./options.js";
 import { printAllPaths } from "./plain-listing.js";
 import { Printer } from "./printer.js";
@@ -49,7 +48,7 @@ function countIn(tally: PathspecTally, item: Listed): boolean {
   return tally.matches(item.path, isGitlink(mode) || isDirectory(mode));
 }
 
-async function run({ args, workspace, output }: Invocation): Promise<number> {
+async function run({ args, workspace, output, messages }: Invocation): Promise<number> {
   const settings: Settings = {};
   const operands = applyOptions(args, DESCRIPTION, settings);
   const request = requestOf(settings);
@@ -74,8 +73,8 @@ async function run({ args, workspace, output }: Invocation): Promise<number> {
   if (unmatched.length === 0) return 0;
   output.flush();
   for (const argument of unmatched)
-    printError(`error: pathspec '${argument}' did not match any file(s) known to git\n`);
-  printError("Did you forget to 'git add'?\n");
+    messages.print(`error: pathspec '${argument}' did not match any file(s) known to git\n`);
+  messages.print("Did you forget to 'git add'?\n");
   return 1;
 }
 

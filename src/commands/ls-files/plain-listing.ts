@@ -2,7 +2,7 @@ import type { PathCopy } from "../../base/native.js";
 import { headerLength } from "../../index-format/entry-layout.js";
 import { quotePath } from "../../paths/quote.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import type { Output } from "../process/output.js";
+import type { Output } from "../streams/output.js";
 
 const BLOCK_SIZE = 64 << 10;
 

@@ -11,7 +11,7 @@ import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { jsonLine, pathFields } from "../json.js";
-import type { Output } from "../process/output.js";
+import type { Output } from "../streams/output.js";
 import type { Settings } from "./options.js";
 import { expandFormat } from "./placeholders.js";
 

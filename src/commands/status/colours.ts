@@ -2,7 +2,7 @@ import { lowerAscii } from "../../base/bytes.js";
 import { requireBoolean } from "../../base/setting-values.js";
 import type { ConfigEntry } from "../../repository/config/syntax.js";
 import type { Repository } from "../../repository/repository.js";
-import { wantsColour } from "../process/terminal.js";
+import type { Output } from "../streams/output.js";
 import type { ShortSpelling, StatusSlot } from "./formats.js";
 
 const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
@@ -13,13 +13,13 @@ const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
 };
 
 /** "true" means "auto", as in git. */
-export function statusHasColour({ config, context }: Repository, descriptor: number): boolean {
+export function statusHasColour({ config, context }: Repository, output: Output): boolean {
   const lastOf = (...keys: string[]): ConfigEntry | undefined =>
     config.entries.findLast(({ key }) => keys.includes(key));
   const { key = "", value = "auto" } = lastOf("color.status", "status.color") ?? lastOf("color.ui") ?? {};
   const word = lowerAscii(value ?? "auto");
   if (word === "always" || word === "never") return word === "always";
-  return (word === "auto" || requireBoolean(value, key)) && wantsColour(descriptor, context.env);
+  return (word === "auto" || requireBoolean(value, key)) && output.wantsColour(context.env);
 }
 
 export async function statusPainter({ config }: Repository): Promise<ShortSpelling["paint"]> {

@@ -20,7 +20,7 @@ async function run(invocation: Invocation): Promise<number> {
     const status = await findStatus(workspace, pathspec, { ...settings, renames: false, isStrict: true });
     return Object.values(status).some((list) => list.length > 0) ? 1 : 0;
   }
-  const print = await statusPrinter(workspace.repository, settings, output.descriptor);
+  const print = await statusPrinter(workspace.repository, settings, output);
   output.write(print(await findStatus(workspace, pathspec, settings)));
   return 0;
 }

@@ -5,6 +5,7 @@ import type { Repository } from "../../repository/repository.js";
 import type { Status } from "../../status/status-facts.js";
 import { statusByPath } from "../../status/status-facts.js";
 import { jsonLine } from "../json.js";
+import type { Output } from "../streams/output.js";
 import { statusHasColour, statusPainter } from "./colours.js";
 import { jsonOfStatus, type ShortSpelling, shortLines, version2Lines } from "./formats.js";
 import type { Settings } from "./options.js";
@@ -37,7 +38,7 @@ function stashHeader(
 export async function statusPrinter(
   repository: Repository,
   settings: Settings,
-  descriptor: number,
+  output: Output,
 ): Promise<(status: Status) => ByteString> {
   const { config, hash } = repository;
   if (settings.json)
@@ -56,6 +57,6 @@ export async function statusPrinter(
       ended([...stashHeader(repository, settings), ...version2Lines(status, spelling, hash.nullId)]);
   const isShort = format === "short";
   const paint: ShortSpelling["paint"] =
-    isShort && statusHasColour(repository, descriptor) ? await statusPainter(repository) : (_, text) => text;
+    isShort && statusHasColour(repository, output) ? await statusPainter(repository) : (_, text) => text;
   return (status) => ended(shortLines(status, { ...spelling, paint, detailsSubmodules: isShort }));
 }

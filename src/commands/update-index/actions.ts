@@ -10,7 +10,7 @@ import type { Permissions } from "../../staging/transaction.js";
 import { unresolve } from "../../staging/unresolve.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import { usageError } from "../arguments.js";
-import { inputLines } from "../process/input.js";
+import { inputLines } from "../streams/input.js";
 import { parseCacheInfo, parseIndexInfo, pathOfLine, whyListIsMisread } from "./input-formats.js";
 import type { Session } from "./session.js";
 
@@ -25,7 +25,11 @@ async function forEachInputBatch(
   const exists = (name: ByteString): boolean => existsSync(osPath(absolutePath(context.cwd, name)));
   let hasWarned = false;
   await session.speak();
-  for await (const lines of inputLines(nulTerminated ? "\0" : "\n")) {
+  for await (const lines of inputLines(
+    session.invocation.caller.openStdin(),
+    nulTerminated ? "\0" : "\n",
+    context.pacer,
+  )) {
     const problem: string | undefined = hasWarned
       ? undefined
       : whyListIsMisread(lines, nulTerminated, exists);

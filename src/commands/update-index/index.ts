@@ -3,7 +3,6 @@ import { LockUnavailable, Transaction } from "../../staging/transaction.js";
 import { findDirectoryTimeFault } from "../../worktree/directory-times.js";
 import { readArguments } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
-import { printError } from "../process/output.js";
 import { updateFromInput } from "./actions.js";
 import { applyFeatureSwitches, applyVersion } from "./closing-steps.js";
 import { DESCRIPTION } from "./options.js";
@@ -28,17 +27,20 @@ async function actOnArguments(session: Session, args: readonly ByteString[]): Pr
 function testFileSystem(session: Session): void {
   const { workTree, index } = session.transaction.workspace;
   const fault = findDirectoryTimeFault(workTree);
-  printError(`Testing mtime in '${workTree}' ${fault === undefined ? "...... OK" : `\n${fault}`}\n`);
+  session.invocation.messages.print(
+    `Testing mtime in '${workTree}' ${fault === undefined ? "...... OK" : `\n${fault}`}\n`,
+  );
   session.exitCode = fault === undefined ? 0 : 1;
   index.changed = false;
 }
 
-async function run({ args, workspace, output }: Invocation): Promise<number> {
+async function run(invocation: Invocation): Promise<number> {
+  const { args, workspace, output } = invocation;
   const settings: Settings = {};
   let session: Session | undefined;
   try {
     return await Transaction.run(workspace, async (transaction) => {
-      session = new Session(transaction, settings, output);
+      session = new Session(transaction, settings, invocation);
       await actOnArguments(session, args);
       applyVersion(session);
       if (settings.readsPaths) await updateFromInput(session);

@@ -4,7 +4,7 @@ import { requireWorkTree } from "../../repository/repository.js";
 import { refresh } from "../../staging/refresh.js";
 import type { Transaction } from "../../staging/transaction.js";
 import { type PathAction, type PathOptions, updatePaths } from "../../staging/update-paths.js";
-import { type Output, printError } from "../process/output.js";
+import type { Invocation } from "../command.js";
 
 type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };
 
@@ -35,7 +35,7 @@ export class Session {
   constructor(
     readonly transaction: Transaction,
     readonly settings: Settings,
-    private readonly output: Output,
+    readonly invocation: Invocation,
   ) {}
 
   /** Output is held back until `speak` or the end, because a blocked write would keep signals from releasing the lock. */
@@ -49,7 +49,7 @@ export class Session {
 
   /** A program that feeds paths and waits for their report gets it now, with their objects in place. */
   async speak(): Promise<void> {
-    if (this.settings.verbose) await this.output.writeNow(this.takeUnsaid());
+    if (this.settings.verbose) await this.invocation.output.writeNow(this.takeUnsaid());
   }
 
   takeUnsaid(): ByteString {
@@ -59,7 +59,7 @@ export class Session {
   }
 
   report(action: PathAction, path: ByteString): void {
-    if (action === "ignore") printError(`Ignoring path ${path}\n`);
+    if (action === "ignore") this.invocation.messages.print(`Ignoring path ${path}\n`);
     else if (this.settings.verbose) this.say(`${action} '${path}'`);
   }
 

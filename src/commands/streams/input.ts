@@ -1,7 +1,8 @@
+import type { Readable } from "node:stream";
 import { setFlagsFromString } from "node:v8";
 import type { ByteString } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
-import { noteStreamInUse } from "./exit.js";
+import type { Pacer } from "../../base/pacer.js";
 
 /** Far above any path, and low enough to stop an endless stream without terminators at once. */
 const LONGEST_LINE = 1 << 20;
@@ -18,20 +19,19 @@ class StandardInput {
   private error: unknown;
   private wake: () => void = () => {};
 
-  constructor() {
-    noteStreamInUse();
-    process.stdin.on("data", (chunk: Buffer) => {
+  constructor(private readonly stream: Readable) {
+    stream.on("data", (chunk: Buffer) => {
       this.chunks.push(chunk.toString("latin1"));
       this.size += chunk.length;
-      if (this.size >= LARGEST_BATCH_BYTES) process.stdin.pause();
+      if (this.size >= LARGEST_BATCH_BYTES) stream.pause();
       this.wake();
     });
-    process.stdin.on("end", () => this.end(undefined)).on("error", (error) => this.end(error));
+    stream.on("end", () => this.end(undefined)).on("error", (error) => this.end(error));
   }
 
   /** All that has arrived by the next pause; undefined at the end. */
   async gather(): Promise<ByteString | undefined> {
-    process.stdin.resume();
+    this.stream.resume();
     while (this.size === 0 && !this.ended) await this.nextEvent(undefined);
     const deadline = Date.now() + LONGEST_GATHERING_MS;
     for (let before = -1; this.size > before && !this.ended && Date.now() < deadline; ) {
@@ -70,10 +70,15 @@ class StandardInput {
 }
 
 /** The lines of standard input, in batches as they arrive. The last one needs no terminator. */
-export async function* inputLines(terminator: "\n" | "\0"): AsyncIterable<ByteString[]> {
-  const input = new StandardInput();
+export async function* inputLines(
+  stream: Readable,
+  terminator: "\n" | "\0",
+  pacer: Pacer,
+): AsyncIterable<ByteString[]> {
+  const input = new StandardInput(stream);
+  const gather = (): Promise<ByteString | undefined> => pacer.unlessAborted(input.gather());
   let unfinished = "";
-  for (let text = await input.gather(); text !== undefined; text = await input.gather()) {
+  for (let text = await gather(); text !== undefined; text = await gather()) {
     const lines = (unfinished + text).split(terminator);
     if (lines.some((line) => line.length > LONGEST_LINE)) {
       throw new Failure("LIMIT_EXCEEDED", "a line of standard input is longer than 1 MiB");

@@ -1,0 +1,32 @@
+import type { Readable } from "node:stream";
+import type { ByteString } from "../base/bytes.js";
+import type { Environment, StandardDescriptors } from "../base/context.js";
+
+/** What a `Sink` throws once its reader has gone away. It ends the command without a message. */
+export class ClosedPipe extends Error {}
+
+/** Where the bytes of an output stream go. A write that fails throws `ClosedPipe` or a `Failure`. */
+export interface Sink {
+  /** The bytes may be reused as soon as this returns. */
+  write(bytes: Uint8Array): void;
+  /** Like `write`, but leaves the event loop free while the reader is slow. */
+  writeAsync(bytes: Uint8Array): Promise<void>;
+  isTerminal(): boolean;
+  /** The terminal's width, if there is one and it is known. */
+  columns(): number | undefined;
+}
+
+/** All that a command line knows of whoever started it. `process/this-process.ts` is the usual one. */
+export interface Caller {
+  /** Absolute, with symbolic links resolved. */
+  readonly cwd: ByteString;
+  readonly env: Environment;
+  /** Called only by a command that reads standard input, and only once. */
+  readonly openStdin: () => Readable;
+  readonly stdout: Sink;
+  readonly stderr: Sink;
+  /** The same three streams for a hook, a filter or a diff program. Called before each one starts. */
+  readonly lendDescriptors: () => StandardDescriptors;
+  /** Ends the work, which then counts as failed. */
+  readonly signal?: AbortSignal;
+}
