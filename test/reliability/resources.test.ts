@@ -143,7 +143,9 @@ describe("a large file", () => {
     repo.touch("large", 1000);
     // The hook runs last, and asks the kernel for its parent's peak memory.
     repo.write(".git/hooks/post-index-change", "#!/bin/sh\ngrep VmHWM /proc/$PPID/status\n", { mode: 0o755 });
-    const { status, stderr } = repo.tsgit(["update-index", "--add", ...options, "large"]);
+    const { status, stderr } = repo.tsgit(["update-index", "--add", ...options, "large"], {
+      realProcess: true,
+    });
     expect(status).toBe(0);
     return { repo, peakMegabytes: Number(/(\d+) kB/.exec(stderr)[1]) / 1024 };
   }

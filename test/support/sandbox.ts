@@ -4,6 +4,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
+import { runInProcess } from "./in-process.js";
+import { quote, runInShell } from "./shell.js";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 export const TSGIT = [process.execPath, join(PROJECT, "bin/tsgit.cjs")];
@@ -41,11 +43,13 @@ export function isolatedEnv(home) {
 
 /** Node passes only UTF-8 to a child, so other bytes go through the shell's printf. */
 function throughShell(argv, cwd) {
-  const quote = (word) => `'${word.replaceAll("'", "'\\''")}'`;
   const script = `cd ${quote(cwd)} && exec ${argv.map(quote).join(" ")}`;
   const octal = [...bytes(script)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
   return ["/bin/sh", "-c", `eval "$(printf '${octal}')"`];
 }
+
+/** Only a process that is starting heeds these. */
+const READ_AT_START = /^(?:NODE|UV|LD|DYLD)_/;
 
 /** A repository made by the real git, with a home folder of its own. */
 export class Sandbox {
@@ -76,12 +80,30 @@ export class Sandbox {
     return { stdout: result.stdout, stderr: result.stderr, status: result.status ?? result.signal };
   }
 
+  /** Takes the options of `run`. */
   tryGit(args, options) {
-    return this.run(["git", ...args], options);
+    return runInShell(["git", ...args], this.surroundings(options));
   }
 
-  tsgit(args, options) {
-    return this.run([...TSGIT, ...args], options);
+  /**
+   * Runs the built command inside this process. It takes the options of `run`, and `realProcess`, for a test of what
+   * only a process has: its descriptors, limits, signals and memory. `TSGIT_TEST_PROCESSES=1` sets that for all.
+   */
+  tsgit(args, { realProcess = process.env.TSGIT_TEST_PROCESSES === "1", ...options } = {}) {
+    const surroundings = this.surroundings(options);
+    return realProcess || Object.keys(surroundings.env).some((name) => READ_AT_START.test(name))
+      ? this.run([...TSGIT, ...args], options)
+      : runInProcess(args, surroundings);
+  }
+
+  /** What a program that `run` starts would find, as bytes. */
+  surroundings({ cwd = ".", env = {}, input = "" } = {}) {
+    const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
+    return {
+      cwd: fs.realpathSync.native(this.path(cwd), "latin1"),
+      env: Object.fromEntries(variables.map(([name, value]) => [name, utf8(String(value))])),
+      input,
+    };
   }
 
   /** Runs git, which must succeed, and returns its output. */
