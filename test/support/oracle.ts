@@ -1,6 +1,8 @@
 import * as fs from "node:fs";
 import { expect } from "vitest";
 
+/* A difference fails the test without ending it, so a loop over command lines reports each one that fails. */
+
 function comparable({ stdout, status, stderr }, options) {
   return options.stderr ? { stdout, status, stderr } : { stdout, status };
 }
@@ -16,7 +18,7 @@ function describeRun(args, result) {
 export function expectSameAsGit(sandbox, args, options = {}) {
   const actual = sandbox.tsgit(args, options);
   const expected = sandbox.tryGit(args, options);
-  expect(comparable(actual, options), describeRun(args, actual)).toEqual(comparable(expected, options));
+  expect.soft(comparable(actual, options), describeRun(args, actual)).toEqual(comparable(expected, options));
   return actual;
 }
 
@@ -57,9 +59,9 @@ export function expectSameUpdate(sandbox, args, options = {}) {
   restoreOriginal();
   const expected = sandbox.tryGit(args, options);
   const label = describeRun(args, actual);
-  expect(comparable(actual, options), label).toEqual(comparable(expected, options));
-  expect(actualIndex, label).toEqual(indexAsGitSeesIt(sandbox, indexPath, options));
-  expect(actualTree, label).toEqual(treeOfIndex(sandbox, indexPath, options));
+  expect.soft(comparable(actual, options), label).toEqual(comparable(expected, options));
+  expect.soft(actualIndex, label).toEqual(indexAsGitSeesIt(sandbox, indexPath, options));
+  expect.soft(actualTree, label).toEqual(treeOfIndex(sandbox, indexPath, options));
   restoreActual();
   return actual;
 }
