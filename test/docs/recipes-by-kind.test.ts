@@ -5,7 +5,18 @@ import { createRepository, PROJECT } from "../support/sandbox.js";
 import { IS_LONG, lacks } from "../support/tools.js";
 import { QUIET_SUCCESS, withRecipes } from "./recipes.js";
 
-/* Every recipe in every kind of repository. The quick suite runs the hook in all, and the other recipes in a few. */
+/* Every recipe in every kind of repository. The quick suite takes only those named here. */
+
+const QUICK_FOR_HOOK = [
+  "a split index",
+  "SHA-256",
+  "a linked worktree",
+  "autocrlf",
+  "UTF-16",
+  "clean and smudge filters",
+  "Git LFS",
+];
+const QUICK_FOR_ALL = ["a sparse index"];
 
 const FILES = { "in/old": "1\n", "out/old.ts": "1 \n", ".gitignore": ".cache\n" };
 
@@ -57,7 +68,7 @@ const KINDS = [
   { name: "index version 4", make: after("update-index --index-version 4") },
   { name: "a split index", make: after("config core.splitIndex true", "update-index --split-index") },
   { name: "a sparse checkout", make: after("sparse-checkout set in packages") },
-  { name: "a sparse index", make: after("sparse-checkout set --sparse-index in packages"), isQuick: true },
+  { name: "a sparse index", make: after("sparse-checkout set --sparse-index in packages") },
   { name: "SHA-256", make: () => createRepository(FILES, ["--object-format=sha256"]) },
   { name: "a linked worktree", make: () => after("worktree add -q ../linked")().at("../linked") },
   { name: "a submodule", make: submodule },
@@ -85,7 +96,6 @@ const KINDS = [
   {
     name: "clean and smudge filters",
     make: converting("filter=f", { "filter.f.clean": "gzip -n", "filter.f.smudge": "gzip -d" }),
-    isQuick: true,
   },
   { name: "a process filter", make: converting("filter=f", { "filter.f.process": UPPER_CASE_PROCESS }) },
   {
@@ -101,7 +111,8 @@ const KINDS = [
 
 describe.each(KINDS)(
   "with $name",
-  ({ make, spell = (text) => text, isSkipped, isQuick, isMissing, allowsGit }) => {
+  ({ name, make, spell = (text) => text, isSkipped, isMissing, allowsGit }) => {
+    const runs = (quick) => !isMissing && (IS_LONG || quick.includes(name));
     const blobOf = (repo, text) =>
       repo.tryGit(["hash-object", "--stdin", "--path=in/any.ts"], { input: spell(text) }).stdout;
 
@@ -110,24 +121,27 @@ describe.each(KINDS)(
       repo.git("add", "in");
     }
 
-    it.skipIf(isMissing)("the hook formats what is staged, and keeps what is not", () => {
-      const repo = make();
-      staging(repo, "staged \n");
-      repo.edit("in/part.ts", spell("staged \nunstaged \n"));
-      const others = () => repo.git("ls-files", "-sv", ":!in/*.ts");
-      const before = others();
-      expect(withRecipes(repo).commit()).toEqual(QUIET_SUCCESS);
-      const result = isSkipped ? "staged \n" : "staged\n";
-      expect(repo.git("rev-parse", "HEAD:in/whole.ts", "HEAD:in/part.ts")).toBe(
-        blobOf(repo, result).repeat(2),
-      );
-      expect([repo.read("in/whole.ts"), repo.read("in/part.ts")]).toEqual(
-        [result, "staged \nunstaged \n"].map(spell),
-      );
-      expect([repo.git("status", "--porcelain", "in"), others()]).toEqual([" M in/part.ts\n", before]);
-    });
+    it.runIf(runs([...QUICK_FOR_HOOK, ...QUICK_FOR_ALL]))(
+      "the hook formats what is staged, and keeps what is not",
+      () => {
+        const repo = make();
+        staging(repo, "staged \n");
+        repo.edit("in/part.ts", spell("staged \nunstaged \n"));
+        const others = () => repo.git("ls-files", "-sv", ":!in/*.ts");
+        const before = others();
+        expect(withRecipes(repo).commit()).toEqual(QUIET_SUCCESS);
+        const result = isSkipped ? "staged \n" : "staged\n";
+        expect(repo.git("rev-parse", "HEAD:in/whole.ts", "HEAD:in/part.ts")).toBe(
+          blobOf(repo, result).repeat(2),
+        );
+        expect([repo.read("in/whole.ts"), repo.read("in/part.ts")]).toEqual(
+          [result, "staged \nunstaged \n"].map(spell),
+        );
+        expect([repo.git("status", "--porcelain", "in"), others()]).toEqual([" M in/part.ts\n", before]);
+      },
+    );
 
-    describe.runIf(!isMissing && (IS_LONG || isQuick))("at length", () => {
+    describe.runIf(runs(QUICK_FOR_ALL))("at length", () => {
       it("the hook serves git commit <path>", () => {
         const repo = make();
         staging(repo, "staged \n");
