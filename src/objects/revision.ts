@@ -12,7 +12,7 @@ import type { ObjectStore } from "./object-store.js";
 import { findInTree } from "./tree.js";
 
 const SUFFIXES = /\^\{(\w*)\}|([~^])(\d*)/gy;
-const UNSUPPORTED_FORMS = /^:\/|\^\{\/|@\{(?!(?:\d{1,8}|-\d+|u|upstream|push)\})/i;
+const UNSUPPORTED_FORMS = /^:\/|\^\{\/|@\{(?!(?:0*\d{1,8}|-\d+|u|upstream|push)\})/i;
 
 function resolveName(repository: Repository, objects: ObjectStore, text: ByteString): ObjectId | undefined {
   const oid = parseObjectId(repository.hash, text) ?? resolveShorthand(repository, text);

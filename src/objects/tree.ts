@@ -3,6 +3,7 @@ import { toBuffer } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { entryModeFor, isDirectory, MODE_DIRECTORY } from "../base/modes.js";
+import { withoutClosingSlash } from "../paths/directories.js";
 import { corruptObject, type ObjectStore } from "./object-store.js";
 
 export const DEEPEST_TREE = 2048;
@@ -64,14 +65,14 @@ export function* walkTree(objects: ObjectStore, root: ObjectId, prefix: ByteStri
   }
 }
 
-/** What the tree has at `path`. */
+/** What the tree has at `path`. With a closing slash, that must be a directory. */
 export function findInTree(objects: ObjectStore, root: ObjectId, path: ByteString): TreeEntry | undefined {
   let entry: TreeEntry | undefined = { path: "", mode: MODE_DIRECTORY, oid: root };
-  for (const name of path.split("/").filter(Boolean)) {
+  for (const name of path === "" ? [] : withoutClosingSlash(path).split("/")) {
     entry =
       entry && isDirectory(entry.mode)
         ? readTree(objects, entry.oid).find((inner) => inner.path === name)
         : undefined;
   }
-  return entry;
+  return entry && path.endsWith("/") && !isDirectory(entry.mode) ? undefined : entry;
 }

@@ -18,6 +18,8 @@ export interface RefBackend {
   list(prefix: ByteString): Map<ByteString, RefValue>;
   /** The latest entry first. */
   log(name: ByteString): Iterable<LogEntry>;
+  /** A log whose entries have all expired still exists. */
+  hasLog(name: ByteString): boolean;
 }
 
 /** Damage to one ref, which git often passes over. Damage to a file of many refs stops git too. */

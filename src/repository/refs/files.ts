@@ -7,7 +7,10 @@ import { BrokenRef, type LogEntry, type RefBackend, type RefValue } from "./back
 import { isValidRefName } from "./names.js";
 import { PackedRefs } from "./packed-refs.js";
 
-const LOG_LINE = /^([0-9a-f]+) ([0-9a-f]+) [^\t]*\t?(.*)$/s;
+/** The old and new object, the committer, a time other than 0, its zone, and the message. */
+const LOG_LINE = /^(\w+) (\w+) [^>]*> 0*[1-9]\d* [+-]\d{4}\t?(.*)$/s;
+/** Any file in the git directory may be asked for as a ref, however large. Its first word decides. */
+const BYTES_OF_A_REF = 1 << 16;
 
 export function readLooseRef(
   folder: ByteString,
@@ -23,7 +26,7 @@ export function readLooseRef(
     if (stats === undefined) throw new BrokenRef(name, `'${path}' is a link that leads nowhere`);
   }
   if (stats === undefined || stats.isDirectory()) return undefined;
-  const text = stats.isFile() ? readFileIfExists(path)?.toString("latin1") : "";
+  const text = stats.isFile() ? readFileIfExists(path)?.toString("latin1", 0, BYTES_OF_A_REF) : "";
   if (text === undefined) return undefined;
   const [, isSymbolic, word] = /^(ref:[ \t\r\n]*)?([^ \t\r\n]*)/.exec(text) ?? [];
   if (isSymbolic) return { target: word };
@@ -70,14 +73,17 @@ export class FilesBackend implements RefBackend {
   }
 
   *log(name: ByteString): Iterable<LogEntry> {
-    const path = `${this.folder}/logs/${name}`;
-    const text = statIfExists(path)?.isFile() ? readFileIfExists(path)?.toString("latin1") : undefined;
-    for (const line of text?.split("\n").reverse() ?? []) {
-      const [, before, after, message] = LOG_LINE.exec(line) ?? [];
-      // As in git, a line that makes no sense is not counted.
-      if (before?.length === this.hash.size * 2 && after.length === before.length)
-        yield { before, after, message };
+    const bytes = this.hasLog(name) ? readFileIfExists(`${this.folder}/logs/${name}`) : undefined;
+    // As in git, a line that makes no sense or has no newline is not counted.
+    for (const line of bytes?.toString("latin1").split("\n").slice(0, -1).reverse() ?? []) {
+      const [, oldName = "", newName = "", message] = LOG_LINE.exec(line) ?? [];
+      const [before, after] = [parseObjectId(this.hash, oldName), parseObjectId(this.hash, newName)];
+      if (before !== undefined && after !== undefined) yield { before, after, message };
     }
+  }
+
+  hasLog(name: ByteString): boolean {
+    return statIfExists(`${this.folder}/logs/${name}`)?.isFile() === true;
   }
 
   private *looseUnder(prefix: ByteString): Iterable<[ByteString, RefValue]> {

@@ -10,26 +10,28 @@ import { pushTargetOf, upstreamOf } from "./tracking.js";
 
 const SPELLINGS = ["%", "refs/%", "refs/tags/%", "refs/heads/%", "refs/remotes/%", "refs/remotes/%/HEAD"];
 /** Git takes a number of nine digits or more for a time. */
-const SHORTHAND = /^(?:@\{-(\d+)\}|(.*?))(?:@\{(u|upstream|push)\})?(?:@\{(\d{1,8})\})?$/is;
+const SHORTHAND = /^(?:@\{-(\d+)\}|(.*?))(?:@\{(u|upstream|push)\})?(?:@\{0*(\d{1,8})\})?$/is;
 
-/** As in git, a broken ref gives way to a later spelling, with a warning. With none it is a failure. */
-function fullRefName(repository: Repository, name: ByteString): ByteString | undefined {
+/**
+ * The refs that a name may stand for, in git's order of preference. As in git, a broken ref gives way to a later
+ * spelling, with a warning. With none it is a failure.
+ */
+function* refsNamed(repository: Repository, name: ByteString): Iterable<ByteString> {
   let broken: BrokenRef | undefined;
   for (const spelling of SPELLINGS.map((pattern) => pattern.replace("%", () => name))) {
-    const ownName = addressOf(spelling).name;
-    if (!/^(?:refs\/|[A-Z_-]+$)/.test(ownName)) continue;
     try {
       if (resolveRef(repository, spelling) === undefined) continue;
-      if (broken !== undefined) repository.context.warn(`ignoring ${broken.summary}`);
-      return spelling;
     } catch (error) {
       if (!(error instanceof BrokenRef)) throw error;
-      // Other files in capitals, such as COMMIT_EDITMSG, were never refs.
-      if (/^refs\/|HEAD$/.test(ownName)) broken ??= error;
+      // The git directory has other files, such as `config` and COMMIT_EDITMSG, that were never refs.
+      if (/^(?:refs\/|[A-Z_-]*HEAD$)/.test(addressOf(spelling).name)) broken ??= error;
+      continue;
     }
+    if (broken !== undefined) repository.context.warn(`ignoring ${broken.summary}`);
+    broken = undefined;
+    yield spelling;
   }
   if (broken !== undefined) throw broken;
-  return undefined;
 }
 
 /** The branch or commit that was left `count` checkouts ago. */
@@ -47,17 +49,23 @@ function counterpartOf(repository: Repository, name: ByteString, mark: string): 
   return branch && (lowerAscii(mark) === "push" ? pushTargetOf : upstreamOf)(repository.config, branch);
 }
 
-/** What the ref was `count` changes ago. A symbolic ref without a log has that of its target. */
-function earlierValue(repository: Repository, ref: ByteString, count: number): ObjectId | undefined {
-  const { name, oid } = followRef(repository, ref);
-  const [latest] = refHistory(repository, ref);
-  let steps = 0;
-  let oldest: ObjectId | undefined;
-  for (const { before, after } of refHistory(repository, latest ? ref : name)) {
-    if (steps++ === count) return count === 0 ? oid : after;
-    oldest = before;
+/** The first ref of this name that has a log. A symbolic ref without one has that of its target. */
+function loggedRef(repository: Repository, name: ByteString): ByteString | undefined {
+  for (const ref of refsNamed(repository, name)) {
+    const logged = [ref, followRef(repository, ref).name].find((each) => repository.refs.hasLog(each));
+    if (logged !== undefined) return logged;
   }
-  return steps === count && oldest !== repository.hash.nullId ? oldest : undefined;
+  return undefined;
+}
+
+/** What the ref was before its last `count` changes. Where it did not exist, as amid a rename, what it was before that. */
+function earlierValue(repository: Repository, ref: ByteString, count: number): ObjectId | undefined {
+  let changes = 0;
+  for (const { before, after } of refHistory(repository, ref)) {
+    if (count === 0) return after;
+    if (++changes >= count && before !== repository.hash.nullId) return before;
+  }
+  return count === 0 ? resolveRef(repository, ref) : undefined;
 }
 
 export function resolveShorthand(repository: Repository, text: ByteString): ObjectId | undefined {
@@ -65,7 +73,11 @@ export function resolveShorthand(repository: Repository, text: ByteString): Obje
   let name = checkouts ? earlierCheckout(repository, Number(checkouts)) : written.replace(/^@$/, "HEAD");
   if (name !== undefined && mark) name = counterpartOf(repository, name, mark);
   if (name === undefined) return undefined;
-  const ref = name === "" && changes ? followRef(repository, "HEAD").name : fullRefName(repository, name);
-  if (changes) return ref && earlierValue(repository, ref, Number(changes));
+  if (changes) {
+    const head = name === "" ? followRef(repository, "HEAD") : undefined;
+    const ref = head ? head.oid && head.name : loggedRef(repository, name);
+    return ref && earlierValue(repository, ref, Number(changes));
+  }
+  const [ref] = refsNamed(repository, name);
   return parseObjectId(repository.hash, name) ?? (ref && resolveRef(repository, ref));
 }

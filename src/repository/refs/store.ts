@@ -56,6 +56,11 @@ export class RefStore implements RefBackend {
     return this.backendOf(owner)?.log(name) ?? [];
   }
 
+  hasLog(fullName: ByteString): boolean {
+    const { owner, name } = addressOf(fullName);
+    return this.backendOf(owner)?.hasLog(name) ?? false;
+  }
+
   /** Where a change to one of this worktree's refs would show. */
   filesOf(name: ByteString): ByteString[] {
     const folder = addressOf(name).owner === undefined ? this.ownFolder : this.sharedFolder;

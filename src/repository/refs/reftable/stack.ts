@@ -54,6 +54,11 @@ export class ReftableBackend implements RefBackend {
     }
   }
 
+  hasLog(name: ByteString): boolean {
+    for (const { value } of this.startingWith(LOG_RECORDS, `${name}\0`)) if (value) return true;
+    return false;
+  }
+
   /**
    * Deletions are included. Git may compact the stack at any moment: it writes a new list, then removes the old
    * tables. So when a table has vanished, the search goes on in the new list from where it was.
