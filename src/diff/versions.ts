@@ -70,7 +70,10 @@ export async function loadVersion(
   bigFiles: "unread" | "as-binary" | "as-usual" = "unread",
 ): Promise<Version> {
   const { hash } = workspace.repository;
+  const { pacer } = workspace.context;
   const { path, mode, oid } = side;
+  // Every loop over the content of many files comes through here, so this is where they all yield.
+  if (pacer.due()) await pacer.pause();
   if (isGitlink(mode)) return submoduleVersion(workspace, side);
   const declared = declaredBinary(workspace, side);
   if (mode === 0)

@@ -1,6 +1,6 @@
 import type { Workspace } from "../../workspace/workspace.js";
 import { type FilePair, type FileSide, FULL_SCORE } from "../file-pair.js";
-import { type Match, RenameSearch, type Source } from "./rename-search.js";
+import { type Match, nameOf, RenameSearch, type Source } from "./rename-search.js";
 import { type BreakScores, judgeRewrite } from "./rewrites.js";
 import { Signatures } from "./similarity.js";
 
@@ -31,7 +31,7 @@ function roleOf(pair: FilePair, rewriteScore: number | undefined, { finds }: Pai
   const { before, after, unmerged } = pair;
   const isGone = (after.mode === 0 && !unmerged) || Boolean(rewriteScore);
   const isSource = before.mode !== 0 && (isGone || rewriteScore === 0 || finds === "copies");
-  const source = isSource ? { side: before, heirs: isGone ? 0 : 1 } : undefined;
+  const source = isSource ? { side: before, name: nameOf(before), heirs: isGone ? 0 : 1 } : undefined;
   return {
     pair,
     rewriteScore,
@@ -76,7 +76,13 @@ async function findSources(
     .map(({ pair }) => pair.after)
     .filter(takesPart);
   const leastScore = options.renameScore || DEFAULT_RENAME_SCORE;
-  const search = new RenameSearch(targets, options.finds === "copies", leastScore, signatures);
+  const search = new RenameSearch(
+    targets,
+    options.finds === "copies",
+    leastScore,
+    signatures,
+    workspace.context.pacer,
+  );
   if (options.finds === undefined || sources.length === 0 || targets.length === 0) return search.matches;
   await search.matchIdentical(sources);
   if (leastScore === FULL_SCORE) return search.matches;
@@ -106,16 +112,14 @@ export async function pairFiles(
   pairs: readonly FilePair[],
   options: PairingOptions,
 ): Promise<FilePair[]> {
+  const { pacer } = workspace.context;
   const signatures = new Signatures(workspace);
   const roles: Role[] = [];
-  for (const pair of pairs)
-    roles.push(
-      roleOf(
-        pair,
-        options.breakScores && (await judgeRewrite(pair, options.breakScores, signatures)),
-        options,
-      ),
-    );
+  for (const pair of pairs) {
+    const rewriteScore = options.breakScores && (await judgeRewrite(pair, options.breakScores, signatures));
+    roles.push(roleOf(pair, rewriteScore, options));
+    if (pacer.due()) await pacer.pause();
+  }
   const matches = await findSources(workspace, roles, options, signatures);
   const listed = roles.filter(
     ({ pair, source }) => !isUnchanged(pair) && !(pair.after.mode === 0 && !pair.unmerged && source?.heirs),

@@ -1,6 +1,6 @@
 import type { ObjectId } from "../../base/hash.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import type { FileSide } from "../file-pair.js";
+import { type FileSide, FULL_SCORE } from "../file-pair.js";
 import { loadVersion, type Version } from "../versions.js";
 
 const LONGEST_PIECE = 64;
@@ -44,6 +44,39 @@ export function overlap(before: Signature, after: Signature): { kept: number; ad
     added += bytes - shared;
   }
   return { kept, added };
+}
+
+/** `kept` bytes are in both files. 0 where the sizes alone rule out `leastScore`. */
+export function similarity(oldSize: number, newSize: number, kept: number, leastScore: number): number {
+  const larger = Math.max(oldSize, newSize);
+  if (newSize === 0 || Math.min(oldSize, newSize) * FULL_SCORE < larger * leastScore) return 0;
+  return Math.floor((kept * FULL_SCORE) / larger);
+}
+
+/** Compares one file with many at the cost of the pieces that they share, however many they do not. */
+export class PieceIndex {
+  private readonly sizes: number[] = [];
+  /** For each bucket, the files that have it: a file's place, then its bytes there, and so on. */
+  private readonly holders = new Map<number, number[]>();
+
+  /** Undefined takes a place, and is like no file. */
+  add(signature: Signature | undefined): void {
+    const place = this.sizes.push(signature?.size ?? 0) - 1;
+    for (const [bucket, bytes] of signature?.pieces ?? []) {
+      if (this.holders.get(bucket)?.push(place, bytes) === undefined)
+        this.holders.set(bucket, [place, bytes]);
+    }
+  }
+
+  /** The `similarity` of each file, in the order in which they were added. */
+  scoresFor({ size, pieces }: Signature, leastScore: number): Float64Array {
+    const kept = new Float64Array(this.sizes.length);
+    for (const [bucket, bytes] of pieces) {
+      const holders = this.holders.get(bucket) ?? [];
+      for (let at = 0; at < holders.length; at += 2) kept[holders[at]] += Math.min(bytes, holders[at + 1]);
+    }
+    return kept.map((bytes, place) => similarity(this.sizes[place], size, bytes, leastScore));
+  }
 }
 
 export async function signatureOf(workspace: Workspace, side: FileSide): Promise<Signature> {
