@@ -32,7 +32,7 @@ export async function listFiles(
   const rules = ignoreRulesOf(workspace, exclusions ?? NO_EXCLUSIONS);
   if (withTree !== undefined) {
     expandSparseIndex(workspace.index, workspace.objects);
-    overlayTree(workspace, withTree);
+    await overlayTree(workspace, withTree);
   }
   for (const untracked of others || killed ? await listUntracked(workspace, request, pathspec, rules) : []) {
     const pending = receive(untracked);

@@ -8,7 +8,10 @@ import { isValidIndexPath } from "../paths/valid-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 /** Adds the tree's files that have no merged entry, at stage 1. To make room, conflicts move to stage 3. */
-export function overlayTree({ index, repository, objects }: Workspace, revision: ByteString): void {
+export async function overlayTree(
+  { index, repository, objects, context: { pacer } }: Workspace,
+  revision: ByteString,
+): Promise<void> {
   const { entries } = index;
   const rebuilder = new IndexRebuilder(index);
   let kept = 0;
@@ -19,6 +22,7 @@ export function overlayTree({ index, repository, objects }: Workspace, revision:
     }
   };
   for (const { path, mode, oid } of walkTree(objects, resolveTree(repository, objects, revision), "")) {
+    if (pacer.due()) await pacer.pause();
     if (entries.find(path) >= 0) continue;
     if (!isValidIndexPath(path, mode, { protectNtfs: false, protectHfs: false })) {
       throw new Failure("INVALID_PATH", `invalid path '${path}' in the tree of '${revision}'`, { path });

@@ -19,6 +19,7 @@ export async function resetPaths(transaction: Transaction, paths: readonly ByteS
   const differences = await compareWithHead(workspace, literalPathspec(paths));
   const cone = checkoutCone(repository);
   for (const { path, inTree } of differences) {
+    if (context.pacer.due()) await context.pacer.pause();
     // Without the flag, a file that is not checked out would count as deleted.
     const old = editor.get(path);
     const isLeftOut = old
