@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
 import { LANGUAGE_WORDS } from "../../../src/diff/output/language-words.js";
+import { expectSameDiffs } from "../../commands/diff-files/fixtures.js";
 import { createRepository, utf8 } from "../../support/sandbox.js";
-import { expectSameDiffs } from "./fixtures.js";
 
 const WORDS = [
   "a",

@@ -1,12 +1,12 @@
 // Wine turns a network share into a drive letter, so these rules are also checked by themselves.
 
 import { expect, it, vi } from "vitest";
-import { allowsPath } from "../../src/base/platform/windows-paths.js";
-import { absolutePath, parentDirectory } from "../../src/paths/absolute.js";
-import { locateUserPath } from "../../src/paths/user-path.js";
+import { allowsPath } from "../../../src/base/platform/windows-paths.js";
+import { absolutePath, parentDirectory } from "../../../src/paths/absolute.js";
+import { locateUserPath } from "../../../src/paths/user-path.js";
 
-vi.mock("../../src/base/platform/current.js", async () => ({
-  platform: (await import("../../src/base/platform/windows.js")).WINDOWS,
+vi.mock("../../../src/base/platform/current.js", async () => ({
+  platform: (await import("../../../src/base/platform/windows.js")).WINDOWS,
 }));
 
 it.each([

@@ -3,11 +3,11 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { COMMANDS } from "../../src/commands/catalogue.js";
-import { expectExercised, PROGRAMS, repositoryToExercise } from "../hosts/fixtures.js";
-import { expectSameAsGit, snapshotFile } from "../support/oracle.js";
-import { cachedSize, racyRepository } from "../support/racy.js";
-import { createRepository, PAST, PROJECT, Sandbox, TSGIT, utf8 } from "../support/sandbox.js";
+import { COMMANDS } from "../../../src/commands/catalogue.js";
+import { expectExercised, PROGRAMS, repositoryToExercise } from "../../hosts/fixtures.js";
+import { expectSameAsGit, snapshotFile } from "../../support/oracle.js";
+import { cachedSize, racyRepository } from "../../support/racy.js";
+import { createRepository, PAST, PROJECT, Sandbox, TSGIT, utf8 } from "../../support/sandbox.js";
 import { LACKS_WINE, onDriveZ, Windows } from "./wine.js";
 
 const sameAsGit = (repo, args) => expectSameAsGit(repo, args);
@@ -174,7 +174,7 @@ describe.skipIf(LACKS_WINE)("on Windows", () => {
 
     it("answers every call as on Linux", () => {
       const repo = busyRepository();
-      const calls = `require("Z:${PROJECT}test/platforms/every-call.cjs")`;
+      const calls = `require("Z:${PROJECT}test/base/platform/every-call.cjs")`;
       const linux = `${calls.replace("Z:", "")}(require("${PROJECT}")).then((result) => console.log(JSON.stringify(result)))`;
       const restore = snapshotFile(repo.path(".git/index"));
       const expected = JSON.parse(repo.run([process.execPath, "-e", linux]).stdout);

@@ -3,8 +3,8 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { precomposed } from "../../src/paths/precompose.js";
-import { createRepository, PROJECT, utf8 } from "../support/sandbox.js";
+import { precomposed } from "../../../src/paths/precompose.js";
+import { createRepository, PROJECT, utf8 } from "../../support/sandbox.js";
 import { installGit, untrackedWith } from "./fixtures.js";
 
 const NFC = (text) => utf8(text.normalize("NFC"));
@@ -21,7 +21,7 @@ function macRepository(files) {
   );
   fs.cpSync(...addons, { recursive: true });
   repo.node = (args, options) =>
-    repo.run([process.execPath, "-r", join(PROJECT, "test/platforms/as-macos.cjs"), ...args], options);
+    repo.run([process.execPath, "-r", join(PROJECT, "test/base/platform/as-macos.cjs"), ...args], options);
   repo.tsgit = (args, options) => repo.node([join(repo.home, "bin/tsgit.cjs"), ...args], options);
   return repo;
 }

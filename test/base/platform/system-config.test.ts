@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { gitInstallation } from "../../src/base/git-installation.js";
-import { createRepository } from "../support/sandbox.js";
+import { gitInstallation } from "../../../src/base/git-installation.js";
+import { createRepository } from "../../support/sandbox.js";
 import { installGit, untrackedWith } from "./fixtures.js";
 
 /** Only a config that names "hidden" as its excludes file hides "file". */

@@ -3,10 +3,10 @@ import * as fs from "node:fs";
 import { userInfo } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
-import { LACKS_TOOLS, TOOLS } from "../hosts/fixtures.js";
-import { packBuild, sharedFolder } from "../support/package.js";
-import { bytes, isolatedEnv, PROJECT, Sandbox } from "../support/sandbox.js";
-import { lacks } from "../support/tools.js";
+import { LACKS_TOOLS, TOOLS } from "../../hosts/fixtures.js";
+import { packBuild, sharedFolder } from "../../support/package.js";
+import { bytes, isolatedEnv, PROJECT, Sandbox } from "../../support/sandbox.js";
+import { lacks } from "../../support/tools.js";
 
 const COMPILER = "x86_64-w64-mingw32-gcc";
 export const LACKS_WINE = LACKS_TOOLS || lacks("wine") || lacks(COMPILER);
@@ -54,7 +54,7 @@ export class Windows {
       fs.mkdirSync(join(this.git, folder), { recursive: true });
     // It is looked for, and never run.
     fs.writeFileSync(join(this.git, "cmd/git.exe"), "");
-    const source = join(PROJECT, "test/platforms/sh-stand-in.c");
+    const source = join(PROJECT, "test/base/platform/sh-stand-in.c");
     execFileSync(COMPILER, ["-municode", source, "-o", join(this.git, "usr/bin/sh.exe")]);
     machine.write("drive_c/project/package.json", "{}");
     const tarball = onDriveZ(packBuild(this.prefix));

@@ -1,8 +1,8 @@
 import { describe, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
+import { expectSameDiffs, numbered } from "../../commands/diff-files/fixtures.js";
 import { createRepository } from "../../support/sandbox.js";
-import { expectSameDiffs, numbered } from "./fixtures.js";
 
 /** Only intent-to-add files can be the new end of a rename. */
 function reshuffledRepository(seed) {

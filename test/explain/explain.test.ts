@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { addConflict } from "../commands/ls-files/fixtures.js";
+import { workedOnRepository } from "../commands/update-index/fixtures.js";
 import { open } from "../support/library.js";
 import { racyRepository } from "../support/racy.js";
 import { createRepository, PAST, TSGIT } from "../support/sandbox.js";
-import { addConflict } from "./ls-files/fixtures.js";
-import { workedOnRepository } from "./update-index/fixtures.js";
 
 function explained(repo, ...args) {
   const lines = repo

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
+import { expectSameDiffs, numbered } from "../../commands/diff-files/fixtures.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
-import { expectSameDiffs, numbered } from "./fixtures.js";
 
 const VOCABULARY = [
   "{",

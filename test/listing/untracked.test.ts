@@ -1,7 +1,12 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
-import { createRepository } from "../../support/sandbox.js";
-import { addConflict, expectSameListing, expectSameListings, litteredRepository } from "./fixtures.js";
+import {
+  addConflict,
+  expectSameListing,
+  expectSameListings,
+  litteredRepository,
+} from "../commands/ls-files/fixtures.js";
+import { createRepository } from "../support/sandbox.js";
 
 describe.each(["1", "0"])("ls-files walks the work tree as git does, with TSGIT_NATIVE=%s", (native) => {
   const env = { TSGIT_NATIVE: native };

@@ -1,7 +1,12 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
+import {
+  changedRepository,
+  conflictedRepository,
+  expectSameDiffs,
+  numbered,
+} from "../../commands/diff-files/fixtures.js";
 import { createRepository } from "../../support/sandbox.js";
-import { changedRepository, conflictedRepository, expectSameDiffs, numbered } from "./fixtures.js";
 
 /** Prints its arguments, with the content of the two files in place of their names. */
 const SHOW_ARGUMENTS = `#!/bin/sh

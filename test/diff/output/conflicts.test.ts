@@ -2,9 +2,9 @@ import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
+import { conflictedRepository, expectSameDiffs, numbered } from "../../commands/diff-files/fixtures.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
-import { conflictedRepository, expectSameDiffs, numbered } from "./fixtures.js";
 
 describe("diff-files shows conflicts as git does", () => {
   it("of every shape", () => {

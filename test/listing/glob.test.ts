@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { createRepository, utf8 } from "../../support/sandbox.js";
-import { lacks } from "../../support/tools.js";
+import { createRepository, utf8 } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
 
 function repositoryToGlob() {
   const repo = createRepository({ ".gitignore": "*.gen.ts\n/build\n" });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { Random } from "../../../scripts/support/random.js";
+import { changedRepository, expectSameDiffs, numbered } from "../../commands/diff-files/fixtures.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
-import { changedRepository, expectSameDiffs, numbered } from "./fixtures.js";
 
 describe("diff-files prints what git prints", () => {
   it.each([
