@@ -5,6 +5,8 @@ import type { Sink } from "../caller.js";
 const QUIET_MS = 2000;
 const REDRAW_MS = 100;
 const ERASE_LINE = "\r\x1b[K";
+/** As in git: those of ASCII, except tab and newline. */
+const CONTROL_CHARACTERS = /[\x00-\x08\x0b-\x1f\x7f]/g;
 
 /** All that goes to standard error: messages, and on a terminal a line of progress after two seconds of work. */
 export class Messages {
@@ -16,9 +18,10 @@ export class Messages {
 
   constructor(private readonly sink: Sink) {}
 
+  /** A message may quote a file's name, which must not be able to steer the terminal. */
   print(text: ByteString): void {
     this.eraseProgress();
-    this.write(text);
+    this.write(text.replace(CONTROL_CHARACTERS, "?"));
   }
 
   /** Returns the function to call when the work ends. */
