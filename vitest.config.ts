@@ -1,13 +1,28 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { defineConfig } from "vitest/config";
+
+/** What `npm test` leaves to `npm run test:full`, beside single tests that ask for `IS_FULL`. */
+const FULL_ONLY = [/\.full\.test\.ts$/, /^test\/hosts\//, /^test\/live\/model\.test\.ts$/];
+
+const files = readdirSync("test", { recursive: true, encoding: "utf8" })
+  .map((name) => `test/${name}`)
+  .filter((name) => name.endsWith(".test.ts") && !name.includes("/node_modules/"))
+  .filter((name) => process.env.TSGIT_TEST_QUICK !== "1" || !FULL_ONLY.some((pattern) => pattern.test(name)));
+
+/** A process for each file would take longer than most files' tests. A file that replaces a module needs one. */
+const mocks = (name: string): boolean => readFileSync(name, "utf8").includes("vi.mock(");
+
+// Generous: a limit here guards against hangs and says nothing about speed.
+const limits = { testTimeout: 180_000, hookTimeout: 180_000 };
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     globalSetup: "test/support/build.ts",
     // By default one core is left idle, which on two cores means one file at a time.
     maxWorkers: "100%",
-    // Generous: a limit here guards against hangs and says nothing about speed.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    projects: [
+      { test: { name: "shared", include: files.filter((name) => !mocks(name)), isolate: false, ...limits } },
+      { test: { name: "isolated", include: files.filter(mocks), ...limits } },
+    ],
   },
 });

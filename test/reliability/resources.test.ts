@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { Random } from "../../scripts/support/random.js";
 import { cachedSize } from "../support/racy.js";
 import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
-import { IS_LONG, IS_ROOT } from "../support/tools.js";
+import { IS_FULL, IS_LONG, IS_ROOT } from "../support/tools.js";
 
 /** Root may read and write anything, so it hands the repository and a copy of tsgit to another user. */
 function asOrdinaryUser(repo) {
@@ -135,7 +135,7 @@ it("a low limit on descriptors gives the right answer or says what it lacks", ()
   expect(statuses).toContain(0);
 });
 
-describe("a large file", () => {
+describe.runIf(IS_FULL)("a large file", () => {
   function addLarge(size, ...options) {
     const repo = createRepository();
     repo.write("large", "start");

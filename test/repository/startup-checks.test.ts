@@ -5,6 +5,7 @@ import { contextFor } from "../support/context.js";
 import { failsWith, open } from "../support/library.js";
 import { expectSameAsGit } from "../support/oracle.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 const COMMANDS = {
   "ls-files": () => {},
@@ -34,7 +35,7 @@ function expectSameRefusals(repo, command, trials) {
 }
 
 describe("a bad setting stops a command if it stops git's", () => {
-  it.each(Object.keys(COMMANDS))("%s, for the keys in git's manual", (command) => {
+  it.runIf(IS_FULL).each(Object.keys(COMMANDS))("%s, for the keys in git's manual", (command) => {
     const repo = createRepository({ file: "1" });
     const keys = repo
       .git("help", "--config")

@@ -4,6 +4,7 @@ import { expectSameAsGit } from "../support/oracle.js";
 import { cachedSize, pinnedRepository, racyRepository } from "../support/racy.js";
 import { start, until } from "../support/running.js";
 import { createRepository, PAST } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 import { traced } from "../support/trace.js";
 
 describe.each([
@@ -140,7 +141,7 @@ describe.each([
     expect(repo.tsgit(["ls-files", "-d"], { env }).stdout).toBe("dir/file\n");
   });
 
-  it("agrees with git on a tree large enough for threads", () => {
+  it.runIf(IS_FULL)("agrees with git on a tree large enough for threads", () => {
     const names = Array.from({ length: 21_000 }, (_, n) => `d${n % 50}/${n}`);
     const repo = createRepository(Object.fromEntries(names.map((name) => [name, ""])));
     for (let rank = 0; rank < names.length; rank += 997)

@@ -9,6 +9,9 @@ export function lacks(program) {
 
 export const IS_ROOT = process.getuid() === 0;
 
+/** False under `npm test`, which leaves slow tests to `npm run test:full`, and runs random ones for fewer rounds. */
+export const IS_FULL = process.env.TSGIT_TEST_QUICK !== "1";
+
 /** `npm run test:long` runs the reliability tests at full length. */
 export const IS_LONG = process.env.TSGIT_TEST_LONG === "1";
 export const SEED = Number(process.env.TSGIT_TEST_SEED ?? 1);

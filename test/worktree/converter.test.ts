@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { STREAMING_THRESHOLD } from "../../src/base/content.js";
 import { expectSameBlobs, inChunks, openConversion, repositoryWith } from "../support/conversion.js";
 import { scratchFolder } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 describe("a plan", () => {
   it.each([
@@ -65,7 +66,7 @@ describe("output too large to hold", () => {
     await expect(open(folder).convert("f", large)).rejects.toThrow(`'${folder}': No such file or directory`);
   });
 
-  it("passes through every step as in git", async () => {
+  it.runIf(IS_FULL)("passes through every step as in git", async () => {
     const sandbox = repositoryWith("f filter=x working-tree-encoding=latin1 text ident", {
       "filter.x.clean": "cat",
     });

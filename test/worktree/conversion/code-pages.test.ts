@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { codePageDecoder, codePagesByName } from "../../../src/worktree/conversion/code-pages/names.js";
 import { allCombinations } from "../../support/conversion.js";
 import { PROJECT } from "../../support/sandbox.js";
-import { IS_LONG } from "../../support/tools.js";
+import { IS_FULL, IS_LONG } from "../../support/tools.js";
 
 /* Every character and every invalid sequence, against the C library's iconv. Inputs are in hexadecimal. */
 
@@ -43,7 +43,7 @@ describe.skipIf(!HAS_GNU_ICONV)("iconv agrees on", () => {
     return () => fs.rmSync(folder, { recursive: true });
   });
 
-  it("every byte, and some pairs, under every name", () => {
+  it.runIf(IS_FULL)("every byte, and some pairs, under every name", () => {
     const inputs = [...BYTES, ...product(["81", "87", "a1", "c6"], ["40", "60", "a4", "c1"])];
     for (const name of codePagesByName().keys()) if (name !== "latin-1") expectSameAsIconv(name, inputs);
   });
