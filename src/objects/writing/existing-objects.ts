@@ -10,14 +10,15 @@ import type { Pacer } from "../../base/pacer.js";
 import { hashObject, objectHeader } from "../object-id.js";
 import { parseLooseObject } from "../reading/loose-object.js";
 import { isCruft, type ObjectFiles, type PackFile } from "../reading/object-files.js";
-import { LARGEST_OBJECT } from "../reading/stored-object.js";
+import { LARGEST_OBJECT, ObjectDamage, OversizedObject } from "../reading/stored-object.js";
 
 /** A copy that git could not read is no copy. */
 function isReadable(read: () => boolean): boolean {
   try {
     return read();
   } catch (error) {
-    if (isSystemFault(error)) throw error;
+    if (!(error instanceof ObjectDamage || error instanceof OversizedObject) && isSystemFault(error))
+      throw error;
     return false;
   }
 }
