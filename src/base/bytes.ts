@@ -1,3 +1,5 @@
+import { IS_DENO } from "./runtime.js";
+
 /**
  * A string that holds one byte in each character. Paths, patterns, arguments and config values all travel in
  * this form: nothing is lost to decoding, and `<` on two of them is git's byte order.
@@ -32,9 +34,18 @@ export function isUtf8(bytes: ByteString): boolean {
   return fromText(toText(bytes)) === bytes;
 }
 
+/** Its code is shaped like an errno, so that it is reported as a failed system call is. */
+export function unusableName(path: ByteString): Error {
+  const message = `Deno cannot use a name that is not UTF-8: '${toText(path)}'`;
+  return Object.assign(new Error(message), { code: "ENOTUTF8" });
+}
+
 /** The form in which `node:fs` passes these exact bytes to the system. */
 export function osPath(path: ByteString): string | Buffer {
-  return isAscii(path) ? path : toBuffer(path);
+  if (isAscii(path)) return path;
+  // Deno would put U+FFFD for the other bytes, and then find the file missing.
+  if (IS_DENO && !isUtf8(path)) throw unusableName(path);
+  return toBuffer(path);
 }
 
 /** `toLowerCase` would also change bytes above 0x7f, which it takes for Latin-1 letters. */

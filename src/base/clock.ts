@@ -19,9 +19,13 @@ export function steadyMilliseconds(): number {
   return elapsed;
 }
 
-/** Fakes replace the functions of `node:timers`, and some shadow the scheduler's methods, but none its prototype. */
+/**
+ * Fakes replace the functions of `node:timers`, and some shadow the scheduler's methods, but none its prototype.
+ * Bun's scheduler is a plain object, which has the methods itself.
+ */
 function realScheduler(): typeof scheduler {
-  return Object.getPrototypeOf(scheduler);
+  const prototype = Object.getPrototypeOf(scheduler);
+  return "wait" in prototype ? prototype : scheduler;
 }
 
 export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {

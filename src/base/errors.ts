@@ -39,7 +39,8 @@ export class Failure extends Error {
 export function systemCode(error: unknown): string | undefined {
   // Not `instanceof Error`: under a test runner, Node's own errors come from another realm.
   const { syscall, code } = (error ?? {}) as NodeJS.ErrnoException;
-  return syscall === undefined ? undefined : code;
+  // Bun and Deno do not always name the call. Node's codes for other errors, such as ERR_OUT_OF_RANGE, have a "_".
+  return syscall !== undefined || /^E[A-Z\d]+$/.test(code ?? "") ? code : undefined;
 }
 
 /** Nothing is at the path, or a file stands where one of its directories should be. */
@@ -59,12 +60,17 @@ const C_LIBRARY_WORDING: Readonly<Record<string, string>> = {
   EDQUOT: "Disk quota exceeded",
 };
 
+/** By name, since Deno does not always give the number. */
+function wordingOf(code: string): string | undefined {
+  return C_LIBRARY_WORDING[code] ?? new Map(getSystemErrorMap().values()).get(code);
+}
+
 /** The cause in a few words, such as "Permission denied". */
 export function describeCause(error: unknown): ByteString {
   if (error instanceof Failure) return error.summary;
   if (typeof error !== "object" || error === null || !("message" in error)) return fromText(String(error));
-  const { errno = 0, code = "", message } = error as NodeJS.ErrnoException;
-  const words = C_LIBRARY_WORDING[code] ?? getSystemErrorMap().get(errno)?.[1] ?? message;
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  const words = wordingOf(code) ?? message;
   return fromText(words.charAt(0).toUpperCase() + words.slice(1));
 }
 
@@ -77,8 +83,11 @@ export function ioFailure(action: string, path: ByteString, cause: unknown): Fai
 /** The errors that say something of the path itself, and will be the same for git. */
 const ABOUT_THE_PATH = ["ENOENT", "ENOTDIR", "EACCES", "EPERM", "ELOOP", "ENAMETOOLONG", "EISDIR", "EINVAL"];
 
-/** Too few descriptors, a failing disk, a server that is gone: nothing can be concluded about the file. */
+/**
+ * Whether nothing can be concluded about the file: too few descriptors, a failing disk, a bug in tsgit or the runtime.
+ * That holds for every error but those about the path, and the failures that tsgit found by itself.
+ */
 export function isSystemFault(error: unknown): boolean {
-  const code = systemCode(error instanceof Failure ? error.cause : error);
-  return code !== undefined && !ABOUT_THE_PATH.includes(code);
+  if (error instanceof Failure) return error.cause !== undefined && isSystemFault(error.cause);
+  return !ABOUT_THE_PATH.includes(systemCode(error) ?? "");
 }

@@ -1,8 +1,9 @@
 import {
-  type Dirent,
+  accessSync,
+  constants,
   lstatSync,
-  readdirSync,
   readFileSync,
+  readlinkSync,
   readSync,
   realpathSync,
   type Stats,
@@ -10,7 +11,7 @@ import {
   utimesSync,
   writeSync,
 } from "node:fs";
-import { type ByteString, osPath, toBuffer } from "./bytes.js";
+import { type ByteString, fromBuffer, osPath } from "./bytes.js";
 import { wallMilliseconds } from "./clock.js";
 import { ioFailure, isMissing, isSystemFault } from "./errors.js";
 import { platform } from "./platform/current.js";
@@ -27,6 +28,29 @@ function unlessMissing<T>(action: string, path: ByteString, access: () => T): T 
     if (isMissing(error)) return undefined;
     throw ioFailure(action, path, error);
   }
+}
+
+/** Undefined if the path leads nowhere that can be reached. */
+function unlessUnreachable<T>(action: string, path: ByteString, access: () => T): T | undefined {
+  try {
+    return access();
+  } catch (error) {
+    if (isSystemFault(error)) throw ioFailure(action, path, error);
+    return undefined;
+  }
+}
+
+/** Follows symbolic links. Unlike `existsSync`, it does not take a fault of the system for "no". */
+export function exists(path: ByteString): boolean {
+  return unlessUnreachable("unable to stat", path, () => statSync(osPath(path), NO_THROW)) !== undefined;
+}
+
+export function isExecutable(path: ByteString): boolean {
+  const check = (): boolean => {
+    accessSync(osPath(path), constants.X_OK);
+    return true;
+  };
+  return unlessUnreachable("unable to access", path, check) ?? false;
 }
 
 export function lstatIfExists(path: ByteString): Stats | undefined {
@@ -47,6 +71,12 @@ export function readFileIfExists(path: ByteString): Buffer | undefined {
   return statIfExists(path) && unlessMissing("unable to read", path, () => readFileSync(osPath(path)));
 }
 
+/** Throws what `readlink` throws. */
+export function linkTarget(path: ByteString): ByteString {
+  // Deno ignores an encoding that is not in an object, and has no Latin-1 here.
+  return fromBuffer(readlinkSync(osPath(path), { encoding: "buffer" }));
+}
+
 /** Absolute, with symbolic links resolved. Throws what `realpath` throws. */
 export function realPath(path: ByteString): ByteString {
   return platform.withSlashes(realpathSync.native(osPath(path), "latin1"));
@@ -54,19 +84,7 @@ export function realPath(path: ByteString): ByteString {
 
 /** Undefined if the path leads nowhere that can be reached. */
 export function realPathIfExists(path: ByteString): ByteString | undefined {
-  try {
-    return realPath(path);
-  } catch (error) {
-    if (isSystemFault(error)) throw ioFailure("unable to resolve", path, error);
-    return undefined;
-  }
-}
-
-/** The names are byte strings. Throws what `readdir` throws. */
-export function readDirectory(path: ByteString): Dirent[] {
-  // Where the file system gives no types, Node looks them up by name, and only a Buffer keeps a name intact.
-  const found = readdirSync(toBuffer(path), { withFileTypes: true, encoding: "buffer" });
-  return found.map((entry) => Object.assign(entry, { name: entry.name.toString("latin1") }));
+  return unlessUnreachable("unable to resolve", path, () => realPath(path));
 }
 
 /** Sets the file's times to now. False if it is gone or not ours to touch. */

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
-import { type ByteString, fromText } from "./bytes.js";
+import { type ByteString, fromText, isUtf8 } from "./bytes.js";
 import type { Environment } from "./context.js";
 import { describeCause, Failure } from "./errors.js";
 import { realPath } from "./files.js";
 import { platform } from "./platform/current.js";
+import { IS_DENO } from "./runtime.js";
 
 /* Node decodes what it is started with as UTF-8, and loses other bytes. On Linux the kernel still has them. */
 
@@ -30,6 +31,11 @@ export function rawEnvironment(): Environment {
       ? kernelStrings("environ")?.find((pair) => pair.startsWith(`${name}=`))
       : undefined;
     env[name] = raw?.slice(name.length + 1) ?? fromText(value);
+  }
+  // Deno leaves such variables out, and without its `GIT_DIR` a command would act on another repository.
+  for (const pair of (IS_DENO && kernelStrings("environ")) || []) {
+    const at = pair.indexOf("=");
+    if (!isUtf8(pair)) env[pair.slice(0, at)] ??= pair.slice(at + 1);
   }
   return platform.completeEnvironment(env);
 }

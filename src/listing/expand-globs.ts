@@ -1,9 +1,9 @@
-import { type Dirent, lstatSync, type Stats } from "node:fs";
+import { lstatSync, type Stats } from "node:fs";
 import fastGlob from "fast-glob";
 import { type ByteString, lowerAscii, osPath } from "../base/bytes.js";
 import { Failure, ioFailure, isMissing } from "../base/errors.js";
-import { readDirectory } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
+import { type DirectoryEntry, readDirectory } from "../base/read-directory.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { precomposed } from "../paths/precompose.js";
 import { resolveUserPath } from "../paths/user-path.js";
@@ -59,7 +59,7 @@ class VisibleTree {
     this.rules = ignoreRulesOf(workspace);
   }
 
-  readdirSync = (absolute: ByteString): Dirent[] => {
+  readdirSync = (absolute: ByteString): DirectoryEntry[] => {
     const directory = this.locate(`${absolute}/`);
     const entries = this.canEnter(directory) ? readDirectory(absolute) : [];
     if (this.workspace.repository.composesNames)

@@ -16,10 +16,14 @@ export interface TableDifference {
   readonly paths: Set<ByteString>;
 }
 
+function bytesOf({ bytes, offsets }: EntryTable, start: number, count: number): Buffer {
+  return bytes.subarray(offsets[start], offsets[start + count]);
+}
+
 function areSame(old: EntryTable, next: EntryTable, { from, to, length }: SameRun): boolean {
   if (from + length > old.count || to + length > next.count) return false;
-  const [start, end] = [next.offsets[to], next.offsets[to + length]];
-  return old.bytes.compare(next.bytes, start, end, old.offsets[from], old.offsets[from + length]) === 0;
+  // Not `compare` with ranges: Deno checks them against the wrong buffer.
+  return bytesOf(old, from, length).equals(bytesOf(next, to, length));
 }
 
 function sameRunAt(old: EntryTable, next: EntryTable, from: number, to: number): SameRun {

@@ -1,6 +1,6 @@
-import { accessSync, constants, existsSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { exists, isExecutable } from "../base/files.js";
 import { platform } from "../base/platform/current.js";
 import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
 import { absolutePath, isAbsolute } from "../paths/absolute.js";
@@ -11,15 +11,6 @@ import type { Repository } from "./repository.js";
 
 /** A hook file, or a shell command from the config. */
 export type Hook = { readonly file: ByteString } | { readonly command: ByteString };
-
-function isExecutable(path: ByteString): boolean {
-  try {
-    accessSync(osPath(path), constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** The names that `hook.<name>.event` ties to the event, in the order in which it last did. */
 function namesFor(config: Config, event: string): ByteString[] {
@@ -58,7 +49,7 @@ function hookFiles(repository: Repository, event: string): Hook[] {
   const folder = config.path("core.hookspath") ?? `${commonDir}/hooks`;
   const file = platform.programSuffixes
     .map((suffix) => absolutePath(workTree ?? context.cwd, `${folder}/${event}${suffix}`))
-    .find((path) => existsSync(osPath(path)));
+    .find(exists);
   if (file === undefined) return [];
   // A relative folder lies in the work tree, whoever names it.
   const isUsersOwn = (outer: Config): boolean =>

@@ -1,8 +1,8 @@
 import { type ByteString, fromBuffer, isAscii, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { describeCause, ioFailure, isMissing, isSystemFault } from "../base/errors.js";
-import { readDirectory } from "../base/files.js";
 import { loadNative, type Native } from "../base/native.js";
+import { readDirectory } from "../base/read-directory.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { precomposed } from "../paths/precompose.js";
 import { DIRECTORY, FILE, type Listing, type SurveyRecord, UNREAD } from "./survey-record.js";
@@ -97,6 +97,7 @@ export class DirectorySurvey {
       try {
         listing = readListing(`${this.workTree}/${directory}`);
       } catch {
+        // If the walk comes here, it reads the directory again, and reports what is wrong.
         records.push(UNREAD + directory);
         continue;
       }

@@ -1,7 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { describeCause, Failure, isSystemFault } from "../base/errors.js";
-import { lstatIfExists, statIfExists } from "../base/files.js";
+import { exists, lstatIfExists, statIfExists } from "../base/files.js";
 import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
@@ -39,13 +39,13 @@ function readRuleFile(repository: Repository, name: ByteString, isInTree: boolea
     if (stats === undefined) return undefined;
     // A folder in a file's place has no rules, and keeps those of a skip-worktree entry from applying.
     if (stats.isDirectory()) return isInTree ? Buffer.alloc(0) : undefined;
-    if (stats.isSymbolicLink()) throw new Error("too many levels of symbolic links");
-    if (stats.size > LARGEST_FILE) throw new Error("it is larger than 100 MiB");
+    if (stats.isSymbolicLink()) throw new Failure("IO_ERROR", "Too many levels of symbolic links");
+    if (stats.size > LARGEST_FILE) throw new Failure("LIMIT_EXCEEDED", "It is larger than 100 MiB");
     if (stats.nlink > 1) repository.context.dependsOn?.(path);
     // Like git, this takes a pipe or a device for an empty file.
     return stats.size === 0 ? Buffer.alloc(0) : readFileSync(osPath(path));
   } catch (error) {
-    const cause = error instanceof Failure ? error.cause : error;
+    const cause = (error instanceof Failure && error.cause) || error;
     const message = `unable to access '${name}': ${describeCause(cause)}`;
     if (isSystemFault(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
     repository.context.warn(message);
@@ -80,8 +80,7 @@ export function loadIgnoreRules(
   const perDirectory = (directory: ByteString): IgnoreRule[] => {
     if (exclusions.perDirectory === undefined) return [];
     const name = directory + exclusions.perDirectory;
-    // Most directories have none, and this is the cheapest way to learn that.
-    const mayExist = existsSync(osPath(`${repository.workTree}/${name}`));
+    const mayExist = exists(`${repository.workTree}/${name}`);
     return parse(name, (mayExist ? readRuleFile(repository, name, true) : undefined) ?? skipped(name));
   };
   return new IgnoreRules({

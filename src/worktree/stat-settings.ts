@@ -1,6 +1,7 @@
 import { lowerAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { entryModeFor, isRegular, isSymlink, MODE_FILE } from "../base/modes.js";
+import { IS_DENO } from "../base/runtime.js";
 import type { Config } from "../repository/config/config.js";
 
 /** How far the config lets the file system be believed. */
@@ -26,11 +27,21 @@ function checksEveryField(config: Config): boolean {
   return lowerAscii(value) === "default";
 }
 
+function comparesNanoseconds(config: Config): boolean {
+  const isWanted = config.boolean("tsgit.usensec") ?? false;
+  if (isWanted && IS_DENO)
+    throw new Failure(
+      "UNSUPPORTED",
+      "'tsgit.useNsec' cannot be used on Deno, whose file times lack nanoseconds",
+    );
+  return isWanted;
+}
+
 export function readStatSettings(config: Config): StatSettings {
   return {
     checksEveryField: checksEveryField(config),
     trustsCtime: config.boolean("core.trustctime") ?? true,
-    comparesNanoseconds: config.boolean("tsgit.usensec") ?? false,
+    comparesNanoseconds: comparesNanoseconds(config),
     comparesDevice: config.boolean("tsgit.usestdev") ?? false,
     trustsExecutableBit: config.boolean("core.filemode") ?? true,
     hasSymlinks: config.boolean("core.symlinks") ?? true,
