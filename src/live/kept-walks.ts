@@ -1,6 +1,6 @@
 import type { Stats } from "node:fs";
-import { existsSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
+import { exists } from "../base/files.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
@@ -132,7 +132,7 @@ class KeptWalk extends Walk {
     const isWatched =
       this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);
     // Whether a `.git` makes a repository depends on what is inside it.
-    if (isWatched && existsSync(osPath(`${this.tree.workTree}/${directory}.git`))) strangers.add(directory);
+    if (isWatched && exists(`${this.tree.workTree}/${directory}.git`)) strangers.add(directory);
     else strangers.delete(directory);
     // "matching" lists an ignored directory whatever it holds.
     const contentCounts = !(ignored && this.options.ignoredToo === "matching");

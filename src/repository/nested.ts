@@ -1,9 +1,9 @@
-import { existsSync, lstatSync } from "node:fs";
-import type { ByteString } from "../base/bytes.js";
-import { osPath } from "../base/bytes.js";
+import { lstatSync } from "node:fs";
+import { type ByteString, osPath } from "../base/bytes.js";
 import type { Strictness } from "../base/could-not-look.js";
 import { couldNotLook } from "../base/could-not-look.js";
 import { Failure, ioFailure, isMissing } from "../base/errors.js";
+import { exists } from "../base/files.js";
 import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { checkCommonSettings, checkFeatureSettings, checkStatusSettings } from "./config/startup-checks.js";
 import { readRefFormat } from "./format.js";
@@ -83,7 +83,7 @@ export function nestedHead(outer: Repository, path: ByteString): ObjectId | unde
   const workTree = `${requireWorkTree(outer)}/${path}`;
   const nested = nestedRefs(workTree);
   if (nested === undefined) {
-    if (existsSync(osPath(`${workTree}/.git`))) warnOfUnknownHead(outer, path, notRecognized(path));
+    if (exists(`${workTree}/.git`)) warnOfUnknownHead(outer, path, notRecognized(path));
     return undefined;
   }
   const head = headOrDamage(nested);
@@ -136,7 +136,7 @@ export function withoutGitDirectory(outer: Repository, path: ByteString): Reposi
 export function openNested(outer: Repository, path: ByteString): Repository | undefined {
   const workTree = `${requireWorkTree(outer)}/${path}`;
   const directory = gitDirectoryBehind(`${workTree}/.git`);
-  if (directory === undefined && existsSync(osPath(`${workTree}/.git`)))
+  if (directory === undefined && exists(`${workTree}/.git`))
     throw new Failure("NOT_A_REPOSITORY", notRecognized(path), { path });
   // Git runs `git status` there, which checks more of the config than the plumbing does.
   return directory && open(outer, directory, path, [checkCommonSettings, checkStatusSettings]);

@@ -1,7 +1,8 @@
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { fileSource } from "../../base/byte-source.js";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { ioFailure, isMissing } from "../../base/errors.js";
+import { exists } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
 import { Pack } from "./pack.js";
 import { PackIndex } from "./pack-index.js";
@@ -22,12 +23,12 @@ export interface PackFile {
 }
 
 export function isCruft({ stem }: PackFile): boolean {
-  return existsSync(osPath(`${stem}.mtimes`));
+  return exists(`${stem}.mtimes`);
 }
 
 function namesIn(directory: ByteString): ByteString[] {
   try {
-    return existsSync(osPath(directory)) ? readdirSync(osPath(directory), "latin1") : [];
+    return exists(directory) ? readdirSync(osPath(directory), "latin1") : [];
   } catch (error) {
     if (isMissing(error)) return [];
     throw ioFailure("unable to read", directory, error);
@@ -62,7 +63,7 @@ export class ObjectFiles {
   loosePaths(oid: ObjectId): ByteString[] {
     return this.location.directories
       .map((directory) => `${directory}/${oid.slice(0, 2)}/${oid.slice(2)}`)
-      .filter((path) => existsSync(osPath(path)));
+      .filter(exists);
   }
 
   *packedCopies(oid: ObjectId): Generator<{ file: PackFile; rank: number }> {
@@ -83,7 +84,7 @@ export class ObjectFiles {
 
   /** Whether a pack that was here has been removed since. */
   hasLostPack(): boolean {
-    return [...this.packsEverSeen].some((stem) => !existsSync(osPath(`${stem}.pack`)));
+    return [...this.packsEverSeen].some((stem) => !exists(`${stem}.pack`));
   }
 
   get packedCount(): number {
