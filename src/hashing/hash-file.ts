@@ -1,7 +1,8 @@
-import { lstatSync, readlinkSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { type ByteString, osPath, toBuffer } from "../base/bytes.js";
 import { bufferContent, type Content, contentBytes, fileChanged } from "../base/content.js";
 import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
+import { linkTarget } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isSymlink } from "../base/modes.js";
 import { platform } from "../base/platform/current.js";
@@ -12,11 +13,11 @@ import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
 import { type HashedFile, withRegularFile } from "./regular-file.js";
 
 function readLink(workspace: Workspace, path: ByteString): { target: Buffer; status: FileStatus } {
-  const absolute = osPath(`${workspace.workTree}/${path}`);
+  const absolute = `${workspace.workTree}/${path}`;
   try {
-    const status = fileStatusOf(lstatSync(absolute, { bigint: true }));
+    const status = fileStatusOf(lstatSync(osPath(absolute), { bigint: true }));
     if (!isSymlink(status.mode)) throw fileChanged(path);
-    return { target: toBuffer(platform.withSlashes(readlinkSync(absolute, "latin1"))), status };
+    return { target: toBuffer(platform.withSlashes(linkTarget(absolute))), status };
   } catch (cause) {
     if (cause instanceof Failure || isMissing(cause) || systemCode(cause) === "EINVAL")
       throw fileChanged(path);

@@ -1,8 +1,14 @@
-import { readlinkSync, type Stats } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { Stats } from "node:fs";
+import type { ByteString } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { Failure, isSystemFault } from "../base/errors.js";
-import { lstatIfExists, readFileIfExists, realPathIfExists, statIfExists } from "../base/files.js";
+import {
+  linkTarget,
+  lstatIfExists,
+  readFileIfExists,
+  realPathIfExists,
+  statIfExists,
+} from "../base/files.js";
 import { absolutePath } from "../paths/absolute.js";
 import { directoryAbove } from "../paths/directories.js";
 
@@ -37,7 +43,7 @@ function firstLineOf(path: ByteString): ByteString | undefined {
 function hasValidHead(path: ByteString): boolean {
   const head = `${path}/HEAD`;
   const stats = lstatIfExists(head);
-  if (stats?.isSymbolicLink()) return readlinkSync(osPath(head), "latin1").startsWith("refs/");
+  if (stats?.isSymbolicLink()) return linkTarget(head).startsWith("refs/");
   return stats?.isFile() === true && /^(?:ref:\s*refs\/|[0-9a-fA-F]{40})/.test(firstLineOf(head) ?? "");
 }
 

@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, ftruncateSync, openSync, readlinkSync } from "node:fs";
+import { closeSync, fstatSync, ftruncateSync, openSync } from "node:fs";
 import { type ByteString, osPath, toBuffer } from "../base/bytes.js";
 import { sleep, steadyMilliseconds, wallMilliseconds } from "../base/clock.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
-import { lstatIfExists, mtimeIfExists, writeFully } from "../base/files.js";
+import { linkTarget, lstatIfExists, mtimeIfExists, writeFully } from "../base/files.js";
 import { TemporaryFile } from "../base/temporary-files.js";
 import { nanosecondsOf, secondsOf } from "../base/times.js";
 import { SIGNATURE } from "../index-format/parse.js";
@@ -51,7 +51,7 @@ function lockFailure(path: ByteString, cause: unknown, holder: () => string | un
 export function fileBehind(path: ByteString): ByteString {
   let target = path;
   for (let step = 0; step < LONGEST_LINK_CHAIN && lstatIfExists(target)?.isSymbolicLink(); step++) {
-    target = absolutePath(directoryAbove(target), readlinkSync(osPath(target), "latin1"));
+    target = absolutePath(directoryAbove(target), linkTarget(target));
   }
   return target;
 }

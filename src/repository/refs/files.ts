@@ -1,7 +1,7 @@
-import { readdirSync, readlinkSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { Failure, ioFailure, isMissing } from "../../base/errors.js";
-import { lstatIfExists, readFileIfExists, statIfExists } from "../../base/files.js";
+import { linkTarget, lstatIfExists, readFileIfExists, statIfExists } from "../../base/files.js";
 import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
 import { BrokenRef, type LogEntry, type RefBackend, type RefValue } from "./backend.js";
 import { isValidRefName } from "./names.js";
@@ -20,7 +20,7 @@ export function readLooseRef(
   const path = `${folder}/${name}`;
   let stats = lstatIfExists(path);
   if (stats?.isSymbolicLink()) {
-    const target = readlinkSync(osPath(path), "latin1");
+    const target = linkTarget(path);
     if (target.startsWith("refs/")) return { target };
     stats = statIfExists(path);
     if (stats === undefined) throw new BrokenRef(name, `'${path}' is a link that leads nowhere`);
