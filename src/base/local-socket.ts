@@ -5,6 +5,7 @@ import { sleep, steadyMilliseconds } from "./clock.js";
 import { systemCode } from "./errors.js";
 import { loadedNative } from "./native.js";
 import type { Pacer } from "./pacer.js";
+import { IS_DENO } from "./runtime.js";
 
 /** How long one read waits, and so how late an abort is noticed. */
 const PATIENCE_MICROSECONDS = 10_000;
@@ -82,6 +83,8 @@ async function exchangeThroughNode(
 
 /** One request to a Unix socket. Undefined if no answer comes in time. */
 export async function askSocket(exchange: Exchange, pacer: Pacer): Promise<ByteString | undefined> {
+  // Deno uses no descriptor that it did not open itself.
+  if (IS_DENO) return exchangeThroughNode(exchange, pacer);
   const descriptor =
     loadedNative()?.connectSocket({ path: toBuffer(exchange.path), patience: PATIENCE_MICROSECONDS }) ?? -1;
   if (descriptor < 0) return exchangeThroughNode(exchange, pacer);

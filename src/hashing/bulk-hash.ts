@@ -1,4 +1,5 @@
 import { STREAMING_THRESHOLD } from "../base/content.js";
+import { IS_DENO } from "../base/runtime.js";
 import { sharedArray } from "../base/shared-memory.js";
 import { createQueue } from "../base/threads/work-queue.js";
 import { OID_AT } from "../index-format/entry-layout.js";
@@ -113,8 +114,9 @@ async function runStoringJob(workspace: Workspace, job: HashJob, bytes: number):
   const { settings } = workspace.objectWriter;
   const count = job.slots.length;
   // `git repack` deletes a pack that no ref and no index of the repository's own needs, but spares loose objects.
+  // Deno lets no worker write through a descriptor that this thread opened.
   const writer =
-    count >= FILES_FOR_A_PACK && usesOwnIndex(workspace.repository)
+    count >= FILES_FOR_A_PACK && !IS_DENO && usesOwnIndex(workspace.repository)
       ? PackWriter.tryToStart(settings, count)
       : undefined;
   try {
