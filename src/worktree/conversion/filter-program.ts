@@ -46,7 +46,11 @@ export class FilterProgram {
 
   /** The next piece of output, or undefined at its end. */
   async read(): Promise<Buffer | undefined> {
-    const next = await this.output?.next().catch(() => undefined);
+    const next = await this.output?.next().catch((cause: NodeJS.ErrnoException) => {
+      if (cause.code === "ERR_STREAM_PREMATURE_CLOSE") return undefined;
+      // Taken for the end, it would make part of the output pass for the whole.
+      throw new Failure("IO_ERROR", `read from external filter failed: ${describeCause(cause)}`, { cause });
+    });
     return next?.value;
   }
 
