@@ -17,15 +17,3 @@ export async function sideBySide<const Jobs extends readonly Job[]>(
   await Promise.allSettled(running);
   return Promise.all(running) as Promise<Results<Jobs>>;
 }
-
-export async function inOrder<const Jobs extends readonly Job[]>(
-  pacer: Pacer,
-  ...jobs: Jobs
-): Promise<Results<Jobs>> {
-  const results: unknown[] = [];
-  for (const job of jobs) {
-    pacer.throwIfAborted();
-    results.push(await job());
-  }
-  return results as Results<Jobs>;
-}

@@ -2,7 +2,6 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { isGitlink } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { PathspecTally } from "../paths/pathspec-tally.js";
 import { resolveUserPath } from "../paths/user-path.js";
@@ -64,7 +63,7 @@ export async function explainEntries(
   const { index, context, repository } = workspace;
   requireWorkTree(repository);
   const isSurvey = pathspecs.length === 0;
-  if (!isSurvey) expandSparseIndex(index, workspace.objects);
+  workspace.expandSparseIndex({ all: !isSurvey });
   const { entries } = index;
   const pathspec = pathspecFor(workspace, pathspecs, "everything");
   const tally = new PathspecTally(pathspec);

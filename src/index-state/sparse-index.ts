@@ -11,6 +11,7 @@ import { encodeTree, walkTree } from "../objects/tree.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { isValidIndexPath } from "../paths/valid-path.js";
 import type { Repository } from "../repository/repository.js";
+import { requireWorkTree } from "../repository/repository.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { IndexRebuilder, type IndexState } from "./index-state.js";
 import { type Cone, sparseIndexCone } from "./sparse-cone.js";
@@ -64,15 +65,24 @@ export function expandSparseIndex(index: IndexState, objects: ObjectStore): void
   index.sparse = false;
 }
 
-/** Reading the index has done this already, unless `sparse.expectFilesOutsideOfPatterns` told it not to look. */
-export function expandIfOnDisk(index: IndexState, workTree: ByteString, objects: () => ObjectStore): void {
+/** Which directory entries an operation must see as files. */
+export interface SparseNeeds {
+  readonly all?: boolean;
+  /** Those that hold one of these paths. */
+  readonly paths?: readonly ByteString[];
+  /** Those that are on disk. Reading the index has opened these, unless `sparse.expectFilesOutsideOfPatterns` is set. */
+  readonly onDisk?: boolean;
+}
+
+export function needsExpanding(repository: Repository, index: IndexState, needs: SparseNeeds): boolean {
   const { entries, sparse } = index;
-  const directories = new RealDirectories(workTree);
-  for (let position = 0; sparse && position < entries.count; position++) {
-    if (!isDirectory(entries.mode(position)) || !directories.exists(entries.path(position))) continue;
-    expandSparseIndex(index, objects());
-    return;
-  }
+  if (!sparse) return false;
+  if (needs.all || needs.paths?.some((path) => isInSparseDirectory(index, path))) return true;
+  if (!needs.onDisk) return false;
+  const directories = new RealDirectories(requireWorkTree(repository));
+  const isAbsent = (position: number): boolean =>
+    !isDirectory(entries.mode(position)) || !directories.exists(entries.path(position));
+  return !everyEntry({ start: 0, end: entries.count }, isAbsent);
 }
 
 /** Gives the name of a tree object, and stores the object if the index is to be written. */

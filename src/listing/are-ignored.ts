@@ -1,7 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { isDirectory } from "../base/modes.js";
-import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
@@ -10,8 +9,8 @@ import { trackedPaths } from "../worktree/tracked-paths.js";
 
 /** As `git check-ignore`: what is tracked is not ignored. A closing slash marks a directory that need not exist. */
 export async function areIgnored(workspace: Workspace, paths: readonly ByteString[]): Promise<boolean[]> {
-  const { index, context, directories } = workspace;
-  if (paths.some((path) => isInSparseDirectory(index, path))) expandSparseIndex(index, workspace.objects);
+  const { context, directories } = workspace;
+  workspace.expandSparseIndex({ paths, onDisk: true });
   const { table, ignoreCase, rules } = walkedTreeOf(workspace);
   const tracked = trackedPaths(table, ignoreCase);
   const answers: boolean[] = [];

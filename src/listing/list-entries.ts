@@ -1,7 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { couldNotLook } from "../base/could-not-look.js";
 import { isDirectory, isGitlink } from "../base/modes.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { openSubmodule } from "../repository/nested.js";
@@ -13,6 +12,7 @@ import { type Selection, selectByPathspec, selectedPositions } from "../workspac
 import { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import type { ListedEntry, ListReceiver, ListRequest } from "./request.js";
+import { sparseNeedsOf } from "./request.js";
 
 export interface EntryListing {
   readonly request: ListRequest;
@@ -64,20 +64,17 @@ async function listSubmodule(
 ): Promise<void> {
   const repository = openSubmodule(outer.repository, path, name);
   if (repository === undefined) return;
-  await new Workspace(repository, outer).use((workspace) =>
-    listEntries(workspace, listing, `${prefix}${path}/`),
-  );
+  await new Workspace(repository, outer).use((workspace) => {
+    workspace.expandSparseIndex(sparseNeedsOf(listing.request));
+    return listEntries(workspace, listing, `${prefix}${path}/`);
+  });
 }
 
 /** `prefix` is the place of the workspace in the outermost work tree. */
 export async function listEntries(workspace: Workspace, listing: EntryListing, prefix = ""): Promise<void> {
   const { request, pathspec, ignoredBy, receive } = listing;
-  const { index } = workspace;
   const { pacer } = workspace.context;
-  // Only the cached listing shows what a sparse directory holds: those files are never looked for on disk.
-  if (index.sparse && !request.sparse && (request.cached || request.verify === "all"))
-    expandSparseIndex(index, workspace.objects);
-  const { entries } = index;
+  const { entries } = workspace.index;
   const submodules = request.recurseSubmodules ? new SubmoduleSettings(workspace) : undefined;
   const selection = submodules ? undefined : await selectByPathspec(workspace, pathspec);
   const changes = await findChanges(workspace, request, selection);

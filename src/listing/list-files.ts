@@ -1,5 +1,4 @@
 import { sortedRecords } from "../index-format/extensions/resolve-undo.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { requireWorkTree } from "../repository/repository.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
@@ -9,6 +8,7 @@ import { listEntries } from "./list-entries.js";
 import { listUntracked } from "./list-untracked.js";
 import { overlayTree } from "./overlay-tree.js";
 import type { ListedResolution, ListReceiver, ListRequest } from "./request.js";
+import { sparseNeedsOf } from "./request.js";
 
 function listResolutions({ index }: Workspace, pathspec: Pathspec): ListedResolution[] {
   return sortedRecords(index.resolveUndo)
@@ -30,10 +30,8 @@ export async function listFiles(
   const { cached, deleted, modified, others, killed, ignored, existing, exclusions, withTree } = request;
   if (deleted || modified || others || killed || ignored || existing) requireWorkTree(workspace.repository);
   const rules = ignoreRulesOf(workspace, exclusions ?? NO_EXCLUSIONS);
-  if (withTree !== undefined) {
-    expandSparseIndex(workspace.index, workspace.objects);
-    await overlayTree(workspace, withTree);
-  }
+  workspace.expandSparseIndex(sparseNeedsOf(request));
+  if (withTree !== undefined) await overlayTree(workspace, withTree);
   for (const untracked of others || killed ? await listUntracked(workspace, request, pathspec, rules) : []) {
     const pending = receive(untracked);
     if (pending) await pending;

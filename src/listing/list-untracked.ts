@@ -1,6 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -27,7 +26,6 @@ export async function listUntracked(
   rules: IgnoreRules,
 ): Promise<ListedUntracked[]> {
   const { others, killed, ignored, directory, hidesEmptyDirectories } = request;
-  if (killed && workspace.index.sparse) expandSparseIndex(workspace.index, workspace.objects);
   const tree = walkedTreeOf(workspace, request.exclusions ?? NO_EXCLUSIONS, rules);
   const found = await findUntracked(tree, {
     pathspec,

@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
+import type { SparseNeeds } from "../index-state/sparse-index.js";
 import type { Finding } from "../stat/ladder.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
@@ -70,4 +71,17 @@ export function completeRequest(request: ListRequest): ListRequest {
   if (ignored && exclusions === undefined) refuse("ls-files --ignored needs some exclude pattern");
   if (request.verify && !modified) throw new Failure("USAGE", "--verify can only be used with -m");
   return { ...request, cached: cached || unmerged || !isBeyondCached };
+}
+
+export function sparseNeedsOf({
+  cached,
+  others,
+  killed,
+  sparse,
+  verify,
+  withTree,
+}: ListRequest): SparseNeeds {
+  // Only the cached listing shows what a sparse directory holds: those files are never looked for on disk.
+  const listsFiles = !sparse && (cached || verify === "all");
+  return { all: listsFiles || killed || withTree !== undefined, onDisk: others };
 }

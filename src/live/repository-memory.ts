@@ -76,7 +76,7 @@ export class RepositoryMemory implements Memory {
       // A directory sorts before what is in it.
       for (const path of [...waiting.keys()].sort()) this.revise(path, waiting.get(path) === true);
       this.state = this.keptIndex.read(workspace);
-      this.followTable();
+      this.followIndex();
     } catch (error) {
       this.isSpoiled = true;
       throw error;
@@ -91,11 +91,9 @@ export class RepositoryMemory implements Memory {
   }
 
   async recall<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    this.followTable();
     const known = this.results.get(key);
     if (known !== undefined) return known.value as T;
     const value = await compute();
-    this.followTable();
     this.results.set(key, { value });
     return value;
   }
@@ -105,7 +103,6 @@ export class RepositoryMemory implements Memory {
     selection: Selection | undefined,
     scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,
   ): Promise<Found[]> {
-    this.followTable();
     const { table } = this;
     const kept = this.scans.get(kind) ?? new KeptFindings(table.count);
     this.scans.set(kind, kept);
@@ -130,7 +127,6 @@ export class RepositoryMemory implements Memory {
   }
 
   walker(exclusions: Exclusions): Walker {
-    this.followTable();
     return this.walks.walker(exclusions);
   }
 
@@ -181,7 +177,7 @@ export class RepositoryMemory implements Memory {
   }
 
   /** The index may have been read anew, or a sparse one expanded. */
-  private followTable(): void {
+  followIndex(): void {
     const { entries, racyFrom } = this.index();
     if (entries === this.table) return;
     // An index that is dated earlier makes more entries racy.

@@ -14,9 +14,9 @@ export async function resetPaths(transaction: Transaction, paths: readonly ByteS
   const { editor, workspace } = transaction;
   const { index, repository, context } = workspace;
   if (paths.length === 0) return;
-  await transaction.openSparseDirectories(paths);
   await editor.settle(context.pacer);
   const differences = await compareWithHead(workspace, literalPathspec(paths));
+  await transaction.openSparseDirectories(differences.map(({ path }) => path));
   const cone = checkoutCone(repository);
   for (const { path, inTree } of differences) {
     if (context.pacer.due()) await context.pacer.pause();

@@ -15,6 +15,9 @@ export async function stagedPaths(
   const differences = await compareWithHead(workspace, pathspec);
   const { entries } = workspace.index;
   return differences
-    .filter(({ position }) => position >= 0 && entries.stage(position) === 0)
+    .filter(
+      ({ position, inSparseDirectory }) =>
+        inSparseDirectory || (position >= 0 && entries.stage(position) === 0),
+    )
     .map(({ path }) => path);
 }

@@ -5,7 +5,7 @@ import { parseBoolean } from "../base/setting-values.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import type { IndexEntry } from "../index-format/entry.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
-import { expandSparseIndex, isInSparseDirectory } from "../index-state/sparse-index.js";
+import { needsExpanding } from "../index-state/sparse-index.js";
 import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { EntryEditor, STAGES } from "./entry-editor.js";
@@ -84,10 +84,10 @@ export class Transaction {
 
   /** To be awaited before the entries of these paths are looked up. */
   async openSparseDirectories(paths: readonly ByteString[]): Promise<void> {
-    const { index, context } = this.workspace;
-    if (!index.sparse || !paths.some((path) => isInSparseDirectory(index, path))) return;
-    await this.editor.settle(context.pacer);
-    expandSparseIndex(index, this.workspace.objects);
+    const { workspace } = this;
+    if (!needsExpanding(workspace.repository, workspace.index, { paths })) return;
+    await this.editor.settle(workspace.context.pacer);
+    workspace.expandSparseIndex({ all: true });
   }
 
   /** A merged entry resolves the conflict at its path. */

@@ -1,10 +1,10 @@
 import { isStrict } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
-import { inOrder, sideBySide } from "../base/side-by-side.js";
+import { sideBySide } from "../base/side-by-side.js";
 import type { Changes } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
-import { expandIfOnDisk, expandSparseIndex } from "../index-state/sparse-index.js";
+import type { SparseNeeds } from "../index-state/sparse-index.js";
 import { treeOfHead } from "../objects/revision.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { checkStatusSettings } from "../repository/config/startup-checks.js";
@@ -36,16 +36,24 @@ export function submodulesOf(workspace: Workspace, options: SubmoduleOptions = {
   return new Submodules(workspace, options, findStatus);
 }
 
+function prepareIndex(
+  workspace: Workspace,
+  pathspec: Pathspec,
+  { cached, verify, includesUnchanged, onDisk }: TreeOptions & SparseNeeds,
+): void {
+  if (!cached) requireWorkTree(workspace.repository);
+  if (!cached && pathspec.matchesEverything) expectFullScan(workspace);
+  if (verify === "all") workspace.index.verifyChecksum();
+  workspace.expandSparseIndex({ all: verify === "all" || includesUnchanged, onDisk });
+}
+
 /** What differs between the index and the work tree. In the pair of an unchanged file, both sides are one object. */
 export async function unstagedChanges(
   workspace: Workspace,
   pathspec: Pathspec,
   options: CollectOptions,
 ): Promise<Changes> {
-  requireWorkTree(workspace.repository);
-  if (pathspec.matchesEverything) expectFullScan(workspace);
-  if (options.verify === "all" || options.includesUnchanged)
-    expandSparseIndex(workspace.index, workspace.objects);
+  prepareIndex(workspace, pathspec, options);
   return collectUnstaged(workspace, pathspec, options, submodulesOf(workspace, options));
 }
 
@@ -56,11 +64,7 @@ export async function treeChanges(
   pathspec: Pathspec,
   options: TreeOptions,
 ): Promise<Changes> {
-  const { cached, verify, includesUnchanged } = options;
-  if (!cached) requireWorkTree(workspace.repository);
-  if (!cached && pathspec.matchesEverything) expectFullScan(workspace);
-  if (verify === "all") workspace.index.verifyChecksum();
-  if (verify === "all" || includesUnchanged) expandSparseIndex(workspace.index, workspace.objects);
+  prepareIndex(workspace, pathspec, options);
   return collectTreeChanges(workspace, tree, pathspec, options, submodulesOf(workspace, options));
 }
 
@@ -94,7 +98,8 @@ export async function findStatus(
   pathspec: Pathspec,
   options: StatusRequest,
 ): Promise<Status> {
-  const { repository, workTree } = workspace;
+  const { repository } = workspace;
+  requireWorkTree(repository);
   const { config } = repository;
   checkStatusSettings(repository);
   const { untracked = configuredUntrackedMode(config), ignoreSubmodules, verify } = options;
@@ -127,15 +132,12 @@ export async function findStatus(
     alwaysFindsDirt: true,
     ignoreSubmodulesByDefault: defaultIgnoreLevel(config, untracked),
   };
-  if (pathspec.matchesEverything) expectFullScan(workspace);
-  const { index } = workspace;
-  expandIfOnDisk(index, workTree, () => workspace.objects);
-  // The comparison with HEAD may expand a sparse index, which moves its entries.
-  const [staged, others, unstaged] = await (index.sparse ? inOrder : sideBySide)(
+  prepareIndex(workspace, pathspec, { verify, onDisk: true });
+  const [staged, others, unstaged] = await sideBySide(
     workspace.context.pacer,
     async () => findStaged(),
     () => findOthers(workspace, pathspec, untracked, options),
     () => paired(unstagedChanges(workspace, pathspec, scanning)),
   );
-  return { changes: joinByPath(index.entries, staged, unstaged), ...others };
+  return { changes: joinByPath(workspace.index.entries, staged, unstaged), ...others };
 }

@@ -1,7 +1,7 @@
 import { type ByteString, compareBytes } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { isGitlink } from "../base/modes.js";
-import { inOrder, sideBySide } from "../base/side-by-side.js";
+import { sideBySide } from "../base/side-by-side.js";
 import { absent, type Changes, type FileSide } from "../diff/file-pair.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
@@ -34,12 +34,12 @@ class Collector {
     private readonly sides: WorkTreeSides,
   ) {}
 
-  async add({ path, inTree, position, finding }: Candidate): Promise<void> {
+  async add({ path, inTree, position, inSparseDirectory, finding }: Candidate): Promise<void> {
     const { entries, options } = this;
     const before: FileSide = inTree ?? absent(path);
     const isHidden =
       position >= 0 && options.cached && !options.showsIntentToAdd && entries.flags(position) & INTENT_TO_ADD;
-    if (position < 0 || isHidden) this.addPair(before, absent(path));
+    if (position < 0 || isHidden) this.addPair(before, inSparseDirectory ?? absent(path));
     else if (options.cached && entries.stage(position) > 0)
       this.changes.pairs.push({ before, after: absent(path), unmerged: true });
     else if (!(finding && this.sides.isPassedOver(finding))) {
@@ -107,8 +107,7 @@ export async function collectTreeChanges(
   const compare = (): Promise<TreeDifference[]> =>
     compareWithTree(workspace, tree, pathspec, verify !== "all");
   const scan = async (): Promise<Finding[]> => (cached ? [] : sides.scan(await select()));
-  // The comparison may expand a sparse index, which moves its entries.
-  const [differences, findings] = await (index.sparse ? inOrder : sideBySide)(context.pacer, compare, scan);
+  const [differences, findings] = await sideBySide(context.pacer, compare, scan);
   const unchanged = includesUnchanged ? selectedPositions(index.entries, await select()) : [];
   const collector = new Collector(index.entries, options, sides);
   for (const candidate of candidatesOf(index.entries, differences, findings, unchanged)) {

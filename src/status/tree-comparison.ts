@@ -5,7 +5,6 @@ import { INTENT_TO_ADD } from "../index-format/entry.js";
 import { type Child, childrenOf, directoryIn } from "../index-format/entry-children.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { CachedTrees } from "../index-format/extensions/cache-tree.js";
-import { expandSparseIndex } from "../index-state/sparse-index.js";
 import { treeOfHead } from "../objects/revision.js";
 import { DEEPEST_TREE, readTree, sortKey, type TreeEntry, tooDeep } from "../objects/tree.js";
 import type { Pathspec } from "../paths/pathspec.js";
@@ -19,13 +18,13 @@ export interface TreeDifference {
   readonly inTree: TreeEntry | undefined;
   /** Of its entry, at the lowest stage; -1 without one. */
   readonly position: number;
+  /** What the index has, if a sparse directory's entry stands for the path. */
+  readonly inSparseDirectory?: TreeEntry;
 }
 
 /** Directories that the index knows to be the same tree are not opened, so the cost follows the changes. */
 class TreeComparison {
   readonly differences: TreeDifference[] = [];
-  /** A directory entry differs, and only the files that it stands for can say how. */
-  needsExpanding = false;
   private readonly entries: EntryTable;
   private readonly known: CachedTrees;
   private readonly selected: PrefixSet;
@@ -49,16 +48,8 @@ class TreeComparison {
       (tree !== undefined && tree === this.known.treeOf(path, end - start))
     )
       return;
-    if (!directory.isSubdirectory) {
-      this.needsExpanding ||= tree !== this.entries.oid(start);
-      return;
-    }
-    if (tree !== undefined && depth > DEEPEST_TREE) throw tooDeep(tree);
-    const inTree = new Map(
-      tree === undefined
-        ? []
-        : readTree(this.workspace.objects, tree, path).map((entry) => [sortKey(entry), entry]),
-    );
+    if (!directory.isSubdirectory) return this.compareSparse(path, tree, this.entries.oid(start), depth);
+    const inTree = this.childrenOfTree(path, tree, depth);
     for (const child of childrenOf(this.entries, directory)) {
       const theirs = inTree.get(child.path);
       inTree.delete(child.path);
@@ -78,6 +69,35 @@ class TreeComparison {
     if (pacer.due()) await pacer.pause();
   }
 
+  /** A sparse directory's entry names a tree. Opening that leaves the index, and so every position, as it is. */
+  private async compareSparse(
+    path: ByteString,
+    tree: ObjectId | undefined,
+    staged: ObjectId | undefined,
+    depth: number,
+  ): Promise<void> {
+    const { pacer } = this.workspace.context;
+    if (tree === staged || !this.selected.overlaps(path)) return;
+    const [inTree, inIndex] = [tree, staged].map((oid) => this.childrenOfTree(path, oid, depth));
+    for (const key of new Set([...inTree.keys(), ...inIndex.keys()])) {
+      const [theirs, ours] = [inTree.get(key), inIndex.get(key)];
+      if (key.endsWith("/")) await this.compareSparse(key, theirs?.oid, ours?.oid, depth + 1);
+      else if (theirs?.oid !== ours?.oid || theirs?.mode !== ours?.mode) this.add(key, theirs, -1, ours);
+    }
+    if (pacer.due()) await pacer.pause();
+  }
+
+  /** By path, with a closing slash for a directory. */
+  private childrenOfTree(
+    path: ByteString,
+    tree: ObjectId | undefined,
+    depth: number,
+  ): Map<ByteString, TreeEntry> {
+    if (tree === undefined) return new Map();
+    if (depth > DEEPEST_TREE) throw tooDeep(tree);
+    return new Map(readTree(this.workspace.objects, tree, path).map((entry) => [sortKey(entry), entry]));
+  }
+
   /** A conflict, or an entry that is only intended, is the same as nothing. */
   private isSame(position: number, { mode, oid }: TreeEntry): boolean {
     const { entries } = this;
@@ -85,26 +105,28 @@ class TreeComparison {
     return isPlain && entries.mode(position) === mode && entries.oid(position) === oid;
   }
 
-  private add(path: ByteString, inTree: TreeEntry | undefined, position: number): void {
-    const isSubmodule = isGitlink(position < 0 ? (inTree?.mode ?? 0) : this.entries.mode(position));
-    if (this.pathspec.matches(path, isSubmodule)) this.differences.push({ path, inTree, position });
+  private add(
+    path: ByteString,
+    inTree: TreeEntry | undefined,
+    position: number,
+    inSparseDirectory?: TreeEntry,
+  ): void {
+    const mode = position < 0 ? (inSparseDirectory ?? inTree)?.mode : this.entries.mode(position);
+    if (this.pathspec.matches(path, isGitlink(mode ?? 0)))
+      this.differences.push({ path, inTree, position, inSparseDirectory });
   }
 }
 
-/** In the order of paths. Undefined stands for the empty tree. A sparse index may be expanded. */
+/** In the order of paths. Undefined stands for the empty tree. */
 export async function compareWithTree(
   workspace: Workspace,
   tree: ObjectId | undefined,
   pathspec: Pathspec,
   trustsCache = true,
 ): Promise<TreeDifference[]> {
-  const { index } = workspace;
   const comparison = new TreeComparison(workspace, pathspec, trustsCache);
-  await comparison.compareDirectory(directoryIn(index.entries, ""), tree);
-  if (!comparison.needsExpanding)
-    return comparison.differences.sort((left, right) => compareBytes(left.path, right.path));
-  expandSparseIndex(index, workspace.objects);
-  return compareWithTree(workspace, tree, pathspec, trustsCache);
+  await comparison.compareDirectory(directoryIn(workspace.index.entries, ""), tree);
+  return comparison.differences.sort((left, right) => compareBytes(left.path, right.path));
 }
 
 export function compareWithHead(workspace: Workspace, pathspec: Pathspec): Promise<TreeDifference[]> {

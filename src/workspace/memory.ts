@@ -20,6 +20,8 @@ export interface FileDigest {
 export interface Memory {
   /** Shared by the calls, so it must not be edited. A sparse one may be expanded. */
   index(): IndexState;
+  /** To be called once it has been. */
+  followIndex(): void;
   /** For what follows from the index, the objects, the config and the attributes, and from no other file. */
   recall<T>(key: string, compute: () => Promise<T>): Promise<T>;
   /** `scan` is given only the entries that may have changed since the last scan of this kind. */

@@ -1,7 +1,6 @@
 import { SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { hasExtendedFlags } from "../index-format/find-entries.js";
-import { expandIfOnDisk } from "../index-state/sparse-index.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import type { WalkedTree } from "../worktree/untracked.js";
@@ -25,14 +24,13 @@ export function ignoreRulesOf(
   });
 }
 
-/** What a search for untracked files needs. A sparse index may be expanded. */
+/** What a search for untracked files needs. The sparse directories that are on disk must have been expanded. */
 export function walkedTreeOf(
   workspace: Workspace,
   exclusions: Exclusions = STANDARD_EXCLUSIONS,
   rules: IgnoreRules = ignoreRulesOf(workspace, exclusions),
 ): WalkedTree {
   const { context, workTree, index, repository } = workspace;
-  expandIfOnDisk(index, workTree, () => workspace.objects);
   const ignoreCase = repository.config.boolean("core.ignorecase") ?? false;
   const { gitDir, composesNames } = repository;
   return {

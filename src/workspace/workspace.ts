@@ -9,6 +9,8 @@ import { OUR_STAGE } from "../index-format/entry.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
 import { checkoutCone } from "../index-state/sparse-cone.js";
+import type { SparseNeeds } from "../index-state/sparse-index.js";
+import { expandSparseIndex, needsExpanding } from "../index-state/sparse-index.js";
 import { ObjectStore } from "../objects/object-store.js";
 import { ExistingObjects } from "../objects/writing/existing-objects.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
@@ -121,6 +123,13 @@ export class Workspace {
   get directories(): RealDirectories {
     this.parts.directories ??= new RealDirectories(this.workTree);
     return this.parts.directories;
+  }
+
+  /** Expanding moves the entries. So an operation calls this once, before it takes the position of any. */
+  expandSparseIndex(needs: SparseNeeds): void {
+    if (!needsExpanding(this.repository, this.index, needs)) return;
+    expandSparseIndex(this.index, this.objects);
+    this.memory?.followIndex();
   }
 
   /** `compute` may depend on the index, objects, config and attributes. A live view keeps its result while they hold. */

@@ -3,7 +3,6 @@ import { STRICT } from "../../base/could-not-look.js";
 import { Failure } from "../../base/errors.js";
 import type { ObjectId } from "../../base/hash.js";
 import { isGitlink } from "../../base/modes.js";
-import { expandSparseIndex, isInSparseDirectory } from "../../index-state/sparse-index.js";
 import { hashObject } from "../../objects/object-id.js";
 import { headTree } from "../../objects/revision.js";
 import type { TreeEntry } from "../../objects/tree.js";
@@ -92,9 +91,8 @@ export async function fingerprintsOf(
   directories: readonly ByteString[],
   options: FingerprintScope,
 ): Promise<ObjectId[]> {
-  const { index, repository } = workspace;
-  if (directories.some((path) => isInSparseDirectory(index, path)))
-    expandSparseIndex(index, workspace.objects);
+  const { repository } = workspace;
+  workspace.expandSparseIndex({ paths: directories, onDisk: true });
   const snapshot = await snapshotOf(workspace, literalPathspec(directories), options);
   const oids: ObjectId[] = [];
   for (const path of directories) {
@@ -116,8 +114,7 @@ export async function fingerprintedFiles(
   pathspec: Pathspec,
   options: FingerprintScope,
 ): Promise<TreeEntry[]> {
-  const { index } = workspace;
-  if (index.sparse) expandSparseIndex(index, workspace.objects);
+  workspace.expandSparseIndex({ all: true });
   const snapshot = await snapshotOf(workspace, pathspec, options);
   return snapshot.files(await selectByPathspec(workspace, pathspec));
 }
