@@ -9,7 +9,7 @@ import { CLEAN, type Finding } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { SubmoduleSettings } from "../status/submodule-settings.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
-import { Workspace } from "../workspace/workspace.js";
+import type { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import type { ListedEntry, ListReceiver, ListRequest } from "./request.js";
 import { sparseNeedsOf } from "./request.js";
@@ -64,7 +64,7 @@ async function listSubmodule(
 ): Promise<void> {
   const repository = openSubmodule(outer.repository, path, name);
   if (repository === undefined) return;
-  await new Workspace(repository, outer).use((workspace) => {
+  await outer.inside(repository, (workspace) => {
     workspace.expandSparseIndex(sparseNeedsOf(listing.request));
     return listEntries(workspace, listing, `${prefix}${path}/`);
   });

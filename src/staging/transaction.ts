@@ -7,7 +7,7 @@ import type { IndexEntry } from "../index-format/entry.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
 import { needsExpanding } from "../index-state/sparse-index.js";
 import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
-import type { Workspace } from "../workspace/workspace.js";
+import { Workspace } from "../workspace/workspace.js";
 import { EntryEditor, STAGES } from "./entry-editor.js";
 import { applyConfiguredFeatures } from "./features.js";
 import { IndexLock } from "./index-lock.js";
@@ -20,16 +20,29 @@ export interface Permissions {
   readonly replace?: boolean;
 }
 
+/** Attributes and line endings depend on what is staged, so its entries include the edits that wait in the editor. */
+class EditedWorkspace extends Workspace {
+  private startedEditor: EntryEditor | undefined;
+
+  get editor(): EntryEditor {
+    this.startedEditor ??= new EntryEditor(this.index, this.native);
+    return this.startedEditor;
+  }
+
+  override findEntry(path: ByteString, stages: readonly number[]): IndexEntry | undefined {
+    return stages.map((stage) => this.editor.get(path, stage)).find(Boolean);
+  }
+}
+
 /** A locked index and the rules for changing its entries. `run` is the only way to get one. */
 export class Transaction {
   readonly editor: EntryEditor;
   private readonly protection: PathProtection;
   private readonly givenNullId = new Set<ByteString>();
 
-  private constructor(readonly workspace: Workspace) {
+  private constructor(readonly workspace: EditedWorkspace) {
     const { config } = workspace.repository;
-    this.editor = new EntryEditor(workspace.index, workspace.native);
-    workspace.findEntry = (path, stages) => stages.map((stage) => this.editor.get(path, stage)).find(Boolean);
+    this.editor = workspace.editor;
     this.protection = {
       protectNtfs: config.boolean("core.protectntfs") ?? true,
       protectHfs: config.boolean("core.protecthfs") ?? platform.protectsHfs,
@@ -38,12 +51,21 @@ export class Transaction {
 
   /**
    * Locks the index, reads it, runs `body`, and writes the result if anything changed. If `body` throws, the index
-   * stays as it was. The workspace must not have read the index yet, or another writer's update could be lost.
+   * stays as it was. It has a workspace of its own: an index read before the lock could lose another writer's update.
    */
-  static async run<T>(
-    workspace: Workspace,
+  static run<T>(
+    { repository, counters }: Workspace,
     body: (transaction: Transaction) => Promise<T>,
     { requiresLock = false } = {},
+  ): Promise<T> {
+    const workspace = new EditedWorkspace(repository, { counters });
+    return workspace.use(() => Transaction.runLocked(workspace, body, requiresLock));
+  }
+
+  private static async runLocked<T>(
+    workspace: EditedWorkspace,
+    body: (transaction: Transaction) => Promise<T>,
+    requiresLock: boolean,
   ): Promise<T> {
     const lock = await IndexLock.take(workspace.repository);
     // Like git, the command minds a lock that it cannot have only if there turns out to be something to write.

@@ -4,7 +4,7 @@ import { isStrict } from "../base/could-not-look.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
 import { Pathspec } from "../paths/pathspec.js";
 import { canEnter, hasBrokenHead, openNested } from "../repository/nested.js";
-import { Workspace } from "../workspace/workspace.js";
+import type { Workspace } from "../workspace/workspace.js";
 import type { Status } from "./status-facts.js";
 import { submoduleStateOf } from "./status-facts.js";
 import type { StatusRequest, UntrackedMode } from "./status-settings.js";
@@ -65,9 +65,7 @@ export class Submodules {
     if (hasBrokenHead(repository)) return { modified: true, untracked: false };
     const request = this.requestFor(ignored);
     return dirtIn(
-      await new Workspace(repository, workspace).use((inner) =>
-        this.findStatus(inner, new Pathspec([]), request),
-      ),
+      await workspace.inside(repository, (inner) => this.findStatus(inner, new Pathspec([]), request)),
     );
   }
 

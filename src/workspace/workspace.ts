@@ -27,8 +27,8 @@ import { readStatSettings, type StatSettings } from "../worktree/stat-settings.j
 import type { Counters } from "./counters.js";
 import type { Memory } from "./memory.js";
 
-/** What a submodule's workspace shares with its parent's. */
-interface Shared {
+interface WorkspaceOptions {
+  /** Those of the operation that this workspace does a part of. */
   readonly counters?: Counters;
   /** Given by a live view. */
   readonly memoryOf?: (workspace: Workspace) => Memory | undefined;
@@ -42,7 +42,6 @@ export class Workspace {
   readonly counters: Counters;
   readonly workers: WorkerPool;
   readonly newObjects = new NewObjects();
-  readonly memoryOf: Shared["memoryOf"];
   readonly memory: Memory | undefined;
   private readonly parts: {
     index?: IndexState;
@@ -56,15 +55,15 @@ export class Workspace {
 
   constructor(
     readonly repository: Repository,
-    { counters, memoryOf }: Shared = {},
+    private readonly options: WorkspaceOptions = {},
   ) {
+    const { counters, memoryOf } = options;
     this.context = repository.context;
     this.workers = new WorkerPool(this.context);
     this.native = loadNative(this.context.env);
     this.statSettings = readStatSettings(repository.config);
     const backend = this.native ? "native" : "typescript";
     this.counters = counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
-    this.memoryOf = memoryOf;
     this.memory = memoryOf?.(this);
   }
 
@@ -172,14 +171,19 @@ export class Workspace {
     }
   }
 
-  /** A transaction puts its own in place, which knows of the edits that the table does not have yet. */
-  findEntry = (path: ByteString, stages: readonly number[]): IndexEntry | undefined => {
+  /** The path's entry, if it has one of these stages. */
+  findEntry(path: ByteString, stages: readonly number[]): IndexEntry | undefined {
     const { entries } = this.index;
     const { start, end } = entries.rangeOfPath(path);
     for (let position = start; position < end; position++)
       if (stages.includes(entries.stage(position))) return entries.entry(position);
     return undefined;
-  };
+  }
+
+  /** Runs `work` on a repository inside this one. Its work is counted here, and a live view caches it too. */
+  inside<T>(repository: Repository, work: (inner: Workspace) => Promise<T>): Promise<T> {
+    return new Workspace(repository, { counters: this.counters, memoryOf: this.options.memoryOf }).use(work);
+  }
 
   /** Runs `work`, then stops the threads and filters that it started. */
   async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {

@@ -13,7 +13,7 @@ import { canEnter, holdsRepository, openNested, withoutGitDirectory } from "../.
 import { headCommit } from "../../repository/refs/resolve.js";
 import { selectByPathspec } from "../../workspace/selection.js";
 import { ignoreRulesOf } from "../../workspace/walk-setup.js";
-import { Workspace } from "../../workspace/workspace.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import { type FingerprintScope, findOverrides } from "./overrides.js";
 import { type NamedTrees, Snapshot } from "./snapshot.js";
 
@@ -26,7 +26,7 @@ async function nameNested(
   if (!canEnter(outer.repository, path, STRICT)) return undefined;
   const repository = openNested(outer.repository, path);
   if (repository === undefined) return isSubmodule(outer, path) ? nameStrayFiles(outer, path) : undefined;
-  return new Workspace(repository, outer).use(async (inner) => {
+  return outer.inside(repository, async (inner) => {
     const [tree] = await fingerprintsOf(inner, [""], options);
     const oid = (tree === headTree(repository, inner.objects) && headCommit(repository)) || tree;
     const { hash } = outer.repository;
@@ -37,7 +37,7 @@ async function nameNested(
 /** Nothing says which files of a submodule without its `.git` are tracked, so all count. Undefined if it has none. */
 async function nameStrayFiles(outer: Workspace, path: ByteString): Promise<ObjectId | undefined> {
   const repository = withoutGitDirectory(outer.repository, path);
-  const [tree] = await new Workspace(repository, outer).use((inner) => fingerprintsOf(inner, [""], {}));
+  const [tree] = await outer.inside(repository, (inner) => fingerprintsOf(inner, [""], {}));
   return tree === repository.hash.emptyTreeId ? undefined : tree;
 }
 
