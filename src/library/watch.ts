@@ -19,7 +19,7 @@ async function* changes(
   }
 }
 
-/** The first status sets the watches and fills the memory. */
+/** The first status sets the watches and fills the cache. */
 export async function watch(
   context: Context,
   locate: (context: Context) => Repository,

@@ -8,8 +8,9 @@ import { hasDaemon } from "../monitor/daemon.js";
 import { monitorSetting } from "../monitor/setting.js";
 import type { Repository } from "../repository/repository.js";
 import { Workspace } from "../workspace/workspace.js";
-import { WatchLost } from "./watcher.js";
-import { Watching } from "./watching.js";
+import { WatchLost } from "./event-queue.js";
+import { ViewCache } from "./view-cache.js";
+import { WakeUpWatches } from "./wake-up-watches.js";
 
 /** After an event, the rest of its burst gets this long to arrive. */
 const SETTLING_MS = 20;
@@ -31,14 +32,14 @@ function usesMonitor({ repository, index }: Workspace): boolean {
   return index.monitor?.token !== undefined && (setting !== true || hasDaemon(repository));
 }
 
-/** Answers the same questions as a fresh workspace, from what it keeps of earlier answers. See docs/live.md. */
+/** Answers the same questions as a fresh workspace, from a cache that file system events invalidate. See docs/live.md. */
 export class LiveView {
   mode: LiveMode = "inotify";
-  private watching: Watching | undefined;
+  /** Undefined before the first call, and once inotify has been given up. */
+  private cache: ViewCache | undefined;
   private hasWarnedOfOverflow = false;
-  /** The end of the last question in line. They take turns, since they share what is kept. */
+  /** The end of the last question in line. They take turns, since they share the cache. */
   private line: Promise<unknown> = Promise.resolve();
-  private followers = 0;
   private readonly life = new AbortController();
   private readonly stopListening: (() => void) | undefined;
 
@@ -66,23 +67,23 @@ export class LiveView {
     keyOf: (answer: T) => string,
     signal?: AbortSignal,
   ): AsyncGenerator<T, void> {
-    this.followers++;
+    const wakeUps = new WakeUpWatches();
     try {
       for (let last: string | undefined; ; ) {
         const startedAt = steadyMilliseconds();
         const attempts = last === undefined ? ATTEMPTS_AT_FIRST : ATTEMPTS;
-        const { answer, generation } = await this.look(question, attempts, signal);
+        const { answer, changes } = await this.look(question, wakeUps, attempts, signal);
         const spent = steadyMilliseconds() - startedAt;
         const key = keyOf(answer);
         if (key !== last) yield answer;
         last = key;
-        await this.whileWanted(signal, (pacer) => this.nextChange(generation, spent, pacer));
+        await this.whileWanted(signal, (pacer) => this.nextChange(changes, spent, pacer));
       }
     } catch (error) {
       const wasAborted = signal?.aborted || this.context.pacer.signal?.aborted;
       if (!this.life.signal.aborted || wasAborted) throw error;
     } finally {
-      if (--this.followers === 0) this.watching?.alarms.clear();
+      wakeUps.clear();
     }
   }
 
@@ -90,8 +91,8 @@ export class LiveView {
     this.stopListening?.();
     this.life.abort(reason);
     await this.line;
-    await this.watching?.close();
-    this.watching = undefined;
+    await this.cache?.events.close();
+    this.cache = undefined;
   }
 
   /** `work` gets a pacer that notices both the caller's signal and the end of the view. */
@@ -115,7 +116,7 @@ export class LiveView {
     await pacer.pause();
     if (this.mode === "inotify") {
       try {
-        return await this.answerFromMemory(question, pacer);
+        return await this.answerFromCache(question, pacer);
       } catch (error) {
         await this.fallBack(error);
       }
@@ -127,47 +128,48 @@ export class LiveView {
     });
   }
 
-  private answerFromMemory<T>(question: Question<T>, pacer: Pacer): Promise<T> {
+  private answerFromCache<T>(question: Question<T>, pacer: Pacer): Promise<T> {
     const inotify = loadNative(this.context.env)?.inotify;
     if (inotify === undefined) throw new WatchLost("watching needs Linux and tsgit's addon");
-    this.watching ??= new Watching(inotify);
-    const { memories } = this.watching;
-    this.watching.startCall();
-    if (this.watching.hasOverflowed && !this.hasWarnedOfOverflow) {
+    this.cache ??= new ViewCache(inotify);
+    const { cache } = this;
+    cache.startCall();
+    if (cache.hasOverflowed && !this.hasWarnedOfOverflow) {
       this.hasWarnedOfOverflow = true;
       this.context.warn(
         "more changed at once than fs.inotify.max_queued_events allows; looking at every file",
       );
     }
-    const dependsOn = (path: ByteString): void => memories.dependOn(path);
+    const dependsOn = (path: ByteString): void => cache.dependOn(path);
     const repository = this.locate({ ...this.context, pacer, dependsOn });
-    return new Workspace(repository, { memoryOf: (workspace) => memories.of(workspace) }).use(question);
+    return new Workspace(repository, { cacheOf: (workspace) => cache.cacheOf(workspace) }).use(question);
   }
 
   /** Throws any other error than the loss of the watch. */
   private async fallBack(error: unknown): Promise<void> {
     if (!(error instanceof WatchLost)) throw error;
     if (this.mode !== "inotify") return;
-    const { watching } = this;
+    const { cache } = this;
     this.mode = "scan";
-    this.watching = undefined;
-    await watching?.close();
+    this.cache = undefined;
+    await cache?.events.close();
     this.context.warn(`${error.message}; each call will look at the work tree anew`);
   }
 
-  /** The answer, and the generation of events that it takes in. */
+  /** The answer, and the count of changes that it takes in. */
   private async look<T>(
     question: Question<T>,
+    wakeUps: WakeUpWatches,
     attempts: number,
     signal?: AbortSignal,
-  ): Promise<{ answer: T; generation?: number }> {
+  ): Promise<{ answer: T; changes?: number }> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.ask(async (workspace) => {
-          const generation = this.watching?.generationOfCall;
+          const changes = this.cache?.changesAtCall;
           const answer = await question(workspace);
-          this.watching?.alarms.set(this.watching.memories);
-          return { answer, generation };
+          if (this.cache !== undefined) wakeUps.renew(this.cache);
+          return { answer, changes };
         }, signal);
       } catch (error) {
         if (!(error instanceof Failure) || error.code === "ABORTED" || attempt === attempts) throw error;
@@ -176,12 +178,12 @@ export class LiveView {
     }
   }
 
-  private async nextChange(generation: number | undefined, spent: number, pacer: Pacer): Promise<void> {
-    const { watching } = this;
-    if (watching === undefined || generation === undefined)
+  private async nextChange(changes: number | undefined, spent: number, pacer: Pacer): Promise<void> {
+    const { cache } = this;
+    if (cache === undefined || changes === undefined)
       return pacer.sleep(Math.max(POLLING_MS, spent * REST_FOR_WORK));
     try {
-      await watching.changeSince(generation, pacer);
+      await cache.events.changeSince(changes, pacer);
     } catch (error) {
       // A question may be relying on the watches at this moment, so they are given up in its turn.
       if (!(error instanceof WatchLost)) throw error;

@@ -73,7 +73,7 @@ class Scan {
     this.doubts =
       depth === "all"
         ? EVERY_BIT
-        : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN | (workspace.memory ? LINKED : 0);
+        : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN | (workspace.cache ? LINKED : 0);
   }
 
   examine(observed: Observations, rank: number): void {
@@ -152,30 +152,30 @@ class Scan {
 
 /** Compares entries with their files. Returns, in order, a finding for each change, submodule and conflict stage. */
 export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<Finding[]> {
-  const { memory } = workspace;
+  const { cache } = workspace;
   const { depth, assumed, comparesUnmerged, suspects, onMatch } = options;
-  if (memory === undefined || depth === "all" || assumed === "compare" || onMatch)
+  if (cache === undefined || depth === "all" || assumed === "compare" || onMatch)
     return (await scanAnew(workspace, options)).findings;
   const kind = [depth, assumed, comparesUnmerged, suspects].join();
-  return memory.findings(kind, options.selection, async (selection) => {
+  return cache.findings(kind, options.selection, async (selection) => {
     const { findings, observed } = await scanAnew(workspace, { ...options, selection });
-    return { findings, unsettled: unsettledOf(workspace.index.entries, findings, observed) };
+    return { findings, uncacheable: uncacheableOf(workspace.index.entries, findings, observed) };
   });
 }
 
 /** A submodule, or a file with another link, can change with no event at its path. A failure is worth a new try. */
-function unsettledOf(
+function uncacheableOf(
   entries: EntryTable,
   findings: readonly Finding[],
   { positions, words }: Observations,
 ): number[] {
-  const isUnsettled = ({ position, verdict }: Finding): boolean =>
+  const isUncacheable = ({ position, verdict }: Finding): boolean =>
     isGitlink(entries.mode(position)) ||
     verdict.kind === "inaccessible" ||
     (verdict.kind === "modified" && verdict.by === "unreadable");
   return [
     ...positions.filter((_, rank) => words[rank] & LINKED),
-    ...findings.filter(isUnsettled).map(({ position }) => position),
+    ...findings.filter(isUncacheable).map(({ position }) => position),
   ];
 }
 

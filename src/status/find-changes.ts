@@ -124,7 +124,7 @@ export async function findStatus(
           ignoreSubmodules: ignored,
         }),
       );
-    return verify === "all" ? find() : workspace.recall(pathspec, ["staged", head, ignored, pairing], find);
+    return verify === "all" ? find() : workspace.cached(pathspec, ["staged", head, ignored, pairing], find);
   };
   const scanning = {
     ...options,

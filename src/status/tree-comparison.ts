@@ -131,7 +131,7 @@ export async function compareWithTree(
 
 export function compareWithHead(workspace: Workspace, pathspec: Pathspec): Promise<TreeDifference[]> {
   const head = headCommit(workspace.repository);
-  return workspace.recall(pathspec, ["differences", head], () =>
+  return workspace.cached(pathspec, ["differences", head], () =>
     compareWithTree(workspace, treeOfHead(workspace.objects, head), pathspec),
   );
 }

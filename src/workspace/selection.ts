@@ -55,7 +55,7 @@ export async function selectByPathspec(
   pathspec: Pathspec,
 ): Promise<Selection | undefined> {
   if (pathspec.matchesEverything) return undefined;
-  return workspace.recall(pathspec, ["selection"], () =>
+  return workspace.cached(pathspec, ["selection"], () =>
     matchingEntries(workspace.index.entries, pathspec, workspace.context.pacer),
   );
 }

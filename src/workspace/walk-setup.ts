@@ -41,6 +41,6 @@ export function walkedTreeOf(
     composesNames,
     table: index.entries,
     rules,
-    walker: workspace.memory?.walker(exclusions),
+    walker: workspace.cache?.walker(exclusions),
   };
 }

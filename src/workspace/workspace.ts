@@ -24,14 +24,14 @@ import { Attributes } from "../worktree/attributes.js";
 import { Converter } from "../worktree/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { readStatSettings, type StatSettings } from "../worktree/stat-settings.js";
+import type { Cache } from "./cache.js";
 import type { Counters } from "./counters.js";
-import type { Memory } from "./memory.js";
 
 interface WorkspaceOptions {
   /** Those of the operation that this workspace does a part of. */
   readonly counters?: Counters;
   /** Given by a live view. */
-  readonly memoryOf?: (workspace: Workspace) => Memory | undefined;
+  readonly cacheOf?: (workspace: Workspace) => Cache | undefined;
 }
 
 /** What one operation holds of a repository. Each part is set up when first used, and released by `use`. */
@@ -42,7 +42,7 @@ export class Workspace {
   readonly counters: Counters;
   readonly workers: WorkerPool;
   readonly newObjects = new NewObjects();
-  readonly memory: Memory | undefined;
+  readonly cache: Cache | undefined;
   private readonly parts: {
     index?: IndexState;
     objects?: ObjectStore;
@@ -57,14 +57,14 @@ export class Workspace {
     readonly repository: Repository,
     private readonly options: WorkspaceOptions = {},
   ) {
-    const { counters, memoryOf } = options;
+    const { counters, cacheOf } = options;
     this.context = repository.context;
     this.workers = new WorkerPool(this.context);
     this.native = loadNative(this.context.env);
     this.statSettings = readStatSettings(repository.config);
     const backend = this.native ? "native" : "typescript";
     this.counters = counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
-    this.memory = memoryOf?.(this);
+    this.cache = cacheOf?.(this);
   }
 
   get workTree(): ByteString {
@@ -73,7 +73,7 @@ export class Workspace {
 
   get index(): IndexState {
     if (this.parts.index === undefined) {
-      this.parts.index = this.memory?.index() ?? loadIndex(this.repository, () => this.objects);
+      this.parts.index = this.cache?.index() ?? loadIndex(this.repository, () => this.objects);
       this.counters.entries += this.parts.index.entries.count;
     }
     return this.parts.index;
@@ -128,13 +128,13 @@ export class Workspace {
   expandSparseIndex(needs: SparseNeeds): void {
     if (!needsExpanding(this.repository, this.index, needs)) return;
     expandSparseIndex(this.index, this.objects);
-    this.memory?.followIndex();
+    this.cache?.followIndex();
   }
 
   /** `compute` may depend on the index, objects, config and attributes. A live view keeps its result while they hold. */
-  recall<T>(pathspec: Pathspec, key: readonly unknown[], compute: () => Promise<T>): Promise<T> {
-    const scope = this.memory && pathspec.identity;
-    return this.memory && scope ? this.memory.recall(JSON.stringify([scope, key]), compute) : compute();
+  cached<T>(pathspec: Pathspec, key: readonly unknown[], compute: () => Promise<T>): Promise<T> {
+    const scope = this.cache && pathspec.identity;
+    return this.cache && scope ? this.cache.result(JSON.stringify([scope, key]), compute) : compute();
   }
 
   /** For when time has passed, and a directory may have appeared or become a link. */
@@ -182,7 +182,7 @@ export class Workspace {
 
   /** Runs `work` on a repository inside this one. Its work is counted here, and a live view caches it too. */
   inside<T>(repository: Repository, work: (inner: Workspace) => Promise<T>): Promise<T> {
-    return new Workspace(repository, { counters: this.counters, memoryOf: this.options.memoryOf }).use(work);
+    return new Workspace(repository, { counters: this.counters, cacheOf: this.options.cacheOf }).use(work);
   }
 
   /** Runs `work`, then stops the threads and filters that it started. */

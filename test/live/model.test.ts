@@ -35,12 +35,12 @@ describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
   });
 
   it.each([
-    ["an overflow is ignored", ["watcher.ts", "if (mask & IN_Q_OVERFLOW) this.onOverflow();", ""]],
+    ["an overflow is ignored", ["event-queue.ts", "this.onOverflow();", ""]],
     [
       "the limit on watches is ignored",
-      ["watcher.ts", "[ENOENT, ENOTDIR, ELOOP]", "[ENOENT, ENOTDIR, ELOOP, ENOSPC]"],
+      ["event-queue.ts", "[ENOENT, ENOTDIR, ELOOP]", "[ENOENT, ENOTDIR, ELOOP, ENOSPC]"],
     ],
-    ["a moved folder keeps its watches", ["repository-memory.ts", " watches.release(", " watches.has("]],
+    ["a moved folder keeps its watches", ["repository-cache.ts", " watches.release(", " watches.has("]],
   ])("the model notices if %s", async (_, edit) => {
     await expect(explore(20, { edit })).rejects.toThrow(/^seed \d+, step \d+/);
   });

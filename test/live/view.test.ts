@@ -188,15 +188,15 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
     repo.git("init", "-q", "scratch/clone");
     const view = new LiveView(contextFor(repo), findRepository);
     onTestFinished(() => view.close());
-    const strangers = () =>
+    const nestedRepositories = () =>
       view.ask((workspace) =>
         status()
           .run(workspace)
-          .then(() => [...workspace.memory.walks.strangers]),
+          .then(() => [...workspace.cache.walks.nestedRepositories]),
       );
-    expect(await strangers()).toEqual(["scratch/clone/"]);
+    expect(await nestedRepositories()).toEqual(["scratch/clone/"]);
     fs.renameSync(repo.path("scratch"), repo.path("../gone"));
-    expect(await strangers()).toEqual([]);
+    expect(await nestedRepositories()).toEqual([]);
   });
 
   it("leaves out ignored folders, unless they hold tracked files", async () => {

@@ -55,7 +55,7 @@ async function snapshotOf(
   const overrides = await findOverrides(workspace, pathspec, options, (path) =>
     nameNested(workspace, path, options),
   );
-  const trees = await workspace.recall(
+  const trees = await workspace.cached(
     literalPathspec([]),
     ["trees"],
     async (): Promise<NamedTrees> => new Map(),

@@ -12,7 +12,7 @@ import type { Pathspec } from "../../paths/pathspec.js";
 import { CLOSE_LOOK } from "../../stat/evidence.js";
 import { fileModeOf } from "../../stat/observation.js";
 import { scanEntries } from "../../stat/scan.js";
-import type { FileDigest } from "../../workspace/memory.js";
+import type { FileDigest } from "../../workspace/cache.js";
 import { selectByPathspec } from "../../workspace/selection.js";
 import { walkedTreeOf } from "../../workspace/walk-setup.js";
 import type { Workspace } from "../../workspace/workspace.js";
@@ -65,7 +65,7 @@ export async function findOverrides(
   }
   const paths = [...files];
   const hash = (due: readonly ByteString[]): Promise<(FileDigest | undefined)[]> => hashPaths(workspace, due);
-  for (const [rank, file] of (await (workspace.memory?.hashes(paths, hash) ?? hash(paths))).entries()) {
+  for (const [rank, file] of (await (workspace.cache?.hashes(paths, hash) ?? hash(paths))).entries()) {
     const path = paths[rank];
     if (file)
       overrides.set(path, {

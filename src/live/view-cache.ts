@@ -1,25 +1,26 @@
 import { type ByteString, fromBuffer } from "../base/bytes.js";
 import { Failure, isSystemFault } from "../base/errors.js";
 import { readFileIfExists, statIfExists } from "../base/files.js";
+import type { Inotify } from "../base/inotify.js";
 import { revisionIfReadable } from "../objects/revision.js";
 import { replacements } from "../repository/refs/resolve.js";
 import type { Repository } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { RepositoryMemory } from "./repository-memory.js";
-import { type Watcher, WatchLost } from "./watcher.js";
+import { EventQueue, WatchLost } from "./event-queue.js";
+import { RepositoryCache } from "./repository-cache.js";
 
 /** Git edits these as it pushes and switches branches, and they bear on no answer. */
 const IDLE_SETTING = /^(?:branch|remote|user)\./;
 
-interface Kept {
-  readonly memory: RepositoryMemory;
+interface CachedRepository {
+  readonly cache: RepositoryCache;
   /** As the last call found it. */
   readonly repository: Repository;
-  readonly premises: string;
+  readonly assumptions: string;
 }
 
-/** All that a memory takes for granted, and that each call reads anew. */
-function premisesOf(workspace: Workspace, workTree: ByteString): string {
+/** All that a repository's cache takes for granted, and that each call reads anew. */
+function assumptionsOf(workspace: Workspace, workTree: ByteString): string {
   const { repository } = workspace;
   const { gitDir, indexPath, objectDirectory, config, context } = repository;
   const top = statIfExists(workTree);
@@ -49,16 +50,35 @@ function versionOf(path: ByteString): ByteString | undefined {
   }
 }
 
-/** The memories of a repository and of those inside it, by work tree. */
-export class Memories {
-  readonly kept = new Map<ByteString, Kept>();
-  /** The files of rules that no watch covers, with the versions that the memories rest on. */
+/** The cache of a live view: one for its repository and for each inside it, and the events that invalidate them. */
+export class ViewCache {
+  readonly events: EventQueue;
+  /** By work tree. */
+  readonly repositories = new Map<ByteString, CachedRepository>();
+  /** The files of rules that no watch covers, with the versions that the caches rest on. */
   readonly ruleFiles = new Map<ByteString, ByteString | undefined>();
+  hasOverflowed = false;
+  /** The count of changes that the latest call is sure to take in. */
+  changesAtCall = 0;
 
-  constructor(
-    private readonly watcher: Watcher,
-    private readonly onChange: () => void,
-  ) {}
+  constructor(inotify: Inotify) {
+    this.events = new EventQueue(inotify, () => {
+      for (const { cache } of this.repositories.values()) cache.isInvalid = true;
+      this.hasOverflowed = true;
+    });
+  }
+
+  /** Takes in the events, and drops what no longer holds. */
+  startCall(): void {
+    this.events.drain();
+    this.changesAtCall = this.events.changes;
+    const rulesHold = [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
+    if (!rulesHold) this.ruleFiles.clear();
+    for (const [workTree, { cache }] of this.repositories) {
+      if (cache.isInvalid) this.drop(workTree);
+      else if (!rulesHold) cache.invalidateAnswers();
+    }
+  }
 
   /** To be called before the file is read for its rules, so that a change in between is seen later. */
   dependOn(path: ByteString): void {
@@ -67,39 +87,24 @@ export class Memories {
     this.ruleFiles.set(path, hasChanged ? IN_FLUX : version);
   }
 
-  /** Forgets what no longer holds, once the events have been drained. */
-  refresh(): void {
-    const rulesHold = [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
-    if (!rulesHold) this.ruleFiles.clear();
-    for (const [workTree, { memory }] of this.kept) {
-      if (memory.isSpoiled) this.drop(workTree);
-      else if (!rulesHold) memory.forgetConclusions();
-    }
-  }
-
-  spoilAll(): void {
-    for (const { memory } of this.kept.values()) memory.isSpoiled = true;
-  }
-
   /** Undefined for a repository without a work tree. */
-  of(workspace: Workspace): RepositoryMemory | undefined {
+  cacheOf(workspace: Workspace): RepositoryCache | undefined {
     const { repository } = workspace;
     const { workTree, config } = repository;
     if (workTree === undefined) return undefined;
     if (config.boolean("core.ignorecase"))
       throw new WatchLost("with core.ignoreCase, an event does not say which entry it is about");
-    const premises = premisesOf(workspace, workTree);
-    const old = this.kept.get(workTree);
-    if (old !== undefined && (old.premises !== premises || old.memory.isSpoiled)) this.drop(workTree);
-    const memory =
-      this.kept.get(workTree)?.memory ?? new RepositoryMemory(this.watcher, workTree, this.onChange);
-    this.kept.set(workTree, { memory, repository, premises });
-    memory.begin(workspace);
-    return memory;
+    const assumptions = assumptionsOf(workspace, workTree);
+    const old = this.repositories.get(workTree);
+    if (old !== undefined && (old.assumptions !== assumptions || old.cache.isInvalid)) this.drop(workTree);
+    const cache = this.repositories.get(workTree)?.cache ?? new RepositoryCache(this.events, workTree);
+    this.repositories.set(workTree, { cache, repository, assumptions });
+    cache.begin(workspace);
+    return cache;
   }
 
   private drop(workTree: ByteString): void {
-    this.kept.get(workTree)?.memory.close();
-    this.kept.delete(workTree);
+    this.repositories.get(workTree)?.cache.close();
+    this.repositories.delete(workTree);
   }
 }

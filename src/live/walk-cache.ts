@@ -13,9 +13,9 @@ import {
   type Walker,
   type WalkOptions,
 } from "../worktree/untracked.js";
-import { KeptSurvey } from "./kept-survey.js";
-import { Recent } from "./recent.js";
-import type { WatchedTree } from "./watched-tree.js";
+import { LruMap } from "./lru-map.js";
+import { SurveyCache } from "./survey-cache.js";
+import type { WorkTreeWatches } from "./work-tree-watches.js";
 
 const KINDS_OF_WALK = 16;
 
@@ -28,17 +28,17 @@ interface Visit {
 }
 
 /** The results of the searches for untracked files, directory by directory. */
-export class KeptWalks {
-  survey: KeptSurvey;
+export class WalkCache {
+  survey: SurveyCache;
   /** The untracked directories with a `.git` in them that the walks have met. */
-  readonly strangers = new Set<ByteString>();
-  private readonly visits = new Recent<DirectoryMap<Visit>>(KINDS_OF_WALK);
+  readonly nestedRepositories = new Set<ByteString>();
+  private readonly visits = new LruMap<DirectoryMap<Visit>>(KINDS_OF_WALK);
 
   constructor(
-    readonly watches: WatchedTree,
+    readonly watches: WorkTreeWatches,
     private readonly table: () => EntryTable,
   ) {
-    this.survey = new KeptSurvey(watches, table);
+    this.survey = new SurveyCache(watches, table);
   }
 
   walker({ patterns, files, perDirectory }: Exclusions): Walker {
@@ -48,46 +48,46 @@ export class KeptWalks {
       const key = JSON.stringify([scope, options, patterns, files.map(String), perDirectory]);
       const fresh = new DirectoryMap<Visit>();
       const visits = scope === undefined ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
-      return new KeptWalk(tree, { pathspec, ...options }, this, visits, isStandard);
+      return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard);
     };
   }
 
   /** Something else may be at the path, on disk or in the index. */
-  revise(path: ByteString, stats: Stats | undefined): void {
-    this.survey.revise(path, stats);
-    for (const stranger of this.strangers)
-      if (stranger.startsWith(`${path}/`)) this.strangers.delete(stranger);
-    this.forgetVisits(`${path}/`);
+  invalidatePath(path: ByteString, stats: Stats | undefined): void {
+    this.survey.invalidatePath(path, stats);
+    for (const nested of this.nestedRepositories)
+      if (nested.startsWith(`${path}/`)) this.nestedRepositories.delete(nested);
+    this.invalidateVisits(`${path}/`);
   }
 
-  forgetVisits(top: ByteString): void {
+  invalidateVisits(top: ByteString): void {
     for (const visits of this.visits.values()) {
       visits.removeTree(top);
       visits.removeUpwards(directoryAbove(top));
     }
   }
 
-  forgetAll(): void {
+  invalidateAll(): void {
     this.visits.clear();
-    this.strangers.clear();
-    this.survey = new KeptSurvey(this.watches, this.table);
+    this.nestedRepositories.clear();
+    this.survey = new SurveyCache(this.watches, this.table);
   }
 }
 
 /** A walk that enters only the directories in or below which a name has changed. */
-class KeptWalk extends Walk {
-  /** Rises with each thing met whose change no event would announce. A visit during which it rose is not kept. */
-  private blindSpots = 0;
+class CachingWalk extends Walk {
+  /** Rises with each thing met whose change no event would announce. A visit during which it rose is not cached. */
+  private unwatchedSpots = 0;
 
   /** Under other rules than the standard ones, `node_modules` may not be ignored, so no watch is added for them. */
   constructor(
     tree: WalkedTree,
     options: WalkOptions,
-    private readonly kept: KeptWalks,
+    private readonly cache: WalkCache,
     private readonly visits: DirectoryMap<Visit>,
     private readonly hasStandardRules: boolean,
   ) {
-    super(tree, options, kept.survey);
+    super(tree, options, cache.survey);
   }
 
   override async visit(directory: ByteString, stopAt?: Finding): Promise<Finding> {
@@ -98,12 +98,16 @@ class KeptWalk extends Walk {
       for (const path of known.ignored) ignored.push(path);
       return known.highest;
     }
-    const before = { untracked: untracked.length, ignored: ignored.length, blindSpots: this.blindSpots };
+    const before = {
+      untracked: untracked.length,
+      ignored: ignored.length,
+      unwatchedSpots: this.unwatchedSpots,
+    };
     const highest = await super.visit(directory, stopAt);
-    if (this.blindSpots === before.blindSpots && this.kept.watches.has(directory)) {
+    if (this.unwatchedSpots === before.unwatchedSpots && this.cache.watches.has(directory)) {
       const found = { untracked: untracked.slice(before.untracked), ignored: ignored.slice(before.ignored) };
       this.visits.set(directory, { stopAt, highest, ...found });
-    } else this.blindSpots++;
+    } else this.unwatchedSpots++;
     return highest;
   }
 
@@ -113,7 +117,7 @@ class KeptWalk extends Walk {
   }
 
   protected override judgeDirectory(path: ByteString): Promise<Finding> {
-    const { watches } = this.kept;
+    const { watches } = this.cache;
     const directory = `${path}/`;
     const isWatchedForNothing =
       this.hasStandardRules &&
@@ -122,21 +126,21 @@ class KeptWalk extends Walk {
       this.tree.rules.isIgnored(path, true);
     if (isWatchedForNothing) {
       watches.release(directory);
-      this.kept.forgetVisits(directory);
+      this.cache.invalidateVisits(directory);
     }
     return super.judgeDirectory(path);
   }
 
   protected override judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
-    const { watches, strangers } = this.kept;
+    const { watches, nestedRepositories } = this.cache;
     const isWatched =
       this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);
     // Whether a `.git` makes a repository depends on what is inside it.
-    if (isWatched && exists(`${this.tree.workTree}/${directory}.git`)) strangers.add(directory);
-    else strangers.delete(directory);
+    if (isWatched && exists(`${this.tree.workTree}/${directory}.git`)) nestedRepositories.add(directory);
+    else nestedRepositories.delete(directory);
     // "matching" lists an ignored directory whatever it holds.
     const contentCounts = !(ignored && this.options.ignoredToo === "matching");
-    if (contentCounts && (!isWatched || strangers.has(directory))) this.blindSpots++;
+    if (contentCounts && (!isWatched || nestedRepositories.has(directory))) this.unwatchedSpots++;
     return super.judgeNewDirectory(directory, ignored);
   }
 }

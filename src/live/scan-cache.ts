@@ -1,6 +1,6 @@
 import type { PositionRange } from "../index-format/entry-table.js";
 import { positionsOf } from "../index-format/find-entries.js";
-import type { Scanned } from "../workspace/memory.js";
+import type { Scanned } from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
 import type { SameRun } from "./table-difference.js";
 
@@ -19,24 +19,24 @@ function includes(selection: Selection, position: number): boolean {
 }
 
 /** The findings of one kind of scan, for one table. */
-export class KeptFindings {
+export class ScanCache {
   /** 1 for each entry whose verdict holds until an event names it. A Buffer, for its fast `indexOf`. */
-  private readonly settled: Buffer;
+  private readonly valid: Buffer;
   private readonly found = new Map<number, Found>();
 
   constructor(count: number) {
-    this.settled = Buffer.alloc(count);
+    this.valid = Buffer.alloc(count);
   }
 
-  unsettle({ start, end }: PositionRange): void {
-    this.settled.fill(0, start, end);
+  invalidate({ start, end }: PositionRange): void {
+    this.valid.fill(0, start, end);
   }
 
   /** For a new table. Only "clean" carries over: a later index may leave a finding no longer racy, and so unread. */
-  movedTo(count: number, runs: readonly SameRun[]): KeptFindings {
-    const moved = new KeptFindings(count);
-    for (const position of this.found.keys()) this.settled[position] = 0;
-    for (const { from, to, length } of runs) this.settled.copy(moved.settled, to, from, from + length);
+  movedTo(count: number, runs: readonly SameRun[]): ScanCache {
+    const moved = new ScanCache(count);
+    for (const position of this.found.keys()) this.valid[position] = 0;
+    for (const { from, to, length } of runs) this.valid.copy(moved.valid, to, from, from + length);
     return moved;
   }
 
@@ -44,20 +44,20 @@ export class KeptFindings {
     selection: Selection | undefined,
     scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,
   ): Promise<Found[]> {
-    const { settled, found } = this;
+    const { valid, found } = this;
     const due = this.dueOf(selection);
     if (due?.length !== 0) {
-      const { findings, unsettled } = await scan(due);
+      const { findings, uncacheable } = await scan(due);
       if (due === undefined) {
         found.clear();
-        settled.fill(1);
+        valid.fill(1);
       }
       for (const position of due ?? []) {
         found.delete(position);
-        settled[position] = 1;
+        valid[position] = 1;
       }
       for (const finding of findings) found.set(finding.position, finding);
-      for (const position of unsettled) settled[position] = 0;
+      for (const position of uncacheable) valid[position] = 0;
     }
     return [...found.values()]
       .filter(({ position }) => selection === undefined || includes(selection, position))
@@ -65,8 +65,8 @@ export class KeptFindings {
   }
 
   private dueOf(selection: Selection | undefined): Selection | undefined {
-    const { settled } = this;
-    if (!settled.includes(1)) return selection;
-    return selection?.filter((position) => !settled[position]) ?? Uint32Array.from(positionsOf(settled, 0));
+    const { valid } = this;
+    if (!valid.includes(1)) return selection;
+    return selection?.filter((position) => !valid[position]) ?? Uint32Array.from(positionsOf(valid, 0));
   }
 }

@@ -4,10 +4,10 @@ import type { IndexState } from "../index-state/index-state.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
 import type { Walker } from "../worktree/untracked.js";
 
-/** The result of a scan, and the entries of which it says nothing for later: no event need announce their change. */
+/** The result of a scan, and the entries that can change without an event at their path. */
 export interface Scanned<Found> {
   readonly findings: Found[];
-  readonly unsettled: readonly number[];
+  readonly uncacheable: readonly number[];
 }
 
 /** A file's mode, and the name that its content would get. */
@@ -16,14 +16,14 @@ export interface FileDigest {
   readonly oid: ObjectId;
 }
 
-/** What a live view keeps of one repository from call to call. It hands back only what still holds. */
-export interface Memory {
-  /** Shared by the calls, so it must not be edited. A sparse one may be expanded. */
+/** What a live view keeps of one repository from call to call. It hands back only what is still valid. */
+export interface Cache {
+  /** Shared by the calls, so it must not be edited, except to expand it. */
   index(): IndexState;
-  /** To be called once it has been. */
+  /** To be called when the index has been expanded. */
   followIndex(): void;
   /** For what follows from the index, the objects, the config and the attributes, and from no other file. */
-  recall<T>(key: string, compute: () => Promise<T>): Promise<T>;
+  result<T>(key: string, compute: () => Promise<T>): Promise<T>;
   /** `scan` is given only the entries that may have changed since the last scan of this kind. */
   findings<Found extends { readonly position: number }>(
     kind: string,

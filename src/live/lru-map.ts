@@ -1,5 +1,5 @@
 /** A map that keeps only the values last used, so that a caller whose options vary cannot fill the memory. */
-export class Recent<T> {
+export class LruMap<T> {
   private readonly byKey = new Map<string, T>();
 
   constructor(private readonly capacity: number) {}

@@ -5,20 +5,20 @@ import { isGitlink } from "../base/modes.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
-import type { FileDigest, Memory, Scanned } from "../workspace/memory.js";
+import type { Cache, FileDigest, Scanned } from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
 import type { Walker } from "../worktree/untracked.js";
-import { KeptFindings } from "./kept-findings.js";
-import { KeptIndex } from "./kept-index.js";
-import { KeptWalks } from "./kept-walks.js";
-import { Recent } from "./recent.js";
+import type { EventQueue } from "./event-queue.js";
+import { IndexCache } from "./index-cache.js";
+import { LruMap } from "./lru-map.js";
+import { ScanCache } from "./scan-cache.js";
 import { compareTables } from "./table-difference.js";
-import { WatchedTree } from "./watched-tree.js";
-import type { Watcher } from "./watcher.js";
+import { WalkCache } from "./walk-cache.js";
+import { WorkTreeWatches } from "./work-tree-watches.js";
 
-const RESULTS_KEPT = 32;
+const MOST_RESULTS = 32;
 /** With more changed paths than this, and than this share of the entries, starting afresh is quicker. */
 const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
@@ -33,64 +33,63 @@ function tryLstat(path: ByteString): Stats | undefined {
 }
 
 /**
- * What is known of one work tree and its index. Events only wait here; `begin` applies them, at the start of a call.
- * So what a call stores, however out of date, is struck out by the next if an event came after the call began.
+ * All that is cached of one work tree and its index. Events are only noted as they come, and `begin` applies them at
+ * the start of a call. So if a file changes during a call, what that call stored is invalidated by the next.
  */
-export class RepositoryMemory implements Memory {
+export class RepositoryCache implements Cache {
   /** Set when nothing in here can be trusted any more. The owner must close it and make another. */
-  isSpoiled = false;
+  isInvalid = false;
   /** The paths of the submodules that the last scans have looked at. */
   readonly submodules = new Set<ByteString>();
-  readonly walks: KeptWalks;
+  readonly walks: WalkCache;
   /** For each path, whether it was only edited. */
   private waiting = new Map<ByteString, boolean>();
-  private readonly watches: WatchedTree;
-  private readonly keptIndex: KeptIndex;
-  private readonly results = new Recent<{ value: unknown }>(RESULTS_KEPT);
-  private readonly scans = new Map<string, KeptFindings>();
+  private readonly watches: WorkTreeWatches;
+  private readonly indexCache: IndexCache;
+  private readonly results = new LruMap<{ value: unknown }>(MOST_RESULTS);
+  private readonly scans = new Map<string, ScanCache>();
   private state: IndexState | undefined;
   /** The table that the findings and the watches are for. */
   private table = EntryTable.empty(0);
   private racyFrom = Number.POSITIVE_INFINITY;
 
   constructor(
-    watcher: Watcher,
+    events: EventQueue,
     private readonly workTree: ByteString,
-    onChange: () => void,
   ) {
-    this.watches = new WatchedTree(watcher, workTree, (path, isEdit) => {
-      this.isSpoiled ||= path === "" || this.waiting.size > this.manyPaths;
-      if (!this.isSpoiled) this.waiting.set(path, isEdit && this.waiting.get(path) !== false);
-      onChange();
+    this.watches = new WorkTreeWatches(events, workTree, (path, isEdit) => {
+      this.isInvalid ||= path === "" || this.waiting.size > this.manyPaths;
+      if (!this.isInvalid) this.waiting.set(path, isEdit && this.waiting.get(path) !== false);
+      events.noteChange();
     });
-    this.keptIndex = new KeptIndex(watcher, onChange);
-    this.walks = new KeptWalks(this.watches, () => this.table);
+    this.indexCache = new IndexCache(events);
+    this.walks = new WalkCache(this.watches, () => this.table);
   }
 
-  /** Brings everything up to date. A failure half-way would lose events, so it spoils the memory. */
+  /** Brings everything up to date. A failure half-way would lose events, so it invalidates the whole cache. */
   begin(workspace: Workspace): void {
     const { watches, waiting } = this;
     const watchesBefore = watches.added;
     this.waiting = new Map();
     try {
       // A directory sorts before what is in it.
-      for (const path of [...waiting.keys()].sort()) this.revise(path, waiting.get(path) === true);
-      this.state = this.keptIndex.read(workspace);
+      for (const path of [...waiting.keys()].sort()) this.invalidatePath(path, waiting.get(path) === true);
+      this.state = this.indexCache.read(workspace);
       this.followIndex();
     } catch (error) {
-      this.isSpoiled = true;
+      this.isInvalid = true;
       throw error;
     }
-    if (watches.added > watchesBefore) this.keptIndex.noteLateWatches();
-    this.isSpoiled ||= !watches.has("");
+    if (watches.added > watchesBefore) this.indexCache.noteLateWatches();
+    this.isInvalid ||= !watches.has("");
   }
 
   index(): IndexState {
-    if (this.state === undefined) throw new Error("the memory has not begun");
+    if (this.state === undefined) throw new Error("the cache has not begun");
     return this.state;
   }
 
-  async recall<T>(key: string, compute: () => Promise<T>): Promise<T> {
+  async result<T>(key: string, compute: () => Promise<T>): Promise<T> {
     const known = this.results.get(key);
     if (known !== undefined) return known.value as T;
     const value = await compute();
@@ -104,9 +103,9 @@ export class RepositoryMemory implements Memory {
     scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,
   ): Promise<Found[]> {
     const { table } = this;
-    const kept = this.scans.get(kind) ?? new KeptFindings(table.count);
-    this.scans.set(kind, kept);
-    const found = await kept.update(selection, scan);
+    const scanCache = this.scans.get(kind) ?? new ScanCache(table.count);
+    this.scans.set(kind, scanCache);
+    const found = await scanCache.update(selection, scan);
     for (const { position } of found)
       if (isGitlink(table.mode(position))) this.submodules.add(table.path(position));
     return found as Found[];
@@ -116,14 +115,15 @@ export class RepositoryMemory implements Memory {
     paths: readonly ByteString[],
     hash: (paths: readonly ByteString[]) => Promise<(FileDigest | undefined)[]>,
   ): Promise<(FileDigest | undefined)[]> {
-    const kept = (path: ByteString): FileDigest | undefined => this.watches.hashesBeside(path)?.get(path);
-    const due = paths.filter((path) => kept(path) === undefined);
+    const cachedHash = (path: ByteString): FileDigest | undefined =>
+      this.watches.hashesBeside(path)?.get(path);
+    const due = paths.filter((path) => cachedHash(path) === undefined);
     const hashed = new Map((await hash(due)).map((file, rank) => [due[rank], file]));
     for (const [path, file] of hashed) {
       if (file && tryLstat(`${this.workTree}/${path}`)?.nlink === 1)
         this.watches.hashesBeside(path)?.set(path, file);
     }
-    return paths.map((path) => hashed.get(path) ?? kept(path));
+    return paths.map((path) => hashed.get(path) ?? cachedHash(path));
   }
 
   walker(exclusions: Exclusions): Walker {
@@ -131,49 +131,49 @@ export class RepositoryMemory implements Memory {
   }
 
   /** For when the rules have changed by which files are read or ignored. */
-  forgetConclusions(): void {
-    this.forgetContent();
-    this.walks.forgetVisits("");
+  invalidateAnswers(): void {
+    this.invalidateContent();
+    this.walks.invalidateVisits("");
   }
 
   close(): void {
     this.watches.release("");
-    this.keptIndex.close();
+    this.indexCache.close();
   }
 
   private get manyPaths(): number {
     return Math.max(MANY_PATHS, this.table.count * LARGE_SHARE);
   }
 
-  private forgetContent(): void {
+  private invalidateContent(): void {
     this.scans.clear();
     this.results.clear();
-    this.watches.forgetHashes();
+    this.watches.invalidateHashes();
   }
 
   /** An event has named the path. */
-  private revise(path: ByteString, isEdit: boolean): void {
+  private invalidatePath(path: ByteString, isEdit: boolean): void {
     const { table, watches } = this;
     const ranges = [table.rangeOfPath(path), table.rangeOfPrefix(`${path}/`)];
-    for (const kept of this.scans.values()) for (const range of ranges) kept.unsettle(range);
+    for (const scanCache of this.scans.values()) for (const range of ranges) scanCache.invalidate(range);
     watches.hashesBeside(path)?.delete(path);
-    this.noteRuleFile(path);
+    this.invalidateRules(path);
     if (!isEdit) {
       watches.release(`${path}/`);
       watches.watchTracked(table, `${path}/`);
     }
     const stats = tryLstat(`${this.workTree}/${path}`);
     // The file's other names get no event, and may not be known to have a link yet.
-    if (stats?.isFile() && stats.nlink > 1) this.forgetConclusions();
+    if (stats?.isFile() && stats.nlink > 1) this.invalidateAnswers();
     if (isEdit) return;
-    this.walks.revise(path, stats);
-    this.keptIndex.noteName(path, stats !== undefined);
+    this.walks.invalidatePath(path, stats);
+    this.indexCache.noteName(path, stats !== undefined);
   }
 
-  private noteRuleFile(path: ByteString): void {
+  private invalidateRules(path: ByteString): void {
     const directory = directoryAbove(path);
-    if (path === `${directory}.gitattributes`) this.forgetContent();
-    if (path === `${directory}.gitignore`) this.walks.forgetVisits(directory);
+    if (path === `${directory}.gitattributes`) this.invalidateContent();
+    if (path === `${directory}.gitignore`) this.walks.invalidateVisits(directory);
   }
 
   /** The index may have been read anew, or a sparse one expanded. */
@@ -188,27 +188,28 @@ export class RepositoryMemory implements Memory {
     this.results.clear();
     this.submodules.clear();
     if (difference === undefined) {
-      this.forgetContent();
-      this.walks.forgetAll();
+      this.invalidateContent();
+      this.walks.invalidateAll();
       this.watches.watchTracked(entries, "");
       return;
     }
-    for (const [kind, kept] of this.scans) this.scans.set(kind, kept.movedTo(entries.count, difference.runs));
-    for (const path of difference.paths) this.reviseEntry(path);
+    for (const [kind, scanCache] of this.scans)
+      this.scans.set(kind, scanCache.movedTo(entries.count, difference.runs));
+    for (const path of difference.paths) this.invalidateEntry(path);
   }
 
   /** The index has gained, lost or changed the path. */
-  private reviseEntry(path: ByteString): void {
+  private invalidateEntry(path: ByteString): void {
     const { table, watches } = this;
     watches.watchWayTo(table, path);
     // Whether line ends are converted depends on the staged blob.
     watches.hashesBeside(path)?.delete(path);
-    this.noteRuleFile(path);
+    this.invalidateRules(path);
     let untracked = withoutClosingSlash(path);
     for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
       const { start, end } = table.rangeOfPrefix(above);
       if (start === end) untracked = above.slice(0, -1);
     }
-    this.walks.revise(untracked, tryLstat(`${this.workTree}/${untracked}`));
+    this.walks.invalidatePath(untracked, tryLstat(`${this.workTree}/${untracked}`));
   }
 }

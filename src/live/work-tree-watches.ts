@@ -3,8 +3,8 @@ import { childrenOf, directoryIn } from "../index-format/entry-children.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
-import type { FileDigest } from "../workspace/memory.js";
-import type { Watch, WatchEvent, Watcher } from "./watcher.js";
+import type { FileDigest } from "../workspace/cache.js";
+import type { EventQueue, Watch, WatchEvent } from "./event-queue.js";
 
 interface WatchedDirectory {
   readonly watch: Watch;
@@ -16,14 +16,14 @@ interface WatchedDirectory {
  * The watches on one work tree. A directory is watched before it is read, and only while the one above it is: a
  * watch follows its directory wherever that is moved, and only the one above hears of the move.
  */
-export class WatchedTree {
+export class WorkTreeWatches {
   /** Rises with each new watch. */
   added = 0;
   private readonly directories = new DirectoryMap<WatchedDirectory>();
 
   /** `onEvent` gets the path from the top, which is "" for the top itself. */
   constructor(
-    private readonly watcher: Watcher,
+    private readonly events: EventQueue,
     readonly workTree: ByteString,
     private readonly onEvent: (path: ByteString, isEdit: boolean) => void,
   ) {}
@@ -54,7 +54,7 @@ export class WatchedTree {
   }
 
   release(top: ByteString): void {
-    for (const { watch } of this.directories.removeTree(top)) this.watcher.remove(watch);
+    for (const { watch } of this.directories.removeTree(top)) watch.remove();
   }
 
   /** Where the hash of the file may be kept; undefined if its change would go unseen. */
@@ -64,7 +64,7 @@ export class WatchedTree {
     return directory?.hashes;
   }
 
-  forgetHashes(): void {
+  invalidateHashes(): void {
     for (const directory of this.directories.all()) directory.hashes = undefined;
   }
 
@@ -76,7 +76,7 @@ export class WatchedTree {
     };
     // A closing slash would make the kernel follow a link.
     const path = directory === "" ? this.workTree : `${this.workTree}/${directory.slice(0, -1)}`;
-    const watch = this.watcher[how](path, listener);
+    const watch = this.events[how](path, listener);
     if (typeof watch !== "object") return false;
     this.directories.set(directory, { watch });
     this.added++;

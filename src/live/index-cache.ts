@@ -7,7 +7,7 @@ import { loadIndex } from "../index-state/load.js";
 import { isInSparseDirectory } from "../index-state/sparse-index.js";
 import { directoryAbove } from "../paths/directories.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { Watch, Watcher } from "./watcher.js";
+import type { EventQueue, Watch } from "./event-queue.js";
 
 function stampOf(path: ByteString): string | undefined {
   try {
@@ -22,17 +22,14 @@ function stampOf(path: ByteString): string | undefined {
  * The index, read again only when it may differ. Two writes in one tick of the clock can leave the same stat data,
  * and a watch is lost when a folder above it is replaced, so both are asked.
  */
-export class KeptIndex {
+export class IndexCache {
   private state: IndexState | undefined;
   /** Undefined if the file must be read. */
   private stamp: string | undefined;
   private watch: Watch | undefined;
   private isSparse = false;
 
-  constructor(
-    private readonly watcher: Watcher,
-    private readonly onChange: () => void,
-  ) {}
+  constructor(private readonly events: EventQueue) {}
 
   read(workspace: Workspace): IndexState {
     const { repository } = workspace;
@@ -41,8 +38,8 @@ export class KeptIndex {
     this.close();
     const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
     const directory = directoryAbove(path);
-    this.watch = this.watcher.require(directory, ({ name }) => {
-      if (name === "" || directory + name === path) this.doubt();
+    this.watch = this.events.require(directory, ({ name }) => {
+      if (name === "" || directory + name === path) this.invalidate();
     });
     // Events say all that a file system monitor could.
     this.state = { ...loadIndex(repository, () => workspace.objects), monitor: undefined };
@@ -63,16 +60,16 @@ export class KeptIndex {
 
   /** For when directories were watched only after the index was read. */
   noteLateWatches(): void {
-    if (this.isSparse) this.doubt();
+    if (this.isSparse) this.invalidate();
   }
 
   close(): void {
-    if (this.watch !== undefined) this.watcher.remove(this.watch);
+    this.watch?.remove();
     this.stamp = undefined;
   }
 
-  private doubt(): void {
+  private invalidate(): void {
     this.stamp = undefined;
-    this.onChange();
+    this.events.noteChange();
   }
 }

@@ -3,12 +3,12 @@ import type { ByteString } from "../base/bytes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
 import { type Surveyed, SurveyRecord } from "../worktree/survey-record.js";
-import type { WatchedTree } from "./watched-tree.js";
+import type { WorkTreeWatches } from "./work-tree-watches.js";
 
 /** The record of the surveys, kept true name by name, so that no tracked directory is read twice. */
-export class KeptSurvey extends SurveyRecord {
+export class SurveyCache extends SurveyRecord {
   constructor(
-    private readonly watches: WatchedTree,
+    private readonly watches: WorkTreeWatches,
     private readonly table: () => EntryTable,
   ) {
     super();
@@ -19,7 +19,7 @@ export class KeptSurvey extends SurveyRecord {
   }
 
   /** `stats` are of what is at the path now. A directory there is surveyed anew when the walk comes to it. */
-  revise(path: ByteString, stats: Stats | undefined): void {
+  invalidatePath(path: ByteString, stats: Stats | undefined): void {
     this.directories.removeTree(`${path}/`);
     const directory = directoryAbove(path);
     const name = path.slice(directory.length);

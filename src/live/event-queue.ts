@@ -2,6 +2,7 @@ import { constants, endianness } from "node:os";
 import { type ByteString, toBuffer } from "../base/bytes.js";
 import { describeCause } from "../base/errors.js";
 import type { Inotify, InotifyHandle } from "../base/inotify.js";
+import type { Pacer } from "../base/pacer.js";
 
 /* See inotify(7). */
 const IN_CONTENT = 0x2 | 0x8;
@@ -51,6 +52,8 @@ export interface Watch {
   /** The same for all watches on one directory. */
   readonly id: number;
   readonly listener: (event: WatchEvent) => void;
+  /** May call the listeners. */
+  readonly remove: () => void;
 }
 
 function lost(action: ByteString, errno: number): WatchLost {
@@ -61,12 +64,17 @@ function lost(action: ByteString, errno: number): WatchLost {
  * Linux queues an event before the system call that caused it returns. So once `drain` has returned, the listeners
  * know of every change that was complete when it was called, or `onOverflow` has been called.
  */
-export class Watcher {
+export class EventQueue {
+  /** Rises with each event that may bear on an answer. The listeners say which do. */
+  changes = 0;
   private readonly watcher: InotifyHandle;
   private readonly watches = new Map<number, Set<Watch>>();
   private readonly buffer = Buffer.alloc(BUFFER_SIZE);
   private readonly fileSystem = new Uint32Array(1);
   private removals = 0;
+  private wait: Promise<void> | undefined;
+  private waiters = 0;
+  private isClosed = false;
 
   constructor(
     private readonly inotify: Inotify,
@@ -84,7 +92,7 @@ export class Watcher {
     if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
     if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");
     if (id < 0) return lost(`cannot watch '${path}'`, id).message;
-    const watch = { id, listener };
+    const watch: Watch = { id, listener, remove: () => this.remove(watch) };
     this.watches.set(id, (this.watches.get(id) ?? new Set()).add(watch));
     if (LOCAL_FILE_SYSTEMS.includes(fileSystem[0])) return watch;
     this.remove(watch);
@@ -98,8 +106,7 @@ export class Watcher {
     return watch;
   }
 
-  /** May call the listeners. */
-  remove(watch: Watch): void {
+  private remove(watch: Watch): void {
     const sharing = this.watches.get(watch.id);
     if (!sharing?.delete(watch) || sharing.size > 0) return;
     this.watches.delete(watch.id);
@@ -115,19 +122,38 @@ export class Watcher {
     }
   }
 
-  /** Resolves when there is something to drain, or on `stopAwaiting` or `close`. One wait at a time. */
-  async awaitEvents(): Promise<void> {
-    const result = await this.inotify.awaitEvents({ watcher: this.watcher });
-    if (result < 0) throw lost("cannot wait for inotify", result);
+  noteChange(): void {
+    this.changes++;
+    // Another call may have drained the event before the waiting thread saw it.
+    if (this.wait !== undefined) this.inotify.stopAwaiting({ watcher: this.watcher });
   }
 
-  stopAwaiting(): void {
-    this.inotify.stopAwaiting({ watcher: this.watcher });
+  /** Resolves once `changes` has passed `seen`, or the queue is closed. */
+  async changeSince(seen: number, pacer: Pacer): Promise<void> {
+    this.waiters++;
+    try {
+      while (this.changes === seen && !this.isClosed) {
+        this.wait ??= this.awaitEvents().finally(() => {
+          this.wait = undefined;
+        });
+        await pacer.unlessAborted(this.wait);
+        if (!this.isClosed) this.drain();
+      }
+    } finally {
+      if (--this.waiters === 0) this.inotify.stopAwaiting({ watcher: this.watcher });
+    }
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    this.isClosed = true;
     this.watches.clear();
     this.inotify.close({ watcher: this.watcher });
+    await Promise.allSettled([this.wait]);
+  }
+
+  private async awaitEvents(): Promise<void> {
+    const result = await this.inotify.awaitEvents({ watcher: this.watcher });
+    if (result < 0) throw lost("cannot wait for inotify", result);
   }
 
   /** Returns where the next event starts. */
@@ -137,7 +163,10 @@ export class Watcher {
     const start = at + HEADER_SIZE;
     const name = length === 0 ? "" : buffer.toString("latin1", start, buffer.indexOf(0, start));
     const isEdit = (mask & (IN_CONTENT | IN_ATTRIB)) !== 0 && !(mask & IN_ISDIR);
-    if (mask & IN_Q_OVERFLOW) this.onOverflow();
+    if (mask & IN_Q_OVERFLOW) {
+      this.onOverflow();
+      this.noteChange();
+    }
     for (const watch of this.watches.get(id) ?? []) watch.listener({ name, isEdit });
     if (mask & IN_IGNORED) this.watches.delete(id);
     return start + length;

@@ -5,8 +5,8 @@ import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { nestedRefs } from "../repository/nested.js";
 import { followRef } from "../repository/refs/resolve.js";
 import type { WithRefs } from "../repository/refs/store.js";
-import type { Memories } from "./memories.js";
-import type { Watch, Watcher } from "./watcher.js";
+import type { EventQueue, Watch } from "./event-queue.js";
+import type { ViewCache } from "./view-cache.js";
 
 /* Each call reads HEAD, the config and the outer rules anew. They are watched only to know when to call again. */
 
@@ -25,56 +25,55 @@ function* refFiles(open: () => WithRefs | undefined): Iterable<ByteString> {
 }
 
 /** A closing slash stands for everything in a directory. */
-function* filesBehind({ kept, ruleFiles }: Memories): Iterable<ByteString> {
+function* filesBehind({ repositories, ruleFiles }: ViewCache): Iterable<ByteString> {
   yield* ruleFiles.keys();
-  for (const [workTree, { memory, repository }] of kept) {
+  for (const [workTree, { cache, repository }] of repositories) {
     yield `${workTree}/.git`;
     yield* repository.config.files;
     yield* refFiles(() => repository);
-    for (const path of memory.submodules) yield* refFiles(() => nestedRefs(`${workTree}/${path}`));
-    for (const path of [...Array.from(memory.submodules, (path) => `${path}/`), ...memory.walks.strangers])
+    for (const path of cache.submodules) yield* refFiles(() => nestedRefs(`${workTree}/${path}`));
+    for (const path of [
+      ...Array.from(cache.submodules, (path) => `${path}/`),
+      ...cache.walks.nestedRepositories,
+    ])
       yield* PARTS_OF_A_REPOSITORY.map((name) => `${workTree}/${path}.git/${name}`);
   }
 }
 
-export class Alarms {
+export class WakeUpWatches {
   /** By the watch's id and the name that it listens for. */
   private watches = new Map<string, Watch>();
 
-  constructor(
-    private readonly watcher: Watcher,
-    private readonly ring: () => void,
-  ) {}
-
-  /** Rings at once if any alarm is new: the file may have changed since it was read. */
-  set(memories: Memories): void {
+  /** Counts as a change if any watch is new: the file may have changed since it was read. */
+  renew(cache: ViewCache): void {
     const old = this.watches;
     this.watches = new Map();
-    for (const path of new Set(filesBehind(memories))) {
+    for (const path of new Set(filesBehind(cache))) {
       const real = path.endsWith("/") ? undefined : realPathIfExists(path);
       // Settings often name /dev/null, to which every program writes.
-      for (const each of new Set([path, real ?? path])) if (each !== "/dev/null") this.add(each);
+      for (const each of new Set([path, real ?? path]))
+        if (each !== "/dev/null") this.add(cache.events, each);
     }
-    for (const watch of old.values()) this.watcher.remove(watch);
-    if ([...this.watches.keys()].some((key) => !old.has(key))) this.ring();
+    for (const watch of old.values()) watch.remove();
+    if ([...this.watches.keys()].some((key) => !old.has(key))) cache.events.noteChange();
   }
 
   clear(): void {
-    for (const watch of this.watches.values()) this.watcher.remove(watch);
+    for (const watch of this.watches.values()) watch.remove();
     this.watches.clear();
   }
 
   /** Where the directory is missing, its coming is awaited. */
-  private add(path: ByteString): void {
+  private add(events: EventQueue, path: ByteString): void {
     const directory = path.endsWith("/") ? path : directoryAbove(path);
     const wanted = path.slice(directory.length);
-    const watch = this.watcher.add(directory, ({ name }) => {
-      if (name === wanted || name === "" || wanted === "") this.ring();
+    const watch = events.add(directory, ({ name }) => {
+      if (name === wanted || name === "" || wanted === "") events.noteChange();
     });
-    if (watch === undefined && directory.length > 1) this.add(withoutClosingSlash(directory));
+    if (watch === undefined && directory.length > 1) this.add(events, withoutClosingSlash(directory));
     if (typeof watch !== "object") return;
     const key = `${watch.id}/${wanted}`;
-    if (this.watches.has(key)) this.watcher.remove(watch);
+    if (this.watches.has(key)) watch.remove();
     else this.watches.set(key, watch);
   }
 }
