@@ -87,6 +87,16 @@ export function realPathIfExists(path: ByteString): ByteString | undefined {
   return unlessUnreachable("unable to resolve", path, () => realPath(path));
 }
 
+/** Undefined if the path leads nowhere that can be reached. */
+export function lstatIfReachable(path: ByteString): Stats | undefined {
+  try {
+    return lstatSync(osPath(path), NO_THROW);
+  } catch (error) {
+    if (isSystemFault(error)) throw ioFailure("unable to stat", path, error);
+    return undefined;
+  }
+}
+
 /** Sets the file's times to now. False if it is gone or not ours to touch. */
 export function touch(path: ByteString): boolean {
   try {

@@ -12,6 +12,8 @@ export interface Sink {
   /** Like `write`, but leaves the event loop free while the reader is slow. */
   writeAsync(bytes: Uint8Array): Promise<void>;
   isTerminal(): boolean;
+  /** False once the reader has gone, if that can be told without a write. */
+  hasReader?(): boolean;
   /** The terminal's width, if there is one and it is known. */
   columns(): number | undefined;
 }

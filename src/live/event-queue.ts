@@ -5,17 +5,28 @@ import type { Inotify, InotifyHandle } from "../base/inotify.js";
 import type { Pacer } from "../base/pacer.js";
 
 /* See inotify(7). */
-const IN_CONTENT = 0x2 | 0x8;
+const IN_MODIFY = 0x2;
 const IN_ATTRIB = 0x4;
-const IN_NAME = 0x40 | 0x80 | 0x100 | 0x200;
-const IN_SELF = 0x400 | 0x800;
+const IN_CLOSE_WRITE = 0x8;
+const IN_MOVED_FROM = 0x40;
+const IN_MOVED_TO = 0x80;
+const IN_CREATE = 0x100;
+const IN_DELETE = 0x200;
+const IN_DELETE_SELF = 0x400;
+const IN_MOVE_SELF = 0x800;
 const IN_ONLYDIR = 0x1000000;
 const IN_DONT_FOLLOW = 0x2000000;
-const IN_EXCL_UNLINK = 0x4000000;
-const MASK = IN_CONTENT | IN_ATTRIB | IN_NAME | IN_SELF | IN_ONLYDIR | IN_DONT_FOLLOW | IN_EXCL_UNLINK;
+const IN_MASK_ADD = 0x20000000;
 const IN_Q_OVERFLOW = 0x4000;
 const IN_IGNORED = 0x8000;
 const IN_ISDIR = 0x40000000;
+
+const EDITS = IN_MODIFY | IN_ATTRIB | IN_CLOSE_WRITE;
+const REMOVALS = IN_MOVED_FROM | IN_DELETE;
+/** The watches on one directory share a mask, so each only adds to it. */
+const OF_ITSELF = IN_DELETE_SELF | IN_MOVE_SELF | IN_DONT_FOLLOW | IN_MASK_ADD;
+const OF_A_DIRECTORY = OF_ITSELF | IN_ONLYDIR | EDITS | REMOVALS | IN_CREATE | IN_MOVED_TO;
+
 const HEADER_SIZE = 16;
 const BUFFER_SIZE = 64 << 10;
 /** A read that leaves this much room has emptied the queue. */
@@ -41,11 +52,18 @@ const LOCAL_FILE_SYSTEMS: readonly number[] = Object.values({
 /** Changes may go unseen from now on. */
 export class WatchLost extends Error {}
 
+/** After an "edit" of a file's content or stat data, its name stands for what it did before. */
+export type EventKind = "edit" | "create" | "remove" | "other";
+
 export interface WatchEvent {
   /** Empty for the directory itself. */
   readonly name: ByteString;
-  /** Only a file's content or stat data changed: the name stands for what it did before. */
-  readonly isEdit: boolean;
+  readonly kind: EventKind;
+}
+
+function kindOf(mask: number): EventKind {
+  if (mask & EDITS && !(mask & IN_ISDIR)) return "edit";
+  return mask & IN_CREATE ? "create" : mask & REMOVALS ? "remove" : "other";
 }
 
 export interface Watch {
@@ -87,22 +105,37 @@ export class EventQueue {
 
   /** Undefined if there is no directory at `path`. A string says why the one there cannot be watched. */
   add(path: ByteString, listener: Watch["listener"]): Watch | ByteString | undefined {
-    const { watcher, fileSystem } = this;
-    const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), mask: MASK, fileSystem });
-    if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
-    if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");
-    if (id < 0) return lost(`cannot watch '${path}'`, id).message;
-    const watch: Watch = { id, listener, remove: () => this.remove(watch) };
-    this.watches.set(id, (this.watches.get(id) ?? new Set()).add(watch));
-    if (LOCAL_FILE_SYSTEMS.includes(fileSystem[0])) return watch;
-    this.remove(watch);
-    return fileSystem[0] === 0 ? undefined : `the file system of '${path}' may not report every change`;
+    const watch = this.addWatch(path, OF_A_DIRECTORY, listener);
+    const [type] = this.fileSystem;
+    if (typeof watch !== "object" || LOCAL_FILE_SYSTEMS.includes(type)) return watch;
+    watch.remove();
+    return type === 0 ? undefined : `the file system of '${path}' may not report every change`;
+  }
+
+  /** Hears when a directory or link is moved or removed, and nothing of what happens inside it. */
+  addOnItself(path: ByteString, listener: () => void): Watch | ByteString | undefined {
+    return this.addWatch(path, OF_ITSELF, ({ name }) => name === "" && listener());
   }
 
   /** For a directory without which no answer can be kept. */
   require(path: ByteString, listener: Watch["listener"]): Watch | undefined {
     const watch = this.add(path, listener);
     if (typeof watch === "string") throw new WatchLost(watch);
+    return watch;
+  }
+
+  private addWatch(
+    path: ByteString,
+    mask: number,
+    listener: Watch["listener"],
+  ): Watch | ByteString | undefined {
+    const { watcher, fileSystem } = this;
+    const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), mask, fileSystem });
+    if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
+    if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");
+    if (id < 0) return lost(`cannot watch '${path}'`, id).message;
+    const watch: Watch = { id, listener, remove: () => this.remove(watch) };
+    this.watches.set(id, (this.watches.get(id) ?? new Set()).add(watch));
     return watch;
   }
 
@@ -162,12 +195,11 @@ export class EventQueue {
     const [id, mask, , length] = [0, 4, 8, 12].map((field) => buffer[`readInt32${endianness()}`](at + field));
     const start = at + HEADER_SIZE;
     const name = length === 0 ? "" : buffer.toString("latin1", start, buffer.indexOf(0, start));
-    const isEdit = (mask & (IN_CONTENT | IN_ATTRIB)) !== 0 && !(mask & IN_ISDIR);
     if (mask & IN_Q_OVERFLOW) {
       this.onOverflow();
       this.noteChange();
     }
-    for (const watch of this.watches.get(id) ?? []) watch.listener({ name, isEdit });
+    for (const watch of this.watches.get(id) ?? []) watch.listener({ name, kind: kindOf(mask) });
     if (mask & IN_IGNORED) this.watches.delete(id);
     return start + length;
   }

@@ -17,6 +17,8 @@ const SETTLING_MS = 20;
 /** Without events, the pause between two looks is at least this long, and this many times as long as a look. */
 const POLLING_MS = 500;
 const REST_FOR_WORK = 4;
+/** With events, a look after this long a silence finds what a call would see and no event announces. */
+const SILENCE_MS = 3000;
 /**
  * A file half written or a submodule half copied can fail a look. Only so many failures in a row count, with pauses
  * that double. The first look gets fewer, since there the caller's options are the likelier cause.
@@ -182,13 +184,20 @@ export class LiveView {
     const { cache } = this;
     if (cache === undefined || changes === undefined)
       return pacer.sleep(Math.max(POLLING_MS, spent * REST_FOR_WORK));
+    const rested = steadyMilliseconds() + spent;
+    const ended = new AbortController();
     try {
-      await cache.events.changeSince(changes, pacer);
+      const either = new Pacer(ended.signal);
+      const silence = either.sleep(Math.max(SILENCE_MS, spent * REST_FOR_WORK));
+      await pacer.unlessAborted(Promise.race([cache.events.changeSince(changes, either), silence]));
     } catch (error) {
       // A question may be relying on the watches at this moment, so they are given up in its turn.
       if (!(error instanceof WatchLost)) throw error;
       this.line = this.line.then(() => this.fallBack(error)).catch(() => {});
+    } finally {
+      ended.abort();
     }
-    await pacer.sleep(SETTLING_MS);
+    // Under events that never stop, looking takes half of the time at most.
+    await pacer.sleep(Math.max(SETTLING_MS, rested - steadyMilliseconds()));
   }
 }

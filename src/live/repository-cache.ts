@@ -1,6 +1,5 @@
-import { lstatSync, type Stats } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
-import { isSystemFault } from "../base/errors.js";
+import type { ByteString } from "../base/bytes.js";
+import { lstatIfReachable } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import type { IndexState } from "../index-state/index-state.js";
@@ -10,9 +9,11 @@ import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
 import type { Walker } from "../worktree/untracked.js";
+import { ChangedPaths } from "./changed-paths.js";
 import type { EventQueue } from "./event-queue.js";
 import { IndexCache } from "./index-cache.js";
 import { LruMap } from "./lru-map.js";
+import { mountedFiles } from "./mounted-files.js";
 import { ScanCache } from "./scan-cache.js";
 import { compareTables } from "./table-difference.js";
 import { WalkCache } from "./walk-cache.js";
@@ -22,15 +23,6 @@ const MOST_RESULTS = 32;
 /** With more changed paths than this, and than this share of the entries, starting afresh is quicker. */
 const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
-
-function tryLstat(path: ByteString): Stats | undefined {
-  try {
-    return lstatSync(osPath(path), { throwIfNoEntry: false });
-  } catch (error) {
-    if (isSystemFault(error)) throw error;
-    return undefined;
-  }
-}
 
 /**
  * All that is cached of one work tree and its index. Events are only noted as they come, and `begin` applies them at
@@ -42,8 +34,9 @@ export class RepositoryCache implements Cache {
   /** The paths of the submodules that the last scans have looked at. */
   readonly submodules = new Set<ByteString>();
   readonly walks: WalkCache;
-  /** For each path, whether it was only edited. */
-  private waiting = new Map<ByteString, boolean>();
+  private changed = new ChangedPaths();
+  /** The files that can be edited with no event at their path: those that came by a link, and mounted ones. */
+  private readonly silentFiles: Set<ByteString>;
   private readonly watches: WorkTreeWatches;
   private readonly indexCache: IndexCache;
   private readonly results = new LruMap<{ value: unknown }>(MOST_RESULTS);
@@ -57,9 +50,10 @@ export class RepositoryCache implements Cache {
     events: EventQueue,
     private readonly workTree: ByteString,
   ) {
-    this.watches = new WorkTreeWatches(events, workTree, (path, isEdit) => {
-      this.isInvalid ||= path === "" || this.waiting.size > this.manyPaths;
-      if (!this.isInvalid) this.waiting.set(path, isEdit && this.waiting.get(path) !== false);
+    this.silentFiles = new Set(mountedFiles(workTree));
+    this.watches = new WorkTreeWatches(events, workTree, (path, kind) => {
+      this.isInvalid ||= path === "" || this.changed.size > this.manyPaths;
+      if (!this.isInvalid) this.changed.add(path, kind);
       events.noteChange();
     });
     this.indexCache = new IndexCache(events);
@@ -68,12 +62,11 @@ export class RepositoryCache implements Cache {
 
   /** Brings everything up to date. A failure half-way would lose events, so it invalidates the whole cache. */
   begin(workspace: Workspace): void {
-    const { watches, waiting } = this;
+    const { watches, changed } = this;
     const watchesBefore = watches.added;
-    this.waiting = new Map();
+    this.changed = new ChangedPaths();
     try {
-      // A directory sorts before what is in it.
-      for (const path of [...waiting.keys()].sort()) this.invalidatePath(path, waiting.get(path) === true);
+      this.applyEvents(changed);
       this.state = this.indexCache.read(workspace);
       this.followIndex();
     } catch (error) {
@@ -120,7 +113,7 @@ export class RepositoryCache implements Cache {
     const due = paths.filter((path) => cachedHash(path) === undefined);
     const hashed = new Map((await hash(due)).map((file, rank) => [due[rank], file]));
     for (const [path, file] of hashed) {
-      if (file && tryLstat(`${this.workTree}/${path}`)?.nlink === 1)
+      if (file && lstatIfReachable(`${this.workTree}/${path}`)?.nlink === 1)
         this.watches.hashesBeside(path)?.set(path, file);
     }
     return paths.map((path) => hashed.get(path) ?? cachedHash(path));
@@ -151,23 +144,39 @@ export class RepositoryCache implements Cache {
     this.watches.invalidateHashes();
   }
 
-  /** An event has named the path. */
-  private invalidatePath(path: ByteString, isEdit: boolean): void {
-    const { table, watches } = this;
+  private applyEvents(changed: ChangedPaths): void {
+    const { watches, silentFiles } = this;
+    let mayBeAnyFile = changed.hasNamelessEdit;
+    for (const { path, isOnlyEdited, last } of changed.inOrder()) {
+      this.invalidateFile(path);
+      if (!isOnlyEdited) {
+        watches.release(`${path}/`);
+        watches.watchTracked(this.table, `${path}/`);
+      }
+      const stats = lstatIfReachable(`${this.workTree}/${path}`);
+      // The file's other names get no event, and may not be known to have a link yet.
+      mayBeAnyFile ||= stats === undefined ? last === "edit" : stats.isFile() && stats.nlink > 1;
+      if (isOnlyEdited) continue;
+      // A file that is made in place is also closed under that name.
+      if (last === "create" && stats?.isFile()) silentFiles.add(path);
+      else silentFiles.delete(path);
+      this.walks.invalidatePath(path, stats);
+      this.indexCache.noteName(path, stats !== undefined);
+    }
+    if (mayBeAnyFile) this.invalidateAnswers();
+    for (const path of silentFiles) {
+      if (lstatIfReachable(`${this.workTree}/${path}`)?.isFile()) this.invalidateFile(path);
+      else silentFiles.delete(path);
+    }
+  }
+
+  /** What follows from the content and stat data of whatever is at the path, or below it. */
+  private invalidateFile(path: ByteString): void {
+    const { table } = this;
     const ranges = [table.rangeOfPath(path), table.rangeOfPrefix(`${path}/`)];
     for (const scanCache of this.scans.values()) for (const range of ranges) scanCache.invalidate(range);
-    watches.hashesBeside(path)?.delete(path);
+    this.watches.hashesBeside(path)?.delete(path);
     this.invalidateRules(path);
-    if (!isEdit) {
-      watches.release(`${path}/`);
-      watches.watchTracked(table, `${path}/`);
-    }
-    const stats = tryLstat(`${this.workTree}/${path}`);
-    // The file's other names get no event, and may not be known to have a link yet.
-    if (stats?.isFile() && stats.nlink > 1) this.invalidateAnswers();
-    if (isEdit) return;
-    this.walks.invalidatePath(path, stats);
-    this.indexCache.noteName(path, stats !== undefined);
   }
 
   private invalidateRules(path: ByteString): void {
@@ -210,6 +219,6 @@ export class RepositoryCache implements Cache {
       const { start, end } = table.rangeOfPrefix(above);
       if (start === end) untracked = above.slice(0, -1);
     }
-    this.walks.invalidatePath(untracked, tryLstat(`${this.workTree}/${untracked}`));
+    this.walks.invalidatePath(untracked, lstatIfReachable(`${this.workTree}/${untracked}`));
   }
 }

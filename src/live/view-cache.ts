@@ -12,11 +12,16 @@ import { RepositoryCache } from "./repository-cache.js";
 /** Git edits these as it pushes and switches branches, and they bear on no answer. */
 const IDLE_SETTING = /^(?:branch|remote|user)\./;
 
+/** A submodule that so many calls in a row have not looked into may have left the index, and gives up its watches. */
+const MOST_IDLE_CALLS = 1000;
+
 interface CachedRepository {
   readonly cache: RepositoryCache;
   /** As the last call found it. */
   readonly repository: Repository;
   readonly assumptions: string;
+  /** The number of that call. */
+  readonly call: number;
 }
 
 /** All that a repository's cache takes for granted, and that each call reads anew. */
@@ -60,6 +65,7 @@ export class ViewCache {
   hasOverflowed = false;
   /** The count of changes that the latest call is sure to take in. */
   changesAtCall = 0;
+  private calls = 0;
 
   constructor(inotify: Inotify) {
     this.events = new EventQueue(inotify, () => {
@@ -70,12 +76,13 @@ export class ViewCache {
 
   /** Takes in the events, and drops what no longer holds. */
   startCall(): void {
+    this.calls++;
     this.events.drain();
     this.changesAtCall = this.events.changes;
     const rulesHold = [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
     if (!rulesHold) this.ruleFiles.clear();
-    for (const [workTree, { cache }] of this.repositories) {
-      if (cache.isInvalid) this.drop(workTree);
+    for (const [workTree, { cache, call }] of this.repositories) {
+      if (cache.isInvalid || this.calls - call > MOST_IDLE_CALLS) this.drop(workTree);
       else if (!rulesHold) cache.invalidateAnswers();
     }
   }
@@ -98,7 +105,7 @@ export class ViewCache {
     const old = this.repositories.get(workTree);
     if (old !== undefined && (old.assumptions !== assumptions || old.cache.isInvalid)) this.drop(workTree);
     const cache = this.repositories.get(workTree)?.cache ?? new RepositoryCache(this.events, workTree);
-    this.repositories.set(workTree, { cache, repository, assumptions });
+    this.repositories.set(workTree, { cache, repository, assumptions, call: this.calls });
     cache.begin(workspace);
     return cache;
   }

@@ -4,7 +4,7 @@ import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
 import type { FileDigest } from "../workspace/cache.js";
-import type { EventQueue, Watch, WatchEvent } from "./event-queue.js";
+import type { EventKind, EventQueue, Watch, WatchEvent } from "./event-queue.js";
 
 interface WatchedDirectory {
   readonly watch: Watch;
@@ -25,7 +25,7 @@ export class WorkTreeWatches {
   constructor(
     private readonly events: EventQueue,
     readonly workTree: ByteString,
-    private readonly onEvent: (path: ByteString, isEdit: boolean) => void,
+    private readonly onEvent: (path: ByteString, kind: EventKind) => void,
   ) {}
 
   has(directory: ByteString): boolean {
@@ -71,8 +71,8 @@ export class WorkTreeWatches {
   private watch(directory: ByteString, how: "add" | "require"): boolean {
     if (this.has(directory)) return true;
     if (directory !== "" && !this.has(directoryAbove(directory))) return false;
-    const listener = ({ name, isEdit }: WatchEvent): void => {
-      if (name !== ".git" || directory !== "") this.onEvent(withoutClosingSlash(directory + name), isEdit);
+    const listener = ({ name, kind }: WatchEvent): void => {
+      if (name !== ".git" || directory !== "") this.onEvent(withoutClosingSlash(directory + name), kind);
     };
     // A closing slash would make the kernel follow a link.
     const path = directory === "" ? this.workTree : `${this.workTree}/${directory.slice(0, -1)}`;

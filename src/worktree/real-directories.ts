@@ -1,6 +1,7 @@
 import { lstatSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { ioFailure, isMissing, isSystemFault } from "../base/errors.js";
+import { lstatIfReachable } from "../base/files.js";
 
 /** A directory on the way to a path that is no real directory. */
 export interface Obstacle {
@@ -33,12 +34,7 @@ export class RealDirectories {
 
   /** Whether anything can be seen at a path that has no obstacle. */
   exists(path: ByteString): boolean {
-    try {
-      return lstatSync(osPath(`${this.workTree}/${path}`), { throwIfNoEntry: false }) !== undefined;
-    } catch (error) {
-      if (isSystemFault(error)) throw ioFailure("unable to stat", path, error);
-      return false;
-    }
+    return lstatIfReachable(`${this.workTree}/${path}`) !== undefined;
   }
 
   private inspect(directory: ByteString): Obstacle | undefined {

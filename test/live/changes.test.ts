@@ -6,8 +6,10 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { sleep } from "../../src/base/clock.js";
+import { Pacer } from "../../src/base/pacer.js";
 import { EventQueue } from "../../src/live/event-queue.js";
 import { LiveView } from "../../src/live/live-view.js";
+import { buildCore } from "../support/edited-core.js";
 import { failsWith } from "../support/library.js";
 import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
@@ -60,6 +62,13 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
     expect(await nextAfter(commits.changes, () => inner.commitAll())).toEqual(["M sub"]);
   });
 
+  it("wakes in the end for what no event announces", async () => {
+    const repo = createRepository({ a: "1\n" });
+    fs.linkSync(repo.path("a"), repo.path("../link"));
+    const { changes } = await follow(repo);
+    expect(await nextAfter(changes, () => repo.edit("../link", "two\n"))).toEqual(["M a"]);
+  });
+
   it("gives a slow consumer the latest, and nothing for a change that leaves the status as it is", async () => {
     const repo = createRepository({ a: "1\n" });
     const { live, changes } = await follow(repo);
@@ -100,11 +109,57 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
   });
 });
 
+describe.runIf(HAS_INOTIFY)("an event, and no timer, wakes changes() when", () => {
+  const shell = (script) => (repo) => expect(repo.run(["sh", "-ec", script]).status).toBe(0);
+  it.each([
+    [
+      "a folder above the work tree is replaced",
+      "cd ../..; cp -a above copy; echo more >>copy/tree/a",
+      "cd ../..; mv above gone; mv copy above",
+      ["M a"],
+    ],
+    [
+      "a link on the way to a rule file is turned",
+      "touch new; cd; mkdir -p one/git two/git; echo new >two/git/ignore; ln -s one hop; ln -s hop .config",
+      "cd; ln -sfn two hop",
+      [],
+    ],
+    [
+      "the file behind a dangling link appears",
+      "touch new; git config core.excludesFile ~/link; ln -s far/away ~/link",
+      "mkdir ~/far; echo new >~/far/away",
+      [],
+    ],
+    [
+      "a ref between HEAD and its branch is turned",
+      "git branch early; touch b; git add b; git commit -qm b; git symbolic-ref refs/heads/alias refs/heads/main; git symbolic-ref HEAD refs/heads/alias",
+      "echo 'ref: refs/heads/early' >.git/refs/heads/alias",
+      ["A b"],
+    ],
+  ])("%s", async (_, prepare, change, after) => {
+    const repo = createRepository().at("../above/tree");
+    repo.write("a", "1\n");
+    shell(`git init -qb main; git add a; git commit -qm a; ${prepare}`)(repo);
+    const core = await buildCore([["live-view.ts", "SILENCE_MS = 3000", "SILENCE_MS = 1e9"]]);
+    const live = await (await core.openRepository(repo.root, { env: repo.env })).watch();
+    onTestFinished(() => live.close());
+    const changes = live.changes();
+    await changes.next();
+    expect(await nextAfter(changes, () => shell(change)(repo))).toEqual(after);
+  });
+});
+
 it.runIf(HAS_INOTIFY)(
   "an idle view does no work, whatever happens in ignored folders and /dev/null",
   async () => {
     const repo = createRepository({ ".gitignore": "out\n", "out/a": "" });
     repo.git("config", "core.excludesFile", "/dev/null");
+    const { sleep: pause } = Pacer.prototype;
+    const sleeps = vi.spyOn(Pacer.prototype, "sleep").mockImplementation(function (ms) {
+      // The look that follows a silence never comes.
+      return pause.call(this, ms >= 3000 ? 1e9 : ms);
+    });
+    onTestFinished(() => sleeps.mockRestore());
     const changes = (await openView(repo)).live.changes();
     await changes.next();
     const spies = [vi.spyOn(LiveView.prototype, "ask"), vi.spyOn(EventQueue.prototype, "drain")];
@@ -155,8 +210,18 @@ describe("status --watch", () => {
     repo.edit("a", "two\n");
     expect(await line()).toBe(`[${repo.tsgit(["status", "--json"]).stdout.trim()}]`);
     child.stdout.destroy();
-    repo.write("b", "");
     expect(await once(child, "exit")).toEqual([null, "SIGPIPE"]);
+  });
+
+  it("ends when the other end of a pipe is closed, though nothing changes", () => {
+    const repo = createRepository();
+    repo.write("a", "");
+    const script = '"$@" status --watch | head -1; echo $PIPESTATUS';
+    expect(repo.run(["bash", "-c", script, "-", ...TSGIT])).toEqual({
+      stdout: "?? a\n141\n",
+      stderr: "",
+      status: 0,
+    });
   });
 
   it("ends each state with an empty line, and takes the other options", async () => {

@@ -15,8 +15,10 @@ const SETTINGS = [
 /** What people, editors and git do to a work tree. A step that cannot be taken does nothing. */
 export class Workday extends Shuffler {
   /** With `outwitsGit`, attributes change too, which leaves git's answer out of date, and the index may be sparse, on which git can crash. */
-  constructor(repo, seed, { outwitsGit }) {
+  constructor(repo, seed, { outwitsGit, makesLinks }) {
     super(repo, seed);
+    this.makesLinks = makesLinks;
+    this.openFiles = [];
     this.outwitsGit = outwitsGit;
     this.tracked = [];
   }
@@ -37,6 +39,7 @@ export class Workday extends Shuffler {
     const weights = {
       editFiles: 60,
       editInPlace: 50,
+      editNameless: 12,
       editFolders: 30,
       editOutside: 8,
       editIndex: 14,
@@ -67,7 +70,7 @@ export class Workday extends Shuffler {
       () => fs.chmodSync(file, random.pick([0o644, 0o755])),
       () => repo.touch(path, ++this.clock),
       () => this.write("saving") ?? fs.renameSync(repo.path("saving"), file),
-      () => random.below(4) === 0 && this.link(file),
+      () => random.below(4) === 0 && this.makesLinks && this.link(file),
     ])();
   }
 
@@ -85,6 +88,39 @@ export class Workday extends Shuffler {
       if (error.syscall === undefined) throw error;
     }
     this.newLink = undefined;
+  }
+
+  /** A file is put in place by a link, and written later through a descriptor whose own name is gone. */
+  editNameless() {
+    const { random, repo, openFiles } = this;
+    if (openFiles.length > 0 && random.below(3) > 0) {
+      fs.writeSync(openFiles[0], "more\n");
+      if (random.below(3) === 0) fs.closeSync(openFiles.shift());
+      return;
+    }
+    const [path, first] = [this.anyPath(), repo.path(`nameless-${++this.clock}`)];
+    const linked = random.pick([path, "linked"]);
+    openFiles.push(fs.openSync(first, "w"));
+    fs.writeSync(openFiles.at(-1), this.text());
+    for (const name of [path, linked]) this.clear(name);
+    fs.linkSync(first, repo.path(linked));
+    fs.unlinkSync(first);
+    fs.renameSync(repo.path(linked), repo.path(path));
+    if (random.below(2)) this.git("add", "-f", "--", path);
+  }
+
+  end() {
+    for (const file of this.openFiles) fs.closeSync(file);
+  }
+
+  /** Puts an edited copy of the user's config folder in its place, by a rename or by turning a link. */
+  swapConfigFolder() {
+    const home = this.repo.at("../home");
+    const copy = `config-${++this.clock}`;
+    home.write(`${copy}/git/ignore`, this.random.pick(RULES));
+    if (home.exists(".config")) fs.renameSync(home.path(".config"), home.path(`${copy}.old`));
+    if (this.random.below(2)) fs.symlinkSync(copy, home.path(".config"));
+    else fs.renameSync(home.path(copy), home.path(".config"));
   }
 
   editFolders() {
@@ -110,6 +146,7 @@ export class Workday extends Shuffler {
     random.pick([
       () => repo.write(".git/info/exclude", random.pick(RULES)),
       () => home.write(random.pick(["one", ".config/git/ignore"]), random.pick(RULES)),
+      () => this.swapConfigFolder(),
       () => home.write("included", `[core]\nfileMode = ${random.below(2)}\n`),
       () => this.git("config", random.pick(["--global", "--local"]), key, random.pick(values)),
       () => this.outwitsGit && this.write(random.pick([".gitattributes", "d/.gitattributes"]), attributes),
@@ -131,6 +168,8 @@ export class Workday extends Shuffler {
       [`checkout -qm ${branch}`],
       [`checkout -qB ${branch}`],
       [`merge -q --no-edit ${branch}`],
+      [`symbolic-ref refs/heads/alias refs/heads/${branch}`, "symbolic-ref HEAD refs/heads/alias"],
+      [`symbolic-ref refs/heads/alias refs/heads/${branch}`],
       [random.pick(["stash -q", "stash -qu", "stash pop -q"])],
       [`reset -q ${random.pick(["--hard", "--mixed", "--soft HEAD~"])}`],
       [random.pick(["clean -qfd", "pack-refs --all", "status", "update-index -q --refresh"])],

@@ -6,9 +6,16 @@ import { HAS_INOTIFY, interceptInotify } from "./support.js";
 
 const STEPS = IS_LONG ? 100_000 : 1000;
 
+/** The model waits for `changes` after every step, so the view's pauses are cut short. */
+const HURRY = [
+  ["live-view.ts", "SETTLING_MS = 20", "SETTLING_MS = 1"],
+  ["live-view.ts", "POLLING_MS = 500", "POLLING_MS = 1"],
+  ["live-view.ts", "Math.max(SILENCE_MS,", "Math.max(globalThis.modelSilenceMs,"],
+];
+
 /** With an `edit` to the source, see `buildCore`. */
 async function explore(repositories, { edit, ...options } = {}) {
-  const core = await buildCore(edit ? [edit] : []);
+  const core = await buildCore(edit ? [...HURRY, edit] : HURRY);
   const inotify = interceptInotify(core.loadNative({}));
   const total = { compared: 0, overflow: 0, fellBack: 0 };
   for (let rank = 0; rank < repositories; rank++) {
@@ -41,7 +48,13 @@ describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
       ["event-queue.ts", "[ENOENT, ENOTDIR, ELOOP]", "[ENOENT, ENOTDIR, ELOOP, ENOSPC]"],
     ],
     ["a moved folder keeps its watches", ["repository-cache.ts", " watches.release(", " watches.has("]],
+    [
+      "an edit under a dead name is ignored",
+      ["event-queue.ts", "OF_ITSELF | IN_ONLYDIR", "OF_ITSELF | 0x4000000 | IN_ONLYDIR"],
+    ],
+    ["nothing wakes for a folder on the way", ["wake-up-watches.ts", "targets.steps.keys()", "[]"]],
+    ["nothing wakes for a ref", ["wake-up-watches.ts", "...repository.refs.filesRead()", ""]],
   ])("the model notices if %s", async (_, edit) => {
-    await expect(explore(20, { edit })).rejects.toThrow(/^seed \d+, step \d+/);
+    await expect(explore(20, { edit, patienceMs: 5000 })).rejects.toThrow(/^seed \d+, step \d+/);
   });
 });

@@ -8,6 +8,8 @@ import { Workday } from "./model-steps.js";
 
 export const STEPS_A_REPOSITORY = 250;
 
+const FOLLOWED = { untracked: "all", renames: false };
+
 const STATUS_OPTIONS = [
   [{}, []],
   [{}, []],
@@ -47,14 +49,36 @@ function expectSame(actual, wanted, where) {
   if (!isDeepStrictEqual(actual, wanted)) expect(actual, where).toEqual(wanted);
 }
 
+/** Consumes `changes`. The function that it returns waits for a state, and gives the latest if that never comes. */
+function follow(live, patienceMs) {
+  let latest;
+  let wake = () => {};
+  const note = (state) => {
+    latest = state;
+    wake();
+  };
+  (async () => {
+    for await (const state of live.changes(FOLLOWED)) note(state);
+  })().catch(note);
+  return (wanted) =>
+    new Promise((resolve) => {
+      const timer = setTimeout(() => resolve(latest), patienceMs);
+      wake = () => isDeepStrictEqual(latest, wanted) && resolve(clearTimeout(timer) ?? latest);
+      wake();
+    });
+}
+
 /**
  * One repository's life. After each step, with no pause, the view must agree with `git status`, and in one more call
- * with a fresh look. Returns what happened, by kind.
+ * with a fresh look. `changes` must arrive at what a call says. Returns what happened, by kind.
  */
-export async function liveThrough(core, inotify, seed, { outwitsGit = false } = {}) {
+export async function liveThrough(core, inotify, seed, { outwitsGit = false, patienceMs = 60_000 } = {}) {
   const repo = createRepository({}, seed % 5 === 0 ? ["--object-format=sha256"] : []);
   const endShell = useOneShell(repo);
-  const day = new Workday(repo, seed, { outwitsGit });
+  // Only a write through another link may be left to the look that follows a silence. Elsewhere there is none.
+  const makesLinks = seed % 2 === 1;
+  globalThis.modelSilenceMs = makesLinks ? 50 : 1e9;
+  const day = new Workday(repo, seed, { outwitsGit, makesLinks });
   const { random } = day;
   for (let left = 15; left > 0; left--) day.write(day.path());
   repo.git("config", "gc.auto", "0");
@@ -63,6 +87,7 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false } = 
   inotify.limit = seed % 10 === 3 ? 12 : Number.POSITIVE_INFINITY;
   const fresh = await core.openRepository(repo.root, { env: repo.env });
   const live = await fresh.watch();
+  const stateOnceIt = follow(live, patienceMs);
   const happened = { compared: 0, overflow: 0, fellBack: 0 };
   try {
     for (let step = 0; step < STEPS_A_REPOSITORY; step++) {
@@ -82,12 +107,15 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false } = 
         await outcomeOf(fresh[call](given)),
         `${where}: ${call} ${JSON.stringify(given)}`,
       );
+      const state = await live.status(FOLLOWED);
+      expectSame(await stateOnceIt(state), state, `${where}: changes`);
       happened.compared++;
       if (kinds.includes("overflow") && live.mode === "inotify") happened.overflow++;
     }
     happened.fellBack = Number(live.mode !== "inotify");
   } finally {
     await live.close();
+    day.end();
     endShell();
   }
   fs.rmSync(dirname(repo.root), { recursive: true });

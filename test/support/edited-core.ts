@@ -11,11 +11,14 @@ const MODULES = ["index", "staging/index-lock", "base/native"];
 export async function buildCore(edits) {
   const outfile = join(scratchFolder(), "core.cjs");
   const setup = (plugin) => {
-    for (const [file, text, replacement] of edits) {
+    for (const file of new Set(edits.map(([file]) => file))) {
       plugin.onLoad({ filter: new RegExp(`/${file}$`) }, ({ path }) => {
-        const source = fs.readFileSync(path, "utf8");
-        expect(source).toContain(text);
-        return { contents: source.replace(text, replacement), loader: "ts" };
+        let contents = fs.readFileSync(path, "utf8");
+        for (const [, text, replacement] of edits.filter(([name]) => name === file)) {
+          expect(contents).toContain(text);
+          contents = contents.replace(text, replacement);
+        }
+        return { contents, loader: "ts" };
       });
     }
   };

@@ -3,6 +3,7 @@ import { isatty } from "node:tty";
 import type { ByteString } from "../../base/bytes.js";
 import { blockFor, sleep } from "../../base/clock.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
+import { loadedNative } from "../../base/native.js";
 import { platform } from "../../base/platform/current.js";
 import { ClosedPipe, type Sink } from "../caller.js";
 
@@ -50,6 +51,10 @@ export class DescriptorSink implements Sink {
     } catch {
       return false;
     }
+  }
+
+  hasReader(): boolean {
+    return loadedNative()?.hasReader({ descriptor: this.descriptor }) !== 0;
   }
 
   /** A descriptor that another program left non-blocking says "try again" when it is full. */

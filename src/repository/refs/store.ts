@@ -26,6 +26,7 @@ export interface WithRefs {
 /** All the refs that one worktree sees. Each name goes to the backend of the worktree that owns it. */
 export class RefStore implements RefBackend {
   private readonly backends = new Map<ByteString, RefBackend>();
+  private readonly namesRead = new Set<ByteString>();
   private readonly sharedFolder: ByteString;
   private readonly ownFolder: ByteString;
 
@@ -41,6 +42,7 @@ export class RefStore implements RefBackend {
   }
 
   read(fullName: ByteString): RefValue | undefined {
+    this.namesRead.add(fullName);
     if (ALWAYS_FILES.includes(fullName))
       return readLooseRef(this.directory.gitDir, fullName, this.format.hash);
     const { owner, name } = addressOf(fullName);
@@ -48,25 +50,30 @@ export class RefStore implements RefBackend {
   }
 
   list(prefix: ByteString): Map<ByteString, RefValue> {
+    this.namesRead.add(prefix);
     return this.backendOf(addressOf(prefix).owner)?.list(prefix) ?? new Map();
   }
 
   log(fullName: ByteString): Iterable<LogEntry> {
+    this.namesRead.add(fullName);
     const { owner, name } = addressOf(fullName);
     return this.backendOf(owner)?.log(name) ?? [];
   }
 
   hasLog(fullName: ByteString): boolean {
+    this.namesRead.add(fullName);
     const { owner, name } = addressOf(fullName);
     return this.backendOf(owner)?.hasLog(name) ?? false;
   }
 
-  /** Where a change to one of this worktree's refs would show. */
-  filesOf(name: ByteString): ByteString[] {
-    const folder = addressOf(name).owner === undefined ? this.ownFolder : this.sharedFolder;
-    const files =
-      this.format.backend === "files" ? [name, `logs/${name}`, "packed-refs"] : ["reftable/tables.list"];
-    return files.map((file) => `${folder}/${file}`);
+  /** Where a change would show to any of this worktree's refs that has been asked for. */
+  filesRead(): ByteString[] {
+    return [...this.namesRead].flatMap((name) => {
+      const folder = addressOf(name).owner === undefined ? this.ownFolder : this.sharedFolder;
+      const files =
+        this.format.backend === "files" ? [name, `logs/${name}`, "packed-refs"] : ["reftable/tables.list"];
+      return files.map((file) => `${folder}/${file}`);
+    });
   }
 
   /** Undefined if there is no such worktree. */

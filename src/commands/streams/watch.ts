@@ -1,0 +1,37 @@
+import type { ByteString } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { LiveView } from "../../live/live-view.js";
+import { reopener } from "../../repository/reopen.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import { ClosedPipe } from "../caller.js";
+import type { Invocation } from "../command.js";
+
+const READER_CHECK_MS = 200;
+
+/** Prints what `describe` gives, and again whenever that differs, until the reader goes, or a signal or failure comes. */
+export async function printOnChange(
+  { workspace: { context, repository }, output }: Invocation,
+  describe: (workspace: Workspace) => Promise<ByteString>,
+): Promise<number> {
+  // Each look would repeat its warnings.
+  const warned = new Set<ByteString>();
+  const warn: Context["warn"] = (message, level) => {
+    if (!warned.has(message)) context.warn(message, level);
+    warned.add(message);
+  };
+  const view = new LiveView({ ...context, warn }, reopener(repository));
+  const readerCheck = setInterval(
+    () => output.sink.hasReader?.() === false && void view.close(),
+    READER_CHECK_MS,
+  );
+  try {
+    for await (const text of view.follow(describe, String)) {
+      output.write(text);
+      output.flush();
+    }
+  } finally {
+    clearInterval(readerCheck);
+    await view.close();
+  }
+  throw new ClosedPipe();
+}

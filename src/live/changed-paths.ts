@@ -1,0 +1,42 @@
+import type { ByteString } from "../base/bytes.js";
+import { compareBytes } from "../base/bytes.js";
+import type { EventKind } from "./event-queue.js";
+
+interface Changed {
+  /** The name stands for the file that it stood for before. */
+  readonly isOnlyEdited: boolean;
+  readonly last: EventKind;
+}
+
+export interface ChangedPath extends Changed {
+  readonly path: ByteString;
+}
+
+/**
+ * The paths that events have named since the last call.
+ *
+ * A program opens "a.tmp", links it to "a", removes "a.tmp" and goes on writing. The events still say "a.tmp", and
+ * nothing says that they mean "a". So an edit under a name that no file has may be to any file.
+ */
+export class ChangedPaths {
+  /** Set if the order of the events shows such an edit. Otherwise it is the last event of a path that is not there. */
+  hasNamelessEdit = false;
+  private readonly byPath = new Map<ByteString, Changed>();
+
+  get size(): number {
+    return this.byPath.size;
+  }
+
+  add(path: ByteString, kind: EventKind): void {
+    const { last, isOnlyEdited = true } = this.byPath.get(path) ?? {};
+    this.hasNamelessEdit ||= (last === "remove" && kind === "edit") || (last === "edit" && kind === "create");
+    this.byPath.set(path, { isOnlyEdited: isOnlyEdited && kind === "edit", last: kind });
+  }
+
+  /** A directory comes before what is in it. */
+  inOrder(): ChangedPath[] {
+    return Array.from(this.byPath, ([path, changed]) => ({ path, ...changed })).sort((left, right) =>
+      compareBytes(left.path, right.path),
+    );
+  }
+}
