@@ -45,6 +45,10 @@ export function exists(path: ByteString): boolean {
   return unlessUnreachable("unable to stat", path, () => statSync(osPath(path), NO_THROW)) !== undefined;
 }
 
+export function lstatIfReachable(path: ByteString): Stats | undefined {
+  return unlessUnreachable("unable to stat", path, () => lstatSync(osPath(path), NO_THROW));
+}
+
 export function isExecutable(path: ByteString): boolean {
   const check = (): boolean => {
     accessSync(osPath(path), constants.X_OK);
@@ -85,16 +89,6 @@ export function realPath(path: ByteString): ByteString {
 /** Undefined if the path leads nowhere that can be reached. */
 export function realPathIfExists(path: ByteString): ByteString | undefined {
   return unlessUnreachable("unable to resolve", path, () => realPath(path));
-}
-
-/** Undefined if the path leads nowhere that can be reached. */
-export function lstatIfReachable(path: ByteString): Stats | undefined {
-  try {
-    return lstatSync(osPath(path), NO_THROW);
-  } catch (error) {
-    if (isSystemFault(error)) throw ioFailure("unable to stat", path, error);
-    return undefined;
-  }
 }
 
 /** Sets the file's times to now. False if it is gone or not ours to touch. */

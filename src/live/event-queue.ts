@@ -75,7 +75,8 @@ export interface Watch {
 }
 
 function lost(action: ByteString, errno: number): WatchLost {
-  return new WatchLost(`${action}: ${describeCause({ errno, message: `error ${-errno}` })}`);
+  const code = Object.entries(constants.errno).find(([, number]) => number === -errno)?.[0];
+  return new WatchLost(`${action}: ${describeCause({ code, message: `error ${-errno}` })}`);
 }
 
 /**

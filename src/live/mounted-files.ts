@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import { lstatIfReachable, readFileIfExists } from "../base/files.js";
+import { exists, lstatIfReachable, readFileIfExists } from "../base/files.js";
 import { absolutePath } from "../paths/absolute.js";
 
 const MOUNTS = "/proc/self/mountinfo";
@@ -7,7 +7,7 @@ const MOUNTS = "/proc/self/mountinfo";
 /** The files that are mounted into the work tree one by one, as containers do. Their edits are reported elsewhere. */
 export function mountedFiles(workTree: ByteString): ByteString[] {
   const top = absolutePath(workTree, "");
-  const table = lstatIfReachable(MOUNTS) ? readFileIfExists(MOUNTS)?.toString("latin1") : undefined;
+  const table = exists(MOUNTS) ? readFileIfExists(MOUNTS)?.toString("latin1") : undefined;
   // See proc(5): the fifth field is the mount point, with octal escapes.
   const points = (table ?? "")
     .split("\n")

@@ -1,9 +1,7 @@
 import type { Stats } from "node:fs";
-import { readlinkSync } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
-import { osPath } from "../base/bytes.js";
 import { Failure, isSystemFault } from "../base/errors.js";
-import { lstatIfReachable } from "../base/files.js";
+import { linkTarget, lstatIfReachable } from "../base/files.js";
 import { nestedRefs } from "../repository/nested.js";
 import { headCommit } from "../repository/refs/resolve.js";
 import type { WithRefs } from "../repository/refs/store.js";
@@ -84,7 +82,7 @@ class Targets {
 /** Undefined if it has just been removed or replaced. */
 function targetIfLink(path: ByteString): ByteString | undefined {
   try {
-    return readlinkSync(osPath(path), "buffer").toString("latin1");
+    return linkTarget(path);
   } catch (error) {
     if (isSystemFault(error)) throw error;
     return undefined;

@@ -1,6 +1,7 @@
 import { type ByteString, fromBuffer, isAscii, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { describeCause, ioFailure, isMissing, isSystemFault } from "../base/errors.js";
+import { couldNotLook } from "../base/could-not-look.js";
+import { ioFailure, isMissing } from "../base/errors.js";
 import { loadNative, type Native } from "../base/native.js";
 import { readDirectory } from "../base/read-directory.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
@@ -40,9 +41,9 @@ export class DirectorySurvey {
     try {
       return this.respelled(directory, readListing(`${this.workTree}/${directory}`));
     } catch (error) {
-      if (isSystemFault(error) || (this.isStrict && !isMissing(error)))
-        throw ioFailure("could not open directory", directory || ".", error);
-      this.context.warn(`could not open directory '${directory || "."}': ${describeCause(error)}`);
+      // A folder that has vanished since it was listed, as in a checkout, holds nothing.
+      const failure = ioFailure("could not open directory", directory || ".", error);
+      if (!isMissing(error)) couldNotLook(this.context, failure, { isStrict: this.isStrict });
       return new Map();
     }
   }
