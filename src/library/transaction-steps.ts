@@ -41,7 +41,9 @@ export class Steps {
     } catch (error) {
       step = () => Promise.reject(error);
     }
-    const result = this.last.then(() => {
+    const result = this.last.then(async () => {
+      const { pacer } = this.transaction.workspace.context;
+      if (pacer.due()) await pacer.pause();
       this.transaction.forgetWorkTree();
       return step();
     });

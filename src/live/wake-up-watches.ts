@@ -39,7 +39,7 @@ function* filesBehind({ repositories, ruleFiles }: ViewCache): Iterable<ByteStri
     for (const path of cache.submodules) yield* headFilesOf(`${workTree}/${path}`);
     for (const path of [
       ...Array.from(cache.submodules, (path) => `${path}/`),
-      ...cache.walks.nestedRepositories,
+      ...cache.walks.nestedRepositories.all(),
     ])
       yield* PARTS_OF_A_REPOSITORY.map((name) => `${workTree}/${path}.git/${name}`);
   }

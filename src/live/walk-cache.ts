@@ -30,8 +30,8 @@ interface Visit {
 /** The results of the searches for untracked files, directory by directory. */
 export class WalkCache {
   survey: SurveyCache;
-  /** The untracked directories with a `.git` in them that the walks have met. */
-  readonly nestedRepositories = new Set<ByteString>();
+  /** The untracked directories with a `.git` in them that the walks have met. Each is its own value. */
+  readonly nestedRepositories = new DirectoryMap<ByteString>();
   private readonly visits = new LruMap<DirectoryMap<Visit>>(KINDS_OF_WALK);
 
   constructor(
@@ -55,8 +55,7 @@ export class WalkCache {
   /** Something else may be at the path, on disk or in the index. */
   invalidatePath(path: ByteString, stats: Stats | undefined): void {
     this.survey.invalidatePath(path, stats);
-    for (const nested of this.nestedRepositories)
-      if (nested.startsWith(`${path}/`)) this.nestedRepositories.delete(nested);
+    this.nestedRepositories.removeTree(`${path}/`);
     this.invalidateVisits(`${path}/`);
   }
 
@@ -69,7 +68,7 @@ export class WalkCache {
 
   invalidateAll(): void {
     this.visits.clear();
-    this.nestedRepositories.clear();
+    this.nestedRepositories.removeTree("");
     this.survey = new SurveyCache(this.watches, this.table);
   }
 }
@@ -136,11 +135,11 @@ class CachingWalk extends Walk {
     const isWatched =
       this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);
     // Whether a `.git` makes a repository depends on what is inside it.
-    if (isWatched && exists(`${this.tree.workTree}/${directory}.git`)) nestedRepositories.add(directory);
-    else nestedRepositories.delete(directory);
+    const holdsGit = isWatched && exists(`${this.tree.workTree}/${directory}.git`);
+    if (holdsGit) nestedRepositories.set(directory, directory);
     // "matching" lists an ignored directory whatever it holds.
     const contentCounts = !(ignored && this.options.ignoredToo === "matching");
-    if (contentCounts && (!isWatched || nestedRepositories.has(directory))) this.unwatchedSpots++;
+    if (contentCounts && (!isWatched || holdsGit)) this.unwatchedSpots++;
     return super.judgeNewDirectory(directory, ignored);
   }
 }

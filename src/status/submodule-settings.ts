@@ -2,6 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists, readFileIfExists } from "../base/files.js";
 import { revisionIfReadable } from "../objects/revision.js";
+import type { Pathspec } from "../paths/pathspec.js";
 import { parsePathspec } from "../paths/pathspec.js";
 import { Config } from "../repository/config/config.js";
 import { parseConfigText } from "../repository/config/syntax.js";
@@ -37,6 +38,7 @@ function readModulesFile(workspace: Workspace): Buffer | undefined {
 export class SubmoduleSettings {
   private readonly modules: Config;
   private readonly names = new Map<ByteString, ByteString>();
+  private activePaths: Pathspec | undefined;
 
   constructor(private readonly workspace: Workspace) {
     const { entries } = workspace.index;
@@ -78,11 +80,10 @@ export class SubmoduleSettings {
     if (name === undefined) return false;
     const active = config.boolean(`submodule.${name}.active`);
     if (active !== undefined) return active;
-    const patterns = config.all("submodule.active");
-    if (patterns.length === 0) return config.string(`submodule.${name}.url`) !== undefined;
-    return parsePathspec(patterns, { prefix: "", workTree, env: {}, whenEmpty: "everything" }).matches(
-      path,
-      true,
-    );
+    if (config.raw("submodule.active") === undefined)
+      return config.string(`submodule.${name}.url`) !== undefined;
+    const location = { prefix: "", workTree, env: {}, whenEmpty: "everything" } as const;
+    this.activePaths ??= parsePathspec(config.all("submodule.active"), location);
+    return this.activePaths.matches(path, true);
   }
 }

@@ -192,7 +192,7 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
       view.ask((workspace) =>
         status()
           .run(workspace)
-          .then(() => [...workspace.cache.walks.nestedRepositories]),
+          .then(() => [...workspace.cache.walks.nestedRepositories.all()]),
       );
     expect(await nestedRepositories()).toEqual(["scratch/clone/"]);
     fs.renameSync(repo.path("scratch"), repo.path("../gone"));

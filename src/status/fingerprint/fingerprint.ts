@@ -126,10 +126,12 @@ export async function filesIn(
   options: FingerprintScope,
 ): Promise<TreeEntry[]> {
   const files = await fingerprintedFiles(workspace, literalPathspec(directories), options);
-  for (const directory of directories) {
-    const isInside = ({ path, mode }: TreeEntry): boolean =>
-      path.startsWith(`${directory}/`) || (path === directory && isGitlink(mode));
-    if (!files.some(isInside)) requireVisibleDirectory(workspace, directory);
+  const occupied = new Set<ByteString>();
+  for (const { path, mode } of files) {
+    let above = isGitlink(mode) ? `${path}/` : directoryAbove(path);
+    for (; above !== "" && !occupied.has(above); above = directoryAbove(above)) occupied.add(above);
   }
+  for (const directory of directories)
+    if (!occupied.has(`${directory}/`)) requireVisibleDirectory(workspace, directory);
   return files;
 }
