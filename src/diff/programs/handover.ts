@@ -14,7 +14,6 @@ import { lstatPath } from "../../workspace/lstat-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { FileSide } from "../file-pair.js";
 import { loadVersion } from "../versions.js";
-import { checkoutForm } from "./checkout-form.js";
 
 /** Leaves room for a random start within the 255 bytes of a file name. */
 const LONGEST_NAME = 200;
@@ -49,7 +48,9 @@ export class Handover {
     if (side.oid === undefined && isRegular(mode) && isRegular(lstatPath(workspace, path)?.mode ?? 0))
       return { path, oid: undefined };
     const { oid, bytes = Buffer.alloc(0) } = await loadVersion(workspace, side, "as-usual");
-    const content = isRegular(mode) ? await checkoutForm(workspace, path, oid, bytes) : bytes;
+    const content = isRegular(mode)
+      ? await workspace.converter.checkoutForm(path, { oid, bytes }, { strict: false })
+      : bytes;
     return { path: this.store(path, content), oid: isGitlink(mode) ? oid : side.oid };
   }
 

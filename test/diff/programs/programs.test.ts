@@ -6,6 +6,7 @@ import {
   expectSameDiffs,
   numbered,
 } from "../../commands/diff-files/fixtures.js";
+import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
 
 /** Prints its arguments, with the content of the two files in place of their names. */
@@ -71,16 +72,18 @@ describe("--textconv", () => {
     expect(fs.readdirSync(repo.home)).toEqual([]);
   });
 
-  it("names a conversion that it cannot undo", () => {
+  it("hands over stored content in its encoding, and names one that it cannot write", () => {
     const repo = withDriver(
       createRepository({ a: "1\n" }),
-      { textconv: "cat" },
+      { textconv: "od -c" },
       "a diff=mine working-tree-encoding=UTF-16LE\n",
     );
     repo.edit("a", "2\0\n\0");
+    expect(expectSameAsGit(repo, ["diff-files", "-p", "--textconv"]).stdout).toMatch(/^-0+ +1 +\\0/m);
+    repo.write(".git/info/attributes", "a diff=mine working-tree-encoding=EBCDIC-US\n");
     expect(repo.tsgit(["diff-files", "-p", "--textconv"])).toMatchObject({
       status: 128,
-      stderr: expect.stringContaining("working-tree-encoding"),
+      stderr: expect.stringContaining("EBCDIC-US"),
     });
   });
 });
