@@ -1,11 +1,11 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { formatMode } from "../base/modes.js";
+import { filesIn, fingerprintsOf } from "../fingerprint/fingerprint.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { quotePath } from "../paths/quote.js";
 import { relativeToPrefix, resolveUserDirectory } from "../paths/user-path.js";
 import { requireWorkTree } from "../repository/repository.js";
-import { filesIn, fingerprintsOf } from "../status/fingerprint/fingerprint.js";
 import { applyOptions, usageError } from "./arguments.js";
 import type { Command, Invocation } from "./command.js";
 import { jsonLine, pathFields } from "./json.js";

@@ -1,8 +1,8 @@
 import { type ByteString, isAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
+import { fingerprintedFiles, fingerprintsOf } from "../fingerprint/fingerprint.js";
 import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
-import { fingerprintedFiles, fingerprintsOf } from "../status/fingerprint/fingerprint.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Call, named } from "./boundary.js";

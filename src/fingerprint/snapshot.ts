@@ -1,16 +1,16 @@
-import type { ByteString } from "../../base/bytes.js";
-import type { ObjectId } from "../../base/hash.js";
-import { MODE_DIRECTORY } from "../../base/modes.js";
-import { SKIP_WORKTREE } from "../../index-format/entry.js";
-import { type Child, childrenOf, directoryIn } from "../../index-format/entry-children.js";
-import type { EntryTable } from "../../index-format/entry-table.js";
-import { EntryTexts } from "../../index-format/entry-texts.js";
-import { CachedTrees } from "../../index-format/extensions/cache-tree.js";
-import { hashObject } from "../../objects/object-id.js";
-import { encodeTree, type TreeEntry } from "../../objects/tree.js";
-import { directoryAbove, withoutClosingSlash } from "../../paths/directories.js";
-import type { Selection } from "../../workspace/selection.js";
-import type { Workspace } from "../../workspace/workspace.js";
+import type { ByteString } from "../base/bytes.js";
+import type { ObjectId } from "../base/hash.js";
+import { MODE_DIRECTORY } from "../base/modes.js";
+import { SKIP_WORKTREE } from "../index-format/entry.js";
+import { type Child, childrenOf, directoryIn } from "../index-format/entry-children.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import { EntryTexts } from "../index-format/entry-texts.js";
+import { CachedTrees } from "../index-format/extensions/cache-tree.js";
+import { hashObject } from "../objects/object-id.js";
+import { encodeTree, type TreeEntry } from "../objects/tree.js";
+import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
+import type { Selection } from "../workspace/selection.js";
+import type { Workspace } from "../workspace/workspace.js";
 
 export type NamedTrees = Map<ByteString, ObjectId | undefined>;
 

@@ -1,23 +1,23 @@
-import { type ByteString, compareBytes } from "../../base/bytes.js";
-import { couldNotLook, STRICT } from "../../base/could-not-look.js";
-import type { ObjectId } from "../../base/hash.js";
-import { isDirectory, isGitlink, MODE_GITLINK } from "../../base/modes.js";
-import { sideBySide } from "../../base/side-by-side.js";
-import { hashPaths } from "../../hashing/hash-paths.js";
-import { OUR_STAGE } from "../../index-format/entry.js";
-import type { EntryTable } from "../../index-format/entry-table.js";
-import type { TreeEntry } from "../../objects/tree.js";
-import { withoutClosingSlash } from "../../paths/directories.js";
-import type { Pathspec } from "../../paths/pathspec.js";
-import { CLOSE_LOOK } from "../../stat/evidence.js";
-import { fileModeOf } from "../../stat/observation.js";
-import { scanEntries } from "../../stat/scan.js";
-import type { FileDigest } from "../../workspace/cache.js";
-import { selectByPathspec } from "../../workspace/selection.js";
-import { walkedTreeOf } from "../../workspace/walk-setup.js";
-import type { Workspace } from "../../workspace/workspace.js";
-import { recordedMode } from "../../worktree/stat-settings.js";
-import { findUntracked } from "../../worktree/untracked.js";
+import { type ByteString, compareBytes } from "../base/bytes.js";
+import { couldNotLook, STRICT } from "../base/could-not-look.js";
+import type { ObjectId } from "../base/hash.js";
+import { isDirectory, isGitlink, MODE_GITLINK } from "../base/modes.js";
+import { sideBySide } from "../base/side-by-side.js";
+import { hashPaths } from "../hashing/hash-paths.js";
+import { OUR_STAGE } from "../index-format/entry.js";
+import type { EntryTable } from "../index-format/entry-table.js";
+import type { TreeEntry } from "../objects/tree.js";
+import { withoutClosingSlash } from "../paths/directories.js";
+import type { Pathspec } from "../paths/pathspec.js";
+import { CLOSE_LOOK } from "../stat/evidence.js";
+import { fileModeOf } from "../stat/observation.js";
+import { scanEntries } from "../stat/scan.js";
+import type { FileDigest } from "../workspace/cache.js";
+import { selectByPathspec } from "../workspace/selection.js";
+import { walkedTreeOf } from "../workspace/walk-setup.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { recordedMode } from "../worktree/stat-settings.js";
+import { findUntracked } from "../worktree/untracked.js";
 
 export interface FingerprintScope {
   /** Leave out untracked files. */
