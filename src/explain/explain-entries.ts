@@ -7,7 +7,7 @@ import { PathspecTally } from "../paths/pathspec-tally.js";
 import { resolveUserPath } from "../paths/user-path.js";
 import { isValidIndexPath } from "../paths/valid-path.js";
 import { requireWorkTree } from "../repository/repository.js";
-import type { Finding } from "../stat/ladder.js";
+import type { EntryStatus } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { submodulesOf } from "../status/find-changes.js";
 import { matchesEntry, pathspecFor, selectPositions } from "../workspace/selection.js";
@@ -24,15 +24,15 @@ export interface Explanations {
 }
 
 /** Flagged entries are compared in spite of their flags, to see whether those hide anything. */
-async function findingsByPosition(
+async function statusesByPosition(
   workspace: Workspace,
   positions: readonly number[],
-): Promise<Map<number, Finding>> {
+): Promise<Map<number, EntryStatus>> {
   const { entries } = workspace.index;
   const isFlagged = (position: number): boolean =>
     (entries.flags(position) & (ASSUME_UNCHANGED | SKIP_WORKTREE)) !== 0;
-  const findings = new Map<number, Finding>();
-  const keep = (finding: Finding): void => void findings.set(finding.position, finding);
+  const statuses = new Map<number, EntryStatus>();
+  const keep = (entryStatus: EntryStatus): void => void statuses.set(entryStatus.position, entryStatus);
   for (const flagged of [false, true]) {
     const selection = selectPositions(positions.filter((position) => isFlagged(position) === flagged));
     if (selection.length === 0) continue;
@@ -40,7 +40,7 @@ async function findingsByPosition(
     const found = await scanEntries(workspace, { depth, selection, assumed: "compare", onMatch: keep });
     found.forEach(keep);
   }
-  return findings;
+  return statuses;
 }
 
 function explainUnmatched(workspace: Workspace, argument: ByteString, rules: IgnoreRules): Explanation {
@@ -87,12 +87,12 @@ export async function explainEntries(
     return explainUnmatched(workspace, argument, rules);
   });
 
-  const findings = await findingsByPosition(workspace, positions);
+  const statuses = await statusesByPosition(workspace, positions);
   const submodules = submodulesOf(workspace);
   const files: Explanation[] = [];
   for (const position of positions) {
-    if (isSurvey && !findings.has(position) && entries.flags(position) === 0) continue;
-    const explanation = await explainEntry(workspace, submodules, position, findings.get(position));
+    if (isSurvey && !statuses.has(position) && entries.flags(position) === 0) continue;
+    const explanation = await explainEntry(workspace, submodules, position, statuses.get(position));
     if (!isSurvey || explanation.reason !== "clean") files.push(explanation);
     if (context.pacer.due()) await context.pacer.pause();
   }

@@ -8,8 +8,7 @@ import {
   type IndexEntry,
   SKIP_WORKTREE,
 } from "../index-format/entry.js";
-import type { Evidence } from "../stat/evidence.js";
-import { CLEAN, climb, type Finding } from "../stat/ladder.js";
+import { CLEAN, type EntryStatus, verdictOf } from "../stat/ladder.js";
 import {
   CTIME,
   CTIME_NANOSECONDS,
@@ -23,7 +22,8 @@ import {
   SIZE,
   TYPE,
   UID,
-} from "../stat/observation.js";
+} from "../stat/stat-bits.js";
+import type { StatMatch } from "../stat/stat-match.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import type { Submodules } from "../status/submodules.js";
 import { lstatPath } from "../workspace/lstat-path.js";
@@ -67,15 +67,15 @@ function timeBefore1970(
 function differencesOf(
   workspace: Workspace,
   entry: IndexEntry,
-  finding: Finding,
-  evidence: Evidence,
+  entryStatus: EntryStatus,
+  statMatch: StatMatch,
 ): StatDifference[] {
-  const differences = evidence.differences | evidence.suspicions;
+  const differences = statMatch.differences | statMatch.closeLookBits;
   const actual =
-    differences === 0 ? undefined : (finding.file?.stat ?? lstatPath(workspace, entry.path)?.stat);
+    differences === 0 ? undefined : (entryStatus.file?.stat ?? lstatPath(workspace, entry.path)?.stat);
   if (actual === undefined) return [];
   const fields = STAT_FIELDS.filter(([bit]) => differences & bit);
-  const mode = workTreeMode(workspace, finding) || typeOf(fileModeOf(evidence.observation));
+  const mode = workTreeMode(workspace, entryStatus) || typeOf(fileModeOf(statMatch.statBits));
   return [
     ...(differences & (TYPE | EXECUTABLE)
       ? [{ field: "mode" as const, cached: entry.mode, actual: mode }]
@@ -90,8 +90,8 @@ function differencesOf(
 }
 
 /** `diff-files` would not have read the file: only a close look did. */
-function passesByStatData({ evidence }: Finding): boolean {
-  return evidence !== undefined && climb({ ...evidence, suspicions: 0 }, "stat") === CLEAN;
+function passesByStatData({ statMatch }: EntryStatus): boolean {
+  return statMatch !== undefined && verdictOf({ ...statMatch, closeLookBits: 0 }, "stat") === CLEAN;
 }
 
 /** The reason as if no flag kept the file from being checked. */
@@ -99,65 +99,69 @@ async function reasonOf(
   workspace: Workspace,
   submodules: Submodules,
   entry: IndexEntry,
-  finding: Finding,
+  entryStatus: EntryStatus,
 ): Promise<Reason> {
-  const { verdict } = finding;
+  const { verdict } = entryStatus;
   if (entry.stage > 0) return "unmerged";
   if (verdict.kind === "inaccessible") return "unreadable";
   if (isGitlink(entry.mode) && submodules.isIgnored(entry.path)) return "clean";
-  if (workTreeMode(workspace, finding) === 0) return "deleted";
+  if (workTreeMode(workspace, entryStatus) === 0) return "deleted";
   if (verdict.kind === "modified")
     return verdict.by === "commit" ? "submodule" : verdict.by === "size" ? "content" : verdict.by;
   if (isGitlink(entry.mode)) return (await submodules.dirtOf(entry.path)) ? "submodule" : "clean";
-  if (finding.evidence?.racy) return "racy";
-  return passesByStatData(finding) ? "clean" : "stale";
+  if (entryStatus.statMatch?.racy) return "racy";
+  return passesByStatData(entryStatus) ? "clean" : "stale";
 }
 
-function statusOf(reason: Reason, finding: Finding): ExplanationFacts["status"] {
+function diffFilesLetterOf(reason: Reason, entryStatus: EntryStatus): ExplanationFacts["status"] {
   const letters = { deleted: "D", type: "T", unmerged: "U", "intent-to-add": "A" } as const;
   if (reason in letters) return letters[reason as keyof typeof letters];
   const isUnlisted =
     reason === "clean" ||
     reason === "racy" ||
-    finding.verdict.kind === "inaccessible" ||
-    passesByStatData(finding);
+    entryStatus.verdict.kind === "inaccessible" ||
+    passesByStatData(entryStatus);
   return isUnlisted ? undefined : "M";
 }
 
-function factsOf(workspace: Workspace, entry: IndexEntry, finding: Finding): Partial<ExplanationFacts> {
-  const { contentRead, evidence, verdict } = finding;
-  if (entry.stage > 0 || entry.flags & INTENT_TO_ADD || isGitlink(entry.mode) || evidence === undefined)
+function factsOf(
+  workspace: Workspace,
+  entry: IndexEntry,
+  entryStatus: EntryStatus,
+): Partial<ExplanationFacts> {
+  const { contentRead, statMatch, verdict } = entryStatus;
+  if (entry.stage > 0 || entry.flags & INTENT_TO_ADD || isGitlink(entry.mode) || statMatch === undefined)
     return {};
   const conversion =
-    contentRead && isRegular(fileModeOf(evidence.observation))
+    contentRead && isRegular(fileModeOf(statMatch.statBits))
       ? workspace.converter.plan(entry.path)
       : undefined;
   return {
-    differences: differencesOf(workspace, entry, finding, evidence),
-    racy: evidence.racy,
+    differences: differencesOf(workspace, entry, entryStatus, statMatch),
+    racy: statMatch.racy,
     // An entry that never had stat data has size 0 too, but nobody smudged it.
-    smudged: evidence.smudged && entry.stat.mtimeSeconds !== 0,
+    smudged: statMatch.smudged && entry.stat.mtimeSeconds !== 0,
     content: contentRead ? (verdict === CLEAN ? "same" : "different") : "unread",
     conversions: conversion?.describe().map(toText) ?? [],
   };
 }
 
-/** Without a finding, the entry is plainly clean, or is skip-worktree and absent. */
+/** Without a status, the entry is plainly clean, or is skip-worktree and absent. */
 export async function explainEntry(
   workspace: Workspace,
   submodules: Submodules,
   position: number,
-  finding: Finding | undefined,
+  entryStatus: EntryStatus | undefined,
 ): Promise<Explanation> {
   const entry = workspace.index.entries.entry(position);
   const flags = flagNames(entry.flags);
-  let reason = finding ? await reasonOf(workspace, submodules, entry, finding) : "clean";
-  let status = finding && statusOf(reason, finding);
+  let reason = entryStatus ? await reasonOf(workspace, submodules, entry, entryStatus) : "clean";
+  let status = entryStatus && diffFilesLetterOf(reason, entryStatus);
   if (entry.flags & (ASSUME_UNCHANGED | SKIP_WORKTREE)) {
     reason = ["clean", "racy", "stale"].includes(reason) ? "flagged" : "hidden";
     status = undefined;
   }
-  const facts = { reason, ...noFacts(), ...(finding && factsOf(workspace, entry, finding)), flags };
+  const facts = { reason, ...noFacts(), ...(entryStatus && factsOf(workspace, entry, entryStatus)), flags };
   const fix = fixFor(entry.path, { ...facts, status }, workspace.repository.prefix);
   return { path: entry.path, ...(status && { status }), ...facts, ...(fix && { fix }) };
 }

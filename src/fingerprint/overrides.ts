@@ -9,9 +9,9 @@ import type { EntryTable } from "../index-format/entry-table.js";
 import type { TreeEntry } from "../objects/tree.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { CLOSE_LOOK } from "../stat/evidence.js";
-import { fileModeOf } from "../stat/observation.js";
 import { scanEntries } from "../stat/scan.js";
+import { fileModeOf } from "../stat/stat-bits.js";
+import { CLOSE_LOOK } from "../stat/stat-match.js";
 import type { FileDigest } from "../workspace/cache.js";
 import { selectByPathspec } from "../workspace/selection.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
@@ -46,22 +46,22 @@ export async function findOverrides(
   const tree = walkedTreeOf(workspace);
   const { entries } = index;
   const selection = await selectByPathspec(workspace, pathspec);
-  const [untracked, findings] = await sideBySide(
+  const [untracked, statuses] = await sideBySide(
     context.pacer,
     async () => (tracked ? [] : (await findUntracked(tree, { pathspec, ...STRICT })).untracked),
-    () => scanEntries(workspace, { depth: "stat", selection, suspects: CLOSE_LOOK, assumed: "distrust" }),
+    () => scanEntries(workspace, { depth: "stat", selection, closeLook: CLOSE_LOOK, assumed: "distrust" }),
   );
   const overrides = new Map<ByteString, TreeEntry>();
   const files = new Set(untracked.filter((path) => !path.endsWith("/")));
   const nested = new Set(untracked.filter((path) => path.endsWith("/")).map(withoutClosingSlash));
-  for (const { position, verdict, evidence } of findings) {
+  for (const { position, verdict, statMatch } of statuses) {
     if (verdict.kind === "inaccessible") couldNotLook(context, verdict.failure, STRICT);
     const path = entries.path(position);
-    const isFolder = evidence !== undefined && isDirectory(fileModeOf(evidence.observation));
+    const isFolder = statMatch !== undefined && isDirectory(fileModeOf(statMatch.statBits));
     // A submodule that is not checked out keeps its commit.
     const isKept = isFolder && isGitlink(entries.mode(position));
     overrides.set(path, { path, mode: isKept ? MODE_GITLINK : 0, oid: entries.oid(position) });
-    if (evidence !== undefined) (isFolder ? nested : files).add(path);
+    if (statMatch !== undefined) (isFolder ? nested : files).add(path);
   }
   const paths = [...files];
   const hash = (due: readonly ByteString[]): Promise<(FileDigest | undefined)[]> => hashPaths(workspace, due);

@@ -20,11 +20,11 @@ export interface ListedFacts {
   readonly flags?: EntryFlag[];
 }
 
-function workTreeStatusOf({ workspace, position, finding }: ListedEntry): ListedFacts["status"] {
+function workTreeStatusOf({ workspace, position, entryStatus }: ListedEntry): ListedFacts["status"] {
   const { entries } = workspace.index;
-  if (finding === undefined) return undefined;
+  if (entryStatus === undefined) return undefined;
   if (entries.stage(position) > 0) return "U";
-  const mode = workTreeMode(workspace, finding);
+  const mode = workTreeMode(workspace, entryStatus);
   if (mode === 0) return "D";
   if (entries.flags(position) & INTENT_TO_ADD) return "A";
   return typeOf(mode) === typeOf(entries.mode(position)) ? "M" : "T";

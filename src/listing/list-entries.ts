@@ -5,7 +5,7 @@ import { withoutClosingSlash } from "../paths/directories.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { openSubmodule } from "../repository/nested.js";
 import { findAbsent } from "../stat/absent-files.js";
-import { CLEAN, type Finding } from "../stat/ladder.js";
+import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { SubmoduleSettings } from "../status/submodule-settings.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
@@ -26,32 +26,34 @@ async function findChanges(
   workspace: Workspace,
   { deleted, modified, verify }: ListRequest,
   selection: Selection | undefined,
-): Promise<Map<number, Finding>> {
+): Promise<Map<number, EntryStatus>> {
   if (!deleted && !modified) return new Map();
   const depth = modified ? (verify ?? "content") : "presence";
-  const findings = await scanEntries(workspace, {
+  const statuses = await scanEntries(workspace, {
     depth,
     selection,
     assumed: "locate",
     comparesUnmerged: true,
   });
-  for (const { verdict } of findings)
+  for (const { verdict } of statuses)
     if (verdict.kind === "inaccessible")
       couldNotLook(workspace.context, verdict.failure, { verify }, "error");
   return new Map(
-    findings.filter(({ verdict }) => verdict !== CLEAN).map((finding) => [finding.position, finding]),
+    statuses
+      .filter(({ verdict }) => verdict !== CLEAN)
+      .map((entryStatus) => [entryStatus.position, entryStatus]),
   );
 }
 
 function kindsOf(
   { cached, unmerged, deleted, modified }: ListRequest,
   stage: number,
-  finding: Finding | undefined,
+  entryStatus: EntryStatus | undefined,
 ): ListedEntry["kind"][] {
   const kinds: ListedEntry["kind"][] = cached && (!unmerged || stage > 0) ? ["cached"] : [];
-  if (deleted && (finding?.verdict.kind === "deleted" || finding?.verdict.kind === "inaccessible"))
+  if (deleted && (entryStatus?.verdict.kind === "deleted" || entryStatus?.verdict.kind === "inaccessible"))
     kinds.push("deleted");
-  if (modified && finding !== undefined) kinds.push("modified");
+  if (modified && entryStatus !== undefined) kinds.push("modified");
   return kinds;
 }
 
@@ -82,8 +84,8 @@ export async function listEntries(workspace: Workspace, listing: EntryListing, p
   let previous: ByteString | undefined;
   for (const position of request.cached ? selectedPositions(entries, selection) : changes.keys()) {
     if (position % 256 === 0 && pacer.due()) await pacer.pause();
-    const finding = changes.get(position);
-    const kinds = kindsOf(request, entries.stage(position), finding);
+    const entryStatus = changes.get(position);
+    const kinds = kindsOf(request, entries.stage(position), entryStatus);
     if (kinds.length === 0 || absent?.has(position)) continue;
     const ownPath = entries.path(position);
     const path = prefix + ownPath;
@@ -104,7 +106,7 @@ export async function listEntries(workspace: Workspace, listing: EntryListing, p
           path,
           workspace,
           position,
-          finding: kind === "cached" ? undefined : finding,
+          entryStatus: kind === "cached" ? undefined : entryStatus,
         });
         if (pending) await pending;
       }

@@ -2,7 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import type { SparseNeeds } from "../index-state/sparse-index.js";
-import type { Finding } from "../stat/ladder.js";
+import type { EntryStatus } from "../stat/ladder.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
 
@@ -36,7 +36,7 @@ export interface ListedEntry {
   readonly workspace: Workspace;
   readonly position: number;
   /** Of a deleted or modified entry. */
-  readonly finding?: Finding;
+  readonly entryStatus?: EntryStatus;
 }
 
 export interface ListedUntracked {

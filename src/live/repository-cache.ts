@@ -42,7 +42,7 @@ export class RepositoryCache implements Cache {
   private readonly results = new LruMap<{ value: unknown }>(MOST_RESULTS);
   private readonly scans = new Map<string, ScanCache>();
   private state: IndexState | undefined;
-  /** The table that the findings and the watches are for. */
+  /** The table that the scans and the watches are for. */
   private table = EntryTable.empty(0);
   private racyFrom = Number.POSITIVE_INFINITY;
 
@@ -90,7 +90,7 @@ export class RepositoryCache implements Cache {
     return value;
   }
 
-  async findings<Found extends { readonly position: number }>(
+  async statuses<Found extends { readonly position: number }>(
     kind: string,
     selection: Selection | undefined,
     scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,

@@ -18,7 +18,7 @@ function includes(selection: Selection, position: number): boolean {
   return selection[low] === position;
 }
 
-/** The findings of one kind of scan, for one table. */
+/** The results of one kind of scan, for one table. */
 export class ScanCache {
   /** 1 for each entry whose verdict holds until an event names it. A Buffer, for its fast `indexOf`. */
   private readonly valid: Buffer;
@@ -32,7 +32,7 @@ export class ScanCache {
     this.valid.fill(0, start, end);
   }
 
-  /** For a new table. Only "clean" carries over: a later index may leave a finding no longer racy, and so unread. */
+  /** For a new table. Only "clean" carries over: a later index may leave a changed entry no longer racy, and so unread. */
   movedTo(count: number, runs: readonly SameRun[]): ScanCache {
     const moved = new ScanCache(count);
     for (const position of this.found.keys()) this.valid[position] = 0;
@@ -47,7 +47,7 @@ export class ScanCache {
     const { valid, found } = this;
     const due = this.dueOf(selection);
     if (due?.length !== 0) {
-      const { findings, uncacheable } = await scan(due);
+      const { statuses, uncacheable } = await scan(due);
       if (due === undefined) {
         found.clear();
         valid.fill(1);
@@ -56,7 +56,7 @@ export class ScanCache {
         found.delete(position);
         valid[position] = 1;
       }
-      for (const finding of findings) found.set(finding.position, finding);
+      for (const entryStatus of statuses) found.set(entryStatus.position, entryStatus);
       for (const position of uncacheable) valid[position] = 0;
     }
     return [...found.values()]

@@ -6,7 +6,7 @@ import { directoryAbove } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
 import { type Exclusions, STANDARD_FILES } from "../worktree/ignore-sources.js";
 import {
-  type Finding,
+  type PathState,
   TO_ENTER,
   Walk,
   type WalkedTree,
@@ -21,8 +21,8 @@ const KINDS_OF_WALK = 16;
 
 /** What a walk found in and below one directory. */
 interface Visit {
-  readonly stopAt: Finding | undefined;
-  readonly highest: Finding;
+  readonly stopAt: PathState | undefined;
+  readonly highest: PathState;
   readonly untracked: readonly ByteString[];
   readonly ignored: readonly ByteString[];
 }
@@ -89,7 +89,7 @@ class CachingWalk extends Walk {
     super(tree, options, cache.survey);
   }
 
-  override async visit(directory: ByteString, stopAt?: Finding): Promise<Finding> {
+  override async visit(directory: ByteString, stopAt?: PathState): Promise<PathState> {
     const { untracked, ignored } = this;
     const known = this.visits.get(directory);
     if (known !== undefined && known.stopAt === stopAt) {
@@ -111,11 +111,11 @@ class CachingWalk extends Walk {
   }
 
   /** It was entered before, under rules that still hold, so they need not be read. */
-  protected override judgeTrackedDirectory(path: ByteString): Finding {
+  protected override judgeTrackedDirectory(path: ByteString): PathState {
     return this.visits.get(`${path}/`) ? TO_ENTER : super.judgeTrackedDirectory(path);
   }
 
-  protected override judgeDirectory(path: ByteString): Promise<Finding> {
+  protected override judgeDirectory(path: ByteString): Promise<PathState> {
     const { watches } = this.cache;
     const directory = `${path}/`;
     const isWatchedForNothing =
@@ -130,7 +130,7 @@ class CachingWalk extends Walk {
     return super.judgeDirectory(path);
   }
 
-  protected override judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
+  protected override judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<PathState> {
     const { watches, nestedRepositories } = this.cache;
     const isWatched =
       this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);

@@ -4,8 +4,8 @@ import { hashInBulk } from "../hashing/bulk-hash.js";
 import { estimateBytes } from "../hashing/hash-paths.js";
 import { listOfPaths } from "../hashing/path-list.js";
 import type { HashedFile } from "../hashing/regular-file.js";
-import { NANOSECONDS } from "../stat/evidence.js";
 import { scanEntries } from "../stat/scan.js";
+import { NANOSECONDS } from "../stat/stat-match.js";
 import { selectPositions } from "../workspace/selection.js";
 import type { StageOptions } from "./stage-file.js";
 import type { Transaction } from "./transaction.js";
@@ -27,7 +27,7 @@ async function compareTracked({ workspace }: Transaction, positions: readonly nu
     depth: "stat",
     selection,
     assumed: "compare",
-    suspects: NANOSECONDS,
+    closeLook: NANOSECONDS,
   })) {
     outcomes[position] = verdict.kind === "stale" || verdict.kind === "modified" ? TO_HASH : LEFT_ALONE;
   }

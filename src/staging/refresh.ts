@@ -1,7 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
 import { ASSUME_UNCHANGED } from "../index-format/entry.js";
-import { CLEAN, type Finding } from "../stat/ladder.js";
+import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { type ScanOptions, scanEntries } from "../stat/scan.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { entriesSince } from "./smudge.js";
@@ -24,9 +24,9 @@ export interface Unrefreshed {
 export function renewStatData(
   { editor, workspace }: Transaction,
   options: Omit<ScanOptions, "depth">,
-): Promise<Finding[]> {
-  const onMatch = ({ position, evidence, file }: Finding): void => {
-    if (file !== undefined && (evidence?.differences || evidence?.smudged))
+): Promise<EntryStatus[]> {
+  const onMatch = ({ position, statMatch, file }: EntryStatus): void => {
+    if (file !== undefined && (statMatch?.differences || statMatch?.smudged))
       editor.overwrite(position, { ...workspace.index.entries.entry(position), stat: file.stat });
   };
   return scanEntries(workspace, { ...options, depth: "content", onMatch });
@@ -43,12 +43,12 @@ function setAssumed({ editor, workspace }: Transaction, position: number, isAssu
 /** `core.ignoreStat` */
 function assumeCleanEntries(
   transaction: Transaction,
-  findings: readonly Finding[],
+  statuses: readonly EntryStatus[],
   options: RefreshOptions,
 ): void {
   const { entries } = transaction.workspace.index;
   const unclean = new Set(
-    findings.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
+    statuses.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
   );
   for (let position = 0; position < entries.count; position++) {
     if (unclean.has(position) || entries.stage(position) > 0 || entries.flags(position) !== 0) continue;
@@ -58,7 +58,7 @@ function assumeCleanEntries(
 }
 
 /** To git, a file is not missing while another file stands where its directory should be. */
-function isSimplyMissing({ directories, index }: Workspace, { verdict, position }: Finding): boolean {
+function isSimplyMissing({ directories, index }: Workspace, { verdict, position }: EntryStatus): boolean {
   if (verdict.kind !== "deleted") return false;
   const obstacle = directories.obstacleTo(index.entries.path(position));
   return obstacle === undefined || obstacle.isSymlink || !directories.exists(obstacle.directory.slice(0, -1));
@@ -71,20 +71,20 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
   await transaction.editor.settle(context.pacer);
   workspace.forgetDirectories();
   const { entries } = index;
-  const findings = await renewStatData(transaction, {
+  const statuses = await renewStatData(transaction, {
     assumed: options.really ? "compare" : "trust",
     vouches: true,
     ignoresSubmodule: () => options.ignoreSubmodules === true,
   });
 
   const left: Unrefreshed[] = [];
-  for (const finding of findings) {
-    const { position, verdict } = finding;
+  for (const entryStatus of statuses) {
+    const { position, verdict } = entryStatus;
     if (options.ignoreSubmodules && isGitlink(entries.mode(position))) continue;
     if (entries.stage(position) > 0) {
       const path = entries.path(position);
       if (left.at(-1)?.path !== path || left.at(-1)?.needs !== "merge") left.push({ path, needs: "merge" });
-    } else if (verdict !== CLEAN && !(options.ignoreMissing && isSimplyMissing(workspace, finding))) {
+    } else if (verdict !== CLEAN && !(options.ignoreMissing && isSimplyMissing(workspace, entryStatus))) {
       if (verdict.kind === "inaccessible") context.warn(verdict.failure.summary);
       if (verdict.kind === "modified" && options.really) setAssumed(transaction, position, false);
       left.push({ path: entries.path(position), needs: "update" });
@@ -92,7 +92,7 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
     if (position % 64 === 0 && context.pacer.due()) await context.pacer.pause();
   }
   if (options.really && workspace.statSettings.assumesUnchanged)
-    assumeCleanEntries(transaction, findings, options);
+    assumeCleanEntries(transaction, statuses, options);
   // A newer index is what ends the need to read racy entries.
   index.changed ||= entriesSince(workspace, index.racyFrom).length > 0;
   return left;

@@ -3,8 +3,8 @@ import { MTIME_AT } from "../index-format/entry-layout.js";
 import { withoutRacyStatData } from "../index-format/extensions/untracked-cache.js";
 import { findEntries } from "../index-format/find-entries.js";
 import { CHECKED, type IndexState } from "../index-state/index-state.js";
-import { EntryAt, isSettled } from "../stat/evidence.js";
 import { findHiddenEdits } from "../stat/hidden-edits.js";
+import { EntryAt, isCheckedForGood } from "../stat/stat-match.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";
 
@@ -27,23 +27,23 @@ async function checkOrSmudge(
   now: number,
 ): Promise<boolean> {
   const { entries } = workspace.index;
-  const doubtful = racy.filter((position) => entries.cachedSize(position) > 0);
-  if (doubtful.length === 0) return false;
+  const nonEmpty = racy.filter((position) => entries.cachedSize(position) > 0);
+  if (nonEmpty.length === 0) return false;
   workspace.forgetDirectories();
-  const { hidden, unchecked } = await findHiddenEdits(workspace, doubtful);
+  const { hidden, unchecked } = await findHiddenEdits(workspace, nonEmpty);
   // A folder is renamed away, we write, and it comes back. Nothing is left to say that its files were racy.
-  const losingDoubt = unchecked.filter((position) => entries.mtimeSeconds(position) < now);
-  for (const position of [...hidden, ...losingDoubt]) {
+  const noLongerRacy = unchecked.filter((position) => entries.mtimeSeconds(position) < now);
+  for (const position of [...hidden, ...noLongerRacy]) {
     const entry = entries.entry(position);
     editor.overwrite(position, { ...entry, stat: { ...entry.stat, size: 0 } });
     workspace.counters.smudged++;
   }
-  return hidden.length + losingDoubt.length > 0;
+  return hidden.length + noLongerRacy.length > 0;
 }
 
 /**
  * A file is staged, then edited within the same second at the same size. Only the old index's mtime, in that second
- * too, still makes readers look at the content. A newer index would end that doubt for good.
+ * too, still makes readers look at the content. A newer index would end that for good.
  */
 export async function smudgeBeforeWrite(
   workspace: Workspace,
@@ -63,7 +63,7 @@ export async function smudgeBeforeWrite(
  * The entry would never be racy at all. Now that its second has passed, one more look is final.
  */
 function wasCheckedTooEarly(index: IndexState, position: number, now: number): boolean {
-  return index.entries.mtimeSeconds(position) < now && !isSettled(index, new EntryAt(index, position));
+  return index.entries.mtimeSeconds(position) < now && !isCheckedForGood(index, new EntryAt(index, position));
 }
 
 /**

@@ -6,9 +6,9 @@ import { retryingOnChange } from "../hashing/hash-paths.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, type IndexEntry, SKIP_WORKTREE } from "../index-format/entry.js";
 import { nestedHead } from "../repository/nested.js";
-import { NANOSECONDS, weigh } from "../stat/evidence.js";
-import { CLEAN, climb } from "../stat/ladder.js";
-import { observeEntry, observeFile } from "../stat/observation.js";
+import { CLEAN, verdictOf } from "../stat/ladder.js";
+import { entryBits, fileBits } from "../stat/stat-bits.js";
+import { matchStat, NANOSECONDS } from "../stat/stat-match.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { FileStatus } from "../worktree/file-status.js";
 import { recordedMode } from "../worktree/stat-settings.js";
@@ -55,11 +55,11 @@ async function isUnchanged(
   if (flags & ASSUME_UNCHANGED) return true;
   if (isGitlink(mode)) return false;
   const { racyFrom } = workspace.index;
-  const observation = observeEntry(stat, false, racyFrom) | observeFile(mode, stat, file, racyFrom);
-  const evidence = weigh(workspace, { ...entry, marks: editor.marksOf(path) }, observation, NANOSECONDS);
-  const step = climb(evidence, "stat");
+  const statBits = entryBits(stat, false, racyFrom) | fileBits(mode, stat, file, racyFrom);
+  const statMatch = matchStat(workspace, { ...entry, marks: editor.marksOf(path) }, statBits, NANOSECONDS);
+  const step = verdictOf(statMatch, "stat");
   if (step !== "read-content") return step === CLEAN;
-  if (evidence.racy) workspace.counters.racy++;
+  if (statMatch.racy) workspace.counters.racy++;
   return (await hashFile(workspace, path, file.mode, false)).oid === entry.oid;
 }
 

@@ -1,8 +1,8 @@
 import { isDirectory, isGitlink } from "../base/modes.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { completeObservation, observeEntries } from "./bulk-lstat.js";
-import { fileModeOf, TYPE, UNSEEN } from "./observation.js";
+import { lstatEntries, statBitsAt } from "./bulk-lstat.js";
+import { fileModeOf, TYPE, UNSEEN } from "./stat-bits.js";
 
 /** The entries whose file is gone, or has given way to a directory. No flag spares an entry the look. */
 export async function findAbsent(
@@ -11,14 +11,14 @@ export async function findAbsent(
 ): Promise<Set<number>> {
   const { entries } = workspace.index;
   const { pacer } = workspace.context;
-  const observed = await observeEntries(workspace, {
+  const lstats = await lstatEntries(workspace, {
     selection,
     skipFlags: 0,
     doubts: UNSEEN | TYPE,
   });
   const absent = new Set<number>();
-  for (const [rank, position] of observed.positions.entries()) {
-    const seen = completeObservation(workspace, observed, rank);
+  for (const [rank, position] of lstats.positions.entries()) {
+    const seen = statBitsAt(workspace, lstats, rank);
     const mode = entries.mode(position);
     const isGone =
       typeof seen === "number"

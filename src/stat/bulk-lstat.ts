@@ -11,7 +11,7 @@ import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { DELETED, type Verdict } from "./ladder.js";
 import { LSTAT_TASK } from "./lstat-task.js";
-import { type Observation, observeFile, UNSEEN } from "./observation.js";
+import { fileBits, type StatBits, UNSEEN } from "./stat-bits.js";
 
 /** How many calls repay the start of a thread, and of a worker with its own JavaScript engine. */
 const CALLS_A_THREAD = 500;
@@ -28,35 +28,35 @@ export interface LstatRequest {
   readonly selection: Selection | undefined;
   /** The files of entries with any of these flags are not looked at. */
   readonly skipFlags: number;
-  /** Only observations with any of these bits are kept. */
+  /** Only the entries with any of these bits are in the results. */
   readonly doubts: number;
 }
 
-/** Some entries, in order, and the observation of each. */
-export interface Observations {
+/** Some entries, in order, and the stat bits of each. */
+export interface LstatResults {
   readonly positions: Uint32Array;
-  readonly words: Uint32Array;
+  readonly statBits: Uint32Array;
 }
 
 function keptOf(
   results: { observations: Uint32Array; doubtful: Uint8Array },
   selection: Selection | undefined,
-): Observations {
+): LstatResults {
   const { observations, doubtful } = results;
   if (doubtful.length > 0 && !doubtful.includes(0))
-    return { positions: selection ?? observations.map((_, rank) => rank), words: observations };
+    return { positions: selection ?? observations.map((_, rank) => rank), statBits: observations };
   const ranks = new Uint32Array(positionsOf(doubtful));
   return {
     positions: selection ? ranks.map((rank) => selection[rank]) : ranks,
-    words: ranks.map((rank) => observations[rank]),
+    statBits: ranks.map((rank) => observations[rank]),
   };
 }
 
-async function observeNatively(
+async function lstatNatively(
   workspace: Workspace,
   native: Native,
   request: LstatRequest,
-): Promise<Observations> {
+): Promise<LstatResults> {
   const { context, counters } = workspace;
   const { bytes, offsets, oidSize } = workspace.index.entries;
   const count = request.selection?.length ?? workspace.index.entries.count;
@@ -78,7 +78,7 @@ async function observeNatively(
   return keptOf(results, selection);
 }
 
-async function observeInTypeScript(workspace: Workspace, request: LstatRequest): Promise<Observations> {
+async function lstatInTypeScript(workspace: Workspace, request: LstatRequest): Promise<LstatResults> {
   const { bytes, offsets, oidSize } = workspace.index.entries;
   const count = request.selection?.length ?? workspace.index.entries.count;
   const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
@@ -104,27 +104,27 @@ export function expectFullScan({ native, workers, repository }: Workspace): void
 }
 
 /** Calls `lstat` for the selected entries, on all cores. */
-export function observeEntries(workspace: Workspace, request: LstatRequest): Promise<Observations> {
+export function lstatEntries(workspace: Workspace, request: LstatRequest): Promise<LstatResults> {
   const { native } = workspace;
-  return native ? observeNatively(workspace, native, request) : observeInTypeScript(workspace, request);
+  return native ? lstatNatively(workspace, native, request) : lstatInTypeScript(workspace, request);
 }
 
 /** The bulk scan may say only that it saw no file. This finds out why, or sees the file after all. */
-export function completeObservation(
+export function statBitsAt(
   workspace: Workspace,
-  { positions, words }: Observations,
+  { positions, statBits }: LstatResults,
   rank: number,
-): Observation | Verdict {
-  if (!(words[rank] & UNSEEN)) return words[rank];
+): StatBits | Verdict {
+  if (!(statBits[rank] & UNSEEN)) return statBits[rank];
   const { entries, racyFrom } = workspace.index;
   const position = positions[rank];
   const path = entries.path(position);
   try {
     const file = workspace.directories.obstacleTo(path) ? undefined : lstatPath(workspace, path);
     if (file === undefined) return DELETED;
-    words[rank] =
-      (words[rank] & ~UNSEEN) | observeFile(entries.mode(position), entries.stat(position), file, racyFrom);
-    return words[rank];
+    statBits[rank] =
+      (statBits[rank] & ~UNSEEN) | fileBits(entries.mode(position), entries.stat(position), file, racyFrom);
+    return statBits[rank];
   } catch (failure) {
     if (failure instanceof Failure && !isSystemFault(failure)) return { kind: "inaccessible", failure };
     throw failure;

@@ -6,9 +6,9 @@ import { hashFile } from "../hashing/hash-file.js";
 import type { BulkHashes } from "../hashing/hash-job.js";
 import { listOfEntries } from "../hashing/path-list.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { Observations } from "./bulk-lstat.js";
-import { CLEAN, type Finding, type Verdict } from "./ladder.js";
-import { fileModeOf, type Observation } from "./observation.js";
+import type { LstatResults } from "./bulk-lstat.js";
+import { CLEAN, type EntryStatus, type Verdict } from "./ladder.js";
+import { fileModeOf, type StatBits } from "./stat-bits.js";
 
 /** The results of a batch take 60 bytes a file. */
 const FILES_A_BATCH = 100_000;
@@ -26,15 +26,15 @@ function verdictOnReadFailure(workspace: Workspace, error: unknown): Verdict {
 }
 
 /** What reading a file showed. */
-export type Reading = Pick<Finding, "verdict" | "contentRead" | "file">;
+export type ContentStatus = Pick<EntryStatus, "verdict" | "contentRead" | "file">;
 
-const READ_CLEAN: Reading = { verdict: CLEAN, contentRead: true };
-const READ_DIFFERENT: Reading = { verdict: DIFFERENT, contentRead: true };
+const READ_CLEAN: ContentStatus = { verdict: CLEAN, contentRead: true };
+const READ_DIFFERENT: ContentStatus = { verdict: DIFFERENT, contentRead: true };
 
-async function readOne(workspace: Workspace, position: number, observation: Observation): Promise<Reading> {
+async function readOne(workspace: Workspace, position: number, statBits: StatBits): Promise<ContentStatus> {
   const { entries } = workspace.index;
   try {
-    const file = await hashFile(workspace, entries.path(position), fileModeOf(observation), false);
+    const file = await hashFile(workspace, entries.path(position), fileModeOf(statBits), false);
     return { ...(file.oid === entries.oid(position) ? READ_CLEAN : READ_DIFFERENT), file };
   } catch (error) {
     return { verdict: verdictOnReadFailure(workspace, error) };
@@ -58,15 +58,15 @@ function hashPlainFiles(
 }
 
 /**
- * Compares converted content with the entry's blob, for the observed files at `ranks`. `receive` hears of each once,
+ * Compares converted content with the entry's blob, for the files at `ranks` of the results. `receive` hears of each once,
  * in no set order.
  */
 export async function checkContents(
   workspace: Workspace,
-  { positions, words }: Observations,
+  { positions, statBits }: LstatResults,
   ranks: readonly number[],
   wantsStat: boolean,
-  receive: (rank: number, reading: Reading) => void,
+  receive: (rank: number, contentStatus: ContentStatus) => void,
 ): Promise<void> {
   const { context } = workspace;
   const { entries } = workspace.index;
@@ -74,7 +74,7 @@ export async function checkContents(
   for (let start = 0; start < ranks.length; start += FILES_A_BATCH) {
     const plain: number[] = [];
     for (let at = start; at < Math.min(start + FILES_A_BATCH, ranks.length); at++)
-      (ranks.length > 1 && isRegular(fileModeOf(words[ranks[at]])) ? plain : rest).push(ranks[at]);
+      (ranks.length > 1 && isRegular(fileModeOf(statBits[ranks[at]])) ? plain : rest).push(ranks[at]);
     if (plain.length === 0) continue;
     const batch = new Uint32Array(plain.length);
     for (let slot = 0; slot < plain.length; slot++) batch[slot] = positions[plain[slot]];
@@ -83,8 +83,8 @@ export async function checkContents(
       const matches = hashes.matches(slot, entries, batch[slot]);
       if (matches === undefined) rest.push(plain[slot]);
       else {
-        const reading = matches ? READ_CLEAN : READ_DIFFERENT;
-        receive(plain[slot], wantsStat ? { ...reading, file: hashes.file(slot) } : reading);
+        const contentStatus = matches ? READ_CLEAN : READ_DIFFERENT;
+        receive(plain[slot], wantsStat ? { ...contentStatus, file: hashes.file(slot) } : contentStatus);
       }
       if (slot % 256 === 0 && context.pacer.due()) await context.pacer.pause();
     }
@@ -93,7 +93,7 @@ export async function checkContents(
   let done = 0;
   await withProgress(context, { title: "Hashing files", total: rest.length, done: () => done }, async () => {
     for (const rank of rest) {
-      receive(rank, await readOne(workspace, positions[rank], words[rank]));
+      receive(rank, await readOne(workspace, positions[rank], statBits[rank]));
       done++;
     }
   });

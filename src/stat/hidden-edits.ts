@@ -1,10 +1,10 @@
 import { selectPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { completeObservation, observeEntries } from "./bulk-lstat.js";
+import { lstatEntries, statBitsAt } from "./bulk-lstat.js";
 import { checkContents } from "./content-check.js";
-import { EntryAt, weigh } from "./evidence.js";
 import { CLEAN } from "./ladder.js";
-import { EVERY_BIT, MTIME, SIZE, TYPE } from "./observation.js";
+import { EVERY_BIT, MTIME, SIZE, TYPE } from "./stat-bits.js";
+import { EntryAt, matchStat } from "./stat-match.js";
 
 /** All that the most trusting reader compares: the next one may have another config than ours. */
 const ALWAYS_COMPARED = TYPE | MTIME | SIZE;
@@ -24,21 +24,21 @@ export async function findHiddenEdits(
   const { index, repository } = workspace;
   if (repository.workTree === undefined) return { hidden: [], unchecked: [...positions] };
   const selection = selectPositions(positions);
-  const observed = await observeEntries(workspace, { selection, skipFlags: 0, doubts: EVERY_BIT });
+  const lstats = await lstatEntries(workspace, { selection, skipFlags: 0, doubts: EVERY_BIT });
   const look: SecondLook = { hidden: [], unchecked: [] };
   const matching: number[] = [];
-  for (const [rank, position] of observed.positions.entries()) {
-    const seen = completeObservation(workspace, observed, rank);
+  for (const [rank, position] of lstats.positions.entries()) {
+    const seen = statBitsAt(workspace, lstats, rank);
     if (
       typeof seen !== "number" ||
-      weigh(workspace, new EntryAt(index, position), seen).differences & ALWAYS_COMPARED
+      matchStat(workspace, new EntryAt(index, position), seen).differences & ALWAYS_COMPARED
     )
       look.unchecked.push(position);
     else matching.push(rank);
   }
   workspace.counters.racy += matching.length;
-  await checkContents(workspace, observed, matching, false, (rank, { verdict }) => {
-    if (verdict !== CLEAN) look.hidden.push(observed.positions[rank]);
+  await checkContents(workspace, lstats, matching, false, (rank, { verdict }) => {
+    if (verdict !== CLEAN) look.hidden.push(lstats.positions[rank]);
   });
   return look;
 }

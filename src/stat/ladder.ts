@@ -2,8 +2,8 @@ import type { Failure } from "../base/errors.js";
 import { isDirectory, isGitlink } from "../base/modes.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import { INTENT_TO_ADD } from "../index-format/entry.js";
-import type { Evidence } from "./evidence.js";
-import { EXECUTABLE, fileModeOf, SIZE, TYPE, ZERO_SIZE } from "./observation.js";
+import { EXECUTABLE, fileModeOf, SIZE, TYPE, ZERO_SIZE } from "./stat-bits.js";
+import type { StatMatch } from "./stat-match.js";
 
 /** How far up the ladder a command goes. Each step reads more. */
 export type Depth =
@@ -30,12 +30,12 @@ export type Verdict =
       readonly by: "intent-to-add" | "type" | "mode" | "size" | "content" | "commit" | "unreadable";
     };
 
-/** What the ladder found out about one entry. There is none for an entry whose content is yet to be read. */
-export interface Finding {
+/** What a scan found out about one entry. There is none for an entry whose content is yet to be read. */
+export interface EntryStatus {
   readonly position: number;
   readonly verdict: Verdict;
   /** Undefined if no file was seen. */
-  readonly evidence?: Evidence;
+  readonly statMatch?: StatMatch;
   readonly contentRead?: boolean;
   /** The file as it was read, if the scan was asked for that. */
   readonly file?: HashedFile;
@@ -46,17 +46,17 @@ export const DELETED: Verdict = { kind: "deleted" };
 const STALE: Verdict = { kind: "stale" };
 
 /** Settles an entry whose file exists, or says what must be read to settle it. */
-export function climb(evidence: Evidence, depth: Depth): Verdict | "read-content" | "read-commit" {
-  const { mode, flags, observation, differences, smudged, racy, suspicions } = evidence;
+export function verdictOf(statMatch: StatMatch, depth: Depth): Verdict | "read-content" | "read-commit" {
+  const { mode, flags, statBits, differences, smudged, racy, closeLookBits } = statMatch;
   if (depth === "presence") return CLEAN;
   if (flags & INTENT_TO_ADD) return { kind: "modified", by: "intent-to-add" };
   if (isGitlink(mode))
-    return isDirectory(fileModeOf(observation)) ? "read-commit" : { kind: "modified", by: "type" };
+    return isDirectory(fileModeOf(statBits)) ? "read-commit" : { kind: "modified", by: "type" };
   if (differences & TYPE || isDirectory(mode)) return { kind: "modified", by: "type" };
   if (differences & EXECUTABLE) return { kind: "modified", by: "mode" };
-  if (depth === "all" || racy || suspicions !== 0) return "read-content";
+  if (depth === "all" || racy || closeLookBits !== 0) return "read-content";
   if (differences === 0 && !smudged) return CLEAN;
   if (depth === "stat") return STALE;
-  const sizeSettles = depth === "content" && differences & SIZE && !(observation & ZERO_SIZE);
+  const sizeSettles = depth === "content" && differences & SIZE && !(statBits & ZERO_SIZE);
   return sizeSettles ? { kind: "modified", by: "size" } : "read-content";
 }

@@ -6,7 +6,7 @@ import type { Task } from "../base/threads/worker-pool.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import { fileStatusOf } from "../worktree/file-status.js";
 import { RealDirectories } from "../worktree/real-directories.js";
-import { type Observation, observeEntry, observeFile, UNSEEN } from "./observation.js";
+import { entryBits, fileBits, type StatBits, UNSEEN } from "./stat-bits.js";
 
 /* The twin of `native/scan.c`. */
 
@@ -44,26 +44,25 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
   const directories = new RealDirectories(workTree);
   let calls = 0;
 
-  function observe(position: number): Observation {
+  function statBitsOf(position: number): StatBits {
     const cached = table.stat(position);
     const flags = table.flags(position);
-    const ofEntry = observeEntry(cached, flags !== 0 || table.stage(position) !== 0, job.recentFrom);
+    const ofEntry = entryBits(cached, flags !== 0 || table.stage(position) !== 0, job.recentFrom);
     if (flags & job.skipFlags) return ofEntry | UNSEEN;
     const path = table.path(position);
     if (directories.obstacleTo(path) !== undefined) return ofEntry | UNSEEN;
     calls++;
     const stats = tryLstat(`${workTree}/${path}`);
     return (
-      ofEntry |
-      (stats ? observeFile(table.mode(position), cached, fileStatusOf(stats), job.recentFrom) : UNSEEN)
+      ofEntry | (stats ? fileBits(table.mode(position), cached, fileStatusOf(stats), job.recentFrom) : UNSEEN)
     );
   }
 
   for (const { start, end } of turnsOf(queue)) {
     for (let rank = start; rank < end; rank++) {
-      const observation = observe(selection?.[rank] ?? rank);
-      if ((observation & job.doubts) === 0) continue;
-      observations[rank] = observation;
+      const statBits = statBitsOf(selection?.[rank] ?? rank);
+      if ((statBits & job.doubts) === 0) continue;
+      observations[rank] = statBits;
       job.doubtful[rank] = 1;
     }
     if (pacer.due()) await pacer.pause();

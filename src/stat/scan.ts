@@ -8,19 +8,19 @@ import { consultMonitor, marksOfUnflagged } from "../index-state/monitor-marks.j
 import { nestedHead } from "../repository/nested.js";
 import { type Selection, selectedPositions, withoutMonitored } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { completeObservation, type Observations, observeEntries } from "./bulk-lstat.js";
-import { checkContents, type Reading } from "./content-check.js";
+import { type LstatResults, lstatEntries, statBitsAt } from "./bulk-lstat.js";
+import { type ContentStatus, checkContents } from "./content-check.js";
+import { CLEAN, DELETED, type Depth, type EntryStatus, type Verdict, verdictOf } from "./ladder.js";
+import { EVERY_BIT, FLAGGED, LINKED, RECENT, type StatBits, UNSEEN, ZERO_SIZE } from "./stat-bits.js";
 import {
   CLOSE_LOOK,
+  closeLookFields,
   comparedFields,
   EntryAt,
-  type Evidence,
   holdsForAnyEntry,
-  suspectFields,
-  weigh,
-} from "./evidence.js";
-import { CLEAN, climb, DELETED, type Depth, type Finding, type Verdict } from "./ladder.js";
-import { EVERY_BIT, FLAGGED, LINKED, type Observation, RECENT, UNSEEN, ZERO_SIZE } from "./observation.js";
+  matchStat,
+  type StatMatch,
+} from "./stat-match.js";
 
 export interface ScanOptions {
   readonly depth: Depth;
@@ -34,11 +34,11 @@ export interface ScanOptions {
   /** Conflict stages are compared with the file too; otherwise only its presence and mode are found. */
   readonly comparesUnmerged?: boolean;
   /** Further reasons to read a file, such as `NANOSECONDS`. From the depth "verify" on, `CLOSE_LOOK`. */
-  readonly suspects?: number;
+  readonly closeLook?: number;
   /** Such a submodule counts as being at its entry's commit, and none of its refs is read. */
   readonly ignoresSubmodule?: (path: ByteString) => boolean;
-  /** Hears of the entries whose content was read and matched. With it, findings that were read have their `file`. */
-  readonly onMatch?: (finding: Finding) => void;
+  /** Hears of the entries whose content was read and matched. With it, entries that were read have their `file`. */
+  readonly onMatch?: (entryStatus: EntryStatus) => void;
   /** Entries found clean get the monitor's mark, for a write to keep. */
   readonly vouches?: boolean;
 }
@@ -49,14 +49,14 @@ function verdictOnCommit(workspace: Workspace, path: string, oid: string): Verdi
 }
 
 class Scan {
-  readonly findings: Finding[] = [];
-  /** The ranks of the observations that wait for their content. */
+  readonly statuses: EntryStatus[] = [];
+  /** The ranks of the `lstat` results that wait for their content. */
   readonly toRead: number[] = [];
   readonly skipFlags: number;
   readonly doubts: number;
-  private readonly suspects: number;
-  /** The last evidence that called for reading, whatever its entry holds. After a copy or a checkout, most are alike. */
-  private readAlways: Evidence | undefined;
+  private readonly closeLook: number;
+  /** The last stat match that called for reading, whatever its entry holds. After a copy or a checkout, most are alike. */
+  private readAlways: StatMatch | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -68,44 +68,44 @@ class Scan {
       depth === "all" || assumed === "distrust"
         ? 0
         : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
-    this.suspects = depth === "verify" || depth === "all" ? CLOSE_LOOK : (options.suspects ?? 0);
-    const fields = comparedFields(statSettings) | suspectFields(statSettings, this.suspects);
+    this.closeLook = depth === "verify" || depth === "all" ? CLOSE_LOOK : (options.closeLook ?? 0);
+    const fields = comparedFields(statSettings) | closeLookFields(statSettings, this.closeLook);
     this.doubts =
       depth === "all"
         ? EVERY_BIT
         : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN | (workspace.cache ? LINKED : 0);
   }
 
-  examine(observed: Observations, rank: number): void {
-    const position = observed.positions[rank];
+  examine(lstats: LstatResults, rank: number): void {
+    const position = lstats.positions[rank];
     const { entries, marks } = this.workspace.index;
-    if (observed.words[rank] === this.readAlways?.observation && !(marks[position] & CHECKED)) {
+    if (lstats.statBits[rank] === this.readAlways?.statBits && !(marks[position] & CHECKED)) {
       this.queue(rank, this.readAlways);
       return;
     }
     const flags = entries.flags(position);
     if (flags & this.skipFlags) return;
-    const seen = completeObservation(this.workspace, observed, rank);
+    const seen = statBitsAt(this.workspace, lstats, rank);
     if (typeof seen === "number") this.compare(position, seen, rank);
     // Being absent is what skip-worktree is for.
-    else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.findings.push({ position, verdict: seen });
+    else if (!(flags & SKIP_WORKTREE && seen === DELETED)) this.statuses.push({ position, verdict: seen });
   }
 
-  conclude(position: number, observation: Observation, reading: Reading): void {
+  conclude(position: number, statBits: StatBits, contentStatus: ContentStatus): void {
     const { index } = this.workspace;
     const { onMatch } = this.options;
-    const isMatch = reading.verdict === CLEAN && index.entries.stage(position) === 0;
-    if (!isMatch) this.findings.push(this.findingOf(position, observation, reading));
+    const isMatch = contentStatus.verdict === CLEAN && index.entries.stage(position) === 0;
+    if (!isMatch) this.statuses.push(this.entryStatusOf(position, statBits, contentStatus));
     else {
-      onMatch?.(this.findingOf(position, observation, reading));
+      onMatch?.(this.entryStatusOf(position, statBits, contentStatus));
       index.marks[position] |= CHECKED;
     }
   }
 
-  /** To be called last. Without a finding or a flag, a selected entry has been compared with its file and is clean. */
+  /** To be called last. Without a status or a flag, a selected entry has been compared with its file and is clean. */
   vouch(selection: Selection | undefined): void {
     const { index } = this.workspace;
-    const found = new Set(this.findings.map(({ position }) => position));
+    const found = new Set(this.statuses.map(({ position }) => position));
     for (const position of selectedPositions(index.entries, selection)) {
       const isVouchedFor = (index.marks[position] & MONITORED) !== 0;
       if (isVouchedFor !== found.has(position) || index.entries.flags(position) !== 0) continue;
@@ -114,75 +114,75 @@ class Scan {
     }
   }
 
-  private findingOf(position: number, observation: Observation, reading: Reading): Finding {
-    return { position, evidence: this.weigh(position, observation), ...reading };
+  private entryStatusOf(position: number, statBits: StatBits, contentStatus: ContentStatus): EntryStatus {
+    return { position, statMatch: this.matchStat(position, statBits), ...contentStatus };
   }
 
-  private queue(rank: number, { racy }: Evidence): void {
+  private queue(rank: number, { racy }: StatMatch): void {
     if (racy) this.workspace.counters.racy++;
     this.toRead.push(rank);
   }
 
-  private weigh(position: number, observation: Observation): Evidence {
-    return weigh(this.workspace, new EntryAt(this.workspace.index, position), observation, this.suspects);
+  private matchStat(position: number, statBits: StatBits): StatMatch {
+    return matchStat(this.workspace, new EntryAt(this.workspace.index, position), statBits, this.closeLook);
   }
 
-  private compare(position: number, observation: Observation, rank: number): void {
+  private compare(position: number, statBits: StatBits, rank: number): void {
     const { workspace, options } = this;
     const { entries } = workspace.index;
-    const evidence = this.weigh(position, observation);
+    const statMatch = this.matchStat(position, statBits);
     const isUnmerged = entries.stage(position) > 0;
     const locatesOnly =
       (isUnmerged && !options.comparesUnmerged) ||
-      (evidence.flags & ASSUME_UNCHANGED && options.assumed === "locate" && options.depth !== "all");
-    const step = climb(evidence, locatesOnly ? "presence" : options.depth);
+      (statMatch.flags & ASSUME_UNCHANGED && options.assumed === "locate" && options.depth !== "all");
+    const step = verdictOf(statMatch, locatesOnly ? "presence" : options.depth);
     if (step === "read-content") {
-      this.queue(rank, evidence);
-      if (holdsForAnyEntry(evidence) && !(workspace.index.marks[position] & CHECKED))
-        this.readAlways = evidence;
+      this.queue(rank, statMatch);
+      if (holdsForAnyEntry(statMatch) && !(workspace.index.marks[position] & CHECKED))
+        this.readAlways = statMatch;
     } else if (step === "read-commit") {
       const path = entries.path(position);
       const verdict = options.ignoresSubmodule?.(path)
         ? CLEAN
         : verdictOnCommit(workspace, path, entries.oid(position));
-      this.findings.push({ position, evidence, verdict });
-    } else if (step !== CLEAN || isUnmerged) this.findings.push({ position, evidence, verdict: step });
+      this.statuses.push({ position, statMatch, verdict });
+    } else if (step !== CLEAN || isUnmerged) this.statuses.push({ position, statMatch, verdict: step });
   }
 }
 
-/** Compares entries with their files. Returns, in order, a finding for each change, submodule and conflict stage. */
-export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<Finding[]> {
+/** Compares entries with their files. Returns, in order, a status for each change, submodule and conflict stage. */
+export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<EntryStatus[]> {
   const { cache } = workspace;
-  const { depth, assumed, comparesUnmerged, suspects, onMatch } = options;
+  const { depth, assumed, comparesUnmerged, closeLook, onMatch } = options;
   if (cache === undefined || depth === "all" || assumed === "compare" || onMatch)
-    return (await scanAnew(workspace, options)).findings;
-  const kind = [depth, assumed, comparesUnmerged, suspects].join();
-  return cache.findings(kind, options.selection, async (selection) => {
-    const { findings, observed } = await scanAnew(workspace, { ...options, selection });
-    return { findings, uncacheable: uncacheableOf(workspace.index.entries, findings, observed) };
+    return (await scanAnew(workspace, options)).statuses;
+  const kind = [depth, assumed, comparesUnmerged, closeLook].join();
+  return cache.statuses(kind, options.selection, async (selection) => {
+    const { statuses, lstats } = await scanAnew(workspace, { ...options, selection });
+    return { statuses, uncacheable: uncacheableOf(workspace.index.entries, statuses, lstats) };
   });
 }
 
 /** A submodule, or a file with another link, can change with no event at its path. A failure is worth a new try. */
 function uncacheableOf(
   entries: EntryTable,
-  findings: readonly Finding[],
-  { positions, words }: Observations,
+  statuses: readonly EntryStatus[],
+  { positions, statBits }: LstatResults,
 ): number[] {
-  const isUncacheable = ({ position, verdict }: Finding): boolean =>
+  const isUncacheable = ({ position, verdict }: EntryStatus): boolean =>
     isGitlink(entries.mode(position)) ||
     verdict.kind === "inaccessible" ||
     (verdict.kind === "modified" && verdict.by === "unreadable");
   return [
-    ...positions.filter((_, rank) => words[rank] & LINKED),
-    ...findings.filter(isUncacheable).map(({ position }) => position),
+    ...positions.filter((_, rank) => statBits[rank] & LINKED),
+    ...statuses.filter(isUncacheable).map(({ position }) => position),
   ];
 }
 
 async function scanAnew(
   workspace: Workspace,
   options: ScanOptions,
-): Promise<{ findings: Finding[]; observed: Observations }> {
+): Promise<{ statuses: EntryStatus[]; lstats: LstatResults }> {
   const { index, context } = workspace;
   let { selection } = options;
   if (options.depth === "all") index.verifyChecksum();
@@ -195,24 +195,28 @@ async function scanAnew(
     );
   }
   const scan = new Scan(workspace, options);
-  const observed = await observeEntries(workspace, {
+  const lstats = await lstatEntries(workspace, {
     selection,
     doubts: scan.doubts,
     skipFlags: scan.skipFlags,
   });
-  const { positions, words } = observed;
+  const { positions, statBits } = lstats;
   for (let rank = 0; rank < positions.length; rank++) {
-    scan.examine(observed, rank);
+    scan.examine(lstats, rank);
     if (rank % 256 !== 255) continue;
     expectHashing(workspace, scan.toRead.length);
     if (context.pacer.due()) await context.pacer.pause();
   }
   if (scan.toRead.length > 0) {
-    await checkContents(workspace, observed, scan.toRead, options.onMatch !== undefined, (rank, reading) =>
-      scan.conclude(positions[rank], words[rank], reading),
+    await checkContents(
+      workspace,
+      lstats,
+      scan.toRead,
+      options.onMatch !== undefined,
+      (rank, contentStatus) => scan.conclude(positions[rank], statBits[rank], contentStatus),
     );
-    scan.findings.sort((left, right) => left.position - right.position);
+    scan.statuses.sort((left, right) => left.position - right.position);
   }
   if (options.vouches && index.monitor !== undefined) scan.vouch(selection);
-  return { findings: scan.findings, observed };
+  return { statuses: scan.statuses, lstats };
 }

@@ -6,7 +6,7 @@ import { absent, type Changes, type FileSide } from "../diff/file-pair.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import type { Finding } from "../stat/ladder.js";
+import type { EntryStatus } from "../stat/ladder.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Submodules } from "./submodules.js";
@@ -22,7 +22,7 @@ export interface TreeOptions extends CollectOptions {
 }
 
 interface Candidate extends TreeDifference {
-  finding?: Finding;
+  entryStatus?: EntryStatus;
 }
 
 class Collector {
@@ -34,7 +34,7 @@ class Collector {
     private readonly sides: WorkTreeSides,
   ) {}
 
-  async add({ path, inTree, position, inSparseDirectory, finding }: Candidate): Promise<void> {
+  async add({ path, inTree, position, inSparseDirectory, entryStatus }: Candidate): Promise<void> {
     const { entries, options } = this;
     const before: FileSide = inTree ?? absent(path);
     const isHidden =
@@ -42,9 +42,9 @@ class Collector {
     if (position < 0 || isHidden) this.addPair(before, inSparseDirectory ?? absent(path));
     else if (options.cached && entries.stage(position) > 0)
       this.changes.pairs.push({ before, after: absent(path), unmerged: true });
-    else if (!(finding && this.sides.isPassedOver(finding))) {
+    else if (!(entryStatus && this.sides.isPassedOver(entryStatus))) {
       const staged = sideAt(entries, position);
-      const onDisk = finding ? await this.sides.sideOf(finding) : staged;
+      const onDisk = entryStatus ? await this.sides.sideOf(entryStatus) : staged;
       const after = onDisk.mode === 0 && options.matchesMissing ? staged : onDisk;
       if (!this.combines(before, staged, after, position)) this.addPair(before, after);
     }
@@ -72,7 +72,7 @@ class Collector {
 function candidatesOf(
   entries: EntryTable,
   differences: readonly TreeDifference[],
-  findings: readonly Finding[],
+  statuses: readonly EntryStatus[],
   unchanged: Iterable<number>,
 ): Candidate[] {
   const byPath = new Map<ByteString, Candidate>(
@@ -88,7 +88,7 @@ function candidatesOf(
     byPath.set(path, candidate);
     return candidate;
   };
-  for (const finding of findings) candidateAt(finding.position).finding ??= finding;
+  for (const entryStatus of statuses) candidateAt(entryStatus.position).entryStatus ??= entryStatus;
   for (const position of unchanged) candidateAt(position);
   return [...byPath.values()].sort((left, right) => compareBytes(left.path, right.path));
 }
@@ -106,11 +106,11 @@ export async function collectTreeChanges(
   const select = (): Promise<Selection | undefined> => selectByPathspec(workspace, pathspec);
   const compare = (): Promise<TreeDifference[]> =>
     compareWithTree(workspace, tree, pathspec, verify !== "all");
-  const scan = async (): Promise<Finding[]> => (cached ? [] : sides.scan(await select()));
-  const [differences, findings] = await sideBySide(context.pacer, compare, scan);
+  const scan = async (): Promise<EntryStatus[]> => (cached ? [] : sides.scan(await select()));
+  const [differences, statuses] = await sideBySide(context.pacer, compare, scan);
   const unchanged = includesUnchanged ? selectedPositions(index.entries, await select()) : [];
   const collector = new Collector(index.entries, options, sides);
-  for (const candidate of candidatesOf(index.entries, differences, findings, unchanged)) {
+  for (const candidate of candidatesOf(index.entries, differences, statuses, unchanged)) {
     await collector.add(candidate);
     if (context.pacer.due()) await context.pacer.pause();
   }

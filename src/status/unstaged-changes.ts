@@ -3,7 +3,7 @@ import { absent, type Changes, type FilePair } from "../diff/file-pair.js";
 import { INTENT_TO_ADD, OUR_STAGE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import type { Finding } from "../stat/ladder.js";
+import type { EntryStatus } from "../stat/ladder.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import { selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -36,12 +36,12 @@ class Collector {
     this.entries = workspace.index.entries;
   }
 
-  async add(finding: Finding): Promise<void> {
+  async add(entryStatus: EntryStatus): Promise<void> {
     const { unmergedStage = OUR_STAGE } = this.options;
-    const stage = this.entries.stage(finding.position);
-    if (this.sides.isPassedOver(finding)) return;
-    if (stage > 0 && (this.announceConflict(finding) || stage !== unmergedStage)) return;
-    const pair = await this.pairOf(finding);
+    const stage = this.entries.stage(entryStatus.position);
+    if (this.sides.isPassedOver(entryStatus)) return;
+    if (stage > 0 && (this.announceConflict(entryStatus) || stage !== unmergedStage)) return;
+    const pair = await this.pairOf(entryStatus);
     if (pair !== undefined) this.changes.pairs.push(pair);
   }
 
@@ -51,11 +51,11 @@ class Collector {
   }
 
   /** Only once for each path. Returns whether the conflict is shown combined. */
-  private announceConflict(finding: Finding): boolean {
+  private announceConflict(entryStatus: EntryStatus): boolean {
     const { entries, changes } = this;
-    const path = entries.path(finding.position);
+    const path = entries.path(entryStatus.position);
     if (this.lastConflict?.path === path) return this.lastConflict.isCombined;
-    const result = { path, mode: workTreeMode(this.workspace, finding), oid: undefined };
+    const result = { path, mode: workTreeMode(this.workspace, entryStatus), oid: undefined };
     const sides = [OUR_STAGE, THEIR_STAGE].map((stage) => entries.find(path, stage));
     const isCombined = this.options.combinesConflicts === true && !sides.includes(-1);
     if (isCombined)
@@ -65,12 +65,16 @@ class Collector {
     return isCombined;
   }
 
-  private async pairOf(finding: Finding): Promise<FilePair | undefined> {
+  private async pairOf(entryStatus: EntryStatus): Promise<FilePair | undefined> {
     const { options, sides } = this;
-    const before = sideAt(this.entries, finding.position);
+    const before = sideAt(this.entries, entryStatus.position);
     if (isGitlink(before.mode) && sides.submodules.isIgnored(before.path)) return undefined;
-    const after = await sides.sideOf(finding);
-    if (after.mode !== 0 && this.entries.flags(finding.position) & INTENT_TO_ADD && !options.showsIntentToAdd)
+    const after = await sides.sideOf(entryStatus);
+    if (
+      after.mode !== 0 &&
+      this.entries.flags(entryStatus.position) & INTENT_TO_ADD &&
+      !options.showsIntentToAdd
+    )
       return { before: absent(before.path), after };
     if (after.oid === undefined || after.dirt !== undefined) return { before, after };
     return options.includesUnchanged ? { before, after: before } : undefined;
@@ -87,13 +91,15 @@ export async function collectUnstaged(
   const selection = await selectByPathspec(workspace, pathspec);
   const sides = new WorkTreeSides(workspace, options, submodules);
   const collector = new Collector(workspace, options, sides);
-  const findings = new Map((await sides.scan(selection)).map((finding) => [finding.position, finding]));
+  const statuses = new Map(
+    (await sides.scan(selection)).map((entryStatus) => [entryStatus.position, entryStatus]),
+  );
   for (const position of options.includesUnchanged
     ? selectedPositions(index.entries, selection)
-    : findings.keys()) {
-    const finding = findings.get(position);
-    if (finding === undefined) collector.addUnchanged(position);
-    else await collector.add(finding);
+    : statuses.keys()) {
+    const entryStatus = statuses.get(position);
+    if (entryStatus === undefined) collector.addUnchanged(position);
+    else await collector.add(entryStatus);
     if (context.pacer.due()) await context.pacer.pause();
   }
   return collector.changes;

@@ -2,9 +2,9 @@ import { couldNotLook } from "../base/could-not-look.js";
 import { isGitlink } from "../base/modes.js";
 import { absent, type FileSide } from "../diff/file-pair.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import { CLOSE_LOOK } from "../stat/evidence.js";
-import { CLEAN, type Finding } from "../stat/ladder.js";
+import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
+import { CLOSE_LOOK } from "../stat/stat-match.js";
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -29,32 +29,32 @@ export class WorkTreeSides {
     readonly submodules: Submodules,
   ) {}
 
-  scan(selection: Selection | undefined): Promise<Finding[]> {
+  scan(selection: Selection | undefined): Promise<EntryStatus[]> {
     const { verify, refreshes } = this.options;
     return scanEntries(this.workspace, {
       depth: verify ?? (refreshes ? "content" : "stat"),
       selection,
-      suspects: refreshes ? CLOSE_LOOK : 0,
+      closeLook: refreshes ? CLOSE_LOOK : 0,
       comparesUnmerged: true,
       ignoresSubmodule: (path) => this.submodules.isIgnored(path),
     });
   }
 
   /** True for a file that could not be looked at, where that is no failure. */
-  isPassedOver({ verdict }: Finding): boolean {
+  isPassedOver({ verdict }: EntryStatus): boolean {
     if (verdict.kind === "inaccessible") couldNotLook(this.workspace.context, verdict.failure, this.options);
     return verdict.kind === "inaccessible";
   }
 
   /** It has the entry's object name if the file is clean, and else none. */
-  async sideOf(finding: Finding): Promise<FileSide> {
+  async sideOf(entryStatus: EntryStatus): Promise<FileSide> {
     const { submodules, workspace } = this;
-    const entry = sideAt(workspace.index.entries, finding.position);
+    const entry = sideAt(workspace.index.entries, entryStatus.position);
     const { path } = entry;
-    const mode = workTreeMode(workspace, finding);
+    const mode = workTreeMode(workspace, entryStatus);
     if (mode === 0) return absent(path);
     if (isGitlink(entry.mode) && submodules.isIgnored(path)) return entry;
-    const isClean = finding.verdict === CLEAN;
+    const isClean = entryStatus.verdict === CLEAN;
     const looksInside = isGitlink(entry.mode) && isGitlink(mode) && (isClean || this.options.alwaysFindsDirt);
     const dirt = looksInside ? await submodules.dirtOf(path) : undefined;
     return isClean ? { ...entry, dirt } : { path, mode, oid: undefined, dirt };

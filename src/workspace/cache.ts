@@ -6,7 +6,7 @@ import type { Walker } from "../worktree/untracked.js";
 
 /** The result of a scan, and the entries that can change without an event at their path. */
 export interface Scanned<Found> {
-  readonly findings: Found[];
+  readonly statuses: Found[];
   readonly uncacheable: readonly number[];
 }
 
@@ -25,7 +25,7 @@ export interface Cache {
   /** For what follows from the index, the objects, the config and the attributes, and from no other file. */
   result<T>(key: string, compute: () => Promise<T>): Promise<T>;
   /** `scan` is given only the entries that may have changed since the last scan of this kind. */
-  findings<Found extends { readonly position: number }>(
+  statuses<Found extends { readonly position: number }>(
     kind: string,
     selection: Uint32Array | undefined,
     scan: (selection: Uint32Array | undefined) => Promise<Scanned<Found>>,

@@ -50,7 +50,7 @@ const NOTHING = 0;
 export const TO_ENTER = 1;
 const IGNORED = 2;
 const UNTRACKED = 3;
-export type Finding = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
+export type PathState = typeof NOTHING | typeof TO_ENTER | typeof IGNORED | typeof UNTRACKED;
 
 export class Walk {
   readonly untracked: ByteString[] = [];
@@ -82,30 +82,30 @@ export class Walk {
     this.tracked = trackedPaths(tree.table, tree.ignoreCase);
   }
 
-  /** With `stopAt`, nothing is collected, and the visit ends at the first finding that high. */
-  async visit(directory: ByteString, stopAt?: Finding): Promise<Finding> {
+  /** With `stopAt`, nothing is collected, and the visit ends at the first state that high. */
+  async visit(directory: ByteString, stopAt?: PathState): Promise<PathState> {
     const { pacer } = this.tree.context;
-    let highest: Finding = NOTHING;
+    let highest: PathState = NOTHING;
     const listing = this.list(directory);
     for (const [name, kind] of listing instanceof Map ? listing : await listing) {
       if (pacer.due()) await pacer.pause();
       if ((this.tree.ignoreCase ? lowerAscii(name) : name) === ".git") continue;
       const path = directory + name;
       const isDirectory = kind === "directory" || kind === "tracked directory";
-      let finding: Finding;
-      if (kind === "tracked directory") finding = this.judgeTrackedDirectory(path);
-      else finding = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path, kind);
-      const inside = finding === TO_ENTER ? await this.visit(`${path}/`, stopAt) : NOTHING;
-      highest = Math.max(highest, finding, inside) as Finding;
-      if (stopAt === undefined) this.collect(isDirectory ? `${path}/` : path, finding);
+      let state: PathState;
+      if (kind === "tracked directory") state = this.judgeTrackedDirectory(path);
+      else state = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path, kind);
+      const inside = state === TO_ENTER ? await this.visit(`${path}/`, stopAt) : NOTHING;
+      highest = Math.max(highest, state, inside) as PathState;
+      if (stopAt === undefined) this.collect(isDirectory ? `${path}/` : path, state);
       if (stopAt !== undefined && highest >= stopAt) break;
     }
     return highest;
   }
 
-  private collect(path: ByteString, finding: Finding): void {
-    if (finding === UNTRACKED && !this.options.ignored) this.untracked.push(path);
-    else if (finding === IGNORED && this.wantsIgnored) this.ignored.push(path);
+  private collect(path: ByteString, state: PathState): void {
+    if (state === UNTRACKED && !this.options.ignored) this.untracked.push(path);
+    else if (state === IGNORED && this.wantsIgnored) this.ignored.push(path);
   }
 
   private list(directory: ByteString): Listing | Promise<Listing> {
@@ -123,7 +123,7 @@ export class Walk {
     return new Map(exists ? [[name, "directory"]] : []);
   }
 
-  private judgeFile(path: ByteString, kind: NameKind): Finding {
+  private judgeFile(path: ByteString, kind: NameKind): PathState {
     // A survey compares names exactly.
     const mayBeTracked = kind === "file" || this.tree.ignoreCase;
     if ((mayBeTracked && this.tracked.modeOf(path) !== undefined) || !this.pathspec.matches(path))
@@ -131,12 +131,12 @@ export class Walk {
     return this.tree.rules.isIgnored(path, false) ? IGNORED : UNTRACKED;
   }
 
-  protected judgeTrackedDirectory(path: ByteString): Finding {
+  protected judgeTrackedDirectory(path: ByteString): PathState {
     if (!this.pathspec.sharesStart(path)) return NOTHING;
     return !this.wantsIgnored && this.tree.rules.ignoresDirectory(`${path}/`) ? IGNORED : TO_ENTER;
   }
 
-  protected async judgeDirectory(path: ByteString): Promise<Finding> {
+  protected async judgeDirectory(path: ByteString): Promise<PathState> {
     if (!this.pathspec.sharesStart(path)) return NOTHING;
     const mode = this.tracked.modeOf(path);
     const hasEntries = this.tracked.hasEntriesIn(`${path}/`);
@@ -147,7 +147,7 @@ export class Walk {
     return hasEntries ? TO_ENTER : this.judgeNewDirectory(`${path}/`, ignored);
   }
 
-  protected async judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<Finding> {
+  protected async judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<PathState> {
     // Git does not hold an ignored directory against the pathspec any further.
     const match = ignored ? INSIDE : this.pathspec.matchDirectory(directory);
     if (match === NO_MATCH) return NOTHING;
@@ -160,22 +160,22 @@ export class Walk {
     return this.options.ignored && !ignored ? this.collectIgnored(directory) : asWhole;
   }
 
-  private probe(directory: ByteString, ignored: boolean): Promise<Finding> {
+  private probe(directory: ByteString, ignored: boolean): Promise<PathState> {
     return this.visit(directory, ignored ? IGNORED : UNTRACKED);
   }
 
   /** As in git, a directory in which everything is ignored is listed as well as its content. */
-  private async collectIgnored(directory: ByteString): Promise<Finding> {
-    const finding = await this.visit(directory);
-    return finding === NOTHING ? UNTRACKED : finding;
+  private async collectIgnored(directory: ByteString): Promise<PathState> {
+    const state = await this.visit(directory);
+    return state === NOTHING ? UNTRACKED : state;
   }
 
   /** An untracked directory stands for its untracked content, and what is ignored in it is listed beside it. */
-  private async summarize(directory: ByteString): Promise<Finding> {
+  private async summarize(directory: ByteString): Promise<PathState> {
     const [untrackedBefore, ignoredBefore] = [this.untracked.length, this.ignored.length];
-    const finding = await this.visit(directory);
+    const state = await this.visit(directory);
     this.untracked.length = untrackedBefore;
-    if (finding !== IGNORED) return finding === UNTRACKED ? UNTRACKED : NOTHING;
+    if (state !== IGNORED) return state === UNTRACKED ? UNTRACKED : NOTHING;
     if (this.options.ignoredToo === "matching") return NOTHING;
     this.ignored.length = ignoredBefore;
     return IGNORED;

@@ -8,7 +8,7 @@ const has = (pattern) => (steps) => pattern.test(JSON.stringify(steps));
 
 /** Each as an edit of the source, so that the product needs no switch that turns its safety off. */
 const DEFENCES = {
-  "hashing racy entries on reading": { edit: ["evidence.ts", "(observation & RECENT) !== 0", "false"] },
+  "hashing racy entries on reading": { edit: ["stat-match.ts", "(statBits & RECENT) !== 0", "false"] },
   "smudging racy entries on writing": {
     edit: ["smudge.ts", "workspace, index.racyFrom", "workspace, index.lockedAt"],
   },
@@ -22,7 +22,7 @@ const DEFENCES = {
     edit: ["transaction.ts", "Math.min(workspace.index.racyFrom,", "Math.max(workspace.index.racyFrom,"],
   },
   "smudging a racy entry whose folder is away": {
-    edit: ["smudge.ts", "[...hidden, ...losingDoubt]", "hidden"],
+    edit: ["smudge.ts", "[...hidden, ...noLongerRacy]", "hidden"],
     fits: has(/edit","path":"d.*tick.*move.*tsgit.*move/),
   },
   "clearing the monitor's mark on an edit": {

@@ -15,32 +15,32 @@ import {
   INODE,
   MTIME,
   MTIME_NANOSECONDS,
-  type Observation,
   RECENT,
   RECENT_CTIME,
   SIZE,
+  type StatBits,
   TYPE,
   UID,
   ZERO_SIZE,
-} from "./observation.js";
+} from "./stat-bits.js";
 
-/* From the facts about an entry and its file to those that count, as the config and the racy rule have it. */
+/* From an entry's stat bits to those that count, as the config and the racy rule have it. */
 
-export interface Evidence {
+export interface StatMatch {
   readonly mode: number;
   readonly flags: number;
-  readonly observation: Observation;
-  /** The fields that differ and count, as bits of an observation. */
+  readonly statBits: StatBits;
+  /** The fields that differ and count, as stat bits. */
   readonly differences: number;
   /** The cached size is 0 although the blob is not empty: a writer could not vouch for the content. */
   readonly smudged: boolean;
   /** The stat data matches, but a file edited in the second the index was written can still match it. */
   readonly racy: boolean;
   /** The bits that git would pass over, and that are reason enough to read the file. */
-  readonly suspicions: number;
+  readonly closeLookBits: number;
 }
 
-/** The bits of an observation that count as a difference. */
+/** The stat bits that count as a difference. */
 export function comparedFields(settings: StatSettings): number {
   const minimal = TYPE | MTIME | SIZE | (settings.trustsExecutableBit ? EXECUTABLE : 0);
   if (!settings.checksEveryField) return minimal;
@@ -57,29 +57,29 @@ export const NANOSECONDS = MTIME_NANOSECONDS | CTIME_NANOSECONDS;
 export const CLOSE_LOOK = NANOSECONDS | RECENT_CTIME;
 
 /** A ctime that the config distrusts says nothing in any form. */
-export function suspectFields(settings: StatSettings, suspects: number): number {
-  return comparedFields(settings) & CTIME ? suspects : suspects & MTIME_NANOSECONDS;
+export function closeLookFields(settings: StatSettings, closeLook: number): number {
+  return comparedFields(settings) & CTIME ? closeLook : closeLook & MTIME_NANOSECONDS;
 }
 
 /** Some writers cache no nanoseconds, and then a difference in them says nothing. */
-function withoutUncached(suspicions: number, { mtimeNanoseconds, ctimeNanoseconds }: StatData): number {
+function withoutUncached(closeLookBits: number, { mtimeNanoseconds, ctimeNanoseconds }: StatData): number {
   return (
-    suspicions &
+    closeLookBits &
     ~((mtimeNanoseconds === 0 ? MTIME_NANOSECONDS : 0) | (ctimeNanoseconds === 0 ? CTIME_NANOSECONDS : 0))
   );
 }
 
-function differencesOf(settings: StatSettings, mode: number, observation: Observation): number {
-  const differences = observation & comparedFields(settings);
-  const isLinkAsFile = !settings.hasSymlinks && isSymlink(mode) && isRegular(fileModeOf(observation));
+function differencesOf(settings: StatSettings, mode: number, statBits: StatBits): number {
+  const differences = statBits & comparedFields(settings);
+  const isLinkAsFile = !settings.hasSymlinks && isSymlink(mode) && isRegular(fileModeOf(statBits));
   return isLinkAsFile ? differences & ~(TYPE | EXECUTABLE) : differences;
 }
 
 /** An entry and its marks. Its object name and stat data are seldom needed, so they may be getters. */
-export type Examined = Pick<IndexEntry, "mode" | "flags" | "oid" | "stat"> & { readonly marks: number };
+export type MarkedEntry = Pick<IndexEntry, "mode" | "flags" | "oid" | "stat"> & { readonly marks: number };
 
 /** The entry at a position of the table, which is read only as far as needed. */
-export class EntryAt implements Examined {
+export class EntryAt implements MarkedEntry {
   constructor(
     private readonly index: IndexState,
     private readonly position: number,
@@ -107,37 +107,37 @@ export class EntryAt implements Examined {
 }
 
 /** Its content was hashed after the second of its mtime had ended, so a later edit must move the mtime. */
-export function isSettled({ lockedAt }: IndexState, entry: Examined): boolean {
+export function isCheckedForGood({ lockedAt }: IndexState, entry: MarkedEntry): boolean {
   return (entry.marks & CHECKED) !== 0 && entry.stat.mtimeSeconds < lockedAt;
 }
 
-/** Whether any unchecked entry with the same observation would be weighed alike. */
-export function holdsForAnyEntry({ observation, suspicions }: Evidence): boolean {
-  return suspicions === 0 && !(observation & (FLAGGED | ZERO_SIZE | TYPE));
+/** Whether any unchecked entry with the same stat bits would match alike. */
+export function holdsForAnyEntry({ statBits, closeLookBits }: StatMatch): boolean {
+  return closeLookBits === 0 && !(statBits & (FLAGGED | ZERO_SIZE | TYPE));
 }
 
-export function weigh(
+export function matchStat(
   { statSettings, index, repository }: Workspace,
-  entry: Examined,
-  observation: Observation,
-  suspects = 0,
-): Evidence {
+  entry: MarkedEntry,
+  statBits: StatBits,
+  closeLook = 0,
+): StatMatch {
   const { mode, flags } = entry;
   // A submodule's stat data is never believed.
   if (isGitlink(mode))
-    return { mode, flags, observation, differences: 0, smudged: false, racy: false, suspicions: 0 };
-  const differences = differencesOf(statSettings, mode, observation);
-  const smudged = (observation & ZERO_SIZE) !== 0 && entry.oid !== repository.hash.emptyBlobId;
+    return { mode, flags, statBits, differences: 0, smudged: false, racy: false, closeLookBits: 0 };
+  const differences = differencesOf(statSettings, mode, statBits);
+  const smudged = (statBits & ZERO_SIZE) !== 0 && entry.oid !== repository.hash.emptyBlobId;
   const matches = differences === 0 && !smudged;
-  const racy = matches && (observation & RECENT) !== 0 && !isSettled(index, entry);
-  const suspect = matches ? observation & suspectFields(statSettings, suspects) : 0;
+  const racy = matches && (statBits & RECENT) !== 0 && !isCheckedForGood(index, entry);
+  const unproven = matches ? statBits & closeLookFields(statSettings, closeLook) : 0;
   return {
     mode,
     flags,
-    observation,
+    statBits,
     differences,
     smudged,
     racy,
-    suspicions: suspect && withoutUncached(suspect, entry.stat),
+    closeLookBits: unproven && withoutUncached(unproven, entry.stat),
   };
 }

@@ -3,10 +3,10 @@ import type { StatData } from "../index-format/entry.js";
 import type { FileStatus } from "../worktree/file-status.js";
 
 /**
- * The facts about one entry and its file, in one word: the bits below, and the file's mode in the upper half.
- * `native/scan.c` makes the same words. What they mean for the entry is decided in `ladder.ts` alone.
+ * How one entry compares with `lstat` of its file, in one number: the bits below, and the file's mode in the upper half.
+ * `native/scan.c` makes the same. `stat-match.ts` decides which of them count.
  */
-export type Observation = number;
+export type StatBits = number;
 
 /** Which fields differ. MTIME and CTIME are about whole seconds. */
 export const TYPE = 1;
@@ -35,12 +35,12 @@ export const RECENT_CTIME = 32768;
 export const LINKED = 0o1000 << 16;
 export const EVERY_BIT = 0xffffffff;
 
-export function fileModeOf(observation: Observation): number {
-  return (observation & ~LINKED) >>> 16;
+export function fileModeOf(statBits: StatBits): number {
+  return (statBits & ~LINKED) >>> 16;
 }
 
-/** The part of an observation that comes from the entry alone. */
-export function observeEntry(cached: StatData, flagged: boolean, recentFrom: number): Observation {
+/** The bits that come from the entry alone. */
+export function entryBits(cached: StatData, flagged: boolean, recentFrom: number): StatBits {
   return (
     (cached.mtimeSeconds >= recentFrom ? RECENT : 0) |
     (cached.size === 0 ? ZERO_SIZE : 0) |
@@ -48,13 +48,13 @@ export function observeEntry(cached: StatData, flagged: boolean, recentFrom: num
   );
 }
 
-/** The part that comes from comparing it with the file. */
-export function observeFile(
+/** Those that come from comparing it with the file. */
+export function fileBits(
   cachedMode: number,
   cached: StatData,
   { mode: fileMode, stat: file, changedAt = file.ctimeSeconds, isLinked }: FileStatus,
   recentFrom: number,
-): Observation {
+): StatBits {
   return (
     (typeOf(cachedMode) !== typeOf(fileMode) ? TYPE : 0) |
     (isRegular(fileMode) && (cachedMode ^ fileMode) & OWNER_EXECUTE ? EXECUTABLE : 0) |
