@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { typeOf } from "../base/modes.js";
+import type { EntryTable } from "../index-format/entry-table.js";
 
 /** Similarity and dissimilarity are counted in parts of this. */
 export const FULL_SCORE = 60_000;
@@ -73,4 +74,8 @@ export function percentOf({ score = 0 }: FilePair): number {
 export interface Changes {
   readonly pairs: FilePair[];
   readonly combined: CombinedPair[];
+}
+
+export function sideAt(entries: EntryTable, position: number): FileSide {
+  return { path: entries.path(position), mode: entries.mode(position), oid: entries.oid(position) };
 }

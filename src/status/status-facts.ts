@@ -7,10 +7,10 @@ import {
   type FilePair,
   type FileSide,
   percentOf,
+  sideAt,
   statusLetterOf,
 } from "../diff/file-pair.js";
 import type { EntryTable } from "../index-format/entry-table.js";
-import { sideAt } from "./work-tree-sides.js";
 
 /* What `status` finds, and what its formats say of it. */
 

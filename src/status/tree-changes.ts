@@ -2,7 +2,7 @@ import { type ByteString, compareBytes } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { isGitlink } from "../base/modes.js";
 import { sideBySide } from "../base/side-by-side.js";
-import { absent, type Changes, type FileSide } from "../diff/file-pair.js";
+import { absent, type Changes, type FileSide, sideAt } from "../diff/file-pair.js";
 import { ASSUME_UNCHANGED, INTENT_TO_ADD, SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import type { Pathspec } from "../paths/pathspec.js";
@@ -12,7 +12,7 @@ import type { Workspace } from "../workspace/workspace.js";
 import type { Submodules } from "./submodules.js";
 import { compareWithTree, type TreeDifference } from "./tree-comparison.js";
 import type { CollectOptions } from "./unstaged-changes.js";
-import { sideAt, WorkTreeSides } from "./work-tree-sides.js";
+import { WorkTreeSides } from "./work-tree-sides.js";
 
 export interface TreeOptions extends CollectOptions {
   /** Compare with the index alone. */

@@ -1,5 +1,5 @@
 import { isGitlink } from "../base/modes.js";
-import { absent, type Changes, type FilePair } from "../diff/file-pair.js";
+import { absent, type Changes, type FilePair, sideAt } from "../diff/file-pair.js";
 import { INTENT_TO_ADD, OUR_STAGE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import type { Pathspec } from "../paths/pathspec.js";
@@ -8,7 +8,7 @@ import { workTreeMode } from "../stat/work-tree-mode.js";
 import { selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Submodules } from "./submodules.js";
-import { sideAt, type WorkTreeOptions, WorkTreeSides } from "./work-tree-sides.js";
+import { type WorkTreeOptions, WorkTreeSides } from "./work-tree-sides.js";
 
 const THEIR_STAGE = 3;
 

@@ -1,7 +1,6 @@
 import { couldNotLook } from "../base/could-not-look.js";
 import { isGitlink } from "../base/modes.js";
-import { absent, type FileSide } from "../diff/file-pair.js";
-import type { EntryTable } from "../index-format/entry-table.js";
+import { absent, type FileSide, sideAt } from "../diff/file-pair.js";
 import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { CLOSE_LOOK } from "../stat/stat-match.js";
@@ -15,10 +14,6 @@ export interface WorkTreeOptions extends SubmoduleOptions {
   refreshes?: boolean;
   /** Look into a submodule's work tree even when its commit already shows a change. */
   alwaysFindsDirt?: boolean;
-}
-
-export function sideAt(entries: EntryTable, position: number): FileSide {
-  return { path: entries.path(position), mode: entries.mode(position), oid: entries.oid(position) };
 }
 
 /** The work tree's side of a comparison, with the index or with a tree. */
