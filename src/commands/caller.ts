@@ -16,6 +16,8 @@ export interface Sink {
   hasReader?(): boolean;
   /** The terminal's width, if there is one and it is known. */
   columns(): number | undefined;
+  /** Likewise, its height. */
+  rows?(): number | undefined;
 }
 
 /** All that a command line knows of whoever started it. `process/this-process.ts` is the usual one. */
@@ -25,6 +27,8 @@ export interface Caller {
   readonly env: Environment;
   /** Called only by a command that reads standard input, and only once. */
   readonly openStdin: () => Readable;
+  /** Reports the keys typed on standard input, if that is a terminal. Resolves with a function that ends this. */
+  readonly listenForKeys?: (listener: (key: string) => void) => Promise<() => void>;
   readonly stdout: Sink;
   readonly stderr: Sink;
   /** The same three streams for a hook, a filter or a diff program. Called before each one starts. */

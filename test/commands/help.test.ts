@@ -56,6 +56,22 @@ it("an unknown command lists the ones that exist", () => {
   expect(stderr).toContain(`The commands are: ${COMMANDS.map(({ name }) => name).join(", ")}\n`);
 });
 
+it("a command of git's points to the next step, which works", () => {
+  const repo = createRepository();
+  repo.write("new", "");
+  const adviceFor = (name) =>
+    /'tsgit (.*) <file>\.\.\.'/.exec(repo.tsgit([name, "new"]).stderr)[1].split(" ");
+  repo.tsgit([...adviceFor("add"), "new"]);
+  expect(repo.git("ls-files")).toBe("new\n");
+  repo.tsgit([...adviceFor("rm"), "new"]);
+  expect(repo.git("ls-files")).toBe("");
+  for (const name of ["add", "commit", "stash"])
+    expect(repo.tsgit([name])).toMatchObject({
+      status: 129,
+      stderr: expect.stringContaining(`Run 'git ${name}'`),
+    });
+});
+
 it("a near miss gets a suggestion", () => {
   const repo = createRepository();
   expect(repo.tsgit(["diff-file"])).toMatchObject({

@@ -15,8 +15,17 @@ export class DescriptorSink implements Sink {
     private readonly descriptor: number,
     /** For the message about a failed write. */
     private readonly name: ByteString,
-    readonly columns: () => number | undefined = () => undefined,
+    /** Node's stream, which is set up only to ask for a terminal's size. */
+    private readonly stream?: () => { columns?: number; rows?: number },
   ) {}
+
+  columns(): number | undefined {
+    return this.stream?.().columns || undefined;
+  }
+
+  rows(): number | undefined {
+    return this.stream?.().rows || undefined;
+  }
 
   write(bytes: Uint8Array): void {
     for (let written = 0; written < bytes.length; ) {

@@ -17,7 +17,8 @@ export const THIS_PROCESS: Caller = {
     return rawEnvironment();
   },
   openStdin: () => nodeStream("stdin"),
-  stdout: new DescriptorSink(1, "standard output", () => nodeStream("stdout").columns || undefined),
-  stderr: new DescriptorSink(2, "standard error", () => nodeStream("stderr").columns || undefined),
+  listenForKeys: async (listener) => (await import("./keys.js")).listenForKeys(listener),
+  stdout: new DescriptorSink(1, "standard output", () => nodeStream("stdout")),
+  stderr: new DescriptorSink(2, "standard error", () => nodeStream("stderr")),
   lendDescriptors: () => [0, 1, 2],
 };

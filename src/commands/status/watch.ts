@@ -1,6 +1,8 @@
 import type { ByteString } from "../../base/bytes.js";
+import type { Repository } from "../../repository/repository.js";
 import { findStatus } from "../../status/find-changes.js";
 import { statusByPath } from "../../status/status-facts.js";
+import { configuredUntrackedMode } from "../../status/status-settings.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import type { Invocation } from "../command.js";
 import { jsonLine } from "../json.js";
@@ -8,8 +10,14 @@ import { printOnChange } from "../streams/watch.js";
 import { jsonOfStatus } from "./formats.js";
 import type { Settings } from "./options.js";
 import { statusPrinter } from "./print.js";
+import { screenOf } from "./screen.js";
 
-const CLEAR_SCREEN = "\x1b[H\x1b[2J";
+/** An empty list means a clean tree only if nothing was left out of it. */
+function saysNothingChanged({ config }: Repository, isLimited: boolean, settings: Settings): string {
+  const hidesUntracked = (settings.untracked ?? configuredUntrackedMode(config)) === "no";
+  const isWhole = !isLimited && !hidesUntracked && (settings.ignoreSubmodules ?? "none") === "none";
+  return `${isWhole ? "nothing to commit, working tree clean" : "no changes to show"} (q to quit)\n`;
+}
 
 export function watchStatus(
   invocation: Invocation,
@@ -22,6 +30,9 @@ export function watchStatus(
     const print = settings.json ? undefined : await statusPrinter(workspace.repository, settings, output);
     const status = await findStatus(workspace, pathspecFor(workspace, operands, "everything"), settings);
     if (print === undefined) return jsonLine(statusByPath(status).map(jsonOfStatus));
-    return redraws ? CLEAR_SCREEN + print(status) : print(status) + (settings.nulTerminated ? "\0" : "\n");
+    if (!redraws) return print(status) + (settings.nulTerminated ? "\0" : "\n");
+    const isEmpty = status.changes.length + status.untracked.length + status.ignored.length === 0;
+    const note = isEmpty ? saysNothingChanged(workspace.repository, operands.length > 0, settings) : "";
+    return screenOf(print(status) + note, output.sink);
   });
 }

@@ -8,9 +8,9 @@ import type { Invocation } from "../command.js";
 
 const READER_CHECK_MS = 200;
 
-/** Prints what `describe` gives, and again whenever that differs, until the reader goes, or a signal or failure comes. */
+/** Prints what `describe` gives, and again whenever that differs. On a terminal, the key `q` ends it. */
 export async function printOnChange(
-  { workspace: { context, repository }, output }: Invocation,
+  { workspace: { context, repository }, output, caller }: Invocation,
   describe: (workspace: Workspace) => Promise<ByteString>,
 ): Promise<number> {
   // Each look would repeat its warnings.
@@ -24,6 +24,12 @@ export async function printOnChange(
     () => output.sink.hasReader?.() === false && void view.close(),
     READER_CHECK_MS,
   );
+  let hasQuit = false;
+  const quitOn = (key: string): void => {
+    hasQuit ||= key === "q";
+    if (hasQuit) void view.close();
+  };
+  const stopListening = output.sink.isTerminal() ? await caller.listenForKeys?.(quitOn) : undefined;
   try {
     for await (const text of view.follow(describe, String)) {
       output.write(text);
@@ -31,7 +37,9 @@ export async function printOnChange(
     }
   } finally {
     clearInterval(readerCheck);
+    stopListening?.();
     await view.close();
   }
-  throw new ClosedPipe();
+  if (!hasQuit) throw new ClosedPipe();
+  return 0;
 }
