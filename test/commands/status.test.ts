@@ -149,7 +149,7 @@ describe("status", () => {
   it("--verify passes a file whose size changed only by conversion", () => {
     const repo = createRepository({ ".gitattributes": "* text\n", a: "1\n" });
     repo.edit("a", "1\r\n");
-    expect([asGit(repo, "status", "-s"), repo.tsgit(["status", "--verify"]).stdout]).toEqual([" M a\n", ""]);
+    expect([asGit(repo, "status", "-s"), repo.tsgitOutput(["status", "--verify"])]).toEqual([" M a\n", ""]);
   });
 
   it("and fingerprint see an edit that only nanoseconds show", () => {

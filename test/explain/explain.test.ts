@@ -101,7 +101,7 @@ describe("explain", () => {
         "  fix      tsgit update-index --refresh\n",
       ].join("\n"),
     );
-    expect(repo.tsgit(["explain"]).stdout).not.toMatch(/.{81}|\x1b/);
+    expect(repo.tsgitOutput(["explain"])).toMatch(/^(?:[^\n\x1b]{0,80}\n)+$/);
   });
 
   it("tells racy from smudged", () => {

@@ -61,7 +61,7 @@ describe("a new index", () => {
     (setting) => {
       const repo = createRepository();
       repo.write("a", "");
-      repo.tsgit(["-c", setting, "update-index", "--add", "a"]);
+      repo.tsgitOutput(["-c", setting, "update-index", "--add", "a"]);
       expect(repo.read(".git/index").slice(-20)).toBe("\0".repeat(20));
       expect(repo.read(".git/index")[7]).toBe(setting.startsWith("feature") ? "\x04" : "\x02");
       expect(repo.tsgit(["diff-files", "--verify=all"])).toMatchObject({ stdout: "", status: 0 });
@@ -83,7 +83,7 @@ describe("extensions", () => {
     repo.git("update-index", "a/b");
     const expected = repo.read(".git/index");
     restore();
-    repo.tsgit(["update-index", "a/b"]);
+    repo.tsgitOutput(["update-index", "a/b"]);
     expect(repo.read(".git/index")).toBe(expected);
   });
 
@@ -117,7 +117,7 @@ describe("extensions", () => {
     }
     for (const folder of [".", "a", "a/c"]) repo.touch(folder, 1_600_000_000);
     expect(status()).toBe("");
-    repo.tsgit(["update-index", "--force-remove", "a/c/d"]);
+    repo.tsgitOutput(["update-index", "--force-remove", "a/c/d"]);
     expect(status()).toBe("D  a/c/d\n?? a/c/\n");
     expect(repo.tsgit(["update-index", "--test-untracked-cache"])).toMatchObject({
       status: 0,

@@ -83,7 +83,7 @@ it("a directory with an intent-to-add entry is not collapsed", () => {
   repo.git("update-index", "--skip-worktree", "new/file");
   repo.remove("new");
   repo.edit("in/a", "edited");
-  repo.tsgit(["update-index", "in/a"]);
+  repo.tsgitOutput(["update-index", "in/a"]);
   expect(repo.git("diff", "--cached", "--name-only")).toBe("in/a\n");
 });
 

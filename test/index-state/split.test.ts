@@ -63,11 +63,11 @@ describe("a split index", () => {
   it("gets a new shared part past splitIndex.maxPercentChange, and old ones expire", () => {
     const repo = splitRepository();
     repo.writeAll({ x: "", y: "", z: "" });
-    repo.tsgit(["-c", "splitIndex.maxPercentChange=1", "update-index", "--add", "x"]);
+    repo.tsgitOutput(["-c", "splitIndex.maxPercentChange=1", "update-index", "--add", "x"]);
     expect(sharedFiles(repo)).toHaveLength(1);
-    repo.tsgit(["-c", "splitIndex.maxPercentChange=1", "update-index", "--add", "y"]);
+    repo.tsgitOutput(["-c", "splitIndex.maxPercentChange=1", "update-index", "--add", "y"]);
     expect(sharedFiles(repo)).toHaveLength(2);
-    repo.tsgit([
+    repo.tsgitOutput([
       "-c",
       "splitIndex.maxPercentChange=0",
       "-c",
@@ -86,7 +86,7 @@ describe("a split index", () => {
     const shared = sharedInUse(repo);
     repo.write("edited", "two\n", { mtime: PAST + 100 });
     repo.touch(".git/index", PAST + 100);
-    repo.tsgit(["update-index", "--assume-unchanged", "old"]);
+    repo.tsgitOutput(["update-index", "--assume-unchanged", "old"]);
     expect([cachedSize(repo, "edited"), sharedInUse(repo)]).toEqual([0, shared]);
   });
 
@@ -94,7 +94,7 @@ describe("a split index", () => {
     const repo = splitRepository();
     const shared = sharedInUse(repo);
     repo.touch(shared, PAST);
-    repo.tsgit(["ls-files"]);
+    repo.tsgitOutput(["ls-files"]);
     repo.tryGit(["update-index", "--split-index", "--add", "f1"], { env: { GIT_INDEX_FILE: ".git/side" } });
     expect(repo.exists(shared)).toBe(true);
   });
@@ -113,7 +113,7 @@ describe("a split index", () => {
     const [repo, other] = [splitRepository(), createRepository({ new: "" })];
     const env = { GIT_INDEX_FILE: `${repo.root}/.git/index` };
     expect(other.tsgit(["ls-files", "f1"], { env }).stdout).toBe("f1\n");
-    other.tsgit(["update-index", "--add", "new", "--split-index"], { env });
+    other.tsgitOutput(["update-index", "--add", "new", "--split-index"], { env });
     expect([repo.git("ls-files", "f1", "new"), sharedFiles(other)]).toEqual(["f1\nnew\n", []]);
   });
 

@@ -97,6 +97,6 @@ it.skipIf(lacks("cc"))("--glob and ls-files -o work on a file system that gives 
     stdout: `${names.join("\0")}\0`,
     stderr: "",
   });
-  repo.tsgit(["update-index", "--add", "--glob", "**"], { env });
+  repo.tsgitOutput(["update-index", "--add", "--glob", "**"], { env });
   expect(repo.git("ls-files", "-z")).toBe(`${names.join("\0")}\0`);
 });

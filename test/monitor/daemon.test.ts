@@ -64,7 +64,7 @@ it("the token is kept in the index as git keeps it", async () => {
 
 it("another monitor's token, which the daemon could take for a command, is not sent", async () => {
   const { repo, daemon } = await monitored();
-  repo.tsgit(["-c", 'core.fsmonitor=printf "quit\\0a\\0" #', "update-index", "--refresh"]);
+  repo.tsgitOutput(["-c", 'core.fsmonitor=printf "quit\\0a\\0" #', "update-index", "--refresh"]);
   expect(repo.read(".git/index")).toContain("quit");
   daemon.answers(packets("builtin:0.77:1\0"));
   expect([changes(repo).lstat, daemon.requests().at(-1)]).toEqual([4, "0010builtin:fake0000"]);

@@ -43,7 +43,7 @@ describe.each([
     const repo = monitoredRepository(version, writer);
     repo.edit("b", "edited");
     repo.write(".git/changed", "b\n");
-    repo.tsgit(["update-index", "--force-remove", "a"]);
+    repo.tsgitOutput(["update-index", "--force-remove", "a"]);
     repo.write(".git/changed", "");
     expect(expectSameAsGit(repo, ["diff-files", "--name-only"]).stdout).toBe("b\n");
   });

@@ -44,7 +44,7 @@ it.skipIf(!IS_FULL || lacks("gcc"))(
 it("an index that is truncated after it was opened does not disturb the scan", () => {
   const repo = createRepository(Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [n, ""])));
   repo.git("config", "core.fsmonitor", "test -e .git/armed && : >.git/index; false");
-  repo.tsgit(["update-index", "--refresh"]);
+  repo.tsgitOutput(["update-index", "--refresh"]);
   repo.edit("7", "edited");
   repo.write(".git/armed", "");
   expect(repo.tsgit(["diff-files", "--name-only"])).toEqual({ stdout: "7\n", stderr: "", status: 0 });
@@ -81,8 +81,15 @@ describe("hostile names", () => {
     repo.write("../home/secret", "outside\n");
     repo.symlink("dir", "../home");
     expect(repo.tsgit(["update-index", "dir/secret"]).stderr).toContain("beyond a symbolic link");
-    for (const args of [["diff-files", "-p", "--verify=all"], ["ls-files", "--eol"], ["explain"]])
-      expect(repo.tsgit(args).stdout).not.toMatch(/outside|w\/lf|differs/);
+    expect(repo.tsgitOutput(["diff-files", "-p", "--verify=all"])).toBe(repo.git("diff-files", "-p"));
+    expect(repo.git("diff-files", "--name-status")).toBe("D\tdir/secret\n");
+    // Git does read the file here, and says "w/lf".
+    expect(repo.tsgitOutput(["ls-files", "--eol"])).toMatch(/^i\/lf +w\/ +attr\/ +\tdir\/secret\n$/);
+    expect(JSON.parse(repo.tsgitOutput(["explain", "--json"]))).toMatchObject({
+      path: "dir/secret",
+      reason: "deleted",
+      content: "unread",
+    });
   });
 
   it("stay text when they are passed to a filter", () => {
@@ -90,7 +97,7 @@ describe("hostile names", () => {
     repo.git("config", "filter.name.clean", "printf %%s %f");
     const name = "a'; touch ran; '$(touch ran)`touch ran`\n\xff";
     repo.write(name, "content");
-    repo.tsgit(["update-index", "--add", name]);
+    repo.tsgitOutput(["update-index", "--add", name]);
     expect([repo.git("cat-file", "blob", `:${name}`), repo.exists("ran")]).toEqual([name, false]);
   });
 });

@@ -38,7 +38,7 @@ it.each([
     repo.write("stop", "");
     await editor.ended;
     repo.git("fsck", "--full");
-    const listed = repo.tsgit(["diff-files", "--name-only"]).stdout.split("\n");
+    const listed = repo.tsgitOutput(["diff-files", "--name-only"]).split("\n");
     for (const name of repo
       .git("ls-files")
       .split("\n")

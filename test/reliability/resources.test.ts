@@ -160,6 +160,6 @@ describe.runIf(IS_FULL)("a large file", () => {
 
   it("of exactly 4 GiB is not cached as smudged", () => {
     const { repo } = addLarge(2 ** 32, "--info-only");
-    expect([cachedSize(repo, "large"), repo.tsgit(["diff-files"]).stdout]).toEqual([0x80000000, ""]);
+    expect([cachedSize(repo, "large"), repo.tsgitOutput(["diff-files"])]).toEqual([0x80000000, ""]);
   });
 });

@@ -31,7 +31,7 @@ it("--no-advice and GIT_ADVICE leave out the hints, and only those", () => {
   repo.write(".git/hooks/post-index-change", "");
   const write = ["update-index", "--force-write-index"];
   expect(repo.tsgit(write).stderr).toMatch(/^hint: /);
-  expect(repo.tsgit(write, { env: { GIT_ADVICE: "false" } }).stderr).toBe("");
+  expect(repo.tsgit(write, { env: { GIT_ADVICE: "false" } })).toMatchObject({ stderr: "", status: 0 });
   repo.write(".git/index", "damaged");
   expect(repo.tsgit(["--no-advice", "ls-files"]).stderr).toMatch(/^error: .*\nfatal: index file corrupt\n$/);
 });

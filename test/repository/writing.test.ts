@@ -18,7 +18,7 @@ describe("the post-index-change hook", () => {
     expect(
       expectSameUpdate(repo, ["-c", "a.b=c", "update-index", "a"], { cwd: "dir", stderr: true }).stderr,
     ).toBe(`0 1 ${repo.root} dir/ c \n`);
-    expect(repo.tsgit(["update-index", "--refresh"]).stderr).toBe("");
+    expect(repo.tsgit(["update-index", "--refresh"])).toMatchObject({ stderr: "", status: 0 });
   });
 
   it("is looked for in core.hooksPath", () => {

@@ -15,7 +15,7 @@ describe("a racy entry stays doubtful through a write", () => {
     const repo = racyRepository();
     fs.renameSync(repo.path("edited"), repo.path("away"));
     meanwhile(repo);
-    repo.tsgit(["update-index", "--force-write-index"]);
+    repo.tsgitOutput(["update-index", "--force-write-index"]);
     fs.renameSync(repo.path("away"), repo.path("edited"));
     expect(repo.git("diff-files", "--name-only")).toBe("edited\n");
   });
@@ -39,7 +39,7 @@ it("a racy untracked cache hides no new file, and the rest of it is kept", () =>
   repo.write("racy/second", "");
   for (const name of ["racy", ".git/index"]) repo.touch(name, PAST + 100);
   repo.edit("a", "2");
-  repo.tsgit(["update-index", "a"]);
+  repo.tsgitOutput(["update-index", "a"]);
   expect(repo.read(".git/index")).toContain("old\0first\0");
   expect(repo.git("status", "-s")).toBe("M  a\n?? old/first\n?? racy/first\n?? racy/second\n");
 });

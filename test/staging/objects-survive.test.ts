@@ -55,7 +55,7 @@ describe.each([
 it("a side index gets loose objects, which a later repack spares", () => {
   const { repo, names } = withNewFiles(1000);
   const env = { GIT_INDEX_FILE: ".git/side" };
-  repo.tsgit(["update-index", "--add", ...names], { env });
+  repo.tsgitOutput(["update-index", "--add", ...names], { env });
   repo.git("repack", "-adq");
   expect(repo.tryGit(["write-tree"], { env })).toMatchObject({ status: 0, stderr: "" });
 });

@@ -37,8 +37,9 @@ describe.each(["1", "0"])("with TSGIT_NATIVE=%s", (native) => {
   const env = { TSGIT_NATIVE: native };
   const changes = (repo, ...options) => traced(repo, ["diff-files", "--name-only", ...options], { env });
   const changesUnder = (repo, ...settings) =>
-    repo.tsgit([...settings.flatMap((setting) => ["-c", setting]), "diff-files", "--name-only"], { env })
-      .stdout;
+    repo.tsgitOutput([...settings.flatMap((setting) => ["-c", setting]), "diff-files", "--name-only"], {
+      env,
+    });
 
   it.each([
     ["the ctime's nanoseconds", 1, [{ field: "ctime-ns" }]],
@@ -47,7 +48,7 @@ describe.each(["1", "0"])("with TSGIT_NATIVE=%s", (native) => {
     const repo = disguisedEdit(nanosecondsOff);
     expect([repo.git("diff-files"), changes(repo)]).toMatchObject(["", { stdout: "", hashed: 0 }]);
     expect(changes(repo, "--verify")).toMatchObject({ stdout: "file\n", hashed: 1 });
-    const explanation = JSON.parse(repo.tsgit(["explain", "--json"], { env }).stdout);
+    const explanation = JSON.parse(repo.tsgitOutput(["explain", "--json"], { env }));
     expect(explanation).toMatchObject({ reason: "content", content: "different", differences });
     expect(explanation.status).toBeUndefined();
     repo.run(["sh", "-c", explanation.fix.replace("tsgit", TSGIT.join(" "))], { env });
@@ -59,7 +60,7 @@ describe.each(["1", "0"])("with TSGIT_NATIVE=%s", (native) => {
     expect(changes(repo, "--verify")).toMatchObject({ stdout: "", hashed: 0 });
     touchExactly(repo, "file", `${PAST}.000000002`);
     expect(changes(repo, "--verify")).toMatchObject({ stdout: "", hashed: 1 });
-    expect(repo.tsgit(["explain", "--json"], { env }).stdout).toBe("");
+    expect(repo.tsgitOutput(["explain", "--json"], { env })).toBe("");
     repo.write("file", "two");
     expect([changes(repo).stdout, changes(repo, "--verify").stdout]).toEqual(["", "file\n"]);
   });
@@ -79,7 +80,7 @@ describe.each(["1", "0"])("with TSGIT_NATIVE=%s", (native) => {
       changesUnder(repo, "tsgit.useNsec"),
       changesUnder(repo, "tsgit.useNsec", "core.checkStat=minimal"),
     ]).toEqual(["", "file\n", ""]);
-    repo.tsgit(["-c", "tsgit.useNsec", "update-index", "--refresh"], { env });
+    repo.tsgitOutput(["-c", "tsgit.useNsec", "update-index", "--refresh"], { env });
     expect(changesUnder(repo, "tsgit.useNsec")).toBe("");
     const other = disguisedEdit(1);
     expect([

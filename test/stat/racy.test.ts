@@ -95,7 +95,7 @@ describe.each([
 
   it("does not take an emptied file for its smudged entry", () => {
     const repo = racyRepository();
-    repo.tsgit(["update-index", "--force-write-index"], { env });
+    repo.tsgitOutput(["update-index", "--force-write-index"], { env });
     repo.write("edited", "", { mtime: PAST + 100 });
     expect(repo.tsgit(["ls-files", "-m"], { env }).stdout).toBe("edited\n");
   });
@@ -104,13 +104,13 @@ describe.each([
     const repo = racyRepository();
     repo.git("checkout", "edited");
     repo.touch("edited", PAST + 100);
-    repo.tsgit(["update-index", "--refresh"], { env });
+    repo.tsgitOutput(["update-index", "--refresh"], { env });
     expect(traced(repo, ["diff-files"], { env })).toMatchObject({ stdout: "", racy: 0 });
   });
 
   it("stages a racy file whose content changed", () => {
     const repo = racyRepository();
-    repo.tsgit(["update-index", "edited", "racy"], { env });
+    repo.tsgitOutput(["update-index", "edited", "racy"], { env });
     expect(repo.git("cat-file", "blob", ":edited")).toBe("two\n");
   });
 

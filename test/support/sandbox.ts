@@ -96,6 +96,13 @@ export class Sandbox {
       : runInProcess(args, surroundings);
   }
 
+  /** Runs tsgit, which must succeed, and returns its output. A check for missing text would also pass on a crash. */
+  tsgitOutput(args, options) {
+    const { stdout, stderr, status } = this.tsgit(args, options);
+    if (status !== 0) throw new Error(`tsgit ${args.join(" ")} ended with ${status}: ${stderr}`);
+    return stdout;
+  }
+
   /** What a program that `run` starts would find, as bytes. */
   surroundings({ cwd = ".", env = {}, input = "" } = {}) {
     const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);

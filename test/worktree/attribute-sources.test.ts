@@ -37,7 +37,7 @@ describe("attributes from a tree", () => {
   it("decide which blob is staged", () => {
     const repo = createRepository({ ".gitattributes": "*.txt text\n" });
     repo.writeAll({ ".gitattributes": "", "new/file.txt": "line\r\n" });
-    repo.tsgit(["--attr-source=HEAD", "update-index", "--add", "new/file.txt"]);
+    repo.tsgitOutput(["--attr-source=HEAD", "update-index", "--add", "new/file.txt"]);
     expect(repo.git("cat-file", "blob", ":new/file.txt")).toBe("line\n");
   });
 

@@ -59,7 +59,7 @@ describe("core.precomposeUnicode", () => {
   it("stages composed names: from arguments, globs and the library", () => {
     const repo = macRepository();
     for (const name of ["à", "é.md", "ü"]) repo.write(NFC(name), name);
-    repo.tsgit(["update-index", "--add", NFD("à"), "--glob", "*.md"], { env });
+    repo.tsgitOutput(["update-index", "--add", NFD("à"), "--glob", "*.md"], { env });
     const program = `require("${repo.home}").openRepository().then(async (repository) => {
       await repository.updateIndex((index) => index.update(["u\\u0308"], { add: true }));
       console.log((await repository.lsFiles({ pathspecs: ["u\\u0308"] }))[0].path);

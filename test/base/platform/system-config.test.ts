@@ -55,7 +55,7 @@ it("the system's attributes and %(prefix) follow the same prefix", () => {
   const env = { PATH: join(repo.home, "opt/bin") };
   repo.git("config", "core.excludesFile", "%(prefix)/hidden");
   expect(untrackedWith(repo, env)).toBe("file\n");
-  repo.tsgit(["update-index", "--add", "file"], { env });
+  repo.tsgitOutput(["update-index", "--add", "file"], { env });
   expect(repo.git("show", ":file")).toBe("a\n");
 });
 

@@ -213,7 +213,7 @@ describe.skipIf(LACKS_WINE)("on Windows", () => {
       const repo = windows.adopt(createRepository({ file: "1" }));
       repo.tsgit(["update-index", "--refresh"]);
       repo.write("file", "2");
-      expect(repo.tsgit(["diff-files", "--name-only"]).stdout).toBe("");
+      expect(repo.tsgitOutput(["diff-files", "--name-only"])).toBe("");
       expect(repo.tsgit(["diff-files", "--name-only", "--verify"]).stdout).toBe("file\n");
     });
   });

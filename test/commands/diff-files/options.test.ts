@@ -210,7 +210,7 @@ describe("as in newer git", () => {
       status: 2,
     });
     const marked = (name) =>
-      repo.tsgit(["diff-files", "-p", "--color", name]).stdout.includes("\x1b[41m\\ No newline");
+      repo.tsgitOutput(["diff-files", "-p", "--color", name]).includes("\x1b[41m\\ No newline");
     expect(["added", "kept", "mended", "link"].filter(marked)).toEqual(["added"]);
   });
 });

@@ -99,7 +99,7 @@ describe("update-index and resolved conflicts", () => {
       const repo = workedOnRepository();
       addConflict(repo, "edited");
       const conflicted = repo.git("ls-files", "-s");
-      repo.tsgit(["update-index", ...resolution]);
+      repo.tsgitOutput(["update-index", ...resolution]);
       expect(repo.tsgit(["update-index", "--unresolve", "../edited", "clean"], { cwd: "dir" })).toEqual({
         stdout: "",
         stderr: "",

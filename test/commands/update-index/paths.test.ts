@@ -202,7 +202,7 @@ describe("update-index leaves the index that git leaves", () => {
   it("behind a symbolic link that leads nowhere yet", () => {
     const repo = createRepository({ a: "" });
     repo.symlink("link", "target");
-    repo.tsgit(["update-index", "--add", "a"], { env: { GIT_INDEX_FILE: "link" } });
+    repo.tsgitOutput(["update-index", "--add", "a"], { env: { GIT_INDEX_FILE: "link" } });
     expect(repo.tryGit(["ls-files"], { env: { GIT_INDEX_FILE: "target" } }).stdout).toBe("a\n");
   });
 

@@ -78,10 +78,10 @@ describe("repositories made by git", () => {
       ".git/FETCH_HEAD": `${FIRST}\t\tbranch 'x' of y\n`,
       ".git/short": "[core]\nabbrev = 5\n",
     });
-    repo.tsgit(["update-index", "a"]);
+    repo.tsgitOutput(["update-index", "a"]);
     repo.writeAll({ a: "edited again", "d/b": "not staged" });
     expect(repo.tsgit(["update-index", "--verbose", "--again"]).stdout).toBe("add 'a'\n");
-    repo.tsgit(["update-index", "--force-remove", "a"]);
+    repo.tsgitOutput(["update-index", "--force-remove", "a"]);
     expect(repo.tsgit(["ls-files", "--with-tree=v1"]).stdout).toBe("a\nd/b\n");
     expect(revision(repo, "FETCH_HEAD")).toBe(FIRST);
     const digitsOn = (branch) =>
@@ -102,7 +102,7 @@ describe("repositories made by git", () => {
     fs.renameSync(reftableSamples().path("stack"), repo.path("sub"));
     repo.git("update-index", "--add", "--cacheinfo", `160000,${FIRST},sub`);
     expect(repo.tsgit(["ls-files", "-m"]).stdout).toBe("sub\n");
-    repo.tsgit(["update-index", "sub"], { env: { GIT_REFERENCE_BACKEND: "files" } });
+    repo.tsgitOutput(["update-index", "sub"], { env: { GIT_REFERENCE_BACKEND: "files" } });
     expect(repo.git("rev-parse", ":sub").trim()).toBe(SECOND);
     const clean = repo.tsgit(["diff-files"], { env: { GIT_REFERENCE_BACKEND: "files" } });
     expect(clean).toEqual({ stdout: "", stderr: "", status: 0 });
