@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { defineConfig } from "vitest/config";
 
 /** What `npm test` leaves to `npm run test:full`, beside single tests that ask for `IS_FULL`. */
-const FULL_ONLY = [/\.full\.test\.ts$/, /^test\/hosts\//, /^test\/live\/model\.test\.ts$/];
+const FULL_ONLY = [/\.full\.test\.ts$/, /^test\/(?:hosts\/|docs\/recipes|live\/model\.)/];
 
 const files = readdirSync("test", { recursive: true, encoding: "utf8" })
   .map((name) => `test/${name}`)

@@ -6,6 +6,7 @@ import { COMMANDS } from "../../src/commands/catalogue.js";
 import { runCommandLine } from "../../src/commands/command-line.js";
 import { until } from "../support/running.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 function memorySink({ columns } = {}) {
   const sink = {
@@ -148,7 +149,7 @@ it.each(["ls-files", "status --watch", "--help"])(
 );
 
 describe("a real process, which loads the command's own bundle,", () => {
-  /** Each with its exit code. */
+  /** Each with its exit code. The quick suite runs the first. */
   const COMMAND_LINES = {
     "update-index": { "--verbose --add --stdin": 0, "--refresh": 1, missing: 128 },
     "diff-files": { "-p --stat": 0, "--exit-code": 1, ":(bad)": 128 },
@@ -163,7 +164,8 @@ describe("a real process, which loads the command's own bundle,", () => {
     const repo = createRepository({ edited: "1\n", "\xff": "1\n" });
     repo.edit("edited", "2\n");
     repo.write("new", "");
-    for (const [words, status] of Object.entries({ ...COMMAND_LINES[name], "--no-such-option": 129 })) {
+    const lines = Object.entries({ ...COMMAND_LINES[name], "--no-such-option": 129 });
+    for (const [words, status] of IS_FULL ? lines : lines.slice(0, 1)) {
       const [real, inside] = [true, false].map((realProcess) =>
         repo.tsgit([name, ...words.split(" ")], { input: "new\n", realProcess }),
       );

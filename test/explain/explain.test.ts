@@ -4,6 +4,7 @@ import { workedOnRepository } from "../commands/update-index/fixtures.js";
 import { open } from "../support/library.js";
 import { racyRepository } from "../support/racy.js";
 import { createRepository, PAST, TSGIT } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 function explained(repo, ...args) {
   const lines = repo
@@ -78,7 +79,7 @@ describe("explain", () => {
     expect(listed.join("")).toBe(repo.git("diff-files", "-0", "--name-status"));
   });
 
-  it("names commands that fix what it found", () => {
+  it.runIf(IS_FULL)("names commands that fix what it found", () => {
     const repo = eventfulRepository();
     // A hidden change takes two steps: first the flag, then the content.
     for (const _ of [1, 2]) {

@@ -4,6 +4,7 @@ import { addConflict } from "../commands/ls-files/fixtures.js";
 import { workedOnRepository } from "../commands/update-index/fixtures.js";
 import { failsWith, open } from "../support/library.js";
 import { bytes, createRepository, PAST, PROJECT } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 const paths = (files) => files.map(({ path }) => `${path}\n`).join("");
 function largeRepository() {
@@ -172,7 +173,7 @@ describe("the library", () => {
     expect(warnings).toEqual([expect.stringContaining("UTF-16")]);
   });
 
-  it("lets the event loop turn during a long scan, and stops when aborted", async () => {
+  it.runIf(IS_FULL)("lets the event loop turn during a long scan, and stops when aborted", async () => {
     const repository = await open(largeRepository());
     let turns = 0;
     const timer = setInterval(() => turns++, 1);
@@ -182,7 +183,7 @@ describe("the library", () => {
     await failsWith(repository.diffFiles({ signal: AbortSignal.timeout(5) }), { code: "ABORTED" });
   });
 
-  it("works on several repositories at once, and leaves the process as it is", async () => {
+  it.runIf(IS_FULL)("works on several repositories at once, and leaves the process as it is", async () => {
     const repos = [largeRepository(), workedOnRepository(), createRepository()];
     const state = () => [
       process.cwd(),

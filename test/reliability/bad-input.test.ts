@@ -110,7 +110,7 @@ describe("past a limit, the refusal is quick:", () => {
     expect([status, stderr]).toEqual([128, "fatal: a line of standard input is longer than 1 MiB\n"]);
   });
 
-  it("config files that include each other many times over", () => {
+  it.runIf(IS_FULL)("config files that include each other many times over", () => {
     const repo = createRepository();
     for (let level = 0; level < 9; level++)
       repo.write(`../home/${level}`, `[include]\n${`path = ${level + 1}\n`.repeat(20)}`);

@@ -4,7 +4,7 @@ import { IS_FULL, IS_LONG } from "../support/tools.js";
 import { explore } from "./model-core.js";
 
 it("no sequence of edits, writes and housekeeping hides a change or loses a blob", async () => {
-  const numRuns = IS_LONG ? 10_000 : IS_FULL ? 250 : 10;
+  const numRuns = IS_LONG ? 10_000 : IS_FULL ? 250 : 4;
   const details = await explore({ numRuns });
   expect(details, `${details.errorInstance}\n${fc.defaultReportMessage(details)}`).toMatchObject({
     failed: false,

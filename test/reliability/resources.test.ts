@@ -104,7 +104,7 @@ it("an unreadable file is never called clean", () => {
   expect(tsgit("ls-files", "-o").stderr).toContain("could not open directory 'closed/'");
 });
 
-it("a low limit on descriptors gives the right answer or says what it lacks", () => {
+it.runIf(IS_FULL)("a low limit on descriptors gives the right answer or says what it lacks", () => {
   const repo = createRepository({ ".gitattributes": "* text\n", ".gitignore": "*.o\n" });
   const names = Array.from({ length: 1100 }, (_, n) => `d${n % 40}/${n}`);
   for (const name of [...names, "d1/x.o"]) repo.write(name, `${name}\r\n`.repeat(2000));

@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { Random } from "../../scripts/support/random.js";
 import { failsWith, open } from "../support/library.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 const packFiles = (repo) => fs.readdirSync(repo.path(".git/objects/pack"));
 const looseFile = (repo, name) => repo.git("hash-object", name).trim().replace(/^../, ".git/objects/$&/");
@@ -22,35 +23,35 @@ function damage(repo, name, change) {
 
 const flipMiddle = (bytes) => bytes.fill(0, bytes.length >> 1, (bytes.length >> 1) + 8);
 
-describe.each([
-  ["a few blobs", 3],
-  ["a bulk add's blobs", 1000],
-])("%s survive", (_, count) => {
-  it.each(["repack -adq", "prune", "gc -q --prune=now", "gc -q --cruft"])(
-    "git %s before the index names them",
-    async (command) => {
+describe.each([["a few blobs", 3], ...(IS_FULL ? [["a bulk add's blobs", 1000]] : [])])(
+  "%s survive",
+  (_, count) => {
+    it.each(["repack -adq", "prune", "gc -q --prune=now", "gc -q --cruft"])(
+      "git %s before the index names them",
+      async (command) => {
+        const { repo, names } = withNewFiles(count);
+        await (await open(repo)).updateIndex(async (index) => {
+          await index.update(names, { add: true });
+          repo.git(...command.split(" "));
+        });
+        expect(repo.git("fsck", "--no-dangling")).toBe("");
+        expect(packFiles(repo).filter((name) => /keep|tmp/.test(name))).toEqual([]);
+      },
+    );
+
+    it("a repack that drops the pack in which they were found", async () => {
       const { repo, names } = withNewFiles(count);
+      repo.git("add", "new");
+      repo.git("repack", "-adq");
+      repo.git("reset", "-q");
       await (await open(repo)).updateIndex(async (index) => {
         await index.update(names, { add: true });
-        repo.git(...command.split(" "));
+        repo.git("repack", "-adq");
       });
       expect(repo.git("fsck", "--no-dangling")).toBe("");
-      expect(packFiles(repo).filter((name) => /keep|tmp/.test(name))).toEqual([]);
-    },
-  );
-
-  it("a repack that drops the pack in which they were found", async () => {
-    const { repo, names } = withNewFiles(count);
-    repo.git("add", "new");
-    repo.git("repack", "-adq");
-    repo.git("reset", "-q");
-    await (await open(repo)).updateIndex(async (index) => {
-      await index.update(names, { add: true });
-      repo.git("repack", "-adq");
     });
-    expect(repo.git("fsck", "--no-dangling")).toBe("");
-  });
-});
+  },
+);
 
 it("a side index gets loose objects, which a later repack spares", () => {
   const { repo, names } = withNewFiles(1000);

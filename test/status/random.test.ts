@@ -4,7 +4,7 @@ import { expectSameAsGit } from "../support/oracle.js";
 import { randomRepository } from "../support/random-repository.js";
 import { IS_FULL, IS_LONG, SEED } from "../support/tools.js";
 
-const SEEDS = Array.from({ length: IS_LONG ? 500 : IS_FULL ? 25 : 6 }, (_, rank) => SEED * 1000 + rank);
+const SEEDS = Array.from({ length: IS_LONG ? 500 : IS_FULL ? 25 : 4 }, (_, rank) => SEED * 1000 + rank);
 const PATHSPECS = [[], [], [], ["d"], ["out/deep", "a"], ["*.o"], [":!d"], ["new dir/"], ["d/e/a", "sub/"]];
 
 /** One of each list of choices. Most lists have empty choices too. */

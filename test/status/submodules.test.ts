@@ -1,3 +1,4 @@
+import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
 import { expectSameDiffs } from "../commands/diff-files/fixtures.js";
 import { expectSameListing, expectSameListings } from "../commands/ls-files/fixtures.js";
@@ -18,16 +19,23 @@ const STATES = [
 function superproject() {
   const origin = createRepository({ file: "1\n", ".gitignore": "*.o\n" });
   const repo = createRepository({ top: "" });
-  for (const name of STATES)
-    repo.git("-c", "protocol.file.allow=always", "submodule", "-q", "add", origin.root, name);
-  repo.touch(".gitmodules", 1_600_000_000);
+  // What `git submodule add` would make, with a tenth of its processes.
+  const section = (name, lines) => `[submodule "${name}"]\n${lines}\nurl = ${origin.root}\n`;
+  fs.mkdirSync(repo.path(".git/modules"));
+  for (const name of STATES) {
+    repo.git("clone", "-q", "--template=", `--separate-git-dir=.git/modules/${name}`, origin.root, name);
+    repo.write(`${name}/.git`, `gitdir: ../.git/modules/${name}\n`);
+    fs.appendFileSync(repo.path(`.git/modules/${name}/config`), `[core]\nworktree = ../../../${name}\n`);
+    if (name !== "absent") fs.appendFileSync(repo.path(".git/config"), section(name, "active = true"));
+  }
+  repo.write(".gitmodules", STATES.map((name) => section(name, `path = ${name}`)).join(""));
   repo.commitAll();
   for (const name of ["moved", "moved-edited"]) repo.at(name).commitAll("next");
   for (const name of ["edited", "staged", "moved-edited"]) repo.edit(`${name}/file`, "2\n");
   repo.at("staged").git("add", "file");
   repo.writeAll({ "untracked/new": "", "clean/ignored.o": "", "touched/file": "1\n" });
-  repo.git("submodule", "-q", "deinit", "absent");
-  repo.remove("deleted");
+  for (const name of ["absent", "deleted"]) repo.remove(name);
+  fs.mkdirSync(repo.path("absent"));
   return repo;
 }
 

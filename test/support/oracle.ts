@@ -22,15 +22,25 @@ export function expectSameAsGit(sandbox, args, options = {}) {
   return actual;
 }
 
-/** What git makes of the index: entries, flags, stat data, resolve-undo records and the format version. */
+const contentOf = (path) => (fs.existsSync(path) ? fs.readFileSync(path) : undefined);
+
+/** What git makes of the index: entries, flags, stat data, resolve-undo records, the format version and the tree. */
 function indexAsGitSeesIt(sandbox, indexPath, { cwd, env }) {
-  const list = (...args) => sandbox.tryGit(["ls-files", "--full-name", ...args, ":/"], { cwd, env });
-  return {
-    entries: list("--stage", "-v", "--debug"),
-    resolveUndo: list("--resolve-undo").stdout,
-    version: fs.existsSync(indexPath) ? fs.readFileSync(indexPath).readUInt32BE(4) : undefined,
-    locked: fs.existsSync(`${indexPath}.lock`),
-  };
+  const git = (words) => sandbox.tryGit(words.split(" "), { cwd, env });
+  const entries = git("ls-files --full-name --stage -v --debug --resolve-undo :/");
+  const restore = snapshotFile(indexPath);
+  // This trusts the cached trees and needs every blob, so it exposes a stale cache or a missing object.
+  const { stdout, status } = git("write-tree");
+  restore();
+  return { entries, version: contentOf(indexPath)?.readUInt32BE(4), tree: { stdout, status } };
+}
+
+function findIndex(sandbox, { cwd, env }) {
+  const isMoved = Object.keys({ ...sandbox.env, ...env }).some((name) => /^GIT_.*(?:DIR|FILE)$/.test(name));
+  if (cwd === undefined && !isMoved && fs.existsSync(sandbox.path(".git/HEAD")))
+    return `${sandbox.root}/.git/index`;
+  const args = ["rev-parse", "--path-format=absolute", "--git-path", "index"];
+  return sandbox.tryGit(args, { cwd, env }).stdout.trimEnd();
 }
 
 /** Returns a function that puts the file back as it is now, mtime included. */
@@ -49,27 +59,23 @@ export function snapshotFile(path) {
  * tsgit goes first so that it cannot lean on objects that git wrote. Its index is the one left in place.
  */
 export function expectSameUpdate(sandbox, args, options = {}) {
-  const where = sandbox.tryGit(["rev-parse", "--path-format=absolute", "--git-path", "index"], options);
-  const indexPath = where.stdout.trimEnd();
+  const indexPath = findIndex(sandbox, options);
+  const outcomeOf = (result) => ({
+    ...comparable(result, options),
+    locked: fs.existsSync(`${indexPath}.lock`),
+  });
   const restoreOriginal = snapshotFile(indexPath);
   const actual = sandbox.tsgit(args, options);
+  const [actualOutcome, actualBytes] = [outcomeOf(actual), contentOf(indexPath)];
   const actualIndex = indexAsGitSeesIt(sandbox, indexPath, options);
-  const actualTree = treeOfIndex(sandbox, indexPath, options);
   const restoreActual = snapshotFile(indexPath);
   restoreOriginal();
-  const expected = sandbox.tryGit(args, options);
   const label = describeRun(args, actual);
-  expect.soft(comparable(actual, options), label).toEqual(comparable(expected, options));
-  expect.soft(actualIndex, label).toEqual(indexAsGitSeesIt(sandbox, indexPath, options));
-  expect.soft(actualTree, label).toEqual(treeOfIndex(sandbox, indexPath, options));
+  expect.soft(actualOutcome, label).toEqual(outcomeOf(sandbox.tryGit(args, options)));
+  // Git need not be asked twice about the same bytes, once it has found all their objects.
+  const isProvenSame =
+    actualIndex.tree.status === 0 && actualBytes && contentOf(indexPath)?.equals(actualBytes);
+  if (!isProvenSame) expect.soft(actualIndex, label).toEqual(indexAsGitSeesIt(sandbox, indexPath, options));
   restoreActual();
   return actual;
-}
-
-/** `write-tree` trusts the cached trees and needs every blob, so it exposes a stale cache or a missing object. */
-function treeOfIndex(sandbox, indexPath, { cwd, env }) {
-  const restore = snapshotFile(indexPath);
-  const { stdout, status } = sandbox.tryGit(["write-tree"], { cwd, env });
-  restore();
-  return { stdout, status };
 }

@@ -161,7 +161,7 @@ export class Sandbox {
 
   commitAll(message = "commit") {
     this.git("add", "-A");
-    this.git("commit", "-q", "--allow-empty", "-m", message);
+    this.git("-c", "maintenance.auto=false", "commit", "-q", "--allow-empty", "-m", message);
   }
 
   /** Another repository, or a folder of this one, with the same home. */
@@ -170,13 +170,28 @@ export class Sandbox {
   }
 }
 
+/** The two files that `git init` wrote the first time. Writing them again is quicker than running it. */
+let filesOfInit;
+
+function initialize(sandbox, options) {
+  if (options.length > 0 || filesOfInit === undefined) {
+    sandbox.git("init", "-q", "--template=", "--initial-branch=main", ...options);
+    if (options.length === 0)
+      filesOfInit = [".git/HEAD", ".git/config"].map((name) => [name, sandbox.read(name)]);
+    return;
+  }
+  for (const folder of ["objects/info", "objects/pack", "refs/heads", "refs/tags"])
+    fs.mkdirSync(sandbox.path(`.git/${folder}`), { recursive: true });
+  for (const [name, content] of filesOfInit) fs.writeFileSync(sandbox.path(name), content);
+}
+
 /** A new repository with `files` committed. It is removed when the current test ends. */
 export function createRepository(files = {}, initOptions = []) {
   const folder = scratchFolder();
   const sandbox = new Sandbox(join(folder, "repo"), join(folder, "home"));
   fs.mkdirSync(sandbox.root);
   fs.mkdirSync(sandbox.home);
-  sandbox.git("init", "-q", "--template=", "--initial-branch=main", ...initOptions);
+  initialize(sandbox, initOptions);
   sandbox.writeAll(files);
   if (Object.keys(files).length > 0) sandbox.commitAll();
   return sandbox;

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { INERT_OPTIONS } from "../../../src/commands/diff/other-options.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 import { changedRepository, conflictedRepository, expectSameDiffs, numbered } from "./fixtures.js";
 
 const CONFLICT = { both: ["base\n", "ours\n", "theirs\n", "merged\n"] };
@@ -12,13 +13,22 @@ describe("the options of git log", () => {
     name.endsWith("=") ? name + (values[name] ?? "1") : name.replace("[=]", ""),
   );
 
-  it("that tsgit passes over change nothing in git either", () => {
+  const formats = [["--raw"], ["-p", "--stat", "--", "plain"], ["--cc"]];
+
+  it.runIf(IS_FULL)("that tsgit passes over change nothing in git either", () => {
     const repo = conflictedRepository(CONFLICT);
-    for (const format of [["--raw"], ["-p", "--stat", "--", "plain"], ["--cc"]]) {
+    for (const format of formats) {
       const plain = repo.git("diff-files", ...format);
       expect(
         inert.filter((option) => repo.tryGit(["diff-files", option, ...format]).stdout !== plain),
       ).toEqual([]);
+    }
+  });
+
+  it("are accepted, and change nothing", () => {
+    const repo = conflictedRepository(CONFLICT);
+    for (const format of formats) {
+      const plain = repo.git("diff-files", ...format);
       expect(repo.tsgit(["diff-files", "-q", ...inert, ...format])).toEqual({
         stdout: plain,
         stderr: "",

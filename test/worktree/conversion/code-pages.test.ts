@@ -48,19 +48,21 @@ describe.skipIf(!HAS_GNU_ICONV)("iconv agrees on", () => {
     for (const name of codePagesByName().keys()) if (name !== "latin-1") expectSameAsIconv(name, inputs);
   });
 
-  it.each([
-    "SHIFT_JIS",
-    "CP932",
-    "EUC-JP",
-    "EUC-KR",
-    "CP949",
-    "JOHAB",
-    "GB2312",
-    "GBK",
-    "GB18030",
-    "BIG5",
-    "BIG5-HKSCS",
-  ])("every pair of bytes in %s", (encoding) => expectSameAsIconv(encoding, product(HIGH, BYTES)));
+  it
+    .runIf(IS_FULL)
+    .each([
+      "SHIFT_JIS",
+      "CP932",
+      "EUC-JP",
+      "EUC-KR",
+      "CP949",
+      "JOHAB",
+      "GB2312",
+      "GBK",
+      "GB18030",
+      "BIG5",
+      "BIG5-HKSCS",
+    ])("every pair of bytes in %s", (encoding) => expectSameAsIconv(encoding, product(HIGH, BYTES)));
 
   it("three bytes in EUC-JP", () => expectSameAsIconv("EUC-JP", product(["8f"], range(0x7f, 0xff), BYTES)));
 
