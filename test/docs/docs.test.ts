@@ -14,7 +14,11 @@ it("the command reference is what `npm run docs` makes", async () => {
 });
 
 it("every link between the pages leads somewhere", () => {
-  const pages = ["README.md", ...fs.readdirSync(join(PROJECT, "docs")).map((name) => `docs/${name}`)];
+  const pages = [
+    "README.md",
+    "CONTRIBUTING.md",
+    ...fs.readdirSync(join(PROJECT, "docs")).map((name) => `docs/${name}`),
+  ];
   const links = pages.flatMap((name) =>
     Array.from(page(name).matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g), ([, link]) =>
       join(PROJECT, name, "..", link),
