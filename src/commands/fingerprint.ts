@@ -2,10 +2,12 @@ import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { formatMode } from "../base/modes.js";
 import { filesIn, fingerprintsOf } from "../fingerprint/fingerprint.js";
+import { type OnGone, onceSettled } from "../fingerprint/settled.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { quotePath } from "../paths/quote.js";
 import { relativeToPrefix, resolveUserDirectory } from "../paths/user-path.js";
 import { requireWorkTree } from "../repository/repository.js";
+import type { Workspace } from "../workspace/workspace.js";
 import { applyOptions, usageError } from "./arguments.js";
 import type { Command, Invocation } from "./command.js";
 import { jsonLine, pathFields } from "./json.js";
@@ -16,6 +18,7 @@ interface Settings {
   tracked?: boolean;
   nulTerminated?: boolean;
   json?: boolean;
+  watch?: boolean;
 }
 
 const DESCRIPTION: CommandDescription<Settings> = {
@@ -30,6 +33,7 @@ const DESCRIPTION: CommandDescription<Settings> = {
         { long: "tracked", help: "leave out untracked files", ...toggles("tracked") },
         { short: "z", help: "end lines with NUL, and do not quote paths", ...toggles("nulTerminated") },
         { long: "json", help: "print one JSON object a line", ...toggles("json") },
+        { long: "watch", help: "keep running, and print the keys whenever one differs", ...toggles("watch") },
       ],
     },
   ],
@@ -40,29 +44,56 @@ const DESCRIPTION: CommandDescription<Settings> = {
   abbreviations: false,
 };
 
-async function run({ args, workspace, output }: Invocation): Promise<number> {
-  const { repository } = workspace;
-  const { prefix, config } = repository;
+/** A key, or with `--files` a file. The path is as it will be printed. */
+interface Row {
+  readonly path: ByteString;
+  readonly fields: { mode?: string; oid: ObjectId };
+}
+
+function objectOf({ path, fields }: Row): object {
+  return { ...pathFields(path), ...fields };
+}
+
+function textOf(
+  rows: readonly Row[],
+  { repository }: Workspace,
+  { json, nulTerminated }: Settings,
+): ByteString {
+  const escapeHighBytes = repository.config.boolean("core.quotepath") ?? true;
+  const lineOf = ({ path, fields }: Row): ByteString =>
+    `${Object.values(fields).join(" ")}\t${nulTerminated ? `${path}\0` : `${quotePath(path, escapeHighBytes)}\n`}`;
+  return rows.map((row) => (json ? jsonLine(objectOf(row)) : lineOf(row))).join("");
+}
+
+async function run(invocation: Invocation): Promise<number> {
+  const { repository } = invocation.workspace;
+  const { prefix } = repository;
   const settings: Settings = {};
-  const operands = applyOptions(args, DESCRIPTION, settings);
+  const operands = applyOptions(invocation.args, DESCRIPTION, settings);
   const { json, nulTerminated } = settings;
   if (json && nulTerminated) throw usageError("--json cannot be used with -z");
   requireWorkTree(repository);
   const names = operands.length > 0 ? operands : [withoutClosingSlash(relativeToPrefix("", prefix))];
   const directories = names.map((name) => resolveUserDirectory(name, repository));
-  const escapeHighBytes = config.boolean("core.quotepath") ?? true;
-  const print = (path: ByteString, fields: { mode?: string; oid: ObjectId }): void => {
-    const name = nulTerminated ? `${path}\0` : `${quotePath(path, escapeHighBytes)}\n`;
-    output.write(
-      json ? jsonLine({ ...pathFields(path), ...fields }) : `${Object.values(fields).join(" ")}\t${name}`,
-    );
+  const findRows = async (workspace: Workspace, onGone?: OnGone): Promise<Row[]> => {
+    const scope = { ...settings, onGone };
+    if (settings.files)
+      return (await filesIn(workspace, directories, scope)).map(({ path, mode, oid }) => ({
+        path: relativeToPrefix(path, prefix),
+        fields: { mode: formatMode(mode), oid },
+      }));
+    const oids = await fingerprintsOf(workspace, directories, scope);
+    return oids.map((oid, rank) => ({ path: names[rank], fields: { oid } }));
   };
-  if (settings.files) {
-    for (const { path, mode, oid } of await filesIn(workspace, directories, settings))
-      print(relativeToPrefix(path, prefix), { mode: formatMode(mode), oid });
-  } else
-    for (const [rank, oid] of (await fingerprintsOf(workspace, directories, settings)).entries())
-      print(names[rank], { oid });
+  if (settings.watch) {
+    const settledRows = onceSettled(findRows);
+    return (await import("./streams/watch.js")).printOnChange(invocation, async (workspace) => {
+      const rows = await settledRows(workspace);
+      if (json) return jsonLine(rows.map(objectOf));
+      return textOf(rows, workspace, settings) + (nulTerminated ? "\0" : "\n");
+    });
+  }
+  invocation.output.write(textOf(await findRows(invocation.workspace), invocation.workspace, settings));
   return 0;
 }
 

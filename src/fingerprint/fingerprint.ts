@@ -64,11 +64,12 @@ async function snapshotOf(
 }
 
 /** A key for a misspelled or ignored directory would never change. */
-function requireVisibleDirectory(workspace: Workspace, path: ByteString): void {
+function requireVisibleDirectory(workspace: Workspace, path: ByteString, { onGone }: FingerprintScope): void {
   const refuse = (problem: string): never => {
     throw new Failure("INVALID_PATH", `'${path}' ${problem}`, { path });
   };
   if (path === "") return;
+  if (onGone && workspace.directories.obstacleTo(`${path}/`)) return void onGone(path);
   if (
     workspace.directories.obstacleTo(`${path}/`) ||
     !isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false })
@@ -102,7 +103,7 @@ export async function fingerprintsOf(
         ? file.oid
         : undefined
       : await snapshot.treeOf(path && `${path}/`);
-    if (oid === undefined) requireVisibleDirectory(workspace, path);
+    if (oid === undefined) requireVisibleDirectory(workspace, path, options);
     oids.push(oid ?? repository.hash.emptyTreeId);
   }
   return oids;
@@ -132,6 +133,6 @@ export async function filesIn(
     for (; above !== "" && !occupied.has(above); above = directoryAbove(above)) occupied.add(above);
   }
   for (const directory of directories)
-    if (!occupied.has(`${directory}/`)) requireVisibleDirectory(workspace, directory);
+    if (!occupied.has(`${directory}/`)) requireVisibleDirectory(workspace, directory, options);
   return files;
 }

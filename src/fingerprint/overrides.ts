@@ -18,10 +18,12 @@ import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { recordedMode } from "../worktree/stat-settings.js";
 import { findUntracked } from "../worktree/untracked.js";
+import type { OnGone } from "./settled.js";
 
 export interface FingerprintScope {
   /** Leave out untracked files. */
   readonly tracked?: boolean;
+  readonly onGone?: OnGone;
 }
 
 /** What stands for the repository at a path: its commit, or something else if its files differ from that. */

@@ -2,6 +2,7 @@ import { type ByteString, isAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
 import { fingerprintedFiles, fingerprintsOf } from "../fingerprint/fingerprint.js";
+import { type OnGone, onceSettled } from "../fingerprint/settled.js";
 import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -24,12 +25,18 @@ export function fingerprint(given?: FingerprintOptions): Call<Fingerprint[]> {
     directories = ["."],
     tracked,
   } = readOptions(given, { directories: somePaths, tracked: aBoolean, signal: aSignal });
-  const run = async (workspace: Workspace): Promise<Fingerprint[]> => {
+  const run = async (workspace: Workspace, onGone?: OnGone): Promise<Fingerprint[]> => {
     const resolved = directories.map((path) => resolveUserDirectory(path, workspace.repository));
-    const oids = resolved.length > 0 ? await fingerprintsOf(workspace, resolved, { tracked }) : [];
+    const oids = resolved.length > 0 ? await fingerprintsOf(workspace, resolved, { tracked, onGone }) : [];
     return oids.map((oid, rank) => ({ ...named(resolved[rank] || "."), oid }));
   };
   return { signal, run };
+}
+
+/** For a live view to follow. */
+export function settledFingerprint(given?: FingerprintOptions): Call<Fingerprint[]> {
+  const { signal, run } = fingerprint(given);
+  return { signal, run: onceSettled(run) };
 }
 
 export function hashFiles(given?: HashFilesOptions): Call<FileHash[]> {

@@ -236,6 +236,8 @@ export interface LiveRepository
   readonly mode: "inotify" | "monitor" | "scan";
   /** The status at once, then whenever it differs. `close` ends it. */
   changes(options?: StatusOptions): AsyncIterableIterator<StatusItem[]>;
+  /** The keys at once, then whenever one differs. A directory that goes away later gets the empty tree. */
+  fingerprints(options?: FingerprintOptions): AsyncIterableIterator<Fingerprint[]>;
   /** Frees what the view holds. Calls that are under way, or come later, fail with "ABORTED". */
   close(): Promise<void>;
 }

@@ -3,16 +3,13 @@ import { LiveView } from "../live/live-view.js";
 import type { Repository } from "../repository/repository.js";
 import { type Call, publicError, withPublicErrors } from "./boundary.js";
 import { diffFiles, status } from "./change-calls.js";
-import { fingerprint, hashFiles } from "./content-calls.js";
+import { fingerprint, hashFiles, settledFingerprint } from "./content-calls.js";
 import { lsFiles } from "./listing-calls.js";
-import type { LiveRepository, StatusItem, StatusOptions } from "./types.js";
+import type { LiveRepository } from "./types.js";
 
-async function* changes(
-  view: LiveView,
-  options: StatusOptions | undefined,
-): AsyncGenerator<StatusItem[], void> {
+async function* follow<T>(view: LiveView, prepare: () => Call<T>): AsyncGenerator<T, void> {
   try {
-    const { signal, run } = status(options);
+    const { signal, run } = prepare();
     yield* view.follow(run, JSON.stringify, signal);
   } catch (error) {
     throw publicError(error);
@@ -47,7 +44,8 @@ export async function watch(
     lsFiles: offer(lsFiles),
     fingerprint: offer(fingerprint),
     hashFiles: offer(hashFiles),
-    changes: (options) => changes(view, options),
+    changes: (options) => follow(view, () => status(options)),
+    fingerprints: (options) => follow(view, () => settledFingerprint(options)),
     close: () => view.close(),
   };
 }

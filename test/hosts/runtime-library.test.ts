@@ -51,6 +51,7 @@ describe.skipIf(LACKS_TOOLS).each(SETUPS)("on %s", (_, runtime, scan) => {
       followed: {
         mode: scan === "native" ? "inotify" : "scan",
         seen: steps.map((step) => [step, step]),
+        keyFollows: true,
         hasEnded: true,
       },
       diffIndex: ["R\trenamed"],

@@ -57,9 +57,15 @@ async function follow(view) {
     step();
     seen.push([letters((await next).value), letters(await view.status(options))]);
   }
+  const keys = view.fingerprints();
+  const [before] = (await keys.next()).value;
+  fs.writeFileSync("live/file", "3");
+  const [after] = (await keys.next()).value;
+  const keyFollows = after.oid !== before.oid && after.oid === (await view.fingerprint())[0].oid;
+  fs.rmSync("live/file");
   const last = statuses.next();
   await view.close();
-  return { mode: view.mode, seen, hasEnded: (await last).done };
+  return { mode: view.mode, seen, keyFollows, hasEnded: (await last).done };
 }
 
 async function stageAll(repository, index) {
