@@ -26,7 +26,8 @@ Array array_property(napi_env env, napi_value request, const char *name) {
 uint32_t number_property(napi_env env, napi_value request, const char *name) {
   uint32_t number = 0;
   napi_value value;
-  if (napi_get_named_property(env, request, name, &value) == napi_ok) napi_get_value_uint32(env, value, &number);
+  if (napi_get_named_property(env, request, name, &value) == napi_ok)
+    napi_get_value_uint32(env, value, &number);
   return number;
 }
 
@@ -40,7 +41,8 @@ napi_value number_value(napi_env env, double number) {
 static napi_value prefer_huge_pages(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   Array bytes = array_property(env, request, "bytes");
-  size_t page = number_property(env, request, "pageSize"), start = (page - (uintptr_t)bytes.data % page) % page;
+  size_t page = number_property(env, request, "pageSize"),
+         start = (page - (uintptr_t)bytes.data % page) % page;
 #ifdef MADV_HUGEPAGE
   madvise((char *)bytes.data + start, (bytes.length - start) / page * page, MADV_HUGEPAGE);
 #endif
@@ -49,7 +51,8 @@ static napi_value prefer_huge_pages(napi_env env, napi_callback_info info) {
 
 /* Node learns that a pipe's reader has gone only by writing to it. */
 static napi_value has_reader(napi_env env, napi_callback_info info) {
-  struct pollfd output = {.fd = (int)number_property(env, request_of(env, info), "descriptor"), .events = POLLOUT};
+  struct pollfd output = {.fd = (int)number_property(env, request_of(env, info), "descriptor"),
+                          .events = POLLOUT};
   return number_value(env, poll(&output, 1, 0) != 1 || !(output.revents & (POLLERR | POLLHUP)));
 }
 
@@ -79,7 +82,8 @@ NAPI_MODULE_INIT() {
       {.utf8name = "deflate", .method = deflate_bytes},
       {.utf8name = "inflate", .method = inflate_bytes},
   };
-  if (borrow_libraries()) napi_define_properties(env, exports, sizeof borrowing / sizeof *borrowing, borrowing);
+  if (borrow_libraries())
+    napi_define_properties(env, exports, sizeof borrowing / sizeof *borrowing, borrowing);
   export_inotify(env, exports);
   return exports;
 }

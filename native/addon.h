@@ -19,13 +19,20 @@
 /* The entry layout of src/index-format/entry-layout.ts. */
 enum { CTIME_AT = 0, MTIME_AT = 8, DEV_AT = 16, INODE_AT = 20, MODE_AT = 24, UID_AT = 28, GID_AT = 32 };
 enum { SIZE_AT = 36, OID_AT = 40 };
-enum { ASSUME_UNCHANGED = 0x8000, HAS_EXTENDED_FLAGS = 0x4000, STAGE_MASK = 0x3000, NAME_LENGTH_MASK = 0x0fff };
+enum {
+  ASSUME_UNCHANGED = 0x8000,
+  HAS_EXTENDED_FLAGS = 0x4000,
+  STAGE_MASK = 0x3000,
+  NAME_LENGTH_MASK = 0x0fff
+};
 
 static inline uint32_t read16(const uint8_t *at) { return (uint32_t)at[0] << 8 | at[1]; }
 static inline uint32_t read32(const uint8_t *at) { return read16(at) << 16 | read16(at + 2); }
 
 /* A size of 0 means "smudged", so a multiple of 4 GiB must not be cached as that. */
-static inline uint32_t cached_size(int64_t size) { return (uint32_t)size == 0 && size != 0 ? 0x80000000u : (uint32_t)size; }
+static inline uint32_t cached_size(int64_t size) {
+  return (uint32_t)size == 0 && size != 0 ? 0x80000000u : (uint32_t)size;
+}
 
 /* The bytes of an entry that come before its path. */
 static inline size_t header_length(const uint8_t *entry, size_t oid_size) {

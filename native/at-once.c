@@ -1,4 +1,5 @@
-/* Hashing, deflating and inflating of bytes in memory. Loading Node's modules for them takes longer than staging a file. */
+/* Hashing, deflating and inflating of bytes in memory. Loading Node's modules for them takes longer than
+ * staging a file. */
 #include "addon.h"
 #include "borrowed.h"
 #include <string.h>
@@ -27,7 +28,10 @@ napi_value digest_parts(napi_env env, napi_callback_info info) {
 
 static ZlibStream stream_of(napi_env env, napi_value request) {
   Array bytes = array_property(env, request, "bytes"), target = array_property(env, request, "target");
-  return (ZlibStream){.next_in = bytes.data, .avail_in = (unsigned)bytes.length, .next_out = target.data, .avail_out = (unsigned)target.length};
+  return (ZlibStream){.next_in = bytes.data,
+                      .avail_in = (unsigned)bytes.length,
+                      .next_out = target.data,
+                      .avail_out = (unsigned)target.length};
 }
 
 /* These return how much of `target` they filled, or 0 on failure. */
@@ -43,7 +47,8 @@ napi_value deflate_bytes(napi_env env, napi_callback_info info) {
 napi_value inflate_bytes(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   ZlibStream stream = stream_of(env, request);
-  if (borrowed.start_inflater(&stream, borrowed.zlib_version(), sizeof stream) != 0) return number_value(env, 0);
+  if (borrowed.start_inflater(&stream, borrowed.zlib_version(), sizeof stream) != 0)
+    return number_value(env, 0);
   int outcome = borrowed.inflate(&stream, 0);
   borrowed.end_inflater(&stream);
   bool is_done = outcome == STREAM_ENDED || (outcome == 0 && number_property(env, request, "mayBreakOff"));

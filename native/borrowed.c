@@ -1,5 +1,5 @@
-#include "addon.h"
 #include "borrowed.h"
+#include "addon.h"
 #include <dlfcn.h>
 #include <pthread.h>
 
@@ -40,7 +40,8 @@ bool borrow_libraries(void) {
 
 void *open_digest(size_t size) {
   void *digest = borrowed.new_digest();
-  if (digest && borrowed.start_digest(digest, borrowed.find_digest(size == 20 ? "SHA1" : "SHA256"), NULL)) return digest;
+  if (digest && borrowed.start_digest(digest, borrowed.find_digest(size == 20 ? "SHA1" : "SHA256"), NULL))
+    return digest;
   borrowed.free_digest(digest);
   return NULL;
 }

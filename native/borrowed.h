@@ -1,4 +1,5 @@
-/* The OpenSSL and zlib that Node exports to addons. They are looked up by name, so the build needs no headers for them. */
+/* The OpenSSL and zlib that Node exports to addons. They are looked up by name, so the build needs no headers
+ * for them. */
 #ifndef TSGIT_BORROWED_H
 #define TSGIT_BORROWED_H
 

@@ -51,10 +51,14 @@ napi_value locate_entries(napi_env env, napi_callback_info info) {
     size_t shorter = length < previous_length ? length : previous_length;
     while (shared + 8 <= shorter && memcmp(path + shared, previous + shared, 8) == 0) shared += 8;
     while (shared < shorter && path[shared] == previous[shared]) shared++;
-    bool in_order = path[shared] == previous[shared] ? stage > previous_stage : path[shared] > previous[shared];
-    bool known_flags = !(flags & HAS_EXTENDED_FLAGS) || (allows_extended && !(read16(path - 2) & ~KNOWN_EXTENDED_FLAGS));
-    if (!in_order || !known_flags || (flags & NAME_LENGTH_MASK) != (length < NAME_LENGTH_MASK ? length : NAME_LENGTH_MASK) ||
-        !is_entry_mode(read32(entry + MODE_AT), path[length - 1] == '/') || !has_plain_components((const char *)path, shared))
+    bool in_order =
+        path[shared] == previous[shared] ? stage > previous_stage : path[shared] > previous[shared];
+    bool known_flags =
+        !(flags & HAS_EXTENDED_FLAGS) || (allows_extended && !(read16(path - 2) & ~KNOWN_EXTENDED_FLAGS));
+    if (!in_order || !known_flags ||
+        (flags & NAME_LENGTH_MASK) != (length < NAME_LENGTH_MASK ? length : NAME_LENGTH_MASK) ||
+        !is_entry_mode(read32(entry + MODE_AT), path[length - 1] == '/') ||
+        !has_plain_components((const char *)path, shared))
       return number_value(env, -1);
     previous = path, previous_length = length, previous_stage = stage;
   }
@@ -71,7 +75,8 @@ napi_value expand_paths(napi_env env, napi_callback_info info) {
   Array source = array_property(env, request, "bytes"), target = array_property(env, request, "target");
   const uint8_t *bytes = source.data;
   uint8_t *out = target.data;
-  size_t oid_size = number_property(env, request, "oidSize"), at = FIRST_ENTRY_AT, length = 0, previous_at = 0;
+  size_t oid_size = number_property(env, request, "oidSize"), at = FIRST_ENTRY_AT, length = 0,
+         previous_at = 0;
   uint64_t out_at = FIRST_ENTRY_AT;
   for (uint32_t left = number_property(env, request, "count"); left > 0; left--) {
     if (at + OID_AT + oid_size + 4 > source.length) return number_value(env, -1);
@@ -82,7 +87,8 @@ napi_value expand_paths(napi_env env, napi_callback_info info) {
       dropped = (dropped + 1) << 7 | (bytes[suffix_at] & 0x7f);
       if (dropped > length) return number_value(env, -1);
     } while (bytes[suffix_at++] & 0x80);
-    size_t kept = length - (size_t)dropped, suffix = strnlen((const char *)bytes + suffix_at, source.length - suffix_at);
+    size_t kept = length - (size_t)dropped,
+           suffix = strnlen((const char *)bytes + suffix_at, source.length - suffix_at);
     length = kept + suffix;
     uint64_t next = out_at + ((header + length + 8) & ~(size_t)7);
     if (suffix_at + suffix >= source.length || (out && next > target.length)) return number_value(env, -1);
@@ -108,7 +114,8 @@ static int64_t read_number(const uint8_t **at, const uint8_t *end, uint8_t termi
 napi_value skip_cached_trees(napi_env env, napi_callback_info info) {
   napi_value request = request_of(env, info);
   Array data = array_property(env, request, "data");
-  const uint8_t *first = data.data, *at = first + number_property(env, request, "start"), *end = first + data.length;
+  const uint8_t *first = data.data, *at = first + number_property(env, request, "start"),
+                *end = first + data.length;
   ptrdiff_t oid_size = number_property(env, request, "oidSize");
   for (int64_t awaited = number_property(env, request, "count"); awaited > 0; awaited--) {
     if (at >= end || !(at = memchr(at, 0, (size_t)(end - at))) || ++at == end) return number_value(env, -1);

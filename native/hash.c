@@ -1,6 +1,6 @@
 /* Opens, reads, hashes and deflates plain files. Any that is out of the ordinary is left to src/hashing. */
-#include "job.h"
 #include "borrowed.h"
+#include "job.h"
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,8 +11,16 @@
 enum { HASH = 1, HASH_UNLESS_CR = 2, HASHED = 4, TO_PACK = 6, IN_NEW_PACK = 7 };
 enum { FILES_DONE, CANCELLED };
 enum { OPEN_FLAGS = O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC };
-enum { CHUNK = 64 << 10, LARGEST_PACKED = 8 << 20, FLUSH_AT = 1 << 20, MOST_WAITING = 4096, BLOB_TYPE = 3, TURNS = 128 };
-/* A block that is due to be written, and the largest entry with what deflate may add. Unused pages cost nothing. */
+enum {
+  CHUNK = 64 << 10,
+  LARGEST_PACKED = 8 << 20,
+  FLUSH_AT = 1 << 20,
+  MOST_WAITING = 4096,
+  BLOB_TYPE = 3,
+  TURNS = 128
+};
+/* A block that is due to be written, and the largest entry with what deflate may add. Unused pages cost
+ * nothing. */
 enum { BLOCK_SIZE = FLUSH_AT + LARGEST_PACKED + LARGEST_PACKED / 4 };
 
 typedef struct {
@@ -51,9 +59,13 @@ static void write32(uint8_t *at, uint32_t value) {
 }
 
 static void record_status(uint8_t *record, const struct stat *file) {
-  const uint32_t fields[] = {file->st_ctime, file->st_ctim.tv_nsec, file->st_mtime, file->st_mtim.tv_nsec, file->st_dev,
-                             file->st_ino,   file->st_mode,         file->st_uid,   file->st_gid,          cached_size(file->st_size)};
-  for (size_t rank = 0; rank < sizeof fields / sizeof *fields; rank++) write32(record + 4 * rank, fields[rank]);
+  const uint32_t fields[] = {file->st_ctime, file->st_ctim.tv_nsec,
+                             file->st_mtime, file->st_mtim.tv_nsec,
+                             file->st_dev,   file->st_ino,
+                             file->st_mode,  file->st_uid,
+                             file->st_gid,   cached_size(file->st_size)};
+  for (size_t rank = 0; rank < sizeof fields / sizeof *fields; rank++)
+    write32(record + 4 * rank, fields[rank]);
 }
 
 /* The stat data is from before the first byte is read, so an edit during the read cannot look clean. */
@@ -61,7 +73,9 @@ static int open_regular(Hand *hand, uint32_t slot, struct stat *file) {
   const Batch *job = hand->job;
   const char *path = job->names + job->starts[slot];
   /* Merely opening a device or a pipe can have effects. */
-  if (job->checks_type && (fstatat(hand->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode))) return -1;
+  if (job->checks_type &&
+      (fstatat(hand->root, path, file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file->st_mode)))
+    return -1;
   int descriptor = openat(hand->root, path, OPEN_FLAGS);
   if (descriptor < 0 || (fstat(descriptor, file) == 0 && S_ISREG(file->st_mode))) return descriptor;
   close(descriptor);
@@ -82,19 +96,23 @@ static bool start_blob(Hand *hand, off_t size) {
   do *--start = (char)('0' + size % 10);
   while (size /= 10);
   memcpy(start -= 5, "blob ", 5);
-  return borrowed.start_digest(hand->digest, NULL, NULL) && borrowed.update_digest(hand->digest, start, (size_t)(end - start));
+  return borrowed.start_digest(hand->digest, NULL, NULL) &&
+         borrowed.update_digest(hand->digest, start, (size_t)(end - start));
 }
 
-/* For small files, system calls are the whole cost. One read that stops just where the file should end spares `fstat`. */
+/* For small files, system calls are the whole cost. One read that stops just where the file should end spares
+ * `fstat`. */
 static bool read_expected(Hand *hand, uint32_t slot, bool refuses_cr, uint8_t *oid) {
   const Batch *job = hand->job;
   size_t size = job->sizes ? job->sizes[slot] : 0;
-  int descriptor = size > 0 && size < CHUNK ? openat(hand->root, job->names + job->starts[slot], OPEN_FLAGS) : -1;
+  int descriptor =
+      size > 0 && size < CHUNK ? openat(hand->root, job->names + job->starts[slot], OPEN_FLAGS) : -1;
   if (descriptor < 0) return false;
   bool is_whole = read(descriptor, hand->chunk, CHUNK) == (ssize_t)size;
   close(descriptor);
   return is_whole && !(refuses_cr && memchr(hand->chunk, '\r', size)) && start_blob(hand, (off_t)size) &&
-         borrowed.update_digest(hand->digest, hand->chunk, size) && borrowed.finish_digest(hand->digest, oid, NULL);
+         borrowed.update_digest(hand->digest, hand->chunk, size) &&
+         borrowed.finish_digest(hand->digest, oid, NULL);
 }
 
 /* Names the blob of the first `size` bytes, and when packing deflates the same bytes. */
@@ -103,7 +121,9 @@ static bool read_blob(Hand *hand, int descriptor, off_t size, bool refuses_cr, u
   off_t left = size;
   do {
     ssize_t length = left == 0 ? 0 : read(descriptor, hand->chunk, left < CHUNK ? (size_t)left : CHUNK);
-    if (length < (left > 0) || is_cancelled(hand->job) || (refuses_cr && memchr(hand->chunk, '\r', (size_t)length))) return false;
+    if (length < (left > 0) || is_cancelled(hand->job) ||
+        (refuses_cr && memchr(hand->chunk, '\r', (size_t)length)))
+      return false;
     left -= length;
     if (!borrowed.update_digest(hand->digest, hand->chunk, (size_t)length)) return false;
     if (hand->block && !deflate_chunk(hand, (size_t)length, left == 0)) return false;
@@ -114,12 +134,14 @@ static bool read_blob(Hand *hand, int descriptor, off_t size, bool refuses_cr, u
 static void flush_block(Hand *hand) {
   Batch *job = hand->job;
   int64_t start = __atomic_fetch_add(job->pack_end, (int64_t)hand->filled, __ATOMIC_RELAXED);
-  if (pwrite(job->pack, hand->block, hand->filled, start) != (ssize_t)hand->filled) __atomic_store_n(job->broken, 1, __ATOMIC_RELAXED);
+  if (pwrite(job->pack, hand->block, hand->filled, start) != (ssize_t)hand->filled)
+    __atomic_store_n(job->broken, 1, __ATOMIC_RELAXED);
   while (hand->waiting_count > 0) job->offsets[hand->waiting[--hand->waiting_count]] += (double)start;
   hand->filled = 0;
 }
 
-/* The file is read a second time, and goes into the pack only if it is still the blob that its record names. */
+/* The file is read a second time, and goes into the pack only if it is still the blob that its record names.
+ */
 static void pack_file(Hand *hand, uint32_t slot, int descriptor, off_t size, const uint8_t *expected) {
   Batch *job = hand->job;
   uint8_t oid[LONGEST_DIGEST], *entry = hand->block + hand->filled, *at = entry;
@@ -158,7 +180,8 @@ static void do_slot(Hand *hand, uint32_t slot) {
 static bool prepare(Hand *hand) {
   const Batch *job = hand->job;
   hand->digest = open_digest(job->oid_size);
-  return hand->digest && (!job->pack_end || (open_deflater(&hand->deflater, job->level) && (hand->block = malloc(BLOCK_SIZE))));
+  return hand->digest && (!job->pack_end ||
+                          (open_deflater(&hand->deflater, job->level) && (hand->block = malloc(BLOCK_SIZE))));
 }
 
 static void do_slots(void *shared) {
@@ -168,7 +191,8 @@ static void do_slots(void *shared) {
   hand->job = job;
   bool is_ready = prepare(hand);
   hand->root = open_work_tree(job->root);
-  /* Neighbours share a directory, whose counters would bounce between the cores if they were dealt out singly. */
+  /* Neighbours share a directory, whose counters would bounce between the cores if they were dealt out
+   * singly. */
   uint32_t turn = job->count / TURNS + 1;
   while (is_ready && !is_cancelled(job)) {
     uint32_t start = __atomic_fetch_add(&job->next, turn, __ATOMIC_RELAXED), slot = start;
@@ -211,8 +235,10 @@ napi_value hash_files(napi_env env, napi_callback_info info) {
       .offsets = array_property(env, request, "offsets").data,
       .crcs = array_property(env, request, "crcs").data,
   };
-  /* On exit, TypeScript closes its descriptor while the threads still write, and the number may be used again. */
-  job->pack = job->pack_end ? fcntl((int)number_property(env, request, "descriptor"), F_DUPFD_CLOEXEC, 0) : -1;
+  /* On exit, TypeScript closes its descriptor while the threads still write, and the number may be used
+   * again. */
+  job->pack =
+      job->pack_end ? fcntl((int)number_property(env, request, "descriptor"), F_DUPFD_CLOEXEC, 0) : -1;
   job->job = (Job){.work = do_slots, .release = close_pack, .stop = &job->progress[CANCELLED]};
   return run_job(env, request, number_property(env, request, "threads"), &job->job);
 }

@@ -22,7 +22,8 @@ static void join_threads(Job *job) {
   while (job->thread_count > 0) pthread_join(job->threads[--job->thread_count], NULL);
 }
 
-/* `exit` goes on to free OpenSSL, which the threads use. Its handler was registered first, so it runs later. */
+/* `exit` goes on to free OpenSSL, which the threads use. Its handler was registered first, so it runs later.
+ */
 static void abandon_all_jobs(void) {
   pthread_mutex_lock(&running_jobs_lock);
   for (Job *job = running_jobs; job; job = job->next) abandon(job);
@@ -121,10 +122,11 @@ napi_value run_job(napi_env env, napi_value request, unsigned threads, Job *job)
   napi_value promise = NULL, name = NULL;
   /* This fails if the JavaScript thread is being terminated. */
   if (napi_create_promise(env, &job->deferred, &promise) != napi_ok) abandon(job);
-  bool can_report =
-      threads > 0 && !job->is_abandoned && napi_create_reference(env, request, 1, &job->request) == napi_ok &&
-      napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name) == napi_ok &&
-      napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, job, free_job, job, on_report, &job->report) == napi_ok;
+  bool can_report = threads > 0 && !job->is_abandoned &&
+                    napi_create_reference(env, request, 1, &job->request) == napi_ok &&
+                    napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name) == napi_ok &&
+                    napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, job, free_job, job,
+                                                    on_report, &job->report) == napi_ok;
   if (!can_report) {
     if (!job->wake) job->work(job);
     finish(env, job);

@@ -1,4 +1,5 @@
-/* Reads the directories that hold entries, and keeps the names the table lacks. See src/worktree/directory-survey.ts. */
+/* Reads the directories that hold entries, and keeps the names the table lacks. See
+ * src/worktree/directory-survey.ts. */
 #include "job.h"
 #include <dirent.h>
 #include <errno.h>
@@ -9,7 +10,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The entries from `start` to `end`, whose first `length` bytes name the directory, closing slash included. */
+/* The entries from `start` to `end`, whose first `length` bytes name the directory, closing slash included.
+ */
 typedef struct {
   uint32_t start, end;
   size_t length;
@@ -51,7 +53,8 @@ static uint32_t lower_bound(const Listing *listing, Directory within, const char
 
 static void enqueue(Listing *listing, Directory directory) {
   pthread_mutex_lock(&listing->lock);
-  listing->waiting = with_room(listing->waiting, &listing->waiting_room, (listing->waiting_count + 1) * sizeof directory);
+  listing->waiting =
+      with_room(listing->waiting, &listing->waiting_room, (listing->waiting_count + 1) * sizeof directory);
   listing->waiting[listing->waiting_count++] = directory;
   listing->unfinished++;
   pthread_cond_signal(&listing->changed);
@@ -105,7 +108,9 @@ static bool read_directory(Listing *listing, int root, Directory directory) {
     return false;
   }
   const struct dirent *found;
-  while (errno = 0, (found = readdir(stream)) && !is_stopped(&listing->job) && classify(listing, directory, found)) continue;
+  while (errno = 0,
+         (found = readdir(stream)) && !is_stopped(&listing->job) && classify(listing, directory, found))
+    continue;
   bool complete = !found && errno == 0;
   closedir(stream);
   return complete;
@@ -134,7 +139,8 @@ static void read_directories(void *job) {
 static napi_value copy_records(napi_env env, void *job) {
   Listing *listing = job;
   napi_value records = NULL;
-  napi_create_buffer_copy(env, listing->records_length, listing->records ? listing->records : "", NULL, &records);
+  napi_create_buffer_copy(env, listing->records_length, listing->records ? listing->records : "", NULL,
+                          &records);
   return records;
 }
 

@@ -1,4 +1,5 @@
-/* The bulk lstat. It makes the words that src/stat/observation.ts defines, and keeps those that raise a doubt. */
+/* The bulk lstat. It makes the words that src/stat/observation.ts defines, and keeps those that raise a
+ * doubt. */
 #include "job.h"
 #include <fcntl.h>
 #include <limits.h>
@@ -43,7 +44,8 @@ static bool is_in_real_directory(int root, KnownDirectory *known, const char *pa
     if (path[at] == '/') {
       struct stat status;
       known->path[at] = '\0';
-      if (fstatat(root, known->path, &status, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISDIR(status.st_mode)) return false;
+      if (fstatat(root, known->path, &status, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISDIR(status.st_mode))
+        return false;
       known->length = at + 1;
     }
     known->path[at] = path[at];
@@ -54,7 +56,8 @@ static bool is_in_real_directory(int root, KnownDirectory *known, const char *pa
 static uint32_t differences(const uint8_t *entry, const struct stat *file) {
   uint32_t mode_changes = read32(entry + MODE_AT) ^ file->st_mode;
   uint32_t size = cached_size(file->st_size);
-  return (mode_changes & S_IFMT ? TYPE : 0) | (S_ISREG(file->st_mode) && mode_changes & S_IXUSR ? EXECUTABLE : 0) |
+  return (mode_changes & S_IFMT ? TYPE : 0) |
+         (S_ISREG(file->st_mode) && mode_changes & S_IXUSR ? EXECUTABLE : 0) |
          (read32(entry + MTIME_AT) != (uint32_t)file->st_mtime ? MTIME : 0) |
          (read32(entry + CTIME_AT) != (uint32_t)file->st_ctime ? CTIME : 0) |
          (read32(entry + MTIME_AT + 4) != (uint32_t)file->st_mtim.tv_nsec ? MTIME_NANOSECONDS : 0) |
@@ -62,10 +65,12 @@ static uint32_t differences(const uint8_t *entry, const struct stat *file) {
          (read32(entry + DEV_AT) != (uint32_t)file->st_dev ? DEVICE : 0) |
          (read32(entry + UID_AT) != (uint32_t)file->st_uid ? UID : 0) |
          (read32(entry + GID_AT) != (uint32_t)file->st_gid ? GID : 0) |
-         (read32(entry + INODE_AT) != (uint32_t)file->st_ino ? INODE : 0) | (read32(entry + SIZE_AT) != size ? SIZE : 0);
+         (read32(entry + INODE_AT) != (uint32_t)file->st_ino ? INODE : 0) |
+         (read32(entry + SIZE_AT) != size ? SIZE : 0);
 }
 
-static uint32_t observe(const Scan *scan, int root, KnownDirectory *known, const uint8_t *entry, uint32_t *calls) {
+static uint32_t observe(const Scan *scan, int root, KnownDirectory *known, const uint8_t *entry,
+                        uint32_t *calls) {
   const uint8_t *flag_words = entry + OID_AT + scan->oid_size;
   uint32_t flags = read16(flag_words) & (ASSUME_UNCHANGED | STAGE_MASK);
   if (read16(flag_words) & HAS_EXTENDED_FLAGS) flags |= read16(flag_words + 2) << 16;
@@ -89,7 +94,8 @@ static void scan_entries(void *job) {
   while (!is_stopped(&scan->job)) {
     uint32_t start = __atomic_fetch_add(&scan->progress[NEXT_RANK], ENTRIES_A_TURN, __ATOMIC_RELAXED);
     if (start >= scan->count) break;
-    for (uint32_t rank = start; rank < start + ENTRIES_A_TURN && rank < scan->count && !is_stopped(&scan->job); rank++) {
+    for (uint32_t rank = start;
+         rank < start + ENTRIES_A_TURN && rank < scan->count && !is_stopped(&scan->job); rank++) {
       uint32_t position = scan->selection ? scan->selection[rank] : rank;
       uint32_t word = observe(scan, root, &known, scan->bytes + scan->offsets[position], &calls);
       if (word & scan->doubts) scan->observations[rank] = word, scan->doubtful[rank] = 1;

@@ -1,4 +1,5 @@
-/* A connection to a local socket. Loading Node's module for that takes longer than the rest of a monitored scan. */
+/* A connection to a local socket. Loading Node's module for that takes longer than the rest of a monitored
+ * scan. */
 #include "addon.h"
 #include <fcntl.h>
 #include <string.h>
@@ -20,7 +21,8 @@ napi_value connect_socket(napi_env env, napi_callback_info info) {
   fcntl(peer, F_SETFD, FD_CLOEXEC);
 #endif
   if (peer < 0) return number_value(env, -1);
-  bool is_connected = path.length < sizeof address.sun_path && memcpy(address.sun_path, path.data, path.length) &&
+  bool is_connected = path.length < sizeof address.sun_path &&
+                      memcpy(address.sun_path, path.data, path.length) &&
                       setsockopt(peer, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
                       setsockopt(peer, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
                       connect(peer, (struct sockaddr *)&address, sizeof address) == 0;

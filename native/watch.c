@@ -26,7 +26,9 @@ static void release(int *descriptor) {
   *descriptor = -1;
 }
 
-static napi_value result_or_errno(napi_env env, ssize_t result) { return number_value(env, result < 0 ? -errno : (double)result); }
+static napi_value result_or_errno(napi_env env, ssize_t result) {
+  return number_value(env, result < 0 ? -errno : (double)result);
+}
 
 static Watcher *watcher_of(napi_env env, napi_value request) {
   napi_value value;
@@ -69,7 +71,9 @@ static napi_value add_watch(napi_env env, napi_callback_info info) {
   int id = inotify_add_watch(watcher_of(env, request)->events, path, number_property(env, request, "mask"));
   if (id < 0) return number_value(env, -errno);
   struct statfs system;
-  uint32_t type = statfs(path, &system) == 0 ? (uint32_t)system.f_type : errno == ENOENT || errno == ENOTDIR ? 0 : UINT32_MAX;
+  uint32_t type = statfs(path, &system) == 0            ? (uint32_t)system.f_type
+                  : errno == ENOENT || errno == ENOTDIR ? 0
+                                                        : UINT32_MAX;
   *(uint32_t *)array_property(env, request, "fileSystem").data = type;
   return number_value(env, id);
 }
@@ -96,7 +100,9 @@ static void poll_events(void *job) {
 
 static void end_poll(void *wait) { shutdown(((Wait *)wait)->held, SHUT_RDWR); }
 
-static napi_value result_of_wait(napi_env env, void *wait) { return number_value(env, -((Wait *)wait)->error); }
+static napi_value result_of_wait(napi_env env, void *wait) {
+  return number_value(env, -((Wait *)wait)->error);
+}
 
 static void release_wait(void *job) {
   Wait *wait = job;
@@ -128,9 +134,12 @@ static napi_value stop_awaiting(napi_env env, napi_callback_info info) {
 
 void export_inotify(napi_env env, napi_value exports) {
   const napi_property_descriptor functions[] = {
-      {.utf8name = "open", .method = open_watcher},        {.utf8name = "close", .method = close_watcher},
-      {.utf8name = "addWatch", .method = add_watch},       {.utf8name = "removeWatch", .method = remove_watch},
-      {.utf8name = "readEvents", .method = read_events},   {.utf8name = "awaitEvents", .method = await_events},
+      {.utf8name = "open", .method = open_watcher},
+      {.utf8name = "close", .method = close_watcher},
+      {.utf8name = "addWatch", .method = add_watch},
+      {.utf8name = "removeWatch", .method = remove_watch},
+      {.utf8name = "readEvents", .method = read_events},
+      {.utf8name = "awaitEvents", .method = await_events},
       {.utf8name = "stopAwaiting", .method = stop_awaiting},
   };
   napi_value inotify = NULL;

@@ -22,7 +22,9 @@ int fstatat64(int directory, const char *path, struct stat64 *status, int flags)
   return SLOWED(fstatat64)(directory, path, status, flags);
 }
 
-struct dirent64 *readdir64(DIR *directory) { return SLOWED(readdir64)(directory); }
+struct dirent64 *readdir64(DIR *directory) {
+  return SLOWED(readdir64)(directory);
+}
 
 ssize_t pwrite64(int file, const void *bytes, size_t length, off64_t at) {
   return SLOWED(pwrite64)(file, bytes, length, at);
