@@ -1,89 +1,53 @@
-/* The glue to Node: arguments and exports. */
+/* Gives the functions their names in JavaScript. */
 #include "addon.h"
-#include "borrowed.h"
-#include <poll.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include "node-libraries.h"
 
 /* A bundled library looks for this in the file before it loads it. */
 __attribute__((used)) static const char MARK[] = ADDON_MARK;
 
-napi_value request_of(napi_env env, napi_callback_info info) {
+static napi_value call_export(napi_env env, napi_callback_info info) {
+  Request request = {.env = env};
   size_t count = 1;
-  napi_value request = NULL;
-  napi_get_cb_info(env, info, &count, &request, NULL, NULL);
-  return request;
+  void *function = NULL;
+  if (napi_get_cb_info(env, info, &count, &request.object, NULL, &function) != napi_ok) return NULL;
+  return ((Export *)function)(&request);
 }
 
-Array array_property(napi_env env, napi_value request, const char *name) {
-  Array array = {NULL, 0};
-  napi_value value;
-  if (napi_get_named_property(env, request, name, &value) == napi_ok)
-    napi_get_typedarray_info(env, value, NULL, &array.length, &array.data, NULL, NULL);
-  return array;
-}
-
-uint32_t number_property(napi_env env, napi_value request, const char *name) {
-  uint32_t number = 0;
-  napi_value value;
-  if (napi_get_named_property(env, request, name, &value) == napi_ok)
-    napi_get_value_uint32(env, value, &number);
-  return number;
-}
-
-napi_value number_value(napi_env env, double number) {
-  napi_value value = NULL;
-  napi_create_double(env, number, &value);
-  return value;
-}
-
-/* Advises on the whole huge pages within `bytes`, and returns where the first starts. */
-static napi_value prefer_huge_pages(napi_env env, napi_callback_info info) {
-  napi_value request = request_of(env, info);
-  Array bytes = array_property(env, request, "bytes");
-  size_t page = number_property(env, request, "pageSize"),
-         start = (page - (uintptr_t)bytes.data % page) % page;
-#ifdef MADV_HUGEPAGE
-  madvise((char *)bytes.data + start, (bytes.length - start) / page * page, MADV_HUGEPAGE);
-#endif
-  return number_value(env, (double)start);
-}
-
-/* Node learns that a pipe's reader has gone only by writing to it. */
-static napi_value has_reader(napi_env env, napi_callback_info info) {
-  struct pollfd output = {.fd = (int)number_property(env, request_of(env, info), "descriptor"),
-                          .events = POLLOUT};
-  return number_value(env, poll(&output, 1, 0) != 1 || !(output.revents & (POLLERR | POLLHUP)));
-}
-
-/* See src/commands/process/exit.ts. */
-static napi_value exit_now(napi_env env, napi_callback_info info) {
-  _exit((int)number_property(env, request_of(env, info), "code"));
+static void define(napi_env env, napi_value object, const char *name, Export *function) {
+  napi_property_descriptor property = {.utf8name = name, .method = call_export, .data = (void *)function};
+  napi_define_properties(env, object, 1, &property);
 }
 
 NAPI_MODULE_INIT() {
-  const napi_property_descriptor functions[] = {
-      {.utf8name = "locateEntries", .method = locate_entries},
-      {.utf8name = "expandPaths", .method = expand_paths},
-      {.utf8name = "skipCachedTrees", .method = skip_cached_trees},
-      {.utf8name = "testField", .method = test_field},
-      {.utf8name = "copyPaths", .method = copy_paths},
-      {.utf8name = "observeFiles", .method = observe_files},
-      {.utf8name = "listUntracked", .method = list_untracked},
-      {.utf8name = "connectSocket", .method = connect_socket},
-      {.utf8name = "preferHugePages", .method = prefer_huge_pages},
-      {.utf8name = "hasReader", .method = has_reader},
-      {.utf8name = "exitNow", .method = exit_now},
-  };
-  napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
-  const napi_property_descriptor borrowing[] = {
-      {.utf8name = "hashFiles", .method = hash_files},
-      {.utf8name = "digest", .method = digest_parts},
-      {.utf8name = "deflate", .method = deflate_bytes},
-      {.utf8name = "inflate", .method = inflate_bytes},
-  };
-  if (borrow_libraries())
-    napi_define_properties(env, exports, sizeof borrowing / sizeof *borrowing, borrowing);
-  export_inotify(env, exports);
+  define(env, exports, "locateEntries", locate_entries);
+  define(env, exports, "expandPaths", expand_paths);
+  define(env, exports, "skipCachedTrees", skip_cached_trees);
+  define(env, exports, "testField", test_field);
+  define(env, exports, "copyPaths", copy_paths);
+  define(env, exports, "observeFiles", observe_files);
+  define(env, exports, "listUntracked", list_untracked);
+  define(env, exports, "connectSocket", connect_socket);
+  define(env, exports, "preferHugePages", prefer_huge_pages);
+  define(env, exports, "hasReader", has_reader);
+  define(env, exports, "exitNow", exit_now);
+  if (find_node_libraries()) {
+    define(env, exports, "hashFiles", hash_files);
+    define(env, exports, "packFiles", pack_files);
+    define(env, exports, "digest", digest_parts);
+    define(env, exports, "deflate", deflate_bytes);
+    define(env, exports, "inflate", inflate_bytes);
+  }
+#ifdef __linux__
+  napi_value inotify = NULL;
+  napi_create_object(env, &inotify);
+  define(env, inotify, "open", open_watcher);
+  define(env, inotify, "close", close_watcher);
+  define(env, inotify, "addWatch", add_watch);
+  define(env, inotify, "removeWatch", remove_watch);
+  define(env, inotify, "readEvents", read_events);
+  define(env, inotify, "awaitEvents", await_events);
+  define(env, inotify, "stopAwaiting", stop_awaiting);
+  napi_set_named_property(env, exports, "inotify", inotify);
+#endif
   return exports;
 }

@@ -1,6 +1,8 @@
 /* Opens, reads, hashes and deflates plain files. Any that is out of the ordinary is left to src/hashing. */
-#include "borrowed.h"
+#include "addon.h"
+#include "entry.h"
 #include "job.h"
+#include "node-libraries.h"
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -85,7 +87,7 @@ static int open_regular(Hand *hand, uint32_t slot, struct stat *file) {
 static bool deflate_chunk(Hand *hand, size_t length, bool is_last) {
   hand->deflater.next_in = hand->chunk;
   hand->deflater.avail_in = (unsigned)length;
-  return borrowed.deflate(&hand->deflater, is_last ? DEFLATE_FINISH : 0) == (is_last ? STREAM_ENDED : 0) &&
+  return libraries.deflate(&hand->deflater, is_last ? DEFLATE_FINISH : 0) == (is_last ? STREAM_ENDED : 0) &&
          hand->deflater.avail_in == 0;
 }
 
@@ -96,8 +98,8 @@ static bool start_blob(Hand *hand, off_t size) {
   do *--start = (char)('0' + size % 10);
   while (size /= 10);
   memcpy(start -= 5, "blob ", 5);
-  return borrowed.start_digest(hand->digest, NULL, NULL) &&
-         borrowed.update_digest(hand->digest, start, (size_t)(end - start));
+  return libraries.start_digest(hand->digest, NULL, NULL) &&
+         libraries.update_digest(hand->digest, start, (size_t)(end - start));
 }
 
 /* For small files, system calls are the whole cost. One read that stops just where the file should end spares
@@ -111,8 +113,8 @@ static bool read_expected(Hand *hand, uint32_t slot, bool refuses_cr, uint8_t *o
   bool is_whole = read(descriptor, hand->chunk, CHUNK) == (ssize_t)size;
   close(descriptor);
   return is_whole && !(refuses_cr && memchr(hand->chunk, '\r', size)) && start_blob(hand, (off_t)size) &&
-         borrowed.update_digest(hand->digest, hand->chunk, size) &&
-         borrowed.finish_digest(hand->digest, oid, NULL);
+         libraries.update_digest(hand->digest, hand->chunk, size) &&
+         libraries.finish_digest(hand->digest, oid, NULL);
 }
 
 /* Names the blob of the first `size` bytes, and when packing deflates the same bytes. */
@@ -125,10 +127,10 @@ static bool read_blob(Hand *hand, int descriptor, off_t size, bool refuses_cr, u
         (refuses_cr && memchr(hand->chunk, '\r', (size_t)length)))
       return false;
     left -= length;
-    if (!borrowed.update_digest(hand->digest, hand->chunk, (size_t)length)) return false;
+    if (!libraries.update_digest(hand->digest, hand->chunk, (size_t)length)) return false;
     if (hand->block && !deflate_chunk(hand, (size_t)length, left == 0)) return false;
   } while (left > 0);
-  return borrowed.finish_digest(hand->digest, oid, NULL);
+  return libraries.finish_digest(hand->digest, oid, NULL);
 }
 
 static void flush_block(Hand *hand) {
@@ -145,14 +147,14 @@ static void flush_block(Hand *hand) {
 static void pack_file(Hand *hand, uint32_t slot, int descriptor, off_t size, const uint8_t *expected) {
   Batch *job = hand->job;
   uint8_t oid[LONGEST_DIGEST], *entry = hand->block + hand->filled, *at = entry;
-  if (size > LARGEST_PACKED || borrowed.reset_deflater(&hand->deflater) != 0) return;
+  if (size > LARGEST_PACKED || libraries.reset_deflater(&hand->deflater) != 0) return;
   *at = BLOB_TYPE << 4 | (size & 0x0f);
   for (off_t rest = size >> 4; rest > 0; rest >>= 7) *at++ |= 0x80, *at = rest & 0x7f;
   hand->deflater.next_out = ++at;
   hand->deflater.avail_out = (unsigned)(hand->block + BLOCK_SIZE - at);
   if (!read_blob(hand, descriptor, size, false, oid) || memcmp(oid, expected, job->oid_size) != 0) return;
   size_t length = (size_t)(hand->deflater.next_out - entry);
-  job->crcs[slot] = (uint32_t)borrowed.crc32(0, entry, (unsigned)length);
+  job->crcs[slot] = (uint32_t)libraries.crc32(0, entry, (unsigned)length);
   job->offsets[slot] = (double)hand->filled;
   job->slots[slot] = IN_NEW_PACK;
   hand->waiting[hand->waiting_count++] = slot;
@@ -201,8 +203,8 @@ static void do_slots(void *shared) {
     if (!hand->block) __atomic_fetch_add(&job->progress[FILES_DONE], slot - start, __ATOMIC_RELAXED);
   }
   if (hand->filled > 0) flush_block(hand);
-  if (hand->deflater.state) borrowed.end_deflater(&hand->deflater);
-  borrowed.free_digest(hand->digest);
+  if (hand->deflater.state) libraries.end_deflater(&hand->deflater);
+  libraries.free_digest(hand->digest);
   free(hand->block);
   if (hand->root >= 0) close(hand->root);
   free(hand);
@@ -213,32 +215,43 @@ static void close_pack(void *shared) {
   if (job->pack >= 0) close(job->pack);
 }
 
-napi_value hash_files(napi_env env, napi_callback_info info) {
-  napi_value request = request_of(env, info);
-  Array slots = array_property(env, request, "slots");
-  Batch *job = malloc(sizeof *job);
-  if (!job) abort();
-  *job = (Batch){
-      .names = array_property(env, request, "names").data,
-      .starts = array_property(env, request, "starts").data,
-      .sizes = array_property(env, request, "sizes").data,
+static Batch batch_fields(Request *request) {
+  Array slots = bytes_field(request, "slots", 0);
+  uint32_t oid_size = oid_size_field(request);
+  return (Batch){
+      .names = bytes_field(request, "names", 0).data,
+      .starts = uint32s_field(request, "starts", slots.length).data,
+      .sizes = is_given(request, "sizes") ? uint32s_field(request, "sizes", slots.length).data : NULL,
       .slots = slots.data,
       .count = (uint32_t)slots.length,
-      .records = array_property(env, request, "records").data,
-      .progress = array_property(env, request, "progress").data,
-      .oid_size = number_property(env, request, "oidSize"),
-      .checks_type = number_property(env, request, "checksType"),
-      .root = array_property(env, request, "root").data,
-      .level = (int)number_property(env, request, "level"),
-      .pack_end = array_property(env, request, "end").data,
-      .broken = array_property(env, request, "broken").data,
-      .offsets = array_property(env, request, "offsets").data,
-      .crcs = array_property(env, request, "crcs").data,
+      .records = bytes_field(request, "records", slots.length * (OID_AT + oid_size)).data,
+      .progress = uint32s_field(request, "progress", 2).data,
+      .oid_size = oid_size,
+      .checks_type = boolean_field(request, "checksType"),
+      .root = path_field(request, "root"),
   };
-  /* On exit, TypeScript closes its descriptor while the threads still write, and the number may be used
-   * again. */
-  job->pack =
-      job->pack_end ? fcntl((int)number_property(env, request, "descriptor"), F_DUPFD_CLOEXEC, 0) : -1;
-  job->job = (Job){.work = do_slots, .release = close_pack, .stop = &job->progress[CANCELLED]};
-  return run_job(env, request, number_property(env, request, "threads"), &job->job);
+}
+
+napi_value hash_files(Request *request) {
+  Batch batch = batch_fields(request);
+  unsigned threads = number_field(request, "threads");
+  if (request->is_refused) return NULL;
+  batch.job = (Job){.work = do_slots, .stop = &batch.progress[CANCELLED]};
+  return run_job(request, threads, copy_to_heap(&batch, sizeof batch));
+}
+
+napi_value pack_files(Request *request) {
+  Batch batch = batch_fields(request);
+  unsigned threads = number_field(request, "threads");
+  int descriptor = (int)number_field(request, "descriptor");
+  batch.level = (int)number_field(request, "level");
+  batch.pack_end = array_field(request, "end", napi_bigint64_array, 1).data;
+  batch.broken = array_field(request, "broken", napi_int32_array, 1).data;
+  batch.offsets = array_field(request, "offsets", napi_float64_array, batch.count).data;
+  batch.crcs = uint32s_field(request, "crcs", batch.count).data;
+  if (request->is_refused) return NULL;
+  /* On exit, TypeScript closes its descriptor while the threads still write, and the number may be reused. */
+  batch.pack = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+  batch.job = (Job){.work = do_slots, .release = close_pack, .stop = &batch.progress[CANCELLED]};
+  return run_job(request, threads, copy_to_heap(&batch, sizeof batch));
 }

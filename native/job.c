@@ -4,6 +4,7 @@
  */
 #include "job.h"
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* Once the process has so many, a new job gets only one thread. */
@@ -118,12 +119,19 @@ static bool start_threads(Job *job, long wanted) {
   return has_started;
 }
 
-napi_value run_job(napi_env env, napi_value request, unsigned threads, Job *job) {
+void *copy_to_heap(const void *original, size_t size) {
+  void *copy = malloc(size);
+  if (!copy) abort();
+  return memcpy(copy, original, size);
+}
+
+napi_value run_job(Request *request, unsigned threads, Job *job) {
+  napi_env env = request->env;
   napi_value promise = NULL, name = NULL;
   /* This fails if the JavaScript thread is being terminated. */
   if (napi_create_promise(env, &job->deferred, &promise) != napi_ok) abandon(job);
   bool can_report = threads > 0 && !job->is_abandoned &&
-                    napi_create_reference(env, request, 1, &job->request) == napi_ok &&
+                    napi_create_reference(env, request->object, 1, &job->request) == napi_ok &&
                     napi_create_string_utf8(env, "tsgit", NAPI_AUTO_LENGTH, &name) == napi_ok &&
                     napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, job, free_job, job,
                                                     on_report, &job->report) == napi_ok;

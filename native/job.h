@@ -2,12 +2,13 @@
 #ifndef TSGIT_JOB_H
 #define TSGIT_JOB_H
 
-#include "addon.h"
+#include "request.h"
+#include <fcntl.h>
 #include <pthread.h>
 
 enum { MOST_THREADS = 16 };
 
-/* The first member of a struct from `malloc`, which its functions are given. */
+/* The first member of a struct, which its functions are given. */
 typedef struct Job {
   /* Runs on each thread, and must return soon once `is_stopped`. */
   void (*work)(void *job);
@@ -35,10 +36,15 @@ static inline bool is_stopped(const Job *job) {
          (job->stop && __atomic_load_n(job->stop, __ATOMIC_RELAXED));
 }
 
+void *copy_to_heap(const void *original, size_t size);
+
 /*
- * Runs the job on up to `threads` threads, frees it afterwards, and returns the promise. The arrays of
+ * Runs a job from the heap on up to `threads` threads, frees it, and returns the promise. The arrays of
  * `request` stay alive for as long as a thread runs. With no threads, all happens before this returns.
  */
-napi_value run_job(napi_env env, napi_value request, unsigned threads, Job *job);
+napi_value run_job(Request *request, unsigned threads, Job *job);
+
+/* Should the work tree not open, every call relative to it fails, and TypeScript takes over. */
+static inline int open_work_tree(const char *path) { return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC); }
 
 #endif

@@ -1,11 +1,11 @@
 /* Reads the directories that hold entries, and keeps the names the table lacks. See
  * src/worktree/directory-survey.ts. */
+#include "addon.h"
+#include "entry.h"
 #include "job.h"
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -19,9 +19,7 @@ typedef struct {
 
 typedef struct {
   Job job;
-  const uint8_t *bytes;
-  const uint32_t *offsets;
-  uint32_t oid_size;
+  Table table;
   const char *root;
   /* The lock guards all below it. */
   pthread_mutex_t lock;
@@ -31,21 +29,20 @@ typedef struct {
   size_t waiting_count, waiting_room, unfinished, records_length, records_room;
 } Listing;
 
+/* Grows a block of `*room` bytes, if it must. */
 static void *with_room(void *block, size_t *room, size_t needed) {
-  if (needed > *room && !(block = realloc(block, *room = 2 * needed))) abort();
+  if (needed <= *room) return block;
+  *room = 2 * needed;
+  block = realloc(block, *room);
+  if (!block) abort();
   return block;
-}
-
-static const char *path_at(const Listing *listing, uint32_t position) {
-  const uint8_t *entry = listing->bytes + listing->offsets[position];
-  return (const char *)entry + header_length(entry, listing->oid_size);
 }
 
 /* The first entry of the directory whose name inside it does not sort before `name`. */
 static uint32_t lower_bound(const Listing *listing, Directory within, const char *name) {
   while (within.start < within.end) {
     uint32_t middle = within.start + (within.end - within.start) / 2;
-    if (strcmp(path_at(listing, middle) + within.length, name) < 0) within.start = middle + 1;
+    if (strcmp(path_at(&listing->table, middle) + within.length, name) < 0) within.start = middle + 1;
     else within.end = middle;
   }
   return within.start;
@@ -68,7 +65,7 @@ static void record(Listing *listing, char kind, Directory directory, const char 
   listing->records = with_room(listing->records, &listing->records_room, listing->records_length + size);
   char *at = listing->records + listing->records_length;
   *at = kind;
-  memcpy(at + 1, path_at(listing, directory.start), directory.length);
+  memcpy(at + 1, path_at(&listing->table, directory.start), directory.length);
   strcpy(at + 1 + directory.length, name);
   listing->records_length += size;
   pthread_mutex_unlock(&listing->lock);
@@ -82,13 +79,14 @@ static bool classify(Listing *listing, Directory directory, const struct dirent 
   if (found->d_type == DT_UNKNOWN || length > NAME_MAX) return false;
   if (found->d_type == DT_REG || found->d_type == DT_LNK) {
     uint32_t position = lower_bound(listing, directory, name);
-    if (position == directory.end || strcmp(path_at(listing, position) + directory.length, name) != 0)
+    if (position == directory.end || strcmp(path_at(&listing->table, position) + directory.length, name) != 0)
       record(listing, 'f', directory, name);
   } else if (found->d_type == DT_DIR && strcmp(name, ".") != 0 && strcmp(name, "..") != 0) {
+    /* The paths inside it sort from "name/" up to "name0". */
     memcpy(bound, name, length);
     strcpy(bound + length, "/");
     uint32_t start = lower_bound(listing, directory, bound);
-    bound[length]++;
+    bound[length] = '/' + 1;
     uint32_t end = lower_bound(listing, directory, bound);
     if (start < end) enqueue(listing, (Directory){start, end, directory.length + length + 1});
     else record(listing, 'd', directory, name);
@@ -100,20 +98,23 @@ static bool read_directory(Listing *listing, int root, Directory directory) {
   char path[PATH_MAX] = ".";
   if (directory.length >= PATH_MAX || is_stopped(&listing->job)) return false;
   /* Without its closing slash, which would defeat O_NOFOLLOW. */
-  if (directory.length > 0) memcpy(path, path_at(listing, directory.start), directory.length - 1);
+  if (directory.length > 0) memcpy(path, path_at(&listing->table, directory.start), directory.length - 1);
   int descriptor = openat(root, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
   DIR *stream = descriptor < 0 ? NULL : fdopendir(descriptor);
   if (!stream) {
     if (descriptor >= 0) close(descriptor);
     return false;
   }
-  const struct dirent *found;
-  while (errno = 0,
-         (found = readdir(stream)) && !is_stopped(&listing->job) && classify(listing, directory, found))
-    continue;
-  bool complete = !found && errno == 0;
+  bool is_complete = false;
+  while (!is_stopped(&listing->job)) {
+    /* Only `errno` tells the end from an error. */
+    errno = 0;
+    const struct dirent *found = readdir(stream);
+    is_complete = !found && errno == 0;
+    if (!found || !classify(listing, directory, found)) break;
+  }
   closedir(stream);
-  return complete;
+  return is_complete;
 }
 
 static void read_directories(void *job) {
@@ -152,21 +153,21 @@ static void release_listing(void *job) {
   free(listing->records);
 }
 
-/* The range from `start` to `end` is not empty, and its entries have been checked. */
-napi_value list_untracked(napi_env env, napi_callback_info info) {
-  napi_value request = request_of(env, info);
-  Listing *listing = malloc(sizeof *listing);
-  if (!listing) abort();
-  *listing = (Listing){
+napi_value list_untracked(Request *request) {
+  Directory top = {.start = number_field(request, "start"),
+                   .end = number_field(request, "end"),
+                   .length = number_field(request, "directoryLength")};
+  check_field(request, "end", top.end > top.start, "after 'start'");
+  Listing fields = {
       .job = {.work = read_directories, .result = copy_records, .release = release_listing},
-      .bytes = array_property(env, request, "bytes").data,
-      .offsets = array_property(env, request, "offsets").data,
-      .oid_size = number_property(env, request, "oidSize"),
-      .root = array_property(env, request, "root").data,
+      .table = table_fields(request, top.end),
+      .root = path_field(request, "root"),
   };
+  unsigned threads = number_field(request, "threads");
+  if (request->is_refused) return NULL;
+  Listing *listing = copy_to_heap(&fields, sizeof fields);
   pthread_mutex_init(&listing->lock, NULL);
   pthread_cond_init(&listing->changed, NULL);
-  enqueue(listing, (Directory){number_property(env, request, "start"), number_property(env, request, "end"),
-                               number_property(env, request, "directoryLength")});
-  return run_job(env, request, number_property(env, request, "threads"), &listing->job);
+  enqueue(listing, top);
+  return run_job(request, threads, &listing->job);
 }

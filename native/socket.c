@@ -9,23 +9,23 @@
 #include <unistd.h>
 
 /* Returns a descriptor on which no call waits longer than `patience` microseconds, or -1. */
-napi_value connect_socket(napi_env env, napi_callback_info info) {
-  napi_value request = request_of(env, info);
-  Array path = array_property(env, request, "path");
-  struct timeval patience = {.tv_usec = number_property(env, request, "patience")};
+napi_value connect_socket(Request *request) {
+  Array path = bytes_field(request, "path", 1);
+  struct timeval patience = {.tv_usec = number_field(request, "patience")};
+  if (request->is_refused) return NULL;
   struct sockaddr_un address = {.sun_family = AF_UNIX};
+  if (path.length >= sizeof address.sun_path) return number_value(request->env, -1);
+  memcpy(address.sun_path, path.data, path.length);
 #ifdef SOCK_CLOEXEC
   int peer = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 #else
   int peer = socket(AF_UNIX, SOCK_STREAM, 0);
   fcntl(peer, F_SETFD, FD_CLOEXEC);
 #endif
-  if (peer < 0) return number_value(env, -1);
-  bool is_connected = path.length < sizeof address.sun_path &&
-                      memcpy(address.sun_path, path.data, path.length) &&
-                      setsockopt(peer, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
+  if (peer < 0) return number_value(request->env, -1);
+  bool is_connected = setsockopt(peer, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
                       setsockopt(peer, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
                       connect(peer, (struct sockaddr *)&address, sizeof address) == 0;
   if (!is_connected) close(peer);
-  return number_value(env, is_connected ? peer : -1);
+  return number_value(request->env, is_connected ? peer : -1);
 }

@@ -1,31 +1,37 @@
 /* Short loops over entries that have been checked. In JavaScript they would end before being compiled. */
 #include "addon.h"
+#include "entry.h"
 
 /* See src/index-format/find-entries.ts. */
-napi_value test_field(napi_env env, napi_callback_info info) {
-  napi_value request = request_of(env, info);
-  const uint8_t *field =
-      (uint8_t *)array_property(env, request, "bytes").data + number_property(env, request, "at");
-  const uint32_t *offsets = array_property(env, request, "offsets").data;
-  uint32_t mask = number_property(env, request, "mask"), least = number_property(env, request, "least");
-  Array found = array_property(env, request, "found");
-  for (size_t position = 0; position < found.length; position++)
-    ((uint8_t *)found.data)[position] = (read32(field + offsets[position]) & mask) >= least;
+napi_value test_field(Request *request) {
+  Array results = bytes_field(request, "found", 0);
+  const uint8_t *bytes = bytes_field(request, "bytes", 0).data;
+  const uint32_t *offsets = uint32s_field(request, "offsets", results.length).data;
+  uint32_t at = number_field(request, "at");
+  uint32_t mask = number_field(request, "mask");
+  uint32_t least = number_field(request, "least");
+  if (request->is_refused) return NULL;
+  uint8_t *found = results.data;
+  for (size_t position = 0; position < results.length; position++)
+    found[position] = (read32(bytes + offsets[position] + at) & mask) >= least;
   return NULL;
 }
 
 /* See src/commands/ls-files/plain-listing.ts. */
-napi_value copy_paths(napi_env env, napi_callback_info info) {
-  napi_value request = request_of(env, info);
-  Array offsets = array_property(env, request, "offsets"), block = array_property(env, request, "block");
-  const uint8_t *bytes = array_property(env, request, "bytes").data,
-                *stops = array_property(env, request, "stops").data;
-  uint32_t *offset = offsets.data, *next = array_property(env, request, "next").data;
-  size_t oid_size = number_property(env, request, "oidSize"), position = *next, filled = 0;
-  uint8_t *out = block.data, terminator = (uint8_t)number_property(env, request, "terminator");
-  for (; position + 1 < offsets.length && filled + offset[position + 1] - offset[position] < block.length;
-       position++) {
-    const uint8_t *from = bytes + offset[position] + header_length(bytes + offset[position], oid_size);
+napi_value copy_paths(Request *request) {
+  Table table = table_fields(request, 0);
+  size_t count = uint32s_field(request, "offsets", 1).length - 1;
+  Array block = bytes_field(request, "block", 0);
+  const uint8_t *stops = bytes_field(request, "stops", 256).data;
+  uint32_t *next = uint32s_field(request, "next", 1).data;
+  uint8_t terminator = (uint8_t)number_field(request, "terminator");
+  if (request->is_refused) return NULL;
+  uint8_t *out = block.data;
+  size_t position = *next, filled = 0;
+  for (; position < count; position++) {
+    size_t entry_length = table.offsets[position + 1] - table.offsets[position];
+    if (filled + entry_length >= block.length) break;
+    const uint8_t *from = (const uint8_t *)path_at(&table, position);
     size_t to = filled;
     while (!stops[*from]) out[to++] = *from++;
     if (*from != 0) break;
@@ -33,5 +39,5 @@ napi_value copy_paths(napi_env env, napi_callback_info info) {
     filled = to + 1;
   }
   *next = (uint32_t)position;
-  return number_value(env, (double)filled);
+  return number_value(request->env, (double)filled);
 }

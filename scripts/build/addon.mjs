@@ -44,6 +44,8 @@ export function compileAddon({ output = ADDON, flags = [] } = {}) {
       ...warnings,
       ...linking,
       ...flags,
+      "-D_GNU_SOURCE",
+      "-D_FILE_OFFSET_BITS=64",
       `-DADDON_MARK="${addonMark()}"`,
       "-isystem",
       headers,

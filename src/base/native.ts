@@ -16,10 +16,24 @@ export interface PathCopy {
   readonly terminator: number;
 }
 
-/** The addon in `native/`. Without it, TypeScript gives the same answers. */
+interface FileBatch {
+  root: Buffer;
+  names: Uint8Array;
+  starts: Uint32Array;
+  sizes: Uint32Array | undefined;
+  slots: Uint8Array;
+  records: Uint8Array;
+  oidSize: number;
+  checksType: boolean;
+  threads: number;
+  /** Live while the job runs: the files done, and a request to stop. */
+  progress: Uint32Array;
+}
+
+/** The addon in `native/`. Without it, TypeScript gives the same answers. A malformed request throws a TypeError. */
 export interface Native {
   locateEntries(request: { bytes: Buffer; offsets: Uint32Array; oidSize: number; version: number }): number;
-  expandPaths(request: { bytes: Buffer; count: number; oidSize: number; target?: Buffer }): number;
+  expandPaths(request: { bytes: Buffer; count: number; oidSize: number; target: Buffer | undefined }): number;
   skipCachedTrees(request: { data: Buffer; oidSize: number; start: number; count: number }): number;
   testField(request: {
     bytes: Buffer;
@@ -58,30 +72,21 @@ export interface Native {
     directoryLength: number;
     threads: number;
   }): Promise<Buffer>;
-  /** These four are absent in a runtime that does not export OpenSSL and zlib. The first three give 0 on failure. */
+  /** These five are absent in a runtime that does not export OpenSSL and zlib. The first three give 0 on failure. */
   digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;
   deflate?(request: { bytes: Uint8Array; level: number; target: Buffer }): number;
-  inflate?(request: { bytes: Uint8Array; mayBreakOff: number; target: Buffer }): number;
-  /** With a pack's fields, it fills that pack. */
-  hashFiles?(request: {
-    root: Buffer;
-    names: Uint8Array;
-    starts: Uint32Array;
-    sizes: Uint32Array | undefined;
-    slots: Uint8Array;
-    records: Uint8Array;
-    oidSize: number;
-    checksType: number;
-    threads: number;
-    /** Live while the job runs: the files done, and a request to stop. */
-    progress: Uint32Array;
-    descriptor?: number;
-    level?: number;
-    end?: BigInt64Array;
-    broken?: Int32Array;
-    offsets?: Float64Array;
-    crcs?: Uint32Array;
-  }): Promise<unknown>;
+  inflate?(request: { bytes: Uint8Array; mayBreakOff: boolean; target: Buffer }): number;
+  hashFiles?(request: FileBatch): Promise<unknown>;
+  packFiles?(
+    request: FileBatch & {
+      descriptor: number;
+      level: number;
+      end: BigInt64Array;
+      broken: Int32Array;
+      offsets: Float64Array;
+      crcs: Uint32Array;
+    },
+  ): Promise<unknown>;
   /** On Linux only. */
   readonly inotify?: Inotify;
   /** Returns a descriptor, or -1. */

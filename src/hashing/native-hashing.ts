@@ -85,9 +85,9 @@ export class NativeHashing {
       if (slot % 64 === 0 && pacer.due()) await pacer.pause();
     }
     const { descriptor, level, broken, offsets, crcs } = pack;
-    await this.hashFiles({
+    await this.workspace.native?.packFiles?.({
       ...this.requestFor(start, end),
-      checksType: 0,
+      checksType: false,
       descriptor,
       level,
       broken,
@@ -119,7 +119,7 @@ export class NativeHashing {
       slots: slots.subarray(start, end),
       records: records.subarray(start * (OID_AT + hash.size)),
       oidSize: hash.size,
-      checksType: Number(checksType),
+      checksType,
       threads: Math.min(this.threads, end - start),
       progress: this.progress,
     };

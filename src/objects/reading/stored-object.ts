@@ -29,7 +29,7 @@ const ROOM_FOR_OPENING = 16 << 10;
 function inflateAtOnce(bytes: Buffer, room: number, mayBreakOff: boolean): Buffer | undefined {
   const inflate = room <= LARGEST_AT_ONCE ? loadedNative()?.inflate : undefined;
   const target = inflate && Buffer.allocUnsafe(room);
-  const length = target && inflate({ bytes, mayBreakOff: Number(mayBreakOff), target });
+  const length = target && inflate({ bytes, mayBreakOff, target });
   return length && length < room ? target.subarray(0, length) : undefined;
 }
 

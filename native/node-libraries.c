@@ -1,9 +1,8 @@
-#include "borrowed.h"
-#include "addon.h"
+#include "node-libraries.h"
 #include <dlfcn.h>
 #include <pthread.h>
 
-Borrowed borrowed;
+NodeLibraries libraries;
 static bool has_all = true;
 
 static void *find(const char *name) {
@@ -13,7 +12,7 @@ static void *find(const char *name) {
 }
 
 static void find_all(void) {
-  borrowed = (Borrowed){
+  libraries = (NodeLibraries){
       .new_digest = find("EVP_MD_CTX_new"),
       .find_digest = find("EVP_get_digestbyname"),
       .start_digest = find("EVP_DigestInit_ex"),
@@ -32,20 +31,20 @@ static void find_all(void) {
   };
 }
 
-bool borrow_libraries(void) {
+bool find_node_libraries(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, find_all);
   return has_all;
 }
 
 void *open_digest(size_t size) {
-  void *digest = borrowed.new_digest();
-  if (digest && borrowed.start_digest(digest, borrowed.find_digest(size == 20 ? "SHA1" : "SHA256"), NULL))
+  void *digest = libraries.new_digest();
+  if (digest && libraries.start_digest(digest, libraries.find_digest(size == 20 ? "SHA1" : "SHA256"), NULL))
     return digest;
-  borrowed.free_digest(digest);
+  libraries.free_digest(digest);
   return NULL;
 }
 
 bool open_deflater(ZlibStream *stream, int level) {
-  return borrowed.start_deflater(stream, level, borrowed.zlib_version(), sizeof *stream) == 0;
+  return libraries.start_deflater(stream, level, libraries.zlib_version(), sizeof *stream) == STREAM_OK;
 }

@@ -1,13 +1,13 @@
 /* The OpenSSL and zlib that Node exports to addons. They are looked up by name, so the build needs no headers
  * for them. */
-#ifndef TSGIT_BORROWED_H
-#define TSGIT_BORROWED_H
+#ifndef TSGIT_NODE_LIBRARIES_H
+#define TSGIT_NODE_LIBRARIES_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-enum { LONGEST_DIGEST = 64, DEFLATE_FINISH = 4, STREAM_ENDED = 1 };
+enum { LONGEST_DIGEST = 64, DEFLATE_FINISH = 4, STREAM_OK = 0, STREAM_ENDED = 1 };
 
 /* The layout of zlib's stream. zlib refuses one whose size is not its own. */
 typedef struct {
@@ -38,12 +38,12 @@ typedef struct {
   int (*inflate)(ZlibStream *, int flush);
   int (*end_inflater)(ZlibStream *);
   unsigned long (*crc32)(unsigned long crc, const uint8_t *bytes, unsigned length);
-} Borrowed;
+} NodeLibraries;
 
-extern Borrowed borrowed;
+extern NodeLibraries libraries;
 
 /* False in a runtime that lacks any of them. */
-bool borrow_libraries(void);
+bool find_node_libraries(void);
 /* SHA-1 or SHA-256, by the size of its result. NULL on failure. */
 void *open_digest(size_t size);
 bool open_deflater(ZlibStream *, int level);
