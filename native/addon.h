@@ -7,7 +7,7 @@
  * - scan.c: how stat data is compared, which times are recent enough to be racy, and that a file beyond a
  *   symbolic link is not looked at.
  * - list.c: that only files, links and directories count, and are tracked only under the very same bytes.
- * - hash.c: that only regular files are read, their stat data first; that a CR may call for
+ * - hash.c, pack.c: that only regular files are read, their stat data first; that a CR may call for
  *   conversion; and how a blob is named and laid out in a pack.
  */
 #ifndef TSGIT_ADDON_H
@@ -21,7 +21,8 @@ Export locate_entries, expand_paths, skip_cached_trees;      /* check-index.c */
 Export test_field, copy_paths;                               /* table.c */
 Export observe_files;                                        /* scan.c */
 Export list_untracked;                                       /* list.c */
-Export hash_files, pack_files;                               /* hash.c */
+Export hash_files;                                           /* hash.c */
+Export pack_files;                                           /* pack.c */
 Export digest_parts, deflate_bytes, inflate_bytes;           /* in-memory.c */
 Export connect_socket;                                       /* socket.c */
 Export prefer_huge_pages, has_reader, exit_now;              /* process.c */

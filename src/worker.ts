@@ -4,7 +4,7 @@ import { parentPort } from "node:worker_threads";
 import { Pacer } from "./base/pacer.js";
 import { isStopped, setBusy } from "./base/threads/work-queue.js";
 import type { Assignment, Task } from "./base/threads/worker-pool.js";
-import { HASH_TASK } from "./hashing/hash-task.js";
+import { HASH_TASK } from "./hashing/typescript-hasher.js";
 import { LSTAT_TASK } from "./stat/lstat-task.js";
 
 const TASKS: readonly Task<never>[] = [HASH_TASK, LSTAT_TASK];

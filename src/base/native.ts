@@ -16,18 +16,38 @@ export interface PathCopy {
   readonly terminator: number;
 }
 
-interface FileBatch {
-  root: Buffer;
-  names: Uint8Array;
-  starts: Uint32Array;
-  sizes: Uint32Array | undefined;
-  slots: Uint8Array;
-  records: Uint8Array;
-  oidSize: number;
-  checksType: boolean;
-  threads: number;
-  /** Live while the job runs: the files done, and a request to stop. */
-  progress: Uint32Array;
+/** See `HashJob`. Setting `stop[0]` ends the work early. */
+export interface FileBatch {
+  readonly root: Buffer;
+  readonly names: Uint8Array;
+  readonly starts: Uint32Array;
+  readonly records: Uint8Array;
+  readonly oidSize: number;
+  readonly threads: number;
+  readonly stop: Int32Array;
+}
+
+interface Hashing extends FileBatch {
+  readonly start: number;
+  readonly end: number;
+  readonly plans: Uint8Array;
+  readonly outcomes: Uint8Array;
+  /** If these are given, no stat data is recorded. */
+  readonly sizes: Uint32Array | undefined;
+  readonly checksType: boolean;
+  /** Counts the files as they are done. */
+  readonly done: Uint32Array;
+}
+
+/** The slots to pack, and the fields of an `OpenPack`. */
+interface Packing extends FileBatch {
+  readonly slots: Uint32Array;
+  readonly descriptor: number;
+  readonly level: number;
+  readonly end: BigInt64Array;
+  readonly broken: Int32Array;
+  readonly offsets: Float64Array;
+  readonly crcs: Uint32Array;
 }
 
 /** The addon in `native/`. Without it, TypeScript gives the same answers. A malformed request throws a TypeError. */
@@ -76,17 +96,8 @@ export interface Native {
   digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;
   deflate?(request: { bytes: Uint8Array; level: number; target: Buffer }): number;
   inflate?(request: { bytes: Uint8Array; mayBreakOff: boolean; target: Buffer }): number;
-  hashFiles?(request: FileBatch): Promise<unknown>;
-  packFiles?(
-    request: FileBatch & {
-      descriptor: number;
-      level: number;
-      end: BigInt64Array;
-      broken: Int32Array;
-      offsets: Float64Array;
-      crcs: Uint32Array;
-    },
-  ): Promise<unknown>;
+  hashFiles?(request: Hashing): Promise<unknown>;
+  packFiles?(request: Packing): Promise<unknown>;
   /** On Linux only. */
   readonly inotify?: Inotify;
   /** Returns a descriptor, or -1. */

@@ -4,22 +4,13 @@ import { sharedArray } from "../base/shared-memory.js";
 import { createQueue } from "../base/threads/work-queue.js";
 import { OID_AT } from "../index-format/entry-layout.js";
 import { PackWriter } from "../objects/writing/pack-writer.js";
-import { directoryAbove } from "../paths/directories.js";
 import { usesOwnIndex } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
-import {
-  BulkHashes,
-  FILES_FOR_A_PACK,
-  HASH,
-  HASH_UNLESS_CR,
-  HASHED,
-  type HashJob,
-  IN_OLD_PACK,
-  SKIP,
-} from "./hash-job.js";
-import { HASH_TASK } from "./hash-task.js";
-import { NativeHashing } from "./native-hashing.js";
-import { endOfDirectory, type PathList, pathReader } from "./path-list.js";
+import { hashInAddon } from "./addon-hasher.js";
+import { BulkHashes, FILES_FOR_A_PACK, HASHED, type HashJob, IN_OLD_PACK, NOT_HASHED } from "./hash-job.js";
+import type { PathList } from "./path-list.js";
+import { planSlots } from "./schedule.js";
+import { HASH_TASK } from "./typescript-hasher.js";
 
 /** Work is weighed in bytes hashed. So much repays the start of a worker, and of one of the addon's threads. */
 const WORK_A_WORKER = 96 << 20;
@@ -57,62 +48,38 @@ function createJob(
   { paths, sizes, checksType, wantsStat }: BulkHashRequest,
 ): HashJob {
   const count = paths.starts.length;
-  const [slots, records] = [count, count * (OID_AT + hash.size)].map((length) =>
-    sharedArray(Uint8Array, length),
-  );
-  return { workTree, hash, paths, sizes, slots, records, checksType, wantsStat };
+  const [plans, outcomes] = [sharedArray(Uint8Array, count), sharedArray(Uint8Array, count)];
+  const plannedCount = sharedArray(Int32Array, 1);
+  const records = sharedArray(Uint8Array, count * (OID_AT + hash.size));
+  return { workTree, hash, paths, sizes, plans, plannedCount, outcomes, records, checksType, wantsStat };
 }
 
-/** Only this thread knows the attributes. It looks them up far faster than the others can hash. */
-async function planSlots(
-  { converter, context }: Workspace,
-  { paths, slots, storage }: HashJob,
-  start: number,
-  end: number,
-): Promise<void> {
-  const pathAt = pathReader(paths);
-  for (let slot = start, pausedAt = start; slot < end; ) {
-    const path = pathAt(slot);
-    const conversion = converter.plan(path);
-    const keepsContent = conversion?.keepsContentWithoutCarriageReturns(storage !== undefined);
-    const next = converter.isUniformIn(directoryAbove(path)) ? endOfDirectory(paths, slot, end) : slot + 1;
-    while (slot < next)
-      slots[slot++] = conversion === undefined ? HASH : keepsContent ? HASH_UNLESS_CR : SKIP;
-    if (slot - pausedAt < 256) continue;
-    pausedAt = slot;
-    if (context.pacer.due()) await context.pacer.pause();
-  }
-}
-
-function runOnWorkers(workspace: Workspace, job: HashJob, plan?: () => Promise<void>): Promise<void> {
-  const count = job.slots.length;
-  return workspace.workers.share(
-    HASH_TASK,
-    job,
-    createQueue(count, Math.min(Math.ceil(count / 512), MOST_FILES_A_TURN)),
-    plan,
-  );
+function hashOnWorkers(workspace: Workspace, job: HashJob, plan?: () => Promise<void>): Promise<void> {
+  const count = job.plans.length;
+  const queue = createQueue(count, Math.min(Math.ceil(count / 512), MOST_FILES_A_TURN));
+  return workspace.workers.share(HASH_TASK, job, queue, plan);
 }
 
 async function runJob(workspace: Workspace, job: HashJob, bytes: number): Promise<void> {
-  const { slots, storage } = job;
-  const plan = (start = 0, end = slots.length): Promise<void> => planSlots(workspace, job, start, end);
-  const hashFiles = workspace.native?.hashFiles;
+  const { storage } = job;
+  const count = job.plans.length;
   // The addon writes no loose objects: creating their files takes the time, not computing them.
-  if (hashFiles === undefined || (storage !== undefined && storage.pack === undefined)) {
-    expectHashing(workspace, slots.length, bytes, storage !== undefined);
-    return runOnWorkers(workspace, job, plan);
+  if (workspace.native?.hashFiles === undefined || (storage !== undefined && storage.pack === undefined)) {
+    expectHashing(workspace, count, bytes, storage !== undefined);
+    return hashOnWorkers(workspace, job, () => planSlots(workspace, job));
   }
-  const threads = Math.ceil((bytes + slots.length * WORK_OF_OPENING) / WORK_A_THREAD);
-  const large = await new NativeHashing(workspace, hashFiles, job, threads).run(plan);
-  if (large === 0) return undefined;
-  expectHashing(workspace, large, large * STREAMING_THRESHOLD, true);
-  return runOnWorkers(workspace, job);
+  const threads = Math.ceil((bytes + count * WORK_OF_OPENING) / WORK_A_THREAD);
+  const tooLarge = await hashInAddon(workspace, job, threads);
+  if (storage === undefined || tooLarge.length === 0) return undefined;
+  const plans = sharedArray(Uint8Array, count);
+  for (const slot of tooLarge) plans[slot] = job.plans[slot];
+  expectHashing(workspace, tooLarge.length, tooLarge.length * STREAMING_THRESHOLD, true);
+  return hashOnWorkers(workspace, { ...job, plans, storage: { ...storage, pack: undefined } });
 }
 
 async function runStoringJob(workspace: Workspace, job: HashJob, bytes: number): Promise<void> {
   const { settings } = workspace.objectWriter;
-  const count = job.slots.length;
+  const count = job.plans.length;
   // `git repack` deletes a pack that no ref and no index of the repository's own needs, but spares loose objects.
   // Deno lets no worker write through a descriptor that this thread opened.
   const writer =
@@ -127,7 +94,7 @@ async function runStoringJob(workspace: Workspace, job: HashJob, bytes: number):
       writer &&
       (writer.pack.broken[0] || !(await writer.finish(workspace.context.pacer, workspace.newObjects)))
     )
-      job.slots.fill(SKIP);
+      job.outcomes.fill(NOT_HASHED);
   } finally {
     writer?.discard();
   }
@@ -137,14 +104,14 @@ async function runStoringJob(workspace: Workspace, job: HashJob, bytes: number):
 /** Hashes plain files on all cores. When this returns, every blob that it reports as stored is in place. */
 export async function hashInBulk(workspace: Workspace, request: BulkHashRequest): Promise<BulkHashes> {
   const job = createJob(workspace, request);
-  const { slots } = job;
+  const { outcomes } = job;
   await (request.storing ? runStoringJob : runJob)(workspace, job, request.bytes);
-  for (let slot = 0; slot < slots.length; slot++) {
-    if (slots[slot] >= HASHED) workspace.counters.hashed++;
+  for (let slot = 0; slot < outcomes.length; slot++) {
+    if (outcomes[slot] !== NOT_HASHED) workspace.counters.hashed++;
   }
   const hashes = new BulkHashes(job);
   // A new pack is kept safe, so only the other blobs are remembered.
-  if (request.storing && (slots.includes(HASHED) || slots.includes(IN_OLD_PACK)))
+  if (request.storing && (outcomes.includes(HASHED) || outcomes.includes(IN_OLD_PACK)))
     workspace.newObjects.addBatch(hashes.storedElsewhere());
   return hashes;
 }

@@ -10,18 +10,20 @@ import type { ObjectWriteSettings } from "../objects/writing/settings.js";
 import { listOfPaths, type PathList, pathReader } from "./path-list.js";
 import type { HashedFile } from "./regular-file.js";
 
-/* What a slot asks for, and what became of it. `native/hash.c` knows these too. */
+/* Each file of a job has a number, its slot. `native/hash.c` knows the plans and the first two outcomes. */
 
-export const UNPLANNED = 0;
+/** A plan says what is asked for a file. */
+export const LEAVE_OUT = 0;
 export const HASH = 1;
 /** The file's line endings are to be converted, which changes nothing unless it holds a CR. */
 export const HASH_UNLESS_CR = 2;
-export const SKIP = 3;
-/** From here on, the slot has its record. If the blob is stored, it is loose. */
-export const HASHED = 4;
-export const IN_OLD_PACK = 5;
-export const TO_PACK = 6;
-export const IN_NEW_PACK = 7;
+
+/** An outcome says what became of a file. With any but this one, the slot has its record. */
+export const NOT_HASHED = 0;
+/** If the blob is stored, it is loose. */
+export const HASHED = 1;
+export const IN_OLD_PACK = 2;
+export const IN_NEW_PACK = 3;
 
 /** From this many files on, one pack is much cheaper than a loose object for each. */
 export const FILES_FOR_A_PACK = 1000;
@@ -32,7 +34,10 @@ export interface HashJob {
   readonly paths: PathList;
   /** The size that each file is expected to have. */
   readonly sizes: Uint32Array | undefined;
-  readonly slots: Uint8Array;
+  readonly plans: Uint8Array;
+  /** One number: how many of the plans are made. */
+  readonly plannedCount: Int32Array;
+  readonly outcomes: Uint8Array;
   /** For each slot, the stat data, mode and object name, laid out as in an index entry. */
   readonly records: Uint8Array;
   /** No `lstat` has yet shown the paths to be regular files. */
@@ -61,7 +66,7 @@ export class BulkHashes {
 
   /** Whether the file's blob is the entry's. */
   matches(slot: number, { view, offsets }: EntryTable, position: number): boolean | undefined {
-    if (this.job.slots[slot] < HASHED) return undefined;
+    if (this.job.outcomes[slot] === NOT_HASHED) return undefined;
     for (let at = OID_AT; at < this.recordSize; at += 4) {
       if (this.view.getUint32(slot * this.recordSize + at) !== view.getUint32(offsets[position] + at))
         return false;
@@ -71,10 +76,10 @@ export class BulkHashes {
 
   /** The blobs that are in no new pack, copied so that the arrays need not be kept for a few of them. */
   storedElsewhere(): StoredBatch {
-    const { slots, paths, hash } = this.job;
+    const { outcomes, paths, hash } = this.job;
     const pathAt = pathReader(paths);
-    const [loose, packed] = [HASHED, IN_OLD_PACK].map((state) => {
-      const chosen = positionsOf(slots, state);
+    const [loose, packed] = [HASHED, IN_OLD_PACK].map((outcome) => {
+      const chosen = positionsOf(outcomes, outcome);
       const oids = Buffer.allocUnsafe(chosen.length * hash.size);
       for (const [rank, slot] of chosen.entries())
         this.records.copy(
@@ -100,7 +105,7 @@ export class BulkHashes {
   /** Only if the request wanted stat data. */
   file(slot: number): HashedFile | undefined {
     const at = slot * this.recordSize;
-    if (this.job.slots[slot] < HASHED) return undefined;
+    if (this.job.outcomes[slot] === NOT_HASHED) return undefined;
     return {
       oid: this.oid(slot),
       mode: this.view.getUint32(at + MODE_AT),

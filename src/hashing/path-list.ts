@@ -32,15 +32,15 @@ export function pathReader({ names, starts }: PathList): (slot: number) => ByteS
   };
 }
 
-/** The first slot after `start`, up to `end`, whose path is not directly in the directory of the one at `start`. */
-export function endOfDirectory({ names, starts }: PathList, start: number, end: number): number {
+/** The first slot after `start` whose path is not directly in the directory of the one at `start`. */
+export function endOfDirectory({ names, starts }: PathList, start: number): number {
   const first = starts[start];
   let length = 0;
   for (let at = first; names[at] !== 0; at++) if (names[at] === SLASH) length = at + 1 - first;
-  for (let slot = start + 1; slot < end; slot++) {
+  for (let slot = start + 1; slot < starts.length; slot++) {
     let at = starts[slot];
     for (let rank = 0; rank < length; rank++) if (names[at++] !== names[first + rank]) return slot;
     for (; names[at] !== 0; at++) if (names[at] === SLASH) return slot;
   }
-  return end;
+  return starts.length;
 }

@@ -39,6 +39,11 @@ export function stopQueue({ state }: WorkQueue): void {
   Atomics.store(state, STOPPED, 1);
 }
 
+/** For the addon, which stops when this is set. */
+export function stopFlagOf({ state }: WorkQueue): Int32Array {
+  return state.subarray(STOPPED, STOPPED + 1);
+}
+
 export function isStopped({ state }: WorkQueue): boolean {
   return Atomics.load(state, STOPPED) === 1;
 }

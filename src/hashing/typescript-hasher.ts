@@ -4,7 +4,7 @@ import { bufferContent, type Content, STREAMING_THRESHOLD } from "../base/conten
 import { readFully } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
-import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
+import type { WorkQueue } from "../base/threads/work-queue.js";
 import type { Task } from "../base/threads/worker-pool.js";
 import { MODE_AT, OID_AT, writeStatData } from "../index-format/entry-layout.js";
 import { HEADER_ROOM, hashBlobContent, hashBlobInPlace } from "../objects/object-id.js";
@@ -20,16 +20,16 @@ import {
   type HashJob,
   IN_NEW_PACK,
   IN_OLD_PACK,
-  SKIP,
-  UNPLANNED,
+  LEAVE_OUT,
 } from "./hash-job.js";
 import { pathReader } from "./path-list.js";
 import { OPEN_FLAGS, withRegularFile } from "./regular-file.js";
+import { type Hasher, takeBatches } from "./schedule.js";
 
 const CARRIAGE_RETURN = 0x0d;
 
 /** One thread's share of a job. Whatever is out of the ordinary it leaves unhashed, for `hashFile` to do or report. */
-class FileHasher {
+class TypeScriptHasher implements Hasher {
   private readonly records: Buffer;
   private readonly view: DataView;
   /** One byte more than a small file has, to tell it from a large one. Pages that are never used cost nothing. */
@@ -38,38 +38,57 @@ class FileHasher {
   );
   private readonly loose: LooseWriter | undefined;
   private readonly appender: PackAppender | undefined;
+  private readonly pathAt: (slot: number) => ByteString;
 
-  constructor(private readonly job: HashJob) {
+  constructor(
+    private readonly job: HashJob,
+    private readonly pacer: Pacer,
+  ) {
+    this.pathAt = pathReader(job.paths);
     this.records = Buffer.from(job.records.buffer);
     this.view = new DataView(job.records.buffer);
     if (job.storage === undefined) return;
     // Reading back every packed copy would make adding a whole tree again several times slower.
     const existing = new ExistingObjects(
       new ObjectFiles(job.storage.location),
-      job.slots.length < FILES_FOR_A_PACK,
+      job.plans.length < FILES_FOR_A_PACK,
     );
     this.loose = new LooseWriter(job.storage.settings, existing);
     this.appender = job.storage.pack && new PackAppender(job.storage.pack);
   }
 
+  async hashBatch(start: number, end: number): Promise<void> {
+    const { job, pacer } = this;
+    for (let slot = start; slot < end; slot++) {
+      if (job.plans[slot] === LEAVE_OUT) continue;
+      try {
+        const pending = this.hash(slot, this.pathAt(slot));
+        if (pending) await pending;
+      } catch {
+        pacer.throwIfAborted();
+      }
+      if (pacer.due()) await pacer.pause();
+    }
+  }
+
   /** Returns a promise only if there is something to wait for. */
-  hash(slot: number, path: ByteString, pacer: Pacer): Promise<void> | undefined {
-    const { job, space } = this;
+  private hash(slot: number, path: ByteString): Promise<void> | undefined {
+    const { job, space, pacer } = this;
     const absolute = osPath(`${job.workTree}/${path}`);
     // Merely opening a device or a pipe can have effects.
     if (job.checksType && !lstatSync(absolute, { throwIfNoEntry: false })?.isFile()) return undefined;
     const descriptor = openSync(absolute, OPEN_FLAGS);
     try {
       const stats = job.wantsStat ? fstatSync(descriptor, { bigint: true }) : undefined;
-      if (stats !== undefined && stats.size > STREAMING_THRESHOLD) return this.hashLarge(slot, path, pacer);
+      if (stats !== undefined && stats.size > STREAMING_THRESHOLD) return this.hashLarge(slot, path);
       let size = readSync(descriptor, space, 0, space.length, 0);
       // A read that stops just where the file should end needs no second one to prove that it does.
       if (size !== (stats ? Number(stats.size) : job.sizes?.[slot]))
         size += readFully(descriptor, space.subarray(size), size);
-      if (size > STREAMING_THRESHOLD) return this.hashLarge(slot, path, pacer);
+      if (size > STREAMING_THRESHOLD) return this.hashLarge(slot, path);
       const bytes = space.subarray(0, size);
       if (stats !== undefined && (!stats.isFile() || Number(stats.size) !== size)) return undefined;
-      if (job.slots[slot] === HASH_UNLESS_CR && bytes.includes(CARRIAGE_RETURN)) return undefined;
+      if (job.plans[slot] === HASH_UNLESS_CR && bytes.includes(CARRIAGE_RETURN)) return undefined;
       const status = stats && fileStatusOf(stats);
       if (this.loose === undefined || this.appender !== undefined)
         return this.hashOrPack(slot, bytes, status);
@@ -81,10 +100,10 @@ class FileHasher {
     }
   }
 
-  private async hashLarge(slot: number, path: ByteString, pacer: Pacer): Promise<void> {
-    const { job, loose } = this;
+  private async hashLarge(slot: number, path: ByteString): Promise<void> {
+    const { job, loose, pacer } = this;
     await withRegularFile(job.workTree, path, async (whole, status) => {
-      const content = job.slots[slot] === HASH_UNLESS_CR ? refusingCarriageReturns(whole) : whole;
+      const content = job.plans[slot] === HASH_UNLESS_CR ? refusingCarriageReturns(whole) : whole;
       const oid = await (loose
         ? loose.storeBlob(content, path, pacer)
         : hashBlobContent(job.hash, content, pacer));
@@ -101,7 +120,8 @@ class FileHasher {
     const oid = hashBlobInPlace(this.job.hash, bytes);
     const copy = loose?.existing.freshen(oid, bytes);
     this.record(slot, oid, status);
-    if (appender !== undefined && copy !== "loose") this.job.slots[slot] = copy ? IN_OLD_PACK : IN_NEW_PACK;
+    if (appender !== undefined && copy !== "loose")
+      this.job.outcomes[slot] = copy ? IN_OLD_PACK : IN_NEW_PACK;
     return copy === undefined ? appender?.add(slot, oid, bytes) : undefined;
   }
 
@@ -112,7 +132,7 @@ class FileHasher {
       this.view.setUint32(at + MODE_AT, status.mode);
     }
     this.records.write(oid, at + OID_AT, "hex");
-    this.job.slots[slot] = HASHED;
+    this.job.outcomes[slot] = HASHED;
   }
 }
 
@@ -127,23 +147,9 @@ function refusingCarriageReturns(content: Content): Content {
 }
 
 async function run(job: HashJob, queue: WorkQueue, pacer: Pacer): Promise<void> {
-  const pathAt = pathReader(job.paths);
-  const hasher = new FileHasher(job);
+  const hasher = new TypeScriptHasher(job, pacer);
   try {
-    for (const { start, end } of turnsOf(queue)) {
-      for (let slot = start; slot < end; slot++) {
-        while (Atomics.load(job.slots, slot) === UNPLANNED) await pacer.pause();
-        if (job.slots[slot] >= SKIP) continue;
-        const path = pathAt(slot);
-        try {
-          const pending = hasher.hash(slot, path, pacer);
-          if (pending) await pending;
-        } catch {
-          pacer.throwIfAborted();
-        }
-        if (pacer.due()) await pacer.pause();
-      }
-    }
+    await takeBatches(job, queue, hasher, pacer);
   } finally {
     hasher.finish();
   }
