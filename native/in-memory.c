@@ -5,6 +5,9 @@
 #include "addon.h"
 #include "node-libraries.h"
 
+/* From `inflate_bytes`: the stream is sound so far, but goes on past the end of `bytes`. */
+enum { CUT_SHORT = -1 };
+
 /* Fills `result`, whose length chooses the algorithm, from the array `parts`. */
 napi_value digest_parts(Request *request) {
   Array result = bytes_field(request, "result", 0);
@@ -55,6 +58,8 @@ napi_value inflate_bytes(Request *request) {
     return number_value(request->env, 0);
   int outcome = libraries.inflate(&stream, 0);
   libraries.end_inflater(&stream);
+  if (outcome == STREAM_OK && stream.avail_out > 0 && !may_break_off)
+    return number_value(request->env, CUT_SHORT);
   bool is_done = outcome == STREAM_ENDED || (outcome == STREAM_OK && may_break_off);
   return number_value(request->env, is_done ? (double)stream.total_out : 0);
 }

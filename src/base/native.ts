@@ -95,6 +95,7 @@ export interface Native {
   /** These five are absent in a runtime that does not export OpenSSL and zlib. The first three give 0 on failure. */
   digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;
   deflate?(request: { bytes: Uint8Array; level: number; target: Buffer }): number;
+  /** Gives -1 if the stream is sound but does not end within `bytes`, unless it may break off. */
   inflate?(request: { bytes: Uint8Array; mayBreakOff: boolean; target: Buffer }): number;
   hashFiles?(request: Hashing): Promise<unknown>;
   packFiles?(request: Packing): Promise<unknown>;

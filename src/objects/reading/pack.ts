@@ -113,7 +113,8 @@ export class Pack {
 
   /** The pack does not say where compressed data ends, so more is read until it does. */
   private inflate({ dataAt, size }: PackEntry): Buffer {
-    for (let length = Math.min(size + 128, 1 << 20); ; length *= 4) {
+    // Data that does not compress grows by a little.
+    for (let length = Math.min(size + Math.ceil(size / 1024) + 128, 1 << 20); ; length *= 4) {
       const compressed = this.source(dataAt, length);
       const data = inflateExactly(compressed, size);
       if (data !== undefined) return data;

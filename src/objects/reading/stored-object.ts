@@ -25,24 +25,25 @@ export class OversizedObject extends Error {}
 const LARGEST_AT_ONCE = 1 << 20;
 const ROOM_FOR_OPENING = 16 << 10;
 
-/** Undefined if the addon is missing, or finds anything amiss, or needs all of `room`. */
-function inflateAtOnce(bytes: Buffer, room: number, mayBreakOff: boolean): Buffer | undefined {
-  const inflate = room <= LARGEST_AT_ONCE ? loadedNative()?.inflate : undefined;
-  const target = inflate && Buffer.allocUnsafe(room);
-  const length = target && inflate({ bytes, mayBreakOff, target });
-  return length && length < room ? target.subarray(0, length) : undefined;
+/** Undefined if the addon is missing, or finds anything amiss, or needs all of `room`. Null if `bytes` are too few. */
+function inflateAtOnce(bytes: Buffer, room: number, mayBreakOff: boolean): Buffer | null | undefined {
+  const inflate = loadedNative()?.inflate;
+  if (inflate === undefined || room > LARGEST_AT_ONCE) return undefined;
+  const target = Buffer.allocUnsafe(room);
+  const length = inflate({ bytes, mayBreakOff, target });
+  if (length < 0) return null;
+  return length > 0 && length < room ? target.subarray(0, length) : undefined;
 }
 
 /** Bytes after the end of the stream are ignored. Undefined if the stream does not end within `compressed`. */
 export function inflateExactly(compressed: Buffer, size: number): Buffer | undefined {
   if (size > LARGEST_OBJECT) throw new OversizedObject();
-  let data: Buffer;
+  let data = inflateAtOnce(compressed, size + 1, false);
+  if (data === null) return undefined;
   try {
     // For a larger or a doubtful object, memory is taken as data arrives.
     const chunkSize = Math.min(size, compressed.length * 8, 1 << 20) + 64;
-    data =
-      inflateAtOnce(compressed, size + 1, false) ??
-      inflateSync(compressed, { maxOutputLength: size + 1, chunkSize });
+    data ??= inflateSync(compressed, { maxOutputLength: size + 1, chunkSize });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "Z_BUF_ERROR") return undefined;
     throw new ObjectDamage("its compressed data is invalid");
