@@ -29,7 +29,11 @@ export function compileAddon({ output = ADDON, flags = [] } = {}) {
   if (headers === undefined) return "the Node-API headers were not found";
   const sources = readdirSync(join(ROOT, "native")).filter((name) => name.endsWith(".c"));
   const [compiler, ...compilerArguments] = (process.env.CC || "cc").split(" ");
-  const linking = process.platform === "darwin" ? ["-bundle", "-undefined", "dynamic_lookup"] : ["-shared"];
+  // Node unloads an addon with the last worker that used it, but the addon's exit handler must stay in memory.
+  const linking =
+    process.platform === "darwin"
+      ? ["-bundle", "-undefined", "dynamic_lookup"]
+      : ["-shared", "-Wl,-z,nodelete"];
   const options = ["-std=c11", "-O2", "-fPIC", "-fvisibility=hidden", "-pthread"];
   // Node-API dictates the parameters of callbacks.
   const warnings = ["-Wall", "-Wextra", "-Wno-unused-parameter"];
