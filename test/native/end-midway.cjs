@@ -17,7 +17,9 @@ const WORK = {
 };
 
 async function startWork(options) {
-  await WORK[work](await require(library).openRepository(), options);
+  const repo = await require(library).openRepository();
+  if (repo.scan !== "native" && process.env.TSGIT_NATIVE !== "0") throw new Error("the addon was not loaded");
+  await WORK[work](repo, options);
   console.log("the work was finished");
 }
 
@@ -46,7 +48,9 @@ const ENDINGS = {
   async exception() {
     startWork();
     await untilUnderWay();
-    throw new Error("uncaught");
+    setImmediate(() => {
+      throw new Error("uncaught");
+    });
   },
   async abort() {
     const controller = new AbortController();

@@ -37,14 +37,17 @@ export const KINDS_OF_WORK = Object.keys(ENDLESS);
 
 const OUTCOMES = {
   exit: { stdout: "", stderr: "", status: 7 },
-  exception: { stdout: "", stderr: expect.stringContaining("Error: uncaught"), status: 1 },
+  exception: { stdout: "", stderr: expect.stringContaining("rror: uncaught"), status: 1 },
   abort: { stdout: "ABORTED\n", stderr: "", status: 0 },
   terminate: { stdout: "terminated\n", stderr: "", status: 0 },
   "exit beside a worker": { stdout: "", stderr: "", status: 7 },
 };
 
 /** Ends the work in every way. `settings` are variables for the host alone, and `preload` a library for it. */
-export function expectEveryEnding(work, { library = PROJECT, settings = [], preload = "" } = {}) {
+export function expectEveryEnding(
+  work,
+  { library = PROJECT, settings = [], preload = "", runtime = [process.execPath] } = {},
+) {
   const { prepare, slowCall = "" } = ENDLESS[work];
   const repo = createRepository();
   prepare(repo);
@@ -65,7 +68,7 @@ export function expectEveryEnding(work, { library = PROJECT, settings = [], prel
         ...settings,
       ],
       ...[`SLOW_CALL=${slowCall}`, `SLOW_CALL_MADE=${join(repo.home, ending)}`],
-      ...[process.execPath, join(PROJECT, "test/native/end-midway.cjs"), library, work, ending],
+      ...[...runtime, join(PROJECT, "test/native/end-midway.cjs"), library, work, ending],
     ]);
     expect.soft(result, ending).toEqual(outcome);
     // A worker that is stopped from outside cannot release its lock.

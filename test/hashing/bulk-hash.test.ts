@@ -1,29 +1,10 @@
 import * as fs from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { compileAddon } from "../../scripts/build/addon.mjs";
-import { Random } from "../../scripts/support/random.js";
 import { failsWith, open } from "../support/library.js";
 import { expectSameUpdate } from "../support/oracle.js";
-import { copyOfPackage } from "../support/package.js";
 import { createRepository, PAST, TSGIT } from "../support/sandbox.js";
-import { lacks } from "../support/tools.js";
 import { traced } from "../support/trace.js";
-
-/** Enough files for a pack, with sizes around every buffer's, twins, line ends to convert, a link and a large file. */
-function variedTree(initOptions) {
-  const repo = createRepository({ ".gitattributes": "*.txt text\n", stored: "1" }, initOptions);
-  repo.git("config", "core.safecrlf", "false");
-  const noise = new Random(1).bytes(70_000);
-  const sizes = [0, 1, 15, 16, 2047, 2048, 65_535, 65_536, 65_537, 1 << 20, 8 << 20, (8 << 20) + 1];
-  for (const size of sizes) repo.write(`sized/${size}`, Buffer.alloc(size, noise));
-  for (let n = 0; n < 1100; n++) repo.write(`d${n % 7}/${n}.txt`, `${n % 1050}${n % 100 ? "\n" : "\r\n"}`);
-  repo.writeAll({ "\xff": "1", "late.txt": `${"x".repeat(70_000)}\r\n` });
-  repo.symlink("link", "stored");
-  return { repo, input: repo.git("ls-files", "-oz") };
-}
-
-const ADD = ["update-index", "--add", "-z", "--stdin"];
+import { ADD, variedTree } from "./fixtures.js";
 
 describe.each([
   ["1", "sha1"],
@@ -72,32 +53,4 @@ it("an abort stops the addon in the middle of a file, and leaves nothing behind"
   });
   await failsWith(update, { code: "ABORTED" });
   expect(fs.readdirSync(repo.path(".git/objects/pack"))).toEqual([]);
-});
-
-it.skipIf(lacks("gcc")).each([
-  ["address,undefined", "libasan.so"],
-  ["thread", "libtsan.so"],
-])("the addon is clean under -fsanitize=%s", (sanitizer, runtime) => {
-  const { repo, input } = variedTree();
-  const output = join(repo.home, `prebuilds/${process.platform}-${process.arch}/tsgit.node`);
-  const tsgit = copyOfPackage(repo);
-  expect(
-    compileAddon({ output, flags: ["-g", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"] }),
-  ).toBeUndefined();
-  const library = repo.run(["gcc", `-print-file-name=${runtime}`]).stdout.trim();
-  // Node itself is not instrumented, and the thread sanitizer needs a fixed layout of memory.
-  const settings = [
-    `LD_PRELOAD=${library}`,
-    "ASAN_OPTIONS=detect_leaks=0",
-    "TSAN_OPTIONS=ignore_noninstrumented_modules=1",
-  ];
-  const run = (args, options) => repo.run(["setarch", "-R", "env", ...settings, ...tsgit, ...args], options);
-  expect(run(["--version"]).stdout).toContain("native");
-  expect(run(ADD, { input })).toEqual({ stdout: "", stderr: "", status: 0 });
-  repo.touch(".git/index", PAST);
-  expect(run(["status", "--porcelain"])).toEqual({
-    stdout: repo.git("status", "--porcelain"),
-    stderr: "",
-    status: 0,
-  });
 });
