@@ -6,7 +6,7 @@ import { createRepository, PROJECT } from "../support/sandbox.js";
 const NAMES = Array.from({ length: 1100 }, (_, n) => `d${n % 3}/${n}`);
 
 function addAll(repo) {
-  for (const name of NAMES) repo.write(name, "");
+  for (const name of [...NAMES, "d0/slow", "d1/slow", "d2/slow"]) repo.write(name, "");
   repo.git("add", ".");
 }
 
