@@ -1,5 +1,6 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
 import type { Environment } from "../base/context.js";
+import { groupBy } from "../base/group-by.js";
 import { withoutClosingSlash } from "./directories.js";
 import {
   type AttributeLookup,
@@ -36,10 +37,8 @@ class ItemSet {
 
   constructor(readonly items: readonly PathspecItem[]) {
     if (items.length <= FEW_ITEMS) return;
+    this.byAnchor = groupBy(items, (item) => item.anchor);
     for (const item of items) {
-      const sharing = this.byAnchor.get(item.anchor);
-      if (sharing) sharing.push(item);
-      else this.byAnchor.set(item.anchor, [item]);
       for (let above = parentOf(item.anchor); above && !this.oneBelow.has(above); above = parentOf(above)) {
         this.oneBelow.set(above, item);
       }

@@ -1,6 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { Native } from "../../base/native.js";
+import { directoryAbove } from "../../paths/directories.js";
 import { IndexDamage } from "../damage.js";
 
 /*
@@ -144,7 +145,7 @@ export class CachedTrees {
   }
 
   private seek(directory: ByteString): NodeCursor | undefined {
-    if (directory !== "") this.open(directory.slice(0, directory.lastIndexOf("/", directory.length - 2) + 1));
+    if (directory !== "") this.open(directoryAbove(directory));
     const start = this.starts.get(directory);
     if (this.node === undefined || start === undefined) return undefined;
     this.node.end = start;
@@ -166,13 +167,8 @@ export class CachedTrees {
 
 /** Adds the directories that hold `path`. */
 export function addAncestors(directories: Set<ByteString>, path: ByteString): void {
-  for (let end = path.length - 1; end > 0; ) {
-    end = path.lastIndexOf("/", end - 1);
-    const directory = path.slice(0, end + 1);
-    if (directories.has(directory)) return;
-    directories.add(directory);
-  }
-  directories.add("");
+  for (let above = directoryAbove(path); !directories.has(above); above = directoryAbove(above))
+    directories.add(above);
 }
 
 /**
