@@ -1,6 +1,6 @@
 import { accessSync, constants } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
-import { describeCause, Failure } from "../base/errors.js";
+import { ioFailure } from "../base/errors.js";
 import { realPath } from "../base/files.js";
 import { platform } from "../base/platform/current.js";
 import { directoryAbove, withoutClosingSlash } from "./directories.js";
@@ -32,6 +32,6 @@ export function enterDirectory(base: ByteString, path: ByteString): ByteString {
     accessSync(osPath(target), constants.X_OK);
     return realPath(target);
   } catch (cause) {
-    throw new Failure("IO_ERROR", `cannot change to '${path}': ${describeCause(cause)}`, { path, cause });
+    throw ioFailure("cannot change to", path, cause);
   }
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { type ByteString, beforeNul, fromBuffer, osPath } from "../base/bytes.js";
-import { describeCause, Failure, isSystemFault } from "../base/errors.js";
+import { couldNotLook } from "../base/could-not-look.js";
+import { Failure, ioFailure } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
 import { gitInstallation } from "../base/git-installation.js";
 import { absolutePath } from "../paths/absolute.js";
@@ -89,7 +90,10 @@ export class AttributeSources {
       if (stats.nlink > 1) this.repository.context.dependsOn?.(path);
       content = readFileSync(osPath(path));
     } catch (error) {
-      return this.skipUnreadable(name, error instanceof Failure ? error.cause : error);
+      // After a fault of the system this fails: going on without the file's rules would store wrong content.
+      const cause = error instanceof Failure ? error.cause : error;
+      couldNotLook(this.repository.context, ioFailure("unable to access", name, cause), {});
+      return undefined;
     }
     return ruleFileText(content, name, this.repository.context.warn).split(/\r?\n/);
   }
@@ -107,13 +111,6 @@ export class AttributeSources {
       warn(`'${name}' in ${place} starts with a byte-order mark, so its first line does not apply`);
     }
     return beforeNul(fromBuffer(content)).split("\n");
-  }
-
-  /** A fault of the system says nothing of the file, and going on without its rules would store wrong content. */
-  private skipUnreadable(name: ByteString, cause: unknown): undefined {
-    const message = `unable to access '${name}': ${describeCause(cause)}`;
-    if (isSystemFault(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
-    return this.skip(message);
   }
 
   private skip(warning: ByteString): undefined {
