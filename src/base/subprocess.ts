@@ -1,7 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { type ByteString, isUtf8, toText } from "./bytes.js";
 import type { Environment, StandardDescriptors } from "./context.js";
-import { endProgram } from "./end-program.js";
 import type { Pacer } from "./pacer.js";
 import { platform } from "./platform/current.js";
 
@@ -51,6 +50,16 @@ export function exitCodeOf(child: ChildProcess): Promise<number> {
     child.once("error", () => resolve(127));
     child.once("close", (code) => resolve(code ?? 128));
   });
+}
+
+/** Ends a hook or filter, and what it has started: a shell does not pass the signal on. Harmless after an exit. */
+export function endProgram(child: ChildProcess): void {
+  if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
+    platform.endProcessTree(child.pid);
+  // The signal goes first, so that the program does not take its input for complete.
+  child.stdin?.destroy();
+  child.stdout?.destroy();
+  child.unref();
 }
 
 /** Like `exitCodeOf`, but an abort ends the program. */

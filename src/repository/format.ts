@@ -49,14 +49,12 @@ function checkVersion(config: Config, version: number): void {
     );
 }
 
-function chosen(config: Config, key: string, choices: readonly string[]): ByteString {
-  const value = config.string(key) ?? choices[0];
-  if (!choices.includes(value)) throw new Failure("UNSUPPORTED", `invalid value for '${key}': '${value}'`);
-  return value;
-}
-
 function hashOf(config: Config): HashAlgorithm {
-  return chosen(config, "extensions.objectformat", ["sha1", "sha256"]) === "sha1" ? SHA1 : SHA256;
+  const key = "extensions.objectformat";
+  const name = config.string(key) ?? "sha1";
+  if (name !== "sha1" && name !== "sha256")
+    throw new Failure("UNSUPPORTED", `invalid value for '${key}': '${name}'`);
+  return name === "sha1" ? SHA1 : SHA256;
 }
 
 /** `<backend>` or `<backend>://<folder>` */

@@ -1,4 +1,3 @@
-import type { Stats } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { Failure, isSystemFault } from "../base/errors.js";
@@ -28,10 +27,6 @@ function unlessInaccessible<T>(look: () => T): T | undefined {
     if (isSystemFault(error)) throw error;
     return undefined;
   }
-}
-
-function statOf(path: ByteString): Stats | undefined {
-  return unlessInaccessible(() => statIfExists(path));
 }
 
 function firstLineOf(path: ByteString): ByteString | undefined {
@@ -80,7 +75,7 @@ function followGitFile(path: ByteString, size: number, context: Context | undefi
 
 /** `path` is a git directory, or a file that names one. A file that does not is a failure. */
 export function gitDirectoryBehind(path: ByteString, context?: Context): GitDirectory | undefined {
-  const stats = statOf(path);
+  const stats = unlessInaccessible(() => statIfExists(path));
   if (stats === undefined) return undefined;
   return stats.isFile() ? followGitFile(path, stats.size, context) : gitDirectoryAt(path, context);
 }

@@ -35,12 +35,8 @@ export interface Repository extends GitDirectory, WithRefs {
   readonly foundIn?: ByteString;
 }
 
-function noWorkTree(): Failure {
-  return new Failure("NO_WORK_TREE", "this operation must be run in a work tree");
-}
-
 export function requireWorkTree({ workTree }: Repository): ByteString {
-  if (workTree === undefined) throw noWorkTree();
+  if (workTree === undefined) throw new Failure("NO_WORK_TREE", "this operation must be run in a work tree");
   return workTree;
 }
 

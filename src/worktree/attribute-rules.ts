@@ -41,7 +41,7 @@ export interface AttributeFileOptions {
 }
 
 /** Names that start with "builtin_" are git's own. */
-export function isAttributeName(name: ByteString): boolean {
+function isAttributeName(name: ByteString): boolean {
   return /^[\w.][-\w.]*$/.test(name) && !name.startsWith("builtin_");
 }
 

@@ -4,7 +4,7 @@ import { nanosecondsOf, secondsOf } from "../base/times.js";
 import type { StatData } from "../index-format/entry.js";
 
 /** A size of 0 means "smudged", so a file of exactly 4 GiB, 8 GiB... must not be cached as that. */
-export function cachedSizeOf(size: number): number {
+function cachedSizeOf(size: number): number {
   return size >>> 0 || (size === 0 ? 0 : 0x80000000);
 }
 
@@ -12,7 +12,7 @@ function low32(value: bigint): number {
   return Number(BigInt.asUintN(32, value));
 }
 
-export function statDataOf(stats: BigIntStats): StatData {
+function statDataOf(stats: BigIntStats): StatData {
   const { ctimeNs, dev, ino, uid, gid } = platform.identityOf(stats);
   return {
     ctimeSeconds: secondsOf(ctimeNs),

@@ -1,8 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { ByteString } from "../../base/bytes.js";
-import { endProgram } from "../../base/end-program.js";
 import { describeCause, Failure } from "../../base/errors.js";
-import { exitCodeOf, shellCommand, startProgram } from "../../base/subprocess.js";
+import { endProgram, exitCodeOf, shellCommand, startProgram } from "../../base/subprocess.js";
 import { programOptions } from "../../repository/programs.js";
 import type { Repository } from "../../repository/repository.js";
 
