@@ -43,6 +43,10 @@ export interface IndexEntry {
   readonly stat: StatData;
 }
 
+export function withFlag(entry: IndexEntry, flag: number, isSet: boolean): IndexEntry {
+  return { ...entry, flags: isSet ? entry.flags | flag : entry.flags & ~flag };
+}
+
 export type EntryFlag = "assume-unchanged" | "skip-worktree" | "intent-to-add";
 
 const FLAG_NAMES: readonly [number, EntryFlag][] = [

@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
-import { ASSUME_UNCHANGED } from "../index-format/entry.js";
+import { ASSUME_UNCHANGED, withFlag } from "../index-format/entry.js";
 import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { type ScanOptions, scanEntries } from "../stat/scan.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -34,10 +34,7 @@ export function renewStatData(
 
 function setAssumed({ editor, workspace }: Transaction, position: number, isAssumed: boolean): void {
   const entry = workspace.index.entries.entry(position);
-  editor.overwrite(position, {
-    ...entry,
-    flags: isAssumed ? entry.flags | ASSUME_UNCHANGED : entry.flags & ~ASSUME_UNCHANGED,
-  });
+  editor.overwrite(position, withFlag(entry, ASSUME_UNCHANGED, isAssumed));
 }
 
 /** `core.ignoreStat` */

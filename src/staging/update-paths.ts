@@ -2,7 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { withProgress } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { isRegular, MODE_EXECUTABLE, MODE_FILE } from "../base/modes.js";
-import { ASSUME_UNCHANGED, SKIP_WORKTREE } from "../index-format/entry.js";
+import { ASSUME_UNCHANGED, SKIP_WORKTREE, withFlag } from "../index-format/entry.js";
 import { requireWorkTree } from "../repository/repository.js";
 import { MANY_ADDED } from "./entry-editor.js";
 import { type ReadAhead, readAhead } from "./read-ahead.js";
@@ -24,10 +24,6 @@ export interface PathOptions extends StageOptions {
 export type PathAction = "add" | "remove" | "chmod +x" | "chmod -x" | "ignore";
 export type Reporter = (action: PathAction, path: ByteString) => void;
 
-function withBit(bits: number, bit: number, isSet: boolean): number {
-  return isSet ? bits | bit : bits & ~bit;
-}
-
 function changesFlagsOnly({ assumeUnchanged, skipWorktree, monitored }: PathOptions): boolean {
   return (assumeUnchanged ?? skipWorktree ?? monitored) !== undefined;
 }
@@ -37,9 +33,9 @@ function setFlag({ editor }: Transaction, path: ByteString, options: PathOptions
   if (entry === undefined) throw new Failure("PATH_REJECTED", `Unable to mark file ${path}`, { path });
   const { assumeUnchanged, skipWorktree, monitored } = options;
   if (assumeUnchanged !== undefined) {
-    editor.put({ ...entry, flags: withBit(entry.flags, ASSUME_UNCHANGED, assumeUnchanged) });
+    editor.put(withFlag(entry, ASSUME_UNCHANGED, assumeUnchanged));
   } else if (skipWorktree !== undefined) {
-    editor.put({ ...entry, flags: withBit(entry.flags, SKIP_WORKTREE, skipWorktree) });
+    editor.put(withFlag(entry, SKIP_WORKTREE, skipWorktree));
   } else if (monitored) editor.putVouchedFor(entry);
   else editor.put(entry);
 }
