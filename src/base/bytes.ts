@@ -62,3 +62,8 @@ export function beforeNul(text: ByteString): ByteString {
   const end = text.indexOf("\0");
   return end < 0 ? text : text.slice(0, end);
 }
+
+/** One byte as C and the shell write it, such as `\033`. */
+export function octalEscape(byte: ByteString): string {
+  return `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`;
+}

@@ -1,10 +1,12 @@
 import type { ByteString } from "./bytes.js";
 
 export const UTF8_BYTE_ORDER_MARK = "\xef\xbb\xbf";
+/** A byte-order mark, or two characters that each have a NUL for one half. */
+export const UTF16_START: RegExp = /^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){2}|(?:\0[^\0]){2})/;
 
 function faultIn(text: ByteString): string | undefined {
   if (/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/.test(text)) return "is encoded as UTF-32";
-  if (/^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){2}|(?:\0[^\0]){2})/.test(text)) return "is encoded as UTF-16";
+  if (UTF16_START.test(text)) return "is encoded as UTF-16";
   if (text.includes("\0")) return "holds NUL bytes";
   if (!text.includes("\n") && /\r[^\r]/.test(text)) return "ends its lines with CR alone";
   if (text.includes(UTF8_BYTE_ORDER_MARK, 1)) return "has a byte-order mark after its start";

@@ -1,4 +1,4 @@
-import { type ByteString, isUtf8, toText } from "../base/bytes.js";
+import { type ByteString, isUtf8, octalEscape, toText } from "../base/bytes.js";
 import { shellQuote } from "../base/subprocess.js";
 import { relativeToPrefix } from "../paths/user-path.js";
 import type { ExplanationFacts } from "./types.js";
@@ -10,7 +10,7 @@ function shellWord(path: ByteString): string {
   const word = path.startsWith("-") ? `./${path}` : path;
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (isUtf8(word) && !/\p{Cc}/u.test(toText(word))) return toText(shellQuote(word));
-  return `$'${word.replace(/[^ -&(-[\]-~]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`)}'`;
+  return `$'${word.replace(/[^ -&(-[\]-~]/g, octalEscape)}'`;
 }
 
 /** A refresh takes another size as proof of a change, so it cannot heal such an entry. */

@@ -16,6 +16,8 @@ import type { IgnoreRules } from "../worktree/ignore-rules.js";
 const MOST_STARS_A_NAME = 4;
 const MOST_GLOBSTARS = 4;
 const MOST_BRACE_EXPANSIONS = 10_000;
+/** "!(" opens a group instead. */
+const EXCLUSION_MARK = /^!(?!\()/;
 
 function braceExpansions(pattern: ByteString): number {
   return [...pattern.matchAll(/\{([^{}]*)/g)].reduce((product, [, body]) => {
@@ -36,7 +38,7 @@ function refuseIfCostly(pattern: ByteString): void {
   if (braceExpansions(pattern) > MOST_BRACE_EXPANSIONS)
     refuse(pattern, `has braces for over ${MOST_BRACE_EXPANSIONS} patterns`);
   for (const expanded of fastGlob
-    .generateTasks(pattern.replace(/^!(?!\()/, ""))
+    .generateTasks(pattern.replace(EXCLUSION_MARK, ""))
     .flatMap((task) => task.positive)) {
     const names = expanded.split("/");
     if (names.filter((name) => name === "**").length > MOST_GLOBSTARS)
@@ -115,7 +117,7 @@ function isDotGit(path: ByteString): boolean {
 /** The files and links that match, sorted, from the top of the work tree. A pattern that starts with "!" takes matches away. */
 export function expandGlobs(workspace: Workspace, patterns: readonly ByteString[]): ByteString[] {
   const { repository, workTree } = workspace;
-  const isExclusion = (pattern: ByteString): boolean => /^!(?!\()/.test(pattern);
+  const isExclusion = (pattern: ByteString): boolean => EXCLUSION_MARK.test(pattern);
   if (patterns.some((pattern) => /^!?$/.test(pattern)))
     throw new Failure("INVALID_ARGUMENT", "--glob needs a pattern that is not empty");
   patterns.forEach(refuseIfCostly);

@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes.js";
+import { type ByteString, octalEscape } from "../base/bytes.js";
 
 const LETTER_ESCAPES = "abtnvfr";
 const FIRST_LETTER_ESCAPED = 7;
@@ -7,8 +7,8 @@ const SPECIAL_OR_HIGH = /[\x00-\x1f"\\\x7f-\xff]/g;
 
 function escapeByte(byte: ByteString): string {
   if (byte === '"' || byte === "\\") return `\\${byte}`;
-  const code = byte.charCodeAt(0);
-  return `\\${LETTER_ESCAPES[code - FIRST_LETTER_ESCAPED] ?? code.toString(8).padStart(3, "0")}`;
+  const letter = LETTER_ESCAPES[byte.charCodeAt(0) - FIRST_LETTER_ESCAPED];
+  return letter === undefined ? octalEscape(byte) : `\\${letter}`;
 }
 
 /** The path as git prints it without `-z`. `escapeHighBytes` is `core.quotePath`. */

@@ -1,6 +1,6 @@
 import { renameSync, statSync } from "node:fs";
 import { type } from "node:os";
-import { type ByteString, osPath } from "../bytes.js";
+import { type ByteString, octalEscape, osPath } from "../bytes.js";
 import type { Environment } from "../context.js";
 import type { GitInstallation, Invocation, Platform } from "./platform.js";
 import { endProcessTree } from "./posix-process-tree.js";
@@ -36,7 +36,7 @@ function findGit({ PATH = "" }: Environment): GitInstallation {
 
 /** Node can pass only UTF-8 to a child, so the shell rebuilds the bytes from octal escapes. */
 function shellFor(script: ByteString, env: Invocation["env"]): Invocation {
-  const escaped = script.replace(/[^\w ]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  const escaped = script.replace(/[^\w ]/g, octalEscape);
   return { program: "/bin/sh", args: ["-c", `eval "$(printf '${escaped}')"`], env };
 }
 

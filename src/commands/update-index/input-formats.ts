@@ -2,6 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import { beforeNul } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
+import { UTF8_BYTE_ORDER_MARK, UTF16_START } from "../../base/misread-text.js";
 import { unquotePath } from "../../paths/quote.js";
 import type { GivenEntry } from "../../staging/put-entry.js";
 
@@ -55,10 +56,8 @@ export function whyListIsMisread(
   exists: (name: ByteString) => boolean,
 ): string | undefined {
   const [first] = lines;
-  if (/^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){2}|(?:\0[^\0]){2})/.test(first)) {
-    return "is encoded as UTF-16, which is read as raw bytes; convert it to UTF-8";
-  }
-  if (first.startsWith("\xef\xbb\xbf"))
+  if (UTF16_START.test(first)) return "is encoded as UTF-16, which is read as raw bytes; convert it to UTF-8";
+  if (first.startsWith(UTF8_BYTE_ORDER_MARK))
     return "starts with a byte-order mark, which is read as part of the first line";
   if (nulTerminated)
     return lines.length === 1 && first.endsWith("\n") ? "ends in a newline, but -z asks for NULs" : undefined;
