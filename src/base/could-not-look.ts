@@ -1,6 +1,5 @@
 import type { Context } from "./context.js";
-import type { Failure } from "./errors.js";
-import { isSystemFault } from "./errors.js";
+import { type Failure, isSystemFault } from "./errors.js";
 
 /** How much an answer must be worth. It holds inside submodules too. */
 export interface Strictness {

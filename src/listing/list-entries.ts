@@ -11,8 +11,7 @@ import { SubmoduleSettings } from "../status/submodule-settings.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
-import type { ListedEntry, ListReceiver, ListRequest } from "./request.js";
-import { sparseNeedsOf } from "./request.js";
+import { type ListedEntry, type ListReceiver, type ListRequest, sparseNeedsOf } from "./request.js";
 
 export interface EntryListing {
   readonly request: ListRequest;

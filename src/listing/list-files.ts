@@ -7,8 +7,7 @@ import { NO_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { listEntries } from "./list-entries.js";
 import { listUntracked } from "./list-untracked.js";
 import { overlayTree } from "./overlay-tree.js";
-import type { ListedResolution, ListReceiver, ListRequest } from "./request.js";
-import { sparseNeedsOf } from "./request.js";
+import { type ListedResolution, type ListReceiver, type ListRequest, sparseNeedsOf } from "./request.js";
 
 function listResolutions({ index }: Workspace, pathspec: Pathspec): ListedResolution[] {
   return sortedRecords(index.resolveUndo)

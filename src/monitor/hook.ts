@@ -4,8 +4,7 @@ import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.j
 import { requireTrustedSetting } from "../repository/program-trust.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
-import type { MonitorReport } from "./report.js";
-import { reportOf } from "./report.js";
+import { type MonitorReport, reportOf } from "./report.js";
 
 /** The token of protocol version 1: nanoseconds since 1970. */
 export function currentTimeToken(): ByteString {

@@ -1,7 +1,6 @@
 import { lstatSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
-import type { Strictness } from "../base/could-not-look.js";
-import { couldNotLook } from "../base/could-not-look.js";
+import { couldNotLook, type Strictness } from "../base/could-not-look.js";
 import { Failure, ioFailure, isMissing } from "../base/errors.js";
 import { exists } from "../base/files.js";
 import { type ObjectId, parseObjectId } from "../base/hash.js";

@@ -10,8 +10,7 @@ import { serializeIndex } from "../index-format/serialize.js";
 import type { IndexState, SharedIndex } from "../index-state/index-state.js";
 import { sharedIndexPath } from "../index-state/load.js";
 import type { Config } from "../repository/config/config.js";
-import type { Repository } from "../repository/repository.js";
-import { usesOwnIndex } from "../repository/repository.js";
+import { type Repository, usesOwnIndex } from "../repository/repository.js";
 import { applySharedPermissions, flushToDisk, type WritePolicy } from "../repository/write-policy.js";
 
 const DEFAULT_PERCENT_CHANGE = 20;

@@ -1,5 +1,4 @@
-import type { ByteString } from "../base/bytes.js";
-import { beforeNul } from "../base/bytes.js";
+import { type ByteString, beforeNul } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { PathPattern } from "../paths/path-pattern.js";
 import { unquotePath } from "../paths/quote.js";

@@ -1,5 +1,4 @@
-import type { ByteString } from "../../base/bytes.js";
-import { beforeNul } from "../../base/bytes.js";
+import { type ByteString, beforeNul } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
 import { UTF8_BYTE_ORDER_MARK, UTF16_START } from "../../base/misread-text.js";
