@@ -24,7 +24,7 @@ NAPI_MODULE_INIT() {
   define(env, exports, "skipCachedTrees", skip_cached_trees);
   define(env, exports, "testField", test_field);
   define(env, exports, "copyPaths", copy_paths);
-  define(env, exports, "observeFiles", observe_files);
+  define(env, exports, "lstatEntries", lstat_entries);
   define(env, exports, "listUntracked", list_untracked);
   define(env, exports, "connectSocket", connect_socket);
   define(env, exports, "preferHugePages", prefer_huge_pages);

@@ -19,7 +19,7 @@ typedef napi_value Export(Request *);
 
 Export locate_entries, expand_paths, skip_cached_trees;      /* check-index.c */
 Export test_field, copy_paths;                               /* table.c */
-Export observe_files;                                        /* scan.c */
+Export lstat_entries;                                        /* scan.c */
 Export list_untracked;                                       /* list.c */
 Export hash_files;                                           /* hash.c */
 Export pack_files;                                           /* pack.c */

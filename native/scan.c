@@ -1,5 +1,4 @@
-/* The bulk lstat. It makes the words that src/stat/observation.ts defines, and keeps those that raise a
- * doubt. */
+/* The bulk lstat. It makes the stat bits of src/stat/stat-bits.ts, and keeps those that are wanted. */
 #include "addon.h"
 #include "entry.h"
 #include "job.h"
@@ -11,7 +10,7 @@
 enum { TYPE = 1, EXECUTABLE = 2, MTIME = 4, CTIME = 8, UID = 16, GID = 32, INODE = 64, SIZE = 128 };
 enum { RECENT = 256, ZERO_SIZE = 512, FLAGGED = 1024, UNSEEN = 2048 };
 enum { MTIME_NANOSECONDS = 4096, CTIME_NANOSECONDS = 8192, DEVICE = 16384, RECENT_CTIME = 32768 };
-/* The upper half of a word is the file's mode, but for the sticky bit, which says this instead. */
+/* The upper half of a bits is the file's mode, but for the sticky bit, which says this instead. */
 enum { LINKED = 01000 << 16 };
 enum { NEXT_RANK, LSTAT_CALLS, CANCELLED, PROGRESS_LENGTH };
 enum { ENTRIES_A_TURN = 128 };
@@ -21,9 +20,9 @@ typedef struct {
   Table table;
   /* Without a selection, the ranks of the results are the positions of the entries. */
   const uint32_t *selection;
-  uint32_t *observations, *progress;
-  uint8_t *doubtful;
-  uint32_t count, skip_flags, recent_from, doubts;
+  uint32_t *stat_bits, *progress;
+  uint8_t *is_wanted;
+  uint32_t count, skip_flags, recent_from, wanted_bits;
   const char *root;
 } Scan;
 
@@ -56,36 +55,36 @@ static bool is_in_real_directory(int root, KnownDirectory *known, const char *pa
 
 static uint32_t differences(const uint8_t *entry, const struct stat *file) {
   uint32_t mode_changes = read32(entry + MODE_AT) ^ file->st_mode;
-  uint32_t word = 0;
-  if (mode_changes & S_IFMT) word |= TYPE;
-  if (S_ISREG(file->st_mode) && (mode_changes & S_IXUSR)) word |= EXECUTABLE;
-  if (read32(entry + MTIME_AT) != (uint32_t)file->st_mtime) word |= MTIME;
-  if (read32(entry + CTIME_AT) != (uint32_t)file->st_ctime) word |= CTIME;
-  if (read32(entry + MTIME_AT + 4) != (uint32_t)file->st_mtim.tv_nsec) word |= MTIME_NANOSECONDS;
-  if (read32(entry + CTIME_AT + 4) != (uint32_t)file->st_ctim.tv_nsec) word |= CTIME_NANOSECONDS;
-  if (read32(entry + DEV_AT) != (uint32_t)file->st_dev) word |= DEVICE;
-  if (read32(entry + UID_AT) != (uint32_t)file->st_uid) word |= UID;
-  if (read32(entry + GID_AT) != (uint32_t)file->st_gid) word |= GID;
-  if (read32(entry + INODE_AT) != (uint32_t)file->st_ino) word |= INODE;
-  if (read32(entry + SIZE_AT) != cached_size(file->st_size)) word |= SIZE;
-  return word;
+  uint32_t bits = 0;
+  if (mode_changes & S_IFMT) bits |= TYPE;
+  if (S_ISREG(file->st_mode) && (mode_changes & S_IXUSR)) bits |= EXECUTABLE;
+  if (read32(entry + MTIME_AT) != (uint32_t)file->st_mtime) bits |= MTIME;
+  if (read32(entry + CTIME_AT) != (uint32_t)file->st_ctime) bits |= CTIME;
+  if (read32(entry + MTIME_AT + 4) != (uint32_t)file->st_mtim.tv_nsec) bits |= MTIME_NANOSECONDS;
+  if (read32(entry + CTIME_AT + 4) != (uint32_t)file->st_ctim.tv_nsec) bits |= CTIME_NANOSECONDS;
+  if (read32(entry + DEV_AT) != (uint32_t)file->st_dev) bits |= DEVICE;
+  if (read32(entry + UID_AT) != (uint32_t)file->st_uid) bits |= UID;
+  if (read32(entry + GID_AT) != (uint32_t)file->st_gid) bits |= GID;
+  if (read32(entry + INODE_AT) != (uint32_t)file->st_ino) bits |= INODE;
+  if (read32(entry + SIZE_AT) != cached_size(file->st_size)) bits |= SIZE;
+  return bits;
 }
 
-static uint32_t observe(const Scan *scan, int root, KnownDirectory *known, const uint8_t *entry,
-                        uint32_t *calls) {
+static uint32_t stat_bits_of(const Scan *scan, int root, KnownDirectory *known, const uint8_t *entry,
+                             uint32_t *calls) {
   const uint8_t *flag_words = entry + OID_AT + scan->table.oid_size;
   uint32_t flags = read16(flag_words) & (ASSUME_UNCHANGED | STAGE_MASK);
   if (read16(flag_words) & HAS_EXTENDED_FLAGS) flags |= read16(flag_words + 2) << 16;
-  uint32_t word = (flags ? FLAGGED : 0) | (read32(entry + MTIME_AT) >= scan->recent_from ? RECENT : 0) |
+  uint32_t bits = (flags ? FLAGGED : 0) | (read32(entry + MTIME_AT) >= scan->recent_from ? RECENT : 0) |
                   (read32(entry + SIZE_AT) == 0 ? ZERO_SIZE : 0);
   const char *path = (const char *)entry + header_length(entry, scan->table.oid_size);
   struct stat file;
-  if (flags & scan->skip_flags || !is_in_real_directory(root, known, path)) return word | UNSEEN;
+  if (flags & scan->skip_flags || !is_in_real_directory(root, known, path)) return bits | UNSEEN;
   ++*calls;
-  if (fstatat(root, path, &file, AT_SYMLINK_NOFOLLOW) != 0) return word | UNSEEN;
-  if ((uint32_t)file.st_ctime >= scan->recent_from) word |= RECENT_CTIME;
-  if (file.st_nlink > 1) word |= LINKED;
-  return word | differences(entry, &file) | ((uint32_t)file.st_mode << 16 & ~(uint32_t)LINKED);
+  if (fstatat(root, path, &file, AT_SYMLINK_NOFOLLOW) != 0) return bits | UNSEEN;
+  if ((uint32_t)file.st_ctime >= scan->recent_from) bits |= RECENT_CTIME;
+  if (file.st_nlink > 1) bits |= LINKED;
+  return bits | differences(entry, &file) | ((uint32_t)file.st_mode << 16 & ~(uint32_t)LINKED);
 }
 
 static void scan_entries(void *job) {
@@ -99,27 +98,28 @@ static void scan_entries(void *job) {
     for (uint32_t rank = start;
          rank < start + ENTRIES_A_TURN && rank < scan->count && !is_stopped(&scan->job); rank++) {
       uint32_t position = scan->selection ? scan->selection[rank] : rank;
-      uint32_t word = observe(scan, root, &known, scan->table.bytes + scan->table.offsets[position], &calls);
-      if (!(word & scan->doubts)) continue;
-      scan->observations[rank] = word;
-      scan->doubtful[rank] = 1;
+      uint32_t bits =
+          stat_bits_of(scan, root, &known, scan->table.bytes + scan->table.offsets[position], &calls);
+      if (!(bits & scan->wanted_bits)) continue;
+      scan->stat_bits[rank] = bits;
+      scan->is_wanted[rank] = 1;
     }
   }
   __atomic_fetch_add(&scan->progress[LSTAT_CALLS], calls, __ATOMIC_RELAXED);
   if (root >= 0) close(root);
 }
 
-napi_value observe_files(Request *request) {
-  Array observations = uint32s_field(request, "observations", 0);
-  size_t count = observations.length;
+napi_value lstat_entries(Request *request) {
+  Array stat_bits = uint32s_field(request, "statBits", 0);
+  size_t count = stat_bits.length;
   bool has_selection = is_given(request, "selection");
   Scan scan = {
       .table = table_fields(request, has_selection ? 0 : count),
       .selection = has_selection ? uint32s_field(request, "selection", count).data : NULL,
       .progress = uint32s_field(request, "progress", PROGRESS_LENGTH).data,
-      .observations = observations.data,
-      .doubtful = bytes_field(request, "doubtful", count).data,
-      .doubts = number_field(request, "doubts"),
+      .stat_bits = stat_bits.data,
+      .is_wanted = bytes_field(request, "isWanted", count).data,
+      .wanted_bits = number_field(request, "wantedBits"),
       .count = (uint32_t)count,
       .skip_flags = number_field(request, "skipFlags"),
       .recent_from = number_field(request, "recentFrom"),

@@ -69,8 +69,8 @@ async function useNatively(entries: EntryTable, native: Native, workTree: string
   const { bytes, offsets, oidSize, count } = entries;
   const table = { bytes, offsets, oidSize, root: Buffer.from(`${workTree}\0`), threads: 0 };
   const results = {
-    observations: new Uint32Array(count),
-    doubtful: new Uint8Array(count),
+    statBits: new Uint32Array(count),
+    isWanted: new Uint8Array(count),
     progress: new Uint32Array(3),
   };
   deepStrictEqual(hasExtendedFlags(entries, native), hasExtendedFlags(entries, undefined));
@@ -81,13 +81,13 @@ async function useNatively(entries: EntryTable, native: Native, workTree: string
     stops: new Uint8Array(256).fill(1, 0, 1),
     terminator: 0,
   });
-  await native.observeFiles({
+  await native.lstatEntries({
     ...table,
     ...results,
     selection: undefined,
     skipFlags: 0,
     recentFrom: 0,
-    doubts: 0xffffffff,
+    wantedBits: 0xffffffff,
   });
   if (count > 0) await native.listUntracked({ ...table, start: 0, end: count, directoryLength: 0 });
 }

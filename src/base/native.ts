@@ -64,7 +64,7 @@ export interface Native {
     least: number;
   }): void;
   copyPaths(request: PathCopy): number;
-  observeFiles(request: {
+  lstatEntries(request: {
     /** The work tree, closed by a NUL. */
     root: Buffer;
     bytes: Buffer;
@@ -75,9 +75,9 @@ export interface Native {
     recentFrom: number;
     /** 0 keeps the work on the calling thread. */
     threads: number;
-    doubts: number;
-    observations: Uint32Array;
-    doubtful: Uint8Array;
+    wantedBits: number;
+    statBits: Uint32Array;
+    isWanted: Uint8Array;
     /** Live while the scan runs: the next rank, the calls to lstat, and a request to stop. */
     progress: Uint32Array;
   }): Promise<unknown>;

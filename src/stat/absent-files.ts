@@ -14,7 +14,7 @@ export async function findAbsent(
   const lstats = await lstatEntries(workspace, {
     selection,
     skipFlags: 0,
-    doubts: UNSEEN | TYPE,
+    wantedBits: UNSEEN | TYPE,
   });
   const absent = new Set<number>();
   for (const [rank, position] of lstats.positions.entries()) {

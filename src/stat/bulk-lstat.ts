@@ -29,7 +29,7 @@ export interface LstatRequest {
   /** The files of entries with any of these flags are not looked at. */
   readonly skipFlags: number;
   /** Only the entries with any of these bits are in the results. */
-  readonly doubts: number;
+  readonly wantedBits: number;
 }
 
 /** Some entries, in order, and the stat bits of each. */
@@ -39,16 +39,16 @@ export interface LstatResults {
 }
 
 function keptOf(
-  results: { observations: Uint32Array; doubtful: Uint8Array },
+  results: { statBits: Uint32Array; isWanted: Uint8Array },
   selection: Selection | undefined,
 ): LstatResults {
-  const { observations, doubtful } = results;
-  if (doubtful.length > 0 && !doubtful.includes(0))
-    return { positions: selection ?? observations.map((_, rank) => rank), statBits: observations };
-  const ranks = new Uint32Array(positionsOf(doubtful));
+  const { statBits, isWanted } = results;
+  if (isWanted.length > 0 && !isWanted.includes(0))
+    return { positions: selection ?? statBits.map((_, rank) => rank), statBits };
+  const ranks = new Uint32Array(positionsOf(isWanted));
   return {
     positions: selection ? ranks.map((rank) => selection[rank]) : ranks,
-    statBits: ranks.map((rank) => observations[rank]),
+    statBits: ranks.map((rank) => statBits[rank]),
   };
 }
 
@@ -61,7 +61,7 @@ async function lstatNatively(
   const { bytes, offsets, oidSize } = workspace.index.entries;
   const count = request.selection?.length ?? workspace.index.entries.count;
   const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
-  const results = { observations: new Uint32Array(count), doubtful: new Uint8Array(count) };
+  const results = { statBits: new Uint32Array(count), isWanted: new Uint8Array(count) };
   const progress = new Uint32Array(new ArrayBuffer(12));
   const threads = Math.floor(count / CALLS_A_THREAD);
   const root = toBuffer(`${workspace.workTree}\0`);
@@ -69,7 +69,7 @@ async function lstatNatively(
   const done = (): number => Math.min(progress[NEXT_RANK], count);
   try {
     await withProgress(context, { title: LSTAT_TASK.title, total: count, done }, () =>
-      context.pacer.unlessAborted(native.observeFiles({ ...job, selection })),
+      context.pacer.unlessAborted(native.lstatEntries({ ...job, selection })),
     );
   } finally {
     progress[CANCELLED] = 1;
@@ -84,8 +84,8 @@ async function lstatInTypeScript(workspace: Workspace, request: LstatRequest): P
   const { selection, ...criteria } = { ...request, recentFrom: workspace.index.racyFrom };
   workspace.workers.growTo(Math.floor(count / CALLS_A_WORKER));
   const results = {
-    observations: sharedArray(Uint32Array, count),
-    doubtful: sharedArray(Uint8Array, count),
+    statBits: sharedArray(Uint32Array, count),
+    isWanted: sharedArray(Uint8Array, count),
     calls: sharedArray(Int32Array, 1),
   };
   const job = { workTree: workspace.workTree, bytes, offsets, oidSize, ...criteria, ...results };

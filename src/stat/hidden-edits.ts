@@ -24,7 +24,7 @@ export async function findHiddenEdits(
   const { index, repository } = workspace;
   if (repository.workTree === undefined) return { hidden: [], unchecked: [...positions] };
   const selection = selectPositions(positions);
-  const lstats = await lstatEntries(workspace, { selection, skipFlags: 0, doubts: EVERY_BIT });
+  const lstats = await lstatEntries(workspace, { selection, skipFlags: 0, wantedBits: EVERY_BIT });
   const look: SecondLook = { hidden: [], unchecked: [] };
   const matching: number[] = [];
   for (const [rank, position] of lstats.positions.entries()) {

@@ -18,9 +18,9 @@ export interface LstatJob {
   readonly selection: Uint32Array | undefined;
   readonly skipFlags: number;
   readonly recentFrom: number;
-  readonly doubts: number;
-  readonly observations: Uint32Array;
-  readonly doubtful: Uint8Array;
+  readonly wantedBits: number;
+  readonly statBits: Uint32Array;
+  readonly isWanted: Uint8Array;
   readonly calls: Int32Array;
 }
 
@@ -35,7 +35,7 @@ function tryLstat(path: ByteString): BigIntStats | undefined {
 }
 
 async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void> {
-  const { workTree, bytes, selection, observations } = job;
+  const { workTree, bytes, selection, statBits } = job;
   const table = new EntryTable(
     Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
     job.offsets,
@@ -60,10 +60,10 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
 
   for (const { start, end } of turnsOf(queue)) {
     for (let rank = start; rank < end; rank++) {
-      const statBits = statBitsOf(selection?.[rank] ?? rank);
-      if ((statBits & job.doubts) === 0) continue;
-      observations[rank] = statBits;
-      job.doubtful[rank] = 1;
+      const bits = statBitsOf(selection?.[rank] ?? rank);
+      if ((bits & job.wantedBits) === 0) continue;
+      statBits[rank] = bits;
+      job.isWanted[rank] = 1;
     }
     if (pacer.due()) await pacer.pause();
   }

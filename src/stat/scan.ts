@@ -53,7 +53,7 @@ class Scan {
   /** The ranks of the `lstat` results that wait for their content. */
   readonly toRead: number[] = [];
   readonly skipFlags: number;
-  readonly doubts: number;
+  readonly wantedBits: number;
   private readonly closeLook: number;
   /** The last stat match that called for reading, whatever its entry holds. After a copy or a checkout, most are alike. */
   private readAlways: StatMatch | undefined;
@@ -70,7 +70,7 @@ class Scan {
         : SKIP_WORKTREE | (assumed === "trust" ? ASSUME_UNCHANGED : 0);
     this.closeLook = depth === "verify" || depth === "all" ? CLOSE_LOOK : (options.closeLook ?? 0);
     const fields = comparedFields(statSettings) | closeLookFields(statSettings, this.closeLook);
-    this.doubts =
+    this.wantedBits =
       depth === "all"
         ? EVERY_BIT
         : fields | RECENT | ZERO_SIZE | FLAGGED | UNSEEN | (workspace.cache ? LINKED : 0);
@@ -197,7 +197,7 @@ async function scanAnew(
   const scan = new Scan(workspace, options);
   const lstats = await lstatEntries(workspace, {
     selection,
-    doubts: scan.doubts,
+    wantedBits: scan.wantedBits,
     skipFlags: scan.skipFlags,
   });
   const { positions, statBits } = lstats;

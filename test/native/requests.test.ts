@@ -4,7 +4,7 @@ import { loadNative } from "../../src/base/native.js";
 import { createRepository } from "../support/sandbox.js";
 
 const native = loadNative({});
-const OPTIONAL = ["expandPaths.target", "observeFiles.selection", "hashFiles.sizes"];
+const OPTIONAL = ["expandPaths.target", "lstatEntries.selection", "hashFiles.sizes"];
 
 /** A sound request to each function, with nothing that the function does not read. */
 function soundRequests() {
@@ -29,16 +29,16 @@ function soundRequests() {
       stops: Buffer.alloc(256, 1),
       terminator: 0,
     },
-    observeFiles: {
+    lstatEntries: {
       ...table,
       root,
       selection: one(Uint32Array),
       skipFlags: 0,
       recentFrom: 0,
       threads: 1,
-      doubts: 0,
-      observations: one(Uint32Array),
-      doubtful: one(Uint8Array),
+      wantedBits: 0,
+      statBits: one(Uint32Array),
+      isWanted: one(Uint8Array),
       progress: new Uint32Array(3),
     },
     listUntracked: { ...table, root, start: 0, end: 1, directoryLength: 0, threads: 1 },
@@ -113,8 +113,8 @@ describe.runIf(native)("a request to the addon", () => {
   });
 
   it.each([
-    ["observeFiles", { progress: new Uint32Array(2) }, "'progress' to be longer"],
-    ["observeFiles", { root: Buffer.from("folder") }, "'root' to be closed by a NUL"],
+    ["lstatEntries", { progress: new Uint32Array(2) }, "'progress' to be longer"],
+    ["lstatEntries", { root: Buffer.from("folder") }, "'root' to be closed by a NUL"],
     ["listUntracked", { end: 2 }, "'offsets' to be longer"],
     ["listUntracked", { end: 0 }, "'end' to be after 'start'"],
     ["hashFiles", { records: Buffer.alloc(59) }, "'records' to be longer"],
