@@ -5,7 +5,10 @@ import type { EventKind } from "./event-queue.js";
 interface Changed {
   /** The name stands for the file that it stood for before. */
   readonly isOnlyEdited: boolean;
-  readonly last: EventKind;
+  readonly isLastEdited: boolean;
+  readonly isRemoved: boolean;
+  /** It was created and has not been closed, as happens when a file that has another name is linked here. */
+  readonly isLinkedIn: boolean;
 }
 
 export interface ChangedPath extends Changed {
@@ -28,9 +31,16 @@ export class ChangedPaths {
   }
 
   add(path: ByteString, kind: EventKind): void {
-    const { last, isOnlyEdited = true } = this.byPath.get(path) ?? {};
-    this.hasNamelessEdit ||= (last === "remove" && kind === "edit") || (last === "edit" && kind === "create");
-    this.byPath.set(path, { isOnlyEdited: isOnlyEdited && kind === "edit", last: kind });
+    const before = this.byPath.get(path);
+    const isEdit = kind === "edit" || kind === "close";
+    if ((before?.isRemoved && isEdit) || (before?.isLastEdited && kind === "create"))
+      this.hasNamelessEdit = true;
+    this.byPath.set(path, {
+      isOnlyEdited: isEdit && before?.isOnlyEdited !== false,
+      isLastEdited: isEdit,
+      isRemoved: kind === "remove",
+      isLinkedIn: kind === "create" || (kind === "edit" && before?.isLinkedIn === true),
+    });
   }
 
   /** A directory comes before what is in it. */

@@ -52,8 +52,8 @@ const LOCAL_FILE_SYSTEMS: readonly number[] = Object.values({
 /** Changes may go unseen from now on. */
 export class WatchLost extends Error {}
 
-/** After an "edit" of a file's content or stat data, its name stands for what it did before. */
-export type EventKind = "edit" | "create" | "remove" | "other";
+/** An "edit" is to a file's content or stat data. A "close" ends writing, which may have been through a mapping. */
+export type EventKind = "edit" | "close" | "create" | "remove" | "other";
 
 export interface WatchEvent {
   /** Empty for the directory itself. */
@@ -62,7 +62,7 @@ export interface WatchEvent {
 }
 
 function kindOf(mask: number): EventKind {
-  if (mask & EDITS && !(mask & IN_ISDIR)) return "edit";
+  if (mask & EDITS && !(mask & IN_ISDIR)) return mask & IN_CLOSE_WRITE ? "close" : "edit";
   return mask & IN_CREATE ? "create" : mask & REMOVALS ? "remove" : "other";
 }
 

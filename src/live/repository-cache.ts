@@ -9,6 +9,7 @@ import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
 import type { Walker } from "../worktree/untracked.js";
+import type { ChangedPath } from "./changed-paths.js";
 import { ChangedPaths } from "./changed-paths.js";
 import type { EventQueue } from "./event-queue.js";
 import { IndexCache } from "./index-cache.js";
@@ -23,9 +24,10 @@ const MOST_RESULTS = 32;
 /** With more changed paths than this, and than this share of the entries, starting afresh is quicker. */
 const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
+const RULE_FILE = /(?:^|\/)\.git(?:attributes|ignore)$/;
 
 /**
- * All that is cached of one work tree and its index. Events are only noted as they come, and `begin` applies them at
+ * All that is cached of one work tree and its index. Events are only noted as they come, and are applied at
  * the start of a call. So if a file changes during a call, what that call stored is invalidated by the next.
  */
 export class RepositoryCache implements Cache {
@@ -44,6 +46,7 @@ export class RepositoryCache implements Cache {
   private state: IndexState | undefined;
   /** The table that the scans and the watches are for. */
   private table = EntryTable.empty(0);
+  private watchesBeforeCall = 0;
   private racyFrom = Number.POSITIVE_INFINITY;
 
   constructor(
@@ -60,21 +63,40 @@ export class RepositoryCache implements Cache {
     this.walks = new WalkCache(this.watches, () => this.table);
   }
 
-  /** Brings everything up to date. A failure half-way would lose events, so it invalidates the whole cache. */
-  begin(workspace: Workspace): void {
-    const { watches, changed } = this;
-    const watchesBefore = watches.added;
+  /**
+   * Invalidates what the events have named. Returns whether they may also have been about any other file. A failure
+   * half-way would lose events, so it invalidates the whole cache.
+   */
+  applyEvents(): boolean {
+    const { changed } = this;
+    this.watchesBeforeCall = this.watches.added;
     this.changed = new ChangedPaths();
     try {
-      this.applyEvents(changed);
+      return changed.inOrder().filter((each) => this.applyEvent(each)).length > 0 || changed.hasNamelessEdit;
+    } catch (error) {
+      this.isInvalid = true;
+      throw error;
+    }
+  }
+
+  /** Brings the index up to date, once the events have been applied. */
+  begin(workspace: Workspace): void {
+    const { watches } = this;
+    try {
       this.state = this.indexCache.read(workspace);
       this.followIndex();
     } catch (error) {
       this.isInvalid = true;
       throw error;
     }
-    if (watches.added > watchesBefore) this.indexCache.noteLateWatches();
+    if (watches.added > this.watchesBeforeCall) this.indexCache.noteLateWatches();
     this.isInvalid ||= !watches.has("");
+    for (const path of this.silentFiles) {
+      const absolute = `${this.workTree}/${path}`;
+      if (!lstatIfReachable(absolute)?.isFile()) this.silentFiles.delete(path);
+      else if (RULE_FILE.test(path)) workspace.context.dependsOn?.(absolute);
+      this.invalidateFile(path);
+    }
   }
 
   index(): IndexState {
@@ -144,30 +166,23 @@ export class RepositoryCache implements Cache {
     this.watches.invalidateHashes();
   }
 
-  private applyEvents(changed: ChangedPaths): void {
+  /** Returns whether the file has a name that got no event: another link, or the only one left. */
+  private applyEvent({ path, isOnlyEdited, isLastEdited, isLinkedIn }: ChangedPath): boolean {
     const { watches, silentFiles } = this;
-    let mayBeAnyFile = changed.hasNamelessEdit;
-    for (const { path, isOnlyEdited, last } of changed.inOrder()) {
-      this.invalidateFile(path);
-      if (!isOnlyEdited) {
-        watches.release(`${path}/`);
-        watches.watchTracked(this.table, `${path}/`);
-      }
-      const stats = lstatIfReachable(`${this.workTree}/${path}`);
-      // The file's other names get no event, and may not be known to have a link yet.
-      mayBeAnyFile ||= stats === undefined ? last === "edit" : stats.isFile() && stats.nlink > 1;
-      if (isOnlyEdited) continue;
-      // A file that is made in place is also closed under that name.
-      if (last === "create" && stats?.isFile()) silentFiles.add(path);
+    this.invalidateFile(path);
+    this.invalidateRules(path);
+    if (!isOnlyEdited) {
+      watches.release(`${path}/`);
+      watches.watchTracked(this.table, `${path}/`);
+    }
+    const stats = lstatIfReachable(`${this.workTree}/${path}`);
+    if (!isOnlyEdited) {
+      if (isLinkedIn && stats?.isFile()) silentFiles.add(path);
       else silentFiles.delete(path);
       this.walks.invalidatePath(path, stats);
       this.indexCache.noteName(path, stats !== undefined);
     }
-    if (mayBeAnyFile) this.invalidateAnswers();
-    for (const path of silentFiles) {
-      if (lstatIfReachable(`${this.workTree}/${path}`)?.isFile()) this.invalidateFile(path);
-      else silentFiles.delete(path);
-    }
+    return stats === undefined ? isLastEdited : stats.isFile() && stats.nlink > 1;
   }
 
   /** What follows from the content and stat data of whatever is at the path, or below it. */
@@ -176,7 +191,6 @@ export class RepositoryCache implements Cache {
     const ranges = [table.rangeOfPath(path), table.rangeOfPrefix(`${path}/`)];
     for (const scanCache of this.scans.values()) for (const range of ranges) scanCache.invalidate(range);
     this.watches.hashesBeside(path)?.delete(path);
-    this.invalidateRules(path);
   }
 
   private invalidateRules(path: ByteString): void {

@@ -81,10 +81,13 @@ export class ViewCache {
     this.changesAtCall = this.events.changes;
     const rulesHold = [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
     if (!rulesHold) this.ruleFiles.clear();
+    // A link can join files of two repositories, so what may be about any file is about those of all.
+    let mayAllDiffer = !rulesHold;
     for (const [workTree, { cache, call }] of this.repositories) {
+      if (cache.isInvalid || cache.applyEvents()) mayAllDiffer = true;
       if (cache.isInvalid || this.calls - call > MOST_IDLE_CALLS) this.drop(workTree);
-      else if (!rulesHold) cache.invalidateAnswers();
     }
+    if (mayAllDiffer) for (const { cache } of this.repositories.values()) cache.invalidateAnswers();
   }
 
   /** To be called before the file is read for its rules, so that a change in between is seen later. */

@@ -4,6 +4,7 @@ import { isStrict } from "../base/could-not-look.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
 import { Pathspec } from "../paths/pathspec.js";
 import { canEnter, hasBrokenHead, openNested } from "../repository/nested.js";
+import { headCommit } from "../repository/refs/resolve.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Status } from "./status-facts.js";
 import { submoduleStateOf } from "./status-facts.js";
@@ -58,8 +59,13 @@ export class Submodules {
   async dirtOf(path: ByteString): Promise<SubmoduleDirt | undefined> {
     const { workspace } = this;
     const ignored = this.ignoredIn(path);
-    if (ignored === "all" || !canEnter(workspace.repository, path, this.options) || ignored === "dirty")
+    if (ignored === "all" || !canEnter(workspace.repository, path, this.options)) return undefined;
+    if (ignored === "dirty") {
+      // Only its commit counts. One that cannot be told has passed for the entry's, which a check must not accept.
+      const repository = isStrict(this.options) ? openNested(workspace.repository, path) : undefined;
+      if (repository !== undefined) headCommit(repository);
       return undefined;
+    }
     const repository = openNested(workspace.repository, path);
     if (repository === undefined) return undefined;
     if (hasBrokenHead(repository)) return { modified: true, untracked: false };

@@ -53,6 +53,39 @@ describe.runIf(HAS_INOTIFY)("a call sees a write through a name that is gone", (
     expect(summaryOf(await live.status())).toEqual(["M d/a"]);
   });
 
+  it("outside the work tree, when the file's mode was set after linking", async () => {
+    const repo = createRepository({ "d/a": "1\n" });
+    const { live } = await openView(repo);
+    const file = linkInPlace(repo, "../a.tmp");
+    fs.chmodSync(repo.path("d/a"), 0o644);
+    expect(await live.status()).toEqual([]);
+    fs.writeSync(file, "more\n");
+    expect(summaryOf(await live.status())).toEqual(["M d/a"]);
+  });
+
+  it("to attributes, which cost no scan while they stay the same", async () => {
+    const repo = createRepository({ a: "1\n", b: "1\n" });
+    repo.edit("a", "1\r\n");
+    const view = new LiveView(contextFor(repo), findRepository);
+    onTestFinished(() => view.close());
+    const look = () =>
+      view.ask(async (workspace) => {
+        const found = await status({ verify: true, untracked: "no" }).run(workspace);
+        return [summaryOf(found), workspace.counters.lstat];
+      });
+    await look();
+    const file = fs.openSync(repo.path("../attributes"), "w");
+    onTestFinished(() => fs.closeSync(file));
+    fs.linkSync(repo.path("../attributes"), repo.path(".gitattributes"));
+    repo.remove("../attributes");
+    expect([await look(), await look()]).toEqual([
+      [["M a"], 2],
+      [["M a"], 0],
+    ]);
+    fs.writeSync(file, "a text\n");
+    expect(await look()).toEqual([[], 2]);
+  });
+
   it("but a save by rename costs a look at one file", async () => {
     const repo = createRepository({ a: "1\n", b: "1\n", c: "1\n" });
     const view = new LiveView(contextFor(repo), findRepository);
@@ -68,6 +101,21 @@ describe.runIf(HAS_INOTIFY)("a call sees a write through a name that is gone", (
     fs.renameSync(repo.path("a.tmp"), repo.path("a"));
     expect([await lstats(), await lstats()]).toEqual([1, 0]);
   });
+});
+
+it.runIf(HAS_INOTIFY).each([
+  ["sub/a", "link", ["? link", "M sub"]],
+  ["a", "sub/link", ["M a", "M sub"]],
+])("a call sees a write to %s through the new link %s", async (file, link, after) => {
+  const repo = createRepository({ a: "1\n" });
+  repo.write("sub/a", "1\n");
+  repo.at("sub").git("init", "-q");
+  repo.at("sub").commitAll();
+  repo.commitAll();
+  const { live } = await openView(repo);
+  fs.linkSync(repo.path(file), repo.path(link));
+  fs.appendFileSync(repo.path(link), "more\n");
+  expect(summaryOf(await live.status())).toEqual(after);
 });
 
 it.runIf(HAS_INOTIFY && IS_ROOT)(

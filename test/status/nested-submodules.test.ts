@@ -76,3 +76,14 @@ it.each(["d", "sub", "sub/d", "sub/deep", "sub/deep/d"])(
     expect(tsgitUnprivileged(repo, ["status"])).toEqual({ stdout: "", stderr: denied, status: 0 });
   },
 );
+
+it("a broken HEAD fails a check of the commit alone", () => {
+  const repo = twoLevels();
+  repo.write(`sub/.git/${repo.at("sub").git("symbolic-ref", "HEAD").trim()}`, "garbage\n");
+  for (const check of [
+    ["status", "--quiet"],
+    ["diff-files", "--verify"],
+  ])
+    expect(repo.tsgit([...check, "--ignore-submodules=dirty"])).toMatchObject({ stdout: "", status: 128 });
+  expectSameAsGit(repo, ["diff-files", "--ignore-submodules=dirty"]);
+});

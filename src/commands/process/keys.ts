@@ -3,6 +3,7 @@ import { exists, readFileIfExists } from "../../base/files.js";
 import { platform } from "../../base/platform/current.js";
 import { noteStreamInUse } from "./exit.js";
 
+const FOREGROUND_CHECK_MS = 250;
 const OWN_STATUS = "/proc/self/stat";
 /** In raw mode the terminal leaves these keys to us. */
 const SIGNAL_KEYS: Readonly<Record<string, NodeJS.Signals>> = {
@@ -24,7 +25,7 @@ export function listenForKeys(listener: (key: string) => void): () => void {
   noteStreamInUse();
   const { stdin } = process;
   const start = (): void => {
-    if (!isInBackground()) stdin.setRawMode(true).resume();
+    if (!stdin.isRaw && !isInBackground()) stdin.setRawMode(true).resume();
   };
   const stop = (): void => {
     if (stdin.isRaw) stdin.setRawMode(false);
@@ -45,10 +46,11 @@ export function listenForKeys(listener: (key: string) => void): () => void {
     .pause()
     .on("data", receive)
     .on("error", () => {});
-  process.on("SIGCONT", start);
+  // No signal says that a running job has been brought to the foreground.
+  const retry = setInterval(start, FOREGROUND_CHECK_MS);
   start();
   return () => {
-    process.off("SIGCONT", start);
+    clearInterval(retry);
     stop();
   };
 }

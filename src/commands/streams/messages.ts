@@ -8,6 +8,11 @@ const ERASE_LINE = "\r\x1b[K";
 /** As in git: those of ASCII, except tab and newline. */
 const CONTROL_CHARACTERS = /[\x00-\x08\x0b-\x1f\x7f]/g;
 
+/** A message may quote a file's name, which must not be able to steer the terminal. */
+export function harmless(text: ByteString): ByteString {
+  return text.replace(CONTROL_CHARACTERS, "?");
+}
+
 /** All that goes to standard error: messages, and on a terminal a line of progress after two seconds of work. */
 export class Messages {
   private readonly active: Progress[] = [];
@@ -18,10 +23,9 @@ export class Messages {
 
   constructor(private readonly sink: Sink) {}
 
-  /** A message may quote a file's name, which must not be able to steer the terminal. */
   print(text: ByteString): void {
     this.eraseProgress();
-    this.write(text.replace(CONTROL_CHARACTERS, "?"));
+    this.write(harmless(text));
   }
 
   /** Returns the function to call when the work ends. */

@@ -8,10 +8,13 @@ import type { Invocation } from "../command.js";
 
 const READER_CHECK_MS = 200;
 
-/** Prints what `describe` gives, and again whenever that differs. On a terminal, the key `q` ends it. */
+/**
+ * Prints what `describe` gives, and again whenever that differs. On a terminal, the key `q` ends it. `describe` is shown
+ * the warnings so far, in case it clears the screen that they were printed on.
+ */
 export async function printOnChange(
   { workspace: { context, repository }, output, caller }: Invocation,
-  describe: (workspace: Workspace) => Promise<ByteString>,
+  describe: (workspace: Workspace, warnings: ReadonlySet<ByteString>) => Promise<ByteString>,
 ): Promise<number> {
   // Each look would repeat its warnings.
   const warned = new Set<ByteString>();
@@ -31,7 +34,7 @@ export async function printOnChange(
   };
   const stopListening = output.sink.isTerminal() ? await caller.listenForKeys?.(quitOn) : undefined;
   try {
-    for await (const text of view.follow(describe, String)) {
+    for await (const text of view.follow((workspace) => describe(workspace, warned), String)) {
       output.write(text);
       output.flush();
     }

@@ -31,6 +31,19 @@ describe.skipIf(lacks("tmux"))("status --watch on a terminal", () => {
     await terminal.shows("status 0 icanon");
   });
 
+  it("keeps its warnings on the screen, and takes keys once it is in the foreground", async () => {
+    const repo = createRepository({ a: "" });
+    repo.write(".git/info/exclude", "one\rtwo");
+    const terminal = openTerminal(repo, "bash --norc");
+    terminal.type("tsgit status --watch &", "Enter");
+    await terminal.shows("no changes to show");
+    expect(terminal.screen()).toMatch(/^warning: .*CR alone/);
+    terminal.type("PS1='ended $? '; fg", "Enter");
+    await until(() => /^tsgit status --watch$/m.test(terminal.screen()));
+    terminal.type("q");
+    await terminal.shows("ended 0");
+  });
+
   it("does not call a part of the tree the whole, and can be suspended and interrupted", async () => {
     const repo = createRepository({ a: "" });
     const terminal = openTerminal(repo, "bash --norc");
