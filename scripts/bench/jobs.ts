@@ -117,6 +117,17 @@ export function jobsFor(tree: BenchTree): Job[] {
     },
     { title: "`diff-index HEAD`", args: ["diff-index", "HEAD"] },
     {
+      title: "`diff-files --verify`, nothing changed",
+      args: ["diff-files", "--verify"],
+      peer: [[...GIT, "diff-files"]],
+    },
+    { title: "`diff --quiet`, nothing changed", args: ["diff", "--quiet"] },
+    {
+      title: "`diff --quiet`, against tsgit's `diff-files --verify`",
+      args: ["diff", "--quiet"],
+      peer: [[...TSGIT, "diff-files", "--verify"]],
+    },
+    {
       title: "`diff-files` with a daemon that reports one path, against git's full scan",
       args: [...monitored, "diff-files"],
       peer: [[...GIT, "diff-files"]],
@@ -141,6 +152,12 @@ export function jobsFor(tree: BenchTree): Job[] {
         [...GIT, "update-index", "-q", "--refresh"],
         [...GIT, "diff-files"],
       ],
+      prepare: () => useIndex(tree, tree.copiedIndex),
+      isSlow: true,
+    },
+    {
+      title: "`diff --quiet` on a copy",
+      args: ["diff", "--quiet"],
       prepare: () => useIndex(tree, tree.copiedIndex),
       isSlow: true,
     },

@@ -42,7 +42,8 @@ function unknownOption(
   typed: ByteString,
   { refused, openingQuote = "`" }: CommandDescription,
 ): Failure {
-  if (refused?.includes(spelling.replace(/^--no-/, "--").replace(/^-\d+$/, "-<number>")))
+  const general = spelling.replace(/^--no-/, "--").replace(/^-\d+$/, "-<number>");
+  if (refused?.includes(spelling) || refused?.includes(general))
     return usageError(`option '${spelling}' is not supported by tsgit`);
   return new UnknownOption(
     spelling,

@@ -31,6 +31,10 @@ export const COMMANDS: Readonly<Record<string, CatalogueEntry>> = {
     load: async () => (await import("./diff-index.js")).DIFF_INDEX,
     warmUp: [EMPTY_TREE, `--cached --quiet ${EMPTY_TREE}`],
   },
+  diff: {
+    load: async () => (await import("./diff.js")).DIFF,
+    warmUp: ["--quiet", "--name-only -- a", "--cached --quiet"],
+  },
   status: {
     load: async () => (await import("./status/index.js")).STATUS,
     warmUp: ["", "--porcelain=v2 -z", "--quiet"],

@@ -6,6 +6,7 @@ import { usageError } from "./arguments.js";
 import type { Command } from "./command.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";
 import { describeDiffCommand } from "./diff/description.js";
+import { isRange } from "./diff/option-values.js";
 import { defaultSettings, type Settings } from "./diff/settings.js";
 import { assigns, type Option } from "./option-table.js";
 
@@ -55,7 +56,7 @@ function findChanges({
   revisions,
   pathspec,
 }: DiffRequest<IndexSettings>): Promise<Changes> {
-  if (revisions.length !== 1 || /^[^:]*(?:\.\.|\^[!@-])/.test(revisions[0]))
+  if (revisions.length !== 1 || isRange(revisions[0]))
     throw usageError("diff-index takes one tree-ish, such as HEAD");
   // Git takes an excluded revision for the revision itself.
   const tree = resolveTree(workspace.repository, workspace.objects, revisions[0].replace(/^\^/, ""));

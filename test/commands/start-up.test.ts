@@ -9,6 +9,7 @@ it.each([
   [["update-index", "--add", "b"], ["node:buffer"]],
   [["update-index", "a"], []],
   [["diff-index", "HEAD"], []],
+  [["diff", "--quiet"], []],
 ])("%s loads no module that it does not need", (args, needed) => {
   const repo = createRepository({ a: "1\n" });
   repo.write("b", "2\n");

@@ -27,6 +27,8 @@ const CHECKS = {
   "ls-files": sameAsGit("ls-files -s --debug", "ls-files -z -mdo --exclude-standard", "ls-files --eol -co"),
   "diff-files": sameAsGit("diff-files", "diff-files --quiet", "diff-files -p --stat --word-diff --binary"),
   "diff-index": sameAsGit("diff-index -M HEAD", "diff-index --cached -p HEAD"),
+  // Git's diff refreshes the index, so the form that would show it comes first.
+  diff: sameAsGit("diff --raw HEAD", "diff --stat -p", "diff --cached", "diff --quiet"),
   status: sameAsGit("status --porcelain=v2 --ignored", "status -s -uall"),
   "update-index"(repo) {
     const input = repo.git("ls-files", "-z", "-mo", "--exclude-standard", "--", ":!new/a.sjis");

@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { expect, it } from "vitest";
+import { expectSameDiff } from "../commands/diff/fixtures.js";
 import { expectSameAsGit } from "../support/oracle.js";
 import { randomRepository } from "../support/random-repository.js";
 import { IS_FULL, IS_LONG, SEED } from "../support/tools.js";
@@ -65,6 +66,44 @@ it.each(SEEDS)("diff-index prints what git does in repository %i", (seed) => {
     // Git crashes on this.
     if (args.includes("--relative") && (args.includes("-c") || args.includes("--cc"))) continue;
     expectSameAsGit(repo, [...args, "HEAD", "--", ...random.pick(PATHSPECS)], surroundings(random));
+  }
+});
+
+it.each(SEEDS)("diff prints what git does in repository %i", (seed) => {
+  const { repo, random } = randomRepository(seed);
+  // Git can take a conflict for the target of a rename, and runs its line into the next under --stat.
+  const hasConflict = repo.git("ls-files", "--unmerged") !== "";
+  for (const sides of ["", "", "--cached", "HEAD", "HEAD"]) {
+    const args = drawn(
+      random,
+      [
+        "",
+        "",
+        "-c diff.mnemonicPrefix=true -c diff.context=1",
+        "-c diff.renames=copies",
+        "-c color.ui=always",
+        "-c diff.autoRefreshIndex=false",
+        "-c diff.ignoreSubmodules=none",
+        "-c diff.submodule=diff",
+        "-c diff.relative=true",
+      ],
+      [`diff ${sides}`],
+      [
+        "",
+        "",
+        "--raw",
+        "--raw",
+        "--name-status -z",
+        "--quiet",
+        hasConflict ? "--numstat" : "--stat --summary",
+      ],
+      hasConflict ? ["--no-renames"] : ["", "", "", "-R", "-B", "-C -C"],
+      ["", "", "", "--exit-code", "--diff-filter=ACMR", "--ignore-submodules=dirty"],
+    );
+    // Git misses changes under the first, and crashes on the second.
+    if (args.includes("--quiet") && args.includes("-C")) continue;
+    if (hasConflict && args.includes("diff.relative=true")) continue;
+    expectSameDiff(repo, [...args, "--", ...random.pick(PATHSPECS)], surroundings(random));
   }
 });
 

@@ -24,12 +24,16 @@ import { Output } from "../streams/output.js";
 import type { Settings } from "./settings.js";
 import { settle } from "./settings.js";
 
+export interface Operands {
+  /** Those that name objects, as they were typed. */
+  readonly revisions: readonly ByteString[];
+  readonly paths: readonly ByteString[];
+}
+
 /** What a command line asks to have compared. */
-export interface DiffRequest<State> {
+export interface DiffRequest<State> extends Pick<Operands, "revisions"> {
   readonly workspace: Workspace;
   readonly settings: State;
-  /** The operands that name objects, as they were typed. */
-  readonly revisions: readonly ByteString[];
   readonly pathspec: Pathspec;
 }
 
@@ -38,6 +42,8 @@ export interface DiffSource<State extends Settings> {
   readonly description: CommandDescription<State>;
   /** The settings before any option. */
   readonly defaults: (repository: Repository) => State;
+  /** For the defaults that depend on the whole command line. */
+  readonly completeSettings?: (settings: State, operands: Operands, invocation: Invocation) => void;
   readonly findChanges: (request: DiffRequest<State>) => Promise<Changes>;
 }
 
@@ -68,12 +74,18 @@ function showsColour({ context: { env }, repository }: Workspace, output: Output
   return isPaged === true && !env.NO_COLOR && (env.TERM ?? "dumb") !== "dumb";
 }
 
+/** As in git, an external diff writes to standard output even under `--output`. */
+export function lendOutput({ output, caller }: Invocation): number {
+  output.flush();
+  return caller.lendDescriptors()[1];
+}
+
 async function show(
   workspace: Workspace,
   settings: Settings,
   found: Changes,
   output: Output,
-  lendOutput: () => number,
+  lend: () => number,
 ): Promise<number> {
   const { colour, formats, quiet, exitCode } = settings;
   const hasColour = colour === "always" || (colour === "auto" && showsColour(workspace, output));
@@ -87,7 +99,7 @@ async function show(
   const { hasDifferences, failedCheck } = await printChanges(
     report,
     changes,
-    settings.allowsExternal ? lendOutput : undefined,
+    settings.allowsExternal ? lend : undefined,
   );
   return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
 }
@@ -109,12 +121,16 @@ async function readCommandLine<State extends Settings>(
   { args, workspace }: Invocation,
   description: CommandDescription<State>,
   settings: State,
-): Promise<{ revisions: ByteString[]; paths: readonly ByteString[] }> {
+): Promise<Operands> {
   const revisions: ByteString[] = [];
+  let takesOptions = true;
   for (let rest = args; ; rest = rest.slice(1)) {
-    rest = applyLeadingOptions(rest, description, settings);
-    if (rest.length === 0 || rest[0] === "--" || rest[0] === "--end-of-options")
-      return { revisions, paths: rest.slice(1) };
+    if (takesOptions) rest = applyLeadingOptions(rest, description, settings);
+    if (rest.length === 0 || rest[0] === "--") return { revisions, paths: rest.slice(1) };
+    if (takesOptions && rest[0] === "--end-of-options") {
+      takesOptions = false;
+      continue;
+    }
     const { startsWithRevision, checkPaths } = await import("./operands.js");
     if (!startsWithRevision(workspace, rest)) return { revisions, paths: checkPaths(workspace, rest) };
     revisions.push(rest[0]);
@@ -131,17 +147,16 @@ async function run<State extends Settings>(
   const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
   if (settings.wantedObjects)
     settings.wantedObjects = (await import("./operands.js")).objectsNamed(workspace, settings.wantedObjects);
+  source.completeSettings?.(settings, { revisions, paths }, invocation);
   settle(settings, workspace.repository);
   const file =
     settings.outputFile === undefined ? undefined : createOutputFile(workspace, settings.outputFile);
   try {
     const pathspec = pathspecFor(workspace, paths, "everything");
     const found = await source.findChanges({ workspace, settings, revisions, pathspec });
-    return await show(workspace, settings, found, file?.output ?? invocation.output, () => {
-      // As in git, an external diff writes to standard output even under `--output`.
-      invocation.output.flush();
-      return invocation.caller.lendDescriptors()[1];
-    });
+    return await show(workspace, settings, found, file?.output ?? invocation.output, () =>
+      lendOutput(invocation),
+    );
   } finally {
     try {
       file?.output.flush();

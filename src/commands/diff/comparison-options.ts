@@ -102,7 +102,11 @@ export const RENAME_OPTIONS: readonly Row[] = [
     },
   },
   { long: "find-copies-harder", help: "find copies of unchanged files too", ...toggles("includesUnchanged") },
-  { long: "no-renames", help: "find no renames (the default)", apply: assigns(() => ({ finds: undefined })) },
+  {
+    long: "no-renames",
+    help: "find no renames (the default, except in diff)",
+    apply: assigns(() => ({ finds: undefined })),
+  },
   {
     long: "rename-empty",
     negatable: true,

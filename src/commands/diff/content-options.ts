@@ -10,7 +10,7 @@ import type { Settings } from "./settings.js";
 type Row = Option<Settings>;
 
 const WORD_STYLES = ["plain", "color", "porcelain", "none"] as const;
-const SUBMODULE_FORMATS = ["short", "log", "diff"] as const;
+export const SUBMODULE_FORMATS = ["short", "log", "diff"] as const;
 
 function needle({ value }: OptionUse, letter: string): ByteString {
   if (!value) throw usageError(`-${letter} requires a non-empty argument`);
@@ -135,10 +135,14 @@ export const PATCH_OPTIONS: readonly Row[] = [
   indicatorRow("new", "+"),
   indicatorRow("old", "-"),
   indicatorRow("context", " "),
-  { long: "textconv", help: "compare what diff.<driver>.textconv makes of files", ...toggles("textconv") },
+  {
+    long: "textconv",
+    help: "compare what diff.<driver>.textconv makes of files (the default in diff)",
+    ...toggles("textconv"),
+  },
   {
     long: "ext-diff",
-    help: "let diff.<driver>.command or GIT_EXTERNAL_DIFF show files",
+    help: "let diff.<driver>.command or GIT_EXTERNAL_DIFF show files (the default in diff)",
     ...toggles("allowsExternal"),
   },
   {
@@ -146,7 +150,7 @@ export const PATCH_OPTIONS: readonly Row[] = [
     value: "<format>",
     optional: true,
     choices: SUBMODULE_FORMATS,
-    help: "show submodules as short (object names) or log (commits)",
+    help: "show submodules as short (object names), log (commits) or, in diff alone, diff (patches)",
     apply: assigns(({ value = "log" }) => {
       const submoduleFormat = SUBMODULE_FORMATS.find((format) => format === value);
       if (submoduleFormat === undefined)

@@ -7,7 +7,7 @@ import type { Settings } from "./settings.js";
 
 type OwnParts<State> = Pick<
   CommandDescription<State>,
-  "name" | "summary" | "synopsis" | "groups" | "inert" | "examples"
+  "name" | "summary" | "synopsis" | "groups" | "inert" | "refused" | "examples"
 >;
 
 /** Adds the options that all diff commands share. They come after the command's own, which win over them. */
@@ -26,6 +26,6 @@ export function describeDiffCommand<State extends Settings>(own: OwnParts<State>
     ],
     abbreviations: false,
     inert: [...(own.inert ?? []), ...INERT_OPTIONS],
-    refused: REFUSED_OPTIONS,
+    refused: [...(own.refused ?? []), ...REFUSED_OPTIONS],
   };
 }

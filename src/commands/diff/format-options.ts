@@ -47,10 +47,14 @@ function showsDirstat(implied: string): Row["apply"] {
 const COLOUR_MODES = ["always", "never", "auto"] as const;
 
 export const FORMAT_OPTIONS: readonly Row[] = [
-  { long: "raw", help: "modes, object names and a status letter (the default)", apply: shows(["raw"]) },
+  {
+    long: "raw",
+    help: "modes, object names and a status letter (the default, except in diff)",
+    apply: shows(["raw"]),
+  },
   { long: "name-only", help: "only the names", apply: shows(["name-only"]) },
   { long: "name-status", help: "the status letters and names", apply: shows(["name-status"]) },
-  { short: "p", long: "patch", help: "a patch", apply: shows(["patch"]) },
+  { short: "p", long: "patch", help: "a patch (the default in diff)", apply: shows(["patch"]) },
   { short: "u", help: "the same as -p", apply: shows(["patch"]) },
   { long: "patch-with-raw", help: "the same as -p --raw", apply: shows(["patch", "raw"]) },
   { long: "patch-with-stat", help: "the same as -p --stat", apply: shows(["patch", "stat"]) },

@@ -2,11 +2,12 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { lstatIfExists } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
-import { revisionIfReadable } from "../../objects/revision.js";
+import { headTree, resolveTree, revisionIfReadable } from "../../objects/revision.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { resolveUserPath } from "../../paths/user-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { usageError } from "../arguments.js";
+import { isRange } from "./option-values.js";
 
 /* Git's diff commands take revisions too, so without `--` an operand must prove that it is a path. */
 
@@ -58,6 +59,25 @@ function isRevision(workspace: Workspace, operand: ByteString): boolean {
   const exists = (name: ByteString): boolean => objectNamed(workspace, name) !== undefined;
   const ends = /^(.*?)\.\.\.?(.*)$/s.exec(operand)?.slice(1);
   return ends?.every((end) => exists(end || "HEAD")) || exists(operand.replace(/^\^|\^(?:[!@]|-\d*)$/, ""));
+}
+
+/** The old side of `diff`: the one commit or tree that was named, or else HEAD's tree, which an unborn branch lacks. */
+export function treeToCompare(workspace: Workspace, revisions: readonly ByteString[]): ObjectId | undefined {
+  const { repository, objects } = workspace;
+  if (revisions.length === 0) return headTree(repository, objects);
+  const unsupported = (what: string): Failure =>
+    usageError(
+      `${what} is not supported by tsgit, which compares one commit with the work tree or the index`,
+    );
+  const names = revisions.map((revision) => revision.replace(/^\^/, ""));
+  for (const name of names) {
+    if (isRange(name)) throw unsupported(`the range '${name}'`);
+    const oid = objectNamed(workspace, name);
+    if (oid !== undefined && objects.has(oid) && objects.info(oid).type === "blob")
+      throw unsupported(`comparing the blob '${name}'`);
+  }
+  if (names.length > 1) throw unsupported(`comparing two commits ('${revisions[0]}' and '${revisions[1]}')`);
+  return resolveTree(repository, objects, names[0]);
 }
 
 /** `args` run from an operand to the end of the command line. */

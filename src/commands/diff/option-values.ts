@@ -4,7 +4,7 @@ import type { DirstatOptions } from "../../diff/output/report.js";
 import type { BreakScores } from "../../diff/pairing/rewrites.js";
 import { usageError } from "../arguments.js";
 
-/* The small languages inside the values of diff options. */
+/* The small languages inside the values of diff options and operands. */
 
 const HIGHLIGHTED_SIGNS: Readonly<Record<string, string>> = {
   none: "",
@@ -61,6 +61,11 @@ export function parseHighlightedSigns(value: ByteString): string | undefined {
     signs = (["old", "new", "context"].includes(word) ? signs : "") + HIGHLIGHTED_SIGNS[word];
   }
   return signs;
+}
+
+/** Whether a revision stands for several commits, as `a..b` and `a^!` do. */
+export function isRange(revision: ByteString): boolean {
+  return /^[^:]*(?:\.\.|\^[!@-])/.test(revision);
 }
 
 export function oneOf<Word extends string>(

@@ -91,6 +91,12 @@ function checkSearch({
     refuse("'--pickaxe-all' and '--find-object'", ", use '--pickaxe-all' with '-G' and '-S'");
 }
 
+/** Between the index and the work tree, a patch implies `--cc` unless an option has chosen a side. */
+export function combineConflictsInPatch(settings: Settings): void {
+  if (settings.formats.has("patch") && settings.unmergedStage === undefined && !settings.combinesConflicts)
+    settings.combinesConflicts = settings.isDense = true;
+}
+
 /** Works out what the options imply together. */
 export function settle(settings: Settings, { prefix, context }: Repository): void {
   settleFormats(settings);

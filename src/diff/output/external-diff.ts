@@ -3,33 +3,37 @@ import { Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
 import { parseBoolean } from "../../base/setting-values.js";
 import { requireTrustedSetting } from "../../repository/program-trust.js";
-import type { Workspace } from "../../workspace/workspace.js";
 import type { FilePair } from "../file-pair.js";
 import { Handover } from "../programs/handover.js";
 import { loadVersion } from "../versions.js";
 import { indexLines, similarityLines } from "./patch-header.js";
 import type { Report } from "./report.js";
 
-/** As in git's plumbing, `diff.external` is not heeded. Links and submodules have drivers here too. */
-function commandFor(
-  { attributes, repository, context }: Workspace,
-  path: ByteString,
-): ByteString | undefined {
+function refuseTrust(setting: ByteString, isOn: boolean | undefined): void {
+  if (isOn) throw new Failure("UNSUPPORTED", `${setting} is not supported by tsgit`);
+}
+
+/** The driver's, else the environment's, else that of `diff.external`. Links and submodules have drivers here too. */
+function commandFor({ workspace, settings }: Report, path: ByteString): ByteString | undefined {
+  const { attributes, repository, context } = workspace;
   const { config } = repository;
   const driver = attributes.of(path).get("diff");
   const own = typeof driver === "string" ? config.string(`diff.${driver}.command`) : undefined;
-  if (own !== undefined) requireTrustedSetting(repository, `diff.${driver}.command`);
-  const command = own ?? context.env.GIT_EXTERNAL_DIFF;
-  const [trust, isTrusted] =
-    own === undefined
-      ? [
-          "GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE",
-          parseBoolean(context.env.GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE ?? ""),
-        ]
-      : [`diff.${driver}.trustExitCode`, config.boolean(`diff.${driver}.trustexitcode`)];
-  if (command !== undefined && isTrusted)
-    throw new Failure("UNSUPPORTED", `${trust} is not supported by tsgit`);
-  return command;
+  if (own !== undefined) {
+    requireTrustedSetting(repository, `diff.${driver}.command`);
+    refuseTrust(`diff.${driver}.trustExitCode`, config.boolean(`diff.${driver}.trustexitcode`));
+    return own;
+  }
+  const { GIT_EXTERNAL_DIFF, GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE = "" } = context.env;
+  if (GIT_EXTERNAL_DIFF !== undefined) {
+    refuseTrust("GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE", parseBoolean(GIT_EXTERNAL_DIFF_TRUST_EXIT_CODE));
+    return GIT_EXTERNAL_DIFF;
+  }
+  if (settings.defaultExternal !== undefined) {
+    requireTrustedSetting(repository, "diff.external");
+    refuseTrust("diff.trustExitCode", config.boolean("diff.trustexitcode"));
+  }
+  return settings.defaultExternal;
 }
 
 /** What follows the path: see GIT_EXTERNAL_DIFF in git(1). A rename adds its new path and its header lines. */
@@ -68,7 +72,7 @@ export class ExternalDiff {
   async show(pair: FilePair): Promise<boolean> {
     const { report } = this;
     const { path } = pair.before;
-    const command = commandFor(report.workspace, path);
+    const command = commandFor(report, path);
     if (command === undefined) return false;
     const name = report.relative(path);
     const counters = { GIT_DIFF_PATH_COUNTER: String(++this.runs), GIT_DIFF_PATH_TOTAL: String(this.total) };

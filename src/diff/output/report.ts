@@ -2,6 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import type { ObjectId } from "../../base/hash.js";
 import { abbreviate, defaultAbbreviation } from "../../objects/abbreviation.js";
 import { quotePath } from "../../paths/quote.js";
+import type { Repository } from "../../repository/repository.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { TextOptions } from "../compared-text.js";
 import type { LineOptions } from "../lines/compare.js";
@@ -37,6 +38,16 @@ export interface StatLayout {
   count: number;
 }
 
+/** A submodule whose commits are at hand. One that is new has no `from`, and one that is gone no `to`. */
+export interface SubmoduleChange {
+  readonly repository: Repository;
+  readonly path: ByteString;
+  readonly from: ObjectId | undefined;
+  readonly to: ObjectId | undefined;
+  /** Its tracked files differ from `to`. */
+  readonly isModified: boolean;
+}
+
 /** How changes are shown. */
 export interface OutputSettings extends TextOptions {
   formats: Set<Format>;
@@ -59,7 +70,13 @@ export interface OutputSettings extends TextOptions {
   omitsDeleted?: boolean;
   wordStyle?: WordStyle;
   wordRegex?: ByteString;
+  /** For files whose driver does not say what a word is. */
+  defaultWordRegex?: ByteString;
+  /** The diff program, if neither a driver nor the environment names one. */
+  defaultExternal?: ByteString;
   submoduleFormat?: "short" | "log" | "diff";
+  /** Without it, the format "diff" is refused. */
+  printSubmoduleDiff?: (report: Report, change: SubmoduleChange) => Promise<void>;
   compactSummary?: boolean;
   hasColour?: boolean;
   /** In a combined diff, leave out hunks that merely take one side. */

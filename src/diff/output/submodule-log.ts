@@ -16,7 +16,7 @@ function noteOn({ before, after }: FilePair, lacksCommits: boolean): string {
       : "(commits not present)";
 }
 
-/** `--submodule=log`, for a pair in which each side is a submodule or absent. */
+/** `--submodule=log` and `=diff`, for a pair in which each side is a submodule or absent. */
 export async function printSubmoduleLog(report: Report, palette: Palette, pair: FilePair): Promise<void> {
   const { workspace, settings } = report;
   const { repository, context } = workspace;
@@ -26,29 +26,42 @@ export async function printSubmoduleLog(report: Report, palette: Palette, pair: 
     (await loadVersion(workspace, pair.before)).oid,
     (await loadVersion(workspace, pair.after)).oid,
   ];
-  if (settings.submoduleFormat === "diff" && (from !== to || dirt?.modified))
+  const showsDiff = settings.submoduleFormat === "diff" && (from !== to || dirt?.modified === true);
+  if (showsDiff && settings.printSubmoduleDiff === undefined)
     throw new Failure(
       "UNSUPPORTED",
-      `--submodule=diff is not supported by tsgit, and submodule '${path}' has changed`,
+      `--submodule=diff is supported only by 'tsgit diff', and submodule '${path}' has changed`,
       { path },
     );
   if (dirt?.untracked) report.line(`Submodule ${path} contains untracked content`);
   if (dirt?.modified) report.line(`Submodule ${path} contains modified content`);
-  if (from === to) return;
+  if (from === to && !showsDiff) return;
   const submodule = openSubmodule(repository, path, path);
   const objects = submodule && new ObjectStore(submodule);
-  const divergence = objects && (await divergenceOf(objects, from, to, context.pacer));
-  const direction = divergence?.direction ?? "apart";
-  const range = [from, to]
-    .map((oid) => report.objectName(oid, "default"))
-    .join(direction === "apart" ? "..." : "..");
-  if (divergence === undefined) {
-    const lacksCommits =
-      objects !== undefined && [from, to].some((oid) => oid !== repository.hash.nullId && !objects.has(oid));
-    report.line(`Submodule ${path} ${range} ${noteOn(pair, lacksCommits)}`);
-    return;
+  const [old, next] = [from, to].map((oid) => (oid === repository.hash.nullId ? undefined : oid));
+  const stored = [old, next].filter((oid) => oid && objects?.has(oid));
+  const lacksCommits = objects !== undefined && stored.length < [old, next].filter(Boolean).length;
+  if (from !== to) {
+    const divergence = objects && (await divergenceOf(objects, from, to, context.pacer));
+    // Git takes two commits that the submodule lacks for one and the same.
+    const direction = divergence?.direction ?? (objects && stored.length === 0 ? "forward" : "apart");
+    const range = [from, to]
+      .map((oid) => report.objectName(oid, "default"))
+      .join(direction === "apart" ? "..." : "..");
+    const ending = divergence
+      ? `${direction === "rewind" ? " (rewind)" : ""}:`
+      : ` ${noteOn(pair, lacksCommits)}`;
+    report.line(`Submodule ${path} ${range}${ending}`);
+    for (const { subject, isNew } of showsDiff ? [] : (divergence?.commits ?? []))
+      report.line(isNew ? palette.new(`  > ${subject}`) : palette.old(`  < ${subject}`));
   }
-  report.line(`Submodule ${path} ${range}${direction === "rewind" ? " (rewind)" : ""}:`);
-  for (const { subject, isNew } of divergence.commits)
-    report.line(isNew ? palette.new(`  > ${subject}`) : palette.old(`  < ${subject}`));
+  if (!showsDiff || submodule === undefined || lacksCommits) return;
+  const isModified = dirt?.modified === true;
+  await settings.printSubmoduleDiff?.(report, {
+    repository: submodule,
+    path,
+    from: old,
+    to: next,
+    isModified,
+  });
 }

@@ -32,7 +32,7 @@ export class WordPrinter {
     pair: FilePair,
     private readonly style: WordStyle,
   ) {
-    this.scan = wordScanner(report.workspace, pair, report.settings.wordRegex);
+    this.scan = wordScanner(report, pair);
   }
 
   /** `line` comes without its newline. */

@@ -100,20 +100,15 @@ const diffRows = (): Row[] => [
 const STATUS_SLOTS =
   "added branch changed header localbranch nobranch remotebranch unmerged untracked updated";
 
-const statusRows = (): Row[] => [
-  ...diffRows(),
-  [
-    BOOLEAN,
-    "status.",
-    "aheadbehind branch displaycommentprefix relativepaths short showstash submodulesummary",
-  ],
+const RENAMES = booleanOr(/^cop(?:y|ies)$/i);
+
+const porcelainDiffRows = (): Row[] => [
   [BOOLEAN, "diff.", "autorefreshindex mnemonicprefix noprefix relative"],
   [TEXT, "diff.", "external submodule wordregex"],
   [PATH, "diff.", "orderfile"],
   [COUNT, "diff.", "context interhunkcontext"],
-  [INTEGER, "", "diff.statgraphwidth status.renamelimit"],
-  [booleanOr(/^cop(?:y|ies)$/i), "", "diff.renames status.renames"],
-  [booleanOr(/^(?:normal|all)$/), "status.", "showuntrackedfiles"],
+  [INTEGER, "diff.", "statgraphwidth"],
+  [RENAMES, "diff.", "renames"],
   [matching(/^(?:none|untracked|dirty|all)$/), "diff.", "ignoresubmodules"],
   [matching(/^(?:default|myers|minimal|patience|histogram)$/i), "diff.", "algorithm"],
   [booleanOr(/^(?:default|plain|blocks|zebra|dimmed[-_]zebra)$/), "diff.", "colormoved"],
@@ -124,12 +119,26 @@ const statusRows = (): Row[] => [
     "diff.",
     "colormovedws",
   ],
+  [COLOUR_SWITCH, "", "color.ui color.diff diff.color"],
+];
+
+const statusRows = (): Row[] => [
+  ...diffRows(),
+  ...porcelainDiffRows(),
+  [
+    BOOLEAN,
+    "status.",
+    "aheadbehind branch displaycommentprefix relativepaths short showstash submodulesummary",
+  ],
+  [INTEGER, "status.", "renamelimit"],
+  [RENAMES, "status.", "renames"],
+  [booleanOr(/^(?:normal|all)$/), "status.", "showuntrackedfiles"],
   [
     matching(/^[ ,]*(?:(?:always|never|auto|plain|column|row|(?:no)?dense)(?:[ ,]+|$))*$/),
     "column.",
     "ui status",
   ],
-  [COLOUR_SWITCH, "", "color.ui color.diff color.status diff.color status.color"],
+  [COLOUR_SWITCH, "", "color.status status.color"],
   [COLOUR, "color.status.", STATUS_SLOTS],
   [COLOUR, "status.color.", STATUS_SLOTS],
 ];
@@ -184,9 +193,14 @@ export function checkCommonSettings(repository: Configured): void {
   repository.config.boolean("index.threads");
 }
 
-/** What `diff-files` and `diff-index` check besides. */
+/** What every diff command checks besides. */
 export function checkDiffSettings(repository: Configured): void {
   checkEveryValue(repository, diffRows);
+}
+
+/** What `diff` checks on top of those. */
+export function checkPorcelainDiffSettings(repository: Configured): void {
+  checkEveryValue(repository, porcelainDiffRows);
 }
 
 /** What `status` checks besides. */

@@ -1,0 +1,104 @@
+import type { Changes } from "../diff/file-pair.js";
+import { locateUserPath } from "../paths/user-path.js";
+import { usageError } from "./arguments.js";
+import type { Command, Invocation } from "./command.js";
+import { type DiffRequest, diffCommand, lendOutput, type Operands } from "./diff/command.js";
+import { CONFLICT_OPTIONS } from "./diff/conflict-options.js";
+import { describeDiffCommand } from "./diff/description.js";
+import {
+  type PorcelainSettings,
+  PREFIX_TO_COME,
+  porcelainChanges,
+  porcelainSettings,
+  TERMINAL_WIDTH,
+} from "./diff/porcelain.js";
+import { assigns, type Option } from "./option-table.js";
+
+const DEFAULT_COLUMNS = 80;
+
+const comparesIndex: Option<PorcelainSettings>["apply"] = assigns(() => ({ cached: true }));
+
+const DESCRIPTION = describeDiffCommand<PorcelainSettings>({
+  name: "diff",
+  summary: "show unstaged or staged changes, or those since a commit",
+  synopsis: "[<options>] [--cached] [<commit>] [--] [<pathspec>...]",
+  groups: [
+    {
+      title: "The two sides",
+      options: [
+        { long: "cached", help: "compare the index with HEAD, or with <commit>", apply: comparesIndex },
+        { long: "staged", help: "the same as --cached", apply: comparesIndex },
+      ],
+    },
+    { title: "Conflicts", options: CONFLICT_OPTIONS },
+  ],
+  inert: ["-q"],
+  refused: ["--no-index"],
+  examples: [
+    { command: "tsgit diff", purpose: "Show the edits that are not staged" },
+    { command: "tsgit diff --staged --name-only -z", purpose: "List the staged files for a script" },
+    { command: "tsgit diff --quiet HEAD", purpose: "Exit with 1 if a tracked file differs from HEAD" },
+  ],
+});
+
+function checkOperands(
+  { cached, unmergedStage }: PorcelainSettings,
+  { revisions, paths }: Operands,
+  { workspace }: Invocation,
+): void {
+  if (unmergedStage !== undefined && (cached || revisions.length > 0))
+    throw usageError("-0, --base, --ours and --theirs cannot be used with --cached or a commit");
+  const outside =
+    revisions.length === 0 && paths.length === 2
+      ? paths.find((path) => locateUserPath(path, workspace.repository) === undefined)
+      : undefined;
+  if (outside !== undefined)
+    throw usageError(
+      `'${outside}' is outside the work tree, which implies --no-index; that is not supported by tsgit`,
+    );
+}
+
+/** The letters of `diff.mnemonicPrefix` stand for commit, index and work tree. */
+function choosePrefixes(settings: PorcelainSettings, hasCommit: boolean): void {
+  const { cached, oldPrefix, newPrefix } = settings;
+  if (oldPrefix === PREFIX_TO_COME) settings.oldPrefix = cached || hasCommit ? "c/" : "i/";
+  if (newPrefix === PREFIX_TO_COME) settings.newPrefix = cached ? "i/" : "w/";
+}
+
+function terminalWidth({ workspace, output }: Invocation): number {
+  const named = Number.parseInt(workspace.context.env.COLUMNS ?? "", 10);
+  return named > 0 ? named : output.sink.columns() || DEFAULT_COLUMNS;
+}
+
+function completeSettings(settings: PorcelainSettings, operands: Operands, invocation: Invocation): void {
+  checkOperands(settings, operands, invocation);
+  const { formats, stat, json } = settings;
+  if (formats.size === 0 && !settings.isSilent && !json) formats.add("patch");
+  if (!json && !Object.hasOwn(settings, "abbrev")) settings.abbrev = "default";
+  if (formats.has("stat") && stat.width === TERMINAL_WIDTH)
+    stat.width = Math.max(terminalWidth(invocation) - settings.linePrefix.length, 1);
+  choosePrefixes(settings, operands.revisions.length > 0);
+  settings.printSubmoduleDiff = async (report, change) =>
+    (await import("./diff/submodule-diff.js")).printSubmoduleDiff(report, change, () =>
+      lendOutput(invocation),
+    );
+}
+
+async function findChanges({
+  workspace,
+  settings,
+  revisions,
+  pathspec,
+}: DiffRequest<PorcelainSettings>): Promise<Changes> {
+  if (revisions.length === 0 && !settings.cached)
+    return porcelainChanges(workspace, "index", pathspec, settings);
+  const tree = (await import("./diff/operands.js")).treeToCompare(workspace, revisions);
+  return porcelainChanges(workspace, { tree }, pathspec, settings);
+}
+
+export const DIFF: Command = diffCommand({
+  description: DESCRIPTION,
+  defaults: porcelainSettings,
+  completeSettings,
+  findChanges,
+});
