@@ -26,6 +26,14 @@ const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
 const RULE_FILE = /(?:^|\/)\.git(?:attributes|ignore)$/;
 
+async function remembered<T>(
+  results: LruMap<{ value: unknown }>,
+  key: string,
+  compute: () => Promise<T>,
+): Promise<T> {
+  return (results.get(key) ?? results.set(key, { value: await compute() })).value as T;
+}
+
 /**
  * All that is cached of one work tree and its index. Events are only noted as they come, and are applied at
  * the start of a call. So if a file changes during a call, what that call stored is invalidated by the next.
@@ -42,6 +50,7 @@ export class RepositoryCache implements Cache {
   private readonly watches: WorkTreeWatches;
   private readonly indexCache: IndexCache;
   private readonly results = new LruMap<{ value: unknown }>(MOST_RESULTS);
+  private readonly historyResults = new LruMap<{ value: unknown }>(MOST_RESULTS);
   private readonly scans = new Map<string, ScanCache>();
   private state: IndexState | undefined;
   /** The table that the scans and the watches are for. */
@@ -104,12 +113,12 @@ export class RepositoryCache implements Cache {
     return this.state;
   }
 
-  async result<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    const known = this.results.get(key);
-    if (known !== undefined) return known.value as T;
-    const value = await compute();
-    this.results.set(key, { value });
-    return value;
+  result<T>(key: string, compute: () => Promise<T>): Promise<T> {
+    return remembered(this.results, key, compute);
+  }
+
+  historyResult<T>(key: string, compute: () => Promise<T>): Promise<T> {
+    return remembered(this.historyResults, key, compute);
   }
 
   async statuses<Found extends { readonly position: number }>(

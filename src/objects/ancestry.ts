@@ -4,12 +4,22 @@ import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { absolutePath } from "../paths/absolute.js";
 import type { Repository } from "../repository/repository.js";
 import { corruptObject, type ObjectStore } from "./object-store.js";
+import type { StoredObject } from "./reading/stored-object.js";
 
 const LONGEST_TAG_CHAIN = 100;
 
+function headerOf({ data }: StoredObject): ByteString {
+  const end = data.indexOf("\n\n");
+  return data.toString("latin1", 0, end < 0 ? data.length : end);
+}
+
 /** The names in the header lines `field` of a commit or tag. */
-function linksOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree" | "parent"): ObjectId[] {
-  const [header] = objects.read(oid).data.toString("latin1").split("\n\n", 1);
+function linksOf(
+  objects: ObjectStore,
+  oid: ObjectId,
+  field: "object" | "tree" | "parent",
+  header: ByteString = headerOf(objects.read(oid)),
+): ObjectId[] {
   const links: ObjectId[] = [];
   for (const line of header.split("\n").filter((each) => each.startsWith(`${field} `))) {
     const link = parseObjectId(objects.hash, line.slice(field.length + 1));
@@ -39,8 +49,12 @@ export function peel(objects: ObjectStore, start: ObjectId, wanted: string): Obj
 function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Map<ObjectId, ObjectId[]> {
   const { GIT_GRAFT_FILE = `${commonDir}/info/grafts`, GIT_SHALLOW_FILE = `${commonDir}/shallow` } =
     context.env;
-  const linesOf = (path: ByteString): ByteString[] =>
-    (path && readFileIfExists(absolutePath(baseDirectory, path))?.toString("latin1").split("\n")) || [];
+  const linesOf = (name: ByteString): ByteString[] => {
+    if (name === "") return [];
+    const path = absolutePath(baseDirectory, name);
+    context.dependsOn?.(path);
+    return readFileIfExists(path)?.toString("latin1").split("\n") ?? [];
+  };
   const grafts = new Map<ObjectId, ObjectId[]>();
   for (const line of [GIT_GRAFT_FILE, GIT_SHALLOW_FILE].flatMap(linesOf)) {
     const names = line.trim().toLowerCase().split(/\s+/);
@@ -51,19 +65,34 @@ function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Ma
 
 /** Steps from commits to their parents. */
 export class Ancestry {
-  private grafts: ReadonlyMap<ObjectId, ObjectId[]> | undefined;
+  private knownGrafts: ReadonlyMap<ObjectId, ObjectId[]> | undefined;
 
   constructor(
     private readonly repository: Repository,
     private readonly objects: ObjectStore,
   ) {}
 
+  /** The commits that have other parents than they name. */
+  get grafts(): ReadonlyMap<ObjectId, ObjectId[]> {
+    this.knownGrafts ??= readGrafts(this.repository);
+    return this.knownGrafts;
+  }
+
+  /** The time is the committer's, or 0 if it makes no sense. */
+  commit(oid: ObjectId): { parents: readonly ObjectId[]; time: number } {
+    const object = this.objects.read(oid);
+    if (object.type !== "commit") throw corruptObject(oid, `it is a ${object.type}, and named as a commit`);
+    const header = headerOf(object);
+    return {
+      parents: this.grafts.get(oid) ?? linksOf(this.objects, oid, "parent", header),
+      time: Number(/\ncommitter [^\n]*> (\d+)/.exec(header)?.[1] ?? 0),
+    };
+  }
+
   /** Parents count from 1; 0 is the commit itself. */
   parent(oid: ObjectId, number: number): ObjectId | undefined {
     const commit = peel(this.objects, oid, "commit");
-    if (commit === undefined || number === 0) return commit;
-    this.grafts ??= readGrafts(this.repository);
-    return (this.grafts.get(commit) ?? linksOf(this.objects, commit, "parent"))[number - 1];
+    return commit === undefined || number === 0 ? commit : this.commit(commit).parents[number - 1];
   }
 
   ancestor(oid: ObjectId, generations: number): ObjectId | undefined {

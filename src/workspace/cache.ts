@@ -24,6 +24,8 @@ export interface Cache {
   followIndex(): void;
   /** For what follows from the index, the objects, the config and the attributes, and from no other file. */
   result<T>(key: string, compute: () => Promise<T>): Promise<T>;
+  /** For what follows from the objects and the key alone. It outlives the index. */
+  historyResult<T>(key: string, compute: () => Promise<T>): Promise<T>;
   /** `scan` is given only the entries that may have changed since the last scan of this kind. */
   statuses<Found extends { readonly position: number }>(
     kind: string,

@@ -102,11 +102,9 @@ describe("status", () => {
 
   it.each([
     [["status", "--long"], "--long", 129],
-    [["status", "-sb"], "-b", 129],
-    [["status", "--porcelain=v2", "--branch"], "--branch", 129],
+    [["status", "--json", "-b"], "--branch", 129],
+    [["status", "--quiet", "--branch"], "--branch", 129],
     [["status", "--json", "-z"], "--json", 129],
-    [["-c", "status.branch", "status"], "status.branch", 128],
-    [["-c", "status.short=false", "status"], "status.short", 128],
   ])("refuses %j by name", (args, name, status) => {
     expect(createRepository().tsgit(args)).toMatchObject({
       stdout: "",

@@ -3,13 +3,17 @@ import { requireBoolean } from "../../base/setting-values.js";
 import type { ConfigEntry } from "../../repository/config/syntax.js";
 import type { Repository } from "../../repository/repository.js";
 import type { Output } from "../streams/output.js";
-import type { ShortSpelling, StatusSlot } from "./formats.js";
+import type { Paint, StatusSlot } from "./formats.js";
 
 const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
   added: "green",
   changed: "red",
   unmerged: "red",
   untracked: "red",
+  header: "normal",
+  localbranch: "green",
+  remotebranch: "red",
+  nobranch: "red",
 };
 
 /** "true" means "auto", as in git. */
@@ -22,7 +26,7 @@ export function statusHasColour({ config, context }: Repository, output: Output)
   return (word === "auto" || requireBoolean(value, key)) && output.wantsColour(context.env);
 }
 
-export async function statusPainter({ config }: Repository): Promise<ShortSpelling["paint"]> {
+export async function statusPainter({ config }: Repository): Promise<Paint> {
   const { parseColour, RESET } = await import("../../diff/output/palette.js");
   const openings = new Map(
     Object.entries(DEFAULTS).map(([slot, fallback]) => {

@@ -22,12 +22,14 @@ export interface Spelling {
   readonly prefix: ByteString;
 }
 
-export type StatusSlot = "added" | "changed" | "unmerged" | "untracked";
+type BranchSlot = "header" | "localbranch" | "remotebranch" | "nobranch";
+export type StatusSlot = "added" | "changed" | "unmerged" | "untracked" | BranchSlot;
+export type Paint = (slot: StatusSlot, text: string) => ByteString;
 
 export interface ShortSpelling extends Spelling {
   /** Changes inside a submodule get letters of their own. */
   readonly detailsSubmodules: boolean;
-  readonly paint: (slot: StatusSlot, text: string) => ByteString;
+  readonly paint: Paint;
 }
 
 function spell(

@@ -12,6 +12,8 @@ async function run(invocation: Invocation): Promise<number> {
   if (settings.json && (settings.format || settings.nulTerminated))
     throw usageError("--json cannot be used with -z or another output format");
   if (settings.watch && settings.quiet) throw usageError("--watch cannot be used with --quiet");
+  if (settings.showsBranch && (settings.json || settings.quiet))
+    throw usageError(`--branch cannot be used with ${settings.json ? "--json" : "--quiet"}`);
   // As in git, -M wins over --no-renames wherever it stands.
   if (settings.renameScore !== undefined) settings.renames = true;
   if (settings.watch) return (await import("./watch.js")).watchStatus(invocation, operands, settings);
@@ -20,7 +22,7 @@ async function run(invocation: Invocation): Promise<number> {
     const status = await findStatus(workspace, pathspec, { ...settings, renames: false, isStrict: true });
     return Object.values(status).some((list) => list.length > 0) ? 1 : 0;
   }
-  const print = await statusPrinter(workspace.repository, settings, output);
+  const print = await statusPrinter(workspace, settings, output);
   output.write(print(await findStatus(workspace, pathspec, settings)));
   return 0;
 }

@@ -18,7 +18,8 @@ export interface Settings extends StatusRequest {
   watch?: boolean;
   nulTerminated?: boolean;
   showsStash?: boolean;
-  hidesBranch?: boolean;
+  showsBranch?: boolean;
+  countsAheadBehind?: boolean;
 }
 
 type Row = Option<Settings>;
@@ -111,12 +112,18 @@ const OUTPUT: readonly Row[] = [
     help: "end lines with NUL, and do not quote paths; implies --porcelain",
     ...toggles("nulTerminated"),
   },
-  { long: "show-stash", help: "in v2, say how many stashes there are", ...toggles("showsStash") },
   {
-    long: "no-branch",
-    help: "no branch header, whatever status.branch says",
-    apply: assigns(() => ({ hidesBranch: true })),
+    short: "b",
+    long: "branch",
+    help: "first the branch, its upstream, and how far apart they are",
+    ...toggles("showsBranch"),
   },
+  {
+    long: "ahead-behind",
+    help: "with --branch, count the commits that they differ by (the default)",
+    ...toggles("countsAheadBehind"),
+  },
+  { long: "show-stash", help: "in v2, say how many stashes there are", ...toggles("showsStash") },
   { long: "json", addition: true, help: "one JSON object for each path", ...toggles("json") },
   {
     long: "quiet",
@@ -142,9 +149,10 @@ export const DESCRIPTION: CommandDescription<Settings> = {
   ],
   examples: [
     { command: "tsgit status --quiet", purpose: "Exit with 1 if anything is staged, changed or untracked" },
+    { command: "tsgit status -b", purpose: "Show the branch too, and how far it is ahead and behind" },
     { command: "tsgit status --porcelain=v2 -z -uall", purpose: "List every change for a program" },
   ],
   abbreviations: true,
-  inert: ["--ahead-behind", "--no-ahead-behind", "--no-column", "--no-optional-locks", "--no-verbose"],
-  refused: ["-b", "-v", "--branch", "--column", "--long", "--verbose"],
+  inert: ["--no-column", "--no-optional-locks", "--no-verbose"],
+  refused: ["-v", "--column", "--long", "--verbose"],
 };

@@ -1,29 +1,23 @@
 import type { ByteString } from "../../base/bytes.js";
-import { Failure } from "../../base/errors.js";
 import { refHistory } from "../../repository/refs/resolve.js";
 import type { Repository } from "../../repository/repository.js";
 import type { Status } from "../../status/status-facts.js";
 import { statusByPath } from "../../status/status-facts.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import { jsonLine } from "../json.js";
 import type { Output } from "../streams/output.js";
 import { statusHasColour, statusPainter } from "./colours.js";
-import { jsonOfStatus, type ShortSpelling, shortLines, version2Lines } from "./formats.js";
+import { jsonOfStatus, type Paint, shortLines, version2Lines } from "./formats.js";
 import type { Settings } from "./options.js";
 
-/** The settings that ask for the long format or a header would otherwise be passed over in silence. */
-function formatOf(
-  { config }: Repository,
-  { format, nulTerminated, hidesBranch }: Settings,
-): NonNullable<Settings["format"]> {
-  const refuse = (setting: string, option: string): never => {
-    throw new Failure("UNSUPPORTED", `${setting} is not supported by tsgit; pass ${option}`);
-  };
-  if (nulTerminated || (format !== undefined && format !== "short")) return format ?? "v1";
-  if (format === undefined && config.boolean("status.short") === false)
-    refuse("status.short=false", "--short");
-  if (!hidesBranch && config.boolean("status.branch"))
-    refuse("status.branch=true", "--no-branch or --porcelain");
-  return "short";
+/** As in git, output that is meant for programs takes nothing about the header from the config. */
+async function branchLines(workspace: Workspace, settings: Settings, paint: Paint): Promise<ByteString[]> {
+  const { format = "short", nulTerminated, showsBranch, countsAheadBehind } = settings;
+  const config = format === "short" && !nulTerminated ? workspace.repository.config : undefined;
+  if (!(showsBranch ?? config?.boolean("status.branch"))) return [];
+  const counts = countsAheadBehind ?? config?.boolean("status.aheadbehind") ?? true;
+  const { branchHeader } = await import("./branch-header.js");
+  return branchHeader(workspace, { isVersion2: format === "v2", counts, paint });
 }
 
 function stashHeader(
@@ -34,29 +28,32 @@ function stashHeader(
   return count > 0 ? [`# stash ${count}`] : [];
 }
 
-/** Checks the settings, and returns the function that turns a status into output. */
+/** Returns the function that turns a status into output. Its headers are as they were at this call. */
 export async function statusPrinter(
-  repository: Repository,
+  workspace: Workspace,
   settings: Settings,
   output: Output,
 ): Promise<(status: Status) => ByteString> {
+  const { repository } = workspace;
   const { config, hash } = repository;
   if (settings.json)
     return (status) =>
       statusByPath(status)
         .map((item) => jsonLine(jsonOfStatus(item)))
         .join("");
-  const { nulTerminated = false } = settings;
-  const format = formatOf(repository, settings);
+  const { nulTerminated = false, format = nulTerminated ? "v1" : "short" } = settings;
   const prefix = format !== "v1" && config.boolean("status.relativepaths") !== false ? repository.prefix : "";
   const spelling = { nulTerminated, prefix, escapeHighBytes: config.boolean("core.quotepath") ?? true };
   const ended = (lines: readonly ByteString[]): ByteString =>
     lines.map((line) => line + (nulTerminated ? "\0" : "\n")).join("");
-  if (format === "v2")
-    return (status) =>
-      ended([...stashHeader(repository, settings), ...version2Lines(status, spelling, hash.nullId)]);
   const isShort = format === "short";
-  const paint: ShortSpelling["paint"] =
+  const paint: Paint =
     isShort && statusHasColour(repository, output) ? await statusPainter(repository) : (_, text) => text;
-  return (status) => ended(shortLines(status, { ...spelling, paint, detailsSubmodules: isShort }));
+  const branch = await branchLines(workspace, settings, paint);
+  if (format === "v2") {
+    const headers = [...branch, ...stashHeader(repository, settings)];
+    return (status) => ended(headers) + ended(version2Lines(status, spelling, hash.nullId));
+  }
+  return (status) =>
+    ended(branch) + ended(shortLines(status, { ...spelling, paint, detailsSubmodules: isShort }));
 }

@@ -30,7 +30,7 @@ export function watchStatus(
   const { output } = invocation;
   const redraws = output.sink.isTerminal() && invocation.workspace.context.env.TERM !== "dumb";
   return printOnChange(invocation, async (workspace, warnings) => {
-    const print = settings.json ? undefined : await statusPrinter(workspace.repository, settings, output);
+    const print = settings.json ? undefined : await statusPrinter(workspace, settings, output);
     const status = await findStatus(workspace, pathspecFor(workspace, operands, "everything"), settings);
     if (print === undefined) return jsonLine(statusByPath(status).map(jsonOfStatus));
     if (!redraws) return print(status) + (settings.nulTerminated ? "\0" : "\n");

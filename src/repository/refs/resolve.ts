@@ -35,9 +35,14 @@ export function headCommit(repository: WithRefs): ObjectId | undefined {
   return resolveRef(repository, "HEAD");
 }
 
-/** Without "refs/heads/". Undefined if `ref` does not lead to a branch, as a detached HEAD does not. */
+/** Without "refs/heads/". Undefined for any other ref. */
+export function branchNameOf(ref: ByteString): ByteString | undefined {
+  return /^refs\/heads\/(.*)$/s.exec(ref)?.[1];
+}
+
+/** Undefined if `ref` does not lead to a branch, as a detached HEAD does not. */
 export function currentBranch(repository: WithRefs, ref: ByteString = "HEAD"): ByteString | undefined {
-  return /^refs\/heads\/(.*)$/s.exec(followRef(repository, ref).name)?.[1];
+  return branchNameOf(followRef(repository, ref).name);
 }
 
 /** The changes to a ref, the latest first. */

@@ -12,13 +12,18 @@ const SPELLINGS = ["%", "refs/%", "refs/tags/%", "refs/heads/%", "refs/remotes/%
 /** Git takes a number of nine digits or more for a time. */
 const SHORTHAND = /^(?:@\{-(\d+)\}|(.*?))(?:@\{(u|upstream|push)\})?(?:@\{0*(\d{1,8})\})?$/is;
 
+/** The full names that a name may be short for, in git's order of preference. */
+export function spellingsOf(name: ByteString): ByteString[] {
+  return SPELLINGS.map((pattern) => pattern.replace("%", () => name));
+}
+
 /**
  * The refs that a name may stand for, in git's order of preference. As in git, a broken ref gives way to a later
  * spelling, with a warning. With none it is a failure.
  */
 function* refsNamed(repository: Repository, name: ByteString): Iterable<ByteString> {
   let broken: BrokenRef | undefined;
-  for (const spelling of SPELLINGS.map((pattern) => pattern.replace("%", () => name))) {
+  for (const spelling of spellingsOf(name)) {
     try {
       if (resolveRef(repository, spelling) === undefined) continue;
     } catch (error) {
