@@ -4,30 +4,33 @@ import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { absolutePath } from "../paths/absolute.js";
 import type { Repository } from "../repository/repository.js";
 import { corruptObject, type ObjectStore } from "./object-store.js";
-import type { StoredObject } from "./reading/stored-object.js";
 
 const LONGEST_TAG_CHAIN = 100;
+const PARENT_LINE = "\nparent ";
+const COMMITTER_TIME = /\ncommitter [^>\n]*> (\d+)/;
 
-function headerOf({ data }: StoredObject): ByteString {
-  const end = data.indexOf("\n\n");
-  return data.toString("latin1", 0, end < 0 ? data.length : end);
+/** What a tag is for, or a commit's tree. */
+function linkOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree"): ObjectId {
+  const [header] = objects.read(oid).data.toString("latin1").split("\n\n", 1);
+  const line = header.split("\n").find((each) => each.startsWith(`${field} `));
+  if (line === undefined) throw corruptObject(oid, `it has no ${field} line`);
+  const link = parseObjectId(objects.hash, line.slice(field.length + 1));
+  if (link === undefined) throw corruptObject(oid, `its ${field} line is malformed`);
+  return link;
 }
 
-/** The names in the header lines `field` of a commit or tag. */
-function linksOf(
-  objects: ObjectStore,
-  oid: ObjectId,
-  field: "object" | "tree" | "parent",
-  header: ByteString = headerOf(objects.read(oid)),
-): ObjectId[] {
-  const links: ObjectId[] = [];
-  for (const line of header.split("\n").filter((each) => each.startsWith(`${field} `))) {
-    const link = parseObjectId(objects.hash, line.slice(field.length + 1));
-    if (link === undefined) throw corruptObject(oid, `its ${field} line is malformed`);
-    links.push(link);
+/** As in git, only the lines that follow the tree's count. */
+function parentsIn({ hash }: ObjectStore, oid: ObjectId, data: Buffer, text: ByteString): ObjectId[] {
+  const parents: ObjectId[] = [];
+  for (let at = text.indexOf("\n"); text.startsWith(PARENT_LINE, at); ) {
+    const start = at + PARENT_LINE.length;
+    at = text.indexOf("\n", start);
+    // A slice of the text would keep all of it in memory.
+    const parent = parseObjectId(hash, data.toString("latin1", start, at));
+    if (parent === undefined) throw corruptObject(oid, "its parent line is malformed");
+    parents.push(parent);
   }
-  if (links.length === 0 && field !== "parent") throw corruptObject(oid, `it has no ${field} line`);
-  return links;
+  return parents;
 }
 
 /**
@@ -40,7 +43,7 @@ export function peel(objects: ObjectStore, start: ObjectId, wanted: string): Obj
     const { type } = objects.info(oid);
     if (type === wanted || wanted === "object" || (wanted === "" && type !== "tag")) return oid;
     if (type !== "tag" && !(type === "commit" && wanted === "tree")) return undefined;
-    [oid] = linksOf(objects, oid, type === "tag" ? "object" : "tree");
+    oid = linkOf(objects, oid, type === "tag" ? "object" : "tree");
   }
   throw corruptObject(start, `it starts a chain of more than ${LONGEST_TAG_CHAIN} tags`);
 }
@@ -80,12 +83,12 @@ export class Ancestry {
 
   /** The time is the committer's, or 0 if it makes no sense. */
   commit(oid: ObjectId): { parents: readonly ObjectId[]; time: number } {
-    const object = this.objects.read(oid);
-    if (object.type !== "commit") throw corruptObject(oid, `it is a ${object.type}, and named as a commit`);
-    const header = headerOf(object);
+    const { type, data } = this.objects.read(oid);
+    if (type !== "commit") throw corruptObject(oid, `it is a ${type}, and named as a commit`);
+    const text = data.toString("latin1");
     return {
-      parents: this.grafts.get(oid) ?? linksOf(this.objects, oid, "parent", header),
-      time: Number(/\ncommitter [^\n]*> (\d+)/.exec(header)?.[1] ?? 0),
+      parents: this.grafts.get(oid) ?? parentsIn(this.objects, oid, data, text),
+      time: Number(COMMITTER_TIME.exec(text)?.[1] ?? 0),
     };
   }
 
