@@ -3,6 +3,7 @@ export type { ErrorCode } from "./base/error-codes.js";
 export { TsgitError } from "./library/error.js";
 export { openRepository } from "./library/open-repository.js";
 export type {
+  BranchStatus,
   DiffFilesOptions,
   DiffIndexOptions,
   ExplainOptions,

@@ -1,16 +1,28 @@
 import type { ByteString } from "../base/bytes.js";
-import { isAscii } from "../base/bytes.js";
+import { isAscii, toText } from "../base/bytes.js";
 import { type FilePair, percentOf, statusLetterOf } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
 import { headTree, resolveTree } from "../objects/revision.js";
+import { findBranchFacts } from "../status/branch-status.js";
 import { findStatus, treeChanges, unstagedChanges } from "../status/find-changes.js";
 import { type PathStatus, statusByPath } from "../status/status-facts.js";
 import { UNTRACKED_MODES } from "../status/status-settings.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Call, named } from "./boundary.js";
-import { aBoolean, aDepth, anIgnoreLevel, aText, oneOf, readOptions, SCOPE } from "./read-arguments.js";
+import {
+  aBoolean,
+  aDepth,
+  anIgnoreLevel,
+  aSignal,
+  aText,
+  oneOf,
+  readOptions,
+  SCOPE,
+} from "./read-arguments.js";
 import type {
+  Abortable,
+  BranchStatus,
   DiffFilesOptions,
   DiffIndexOptions,
   FileChange,
@@ -111,6 +123,20 @@ export function status(given?: StatusOptions): Call<StatusItem[]> {
       ignored: ignored === true ? "traditional" : ignored || "no",
     });
     return statusByPath(found).map(itemOf);
+  };
+  return { signal, run };
+}
+
+export function branch(given?: Abortable): Call<BranchStatus> {
+  const { signal } = readOptions(given, { signal: aSignal });
+  const run = async (workspace: Workspace): Promise<BranchStatus> => {
+    const { name, oid = null, upstream } = await findBranchFacts(workspace, true);
+    return {
+      name: name === undefined ? null : toText(name),
+      oid,
+      upstream: upstream === undefined ? null : toText(upstream.name),
+      ...(typeof upstream?.distance === "object" ? upstream.distance : { ahead: null, behind: null }),
+    };
   };
   return { signal, run };
 }

@@ -11,7 +11,7 @@ import { reopener } from "../repository/reopen.js";
 import type { Repository as CoreRepository } from "../repository/repository.js";
 import { Workspace } from "../workspace/workspace.js";
 import { type Call, CallerError, withPublicErrors } from "./boundary.js";
-import { diffFiles, diffIndex, status } from "./change-calls.js";
+import { branch, diffFiles, diffIndex, status } from "./change-calls.js";
 import { fingerprint, hashFiles, readBlob } from "./content-calls.js";
 import { explain, isIgnored, lsFiles } from "./listing-calls.js";
 import { aFunction, aPath, aSignal, aText, type Reader, readOptions, recordOf } from "./read-arguments.js";
@@ -82,6 +82,7 @@ function open(path: ByteString, given: unknown): Repository {
     diffFiles: offer(diffFiles),
     diffIndex: offer(diffIndex),
     status: offer(status),
+    branch: offer(branch),
     lsFiles: offer(lsFiles),
     fingerprint: offer(fingerprint),
     hashFiles: offer(hashFiles),

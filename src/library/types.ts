@@ -92,6 +92,20 @@ export interface StatusItem extends Named, Renamed {
   submodule?: { commit: boolean; modified: boolean; untracked: boolean };
 }
 
+/** The header of `git status --branch`. Bytes in a name that are not UTF-8 appear as U+FFFD. */
+export interface BranchStatus {
+  /** Such as "main"; null if HEAD is detached. */
+  name: string | null;
+  /** HEAD's commit; null on a branch without commits. */
+  oid: string | null;
+  /** Such as "origin/main"; null if none is set. */
+  upstream: string | null;
+  /** How many commits only the branch has. Null if the upstream is not set or gone, or the branch has no commits. */
+  ahead: number | null;
+  /** How many commits only the upstream has. Null when `ahead` is. */
+  behind: number | null;
+}
+
 export interface FingerprintOptions extends Abortable {
   /** Literal. By default the top, which is ".". */
   directories?: readonly PathInput[];
@@ -209,6 +223,8 @@ export interface Repository {
   diffIndex(treeish: string, options?: DiffIndexOptions): Promise<TreeChange[]>;
   /** One item for each path that is staged, changed or untracked, in the order of paths. */
   status(options?: StatusOptions): Promise<StatusItem[]>;
+  /** The current branch, and how far it is from its upstream as last fetched. */
+  branch(options?: Abortable): Promise<BranchStatus>;
   lsFiles(options?: LsFilesOptions): Promise<ListedFile[]>;
   /** For each directory, in the order given, the tree that `git add -A` would give it. Nothing is stored. */
   fingerprint(options?: FingerprintOptions): Promise<Fingerprint[]>;
@@ -231,7 +247,7 @@ export interface Repository {
 
 /** Each call sees every change that was complete when it was made, and returns what the repository's would. */
 export interface LiveRepository
-  extends Pick<Repository, "status" | "diffFiles" | "lsFiles" | "fingerprint" | "hashFiles"> {
+  extends Pick<Repository, "status" | "branch" | "diffFiles" | "lsFiles" | "fingerprint" | "hashFiles"> {
   /** How it learns of changes. With "monitor" and "scan", a call costs what it does on the repository. */
   readonly mode: "inotify" | "monitor" | "scan";
   /** The status at once, then whenever it differs. `close` ends it. */

@@ -2,7 +2,7 @@ import type { Context } from "../base/context.js";
 import { LiveView } from "../live/live-view.js";
 import type { Repository } from "../repository/repository.js";
 import { type Call, publicError, withPublicErrors } from "./boundary.js";
-import { diffFiles, status } from "./change-calls.js";
+import { branch, diffFiles, status } from "./change-calls.js";
 import { fingerprint, hashFiles, settledFingerprint } from "./content-calls.js";
 import { lsFiles } from "./listing-calls.js";
 import type { LiveRepository } from "./types.js";
@@ -40,6 +40,7 @@ export async function watch(
       return view.mode;
     },
     status: offer(status),
+    branch: offer(branch),
     diffFiles: offer(diffFiles),
     lsFiles: offer(lsFiles),
     fingerprint: offer(fingerprint),

@@ -38,6 +38,13 @@ describe.skipIf(LACKS_TOOLS).each(SETUPS)("on %s", (_, runtime, scan) => {
         "R  renamed",
         ` M ${odd}/edited`,
       ],
+      branch: {
+        name: "main",
+        oid: repo.git("rev-parse", "HEAD").trim(),
+        upstream: null,
+        ahead: null,
+        behind: null,
+      },
       diffFiles: ["M\tedited", "D\tgone", `M\t${odd}/edited`],
       lsFiles: untracked,
       fingerprint: tree,

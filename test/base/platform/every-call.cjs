@@ -4,6 +4,7 @@ const CALLS = {
   diffFiles: (repository) => repository.diffFiles({ verify: true }),
   diffIndex: (repository) => repository.diffIndex("HEAD"),
   status: (repository) => repository.status(),
+  branch: async (repository) => (await repository.branch()).name,
   fingerprint: (repository) => repository.fingerprint(),
   hashFiles: (repository) => repository.hashFiles(),
   readBlob: async (repository) => [...(await repository.readBlob((await repository.lsFiles())[0].oid))],

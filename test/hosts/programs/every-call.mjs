@@ -30,6 +30,7 @@ const changes = (items) => items.map((item) => `${item.status}\t${exact(item)}`)
 async function whatBothOffer(source) {
   return {
     status: letters(await source.status({ untracked: "all" })),
+    branch: await source.branch(),
     diffFiles: changes(await source.diffFiles({ verify: true })),
     lsFiles: (await source.lsFiles({ others: true, excludeStandard: true })).map(exact),
     fingerprint: (await source.fingerprint())[0].oid,
