@@ -1,7 +1,9 @@
 import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { formatMode } from "../base/modes.js";
 import { filesIn, fingerprintsOf } from "../fingerprint/fingerprint.js";
+import { FileRefused } from "../fingerprint/refusals.js";
 import { type OnGone, onceSettled } from "../fingerprint/settled.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { quotePath } from "../paths/quote.js";
@@ -16,6 +18,8 @@ import { type CommandDescription, toggles } from "./option-table.js";
 interface Settings {
   files?: boolean;
   tracked?: boolean;
+  include: ByteString[];
+  exclude: ByteString[];
   nulTerminated?: boolean;
   json?: boolean;
   watch?: boolean;
@@ -31,6 +35,18 @@ const DESCRIPTION: CommandDescription<Settings> = {
       options: [
         { long: "files", help: "print each file's mode and blob instead", ...toggles("files") },
         { long: "tracked", help: "leave out untracked files", ...toggles("tracked") },
+        {
+          long: "exclude",
+          value: "<pattern>",
+          help: "leave out files that match, in gitignore syntax from each directory",
+          apply: ({ exclude }, { value = "" }) => exclude.push(value),
+        },
+        {
+          long: "include",
+          value: "<pattern>",
+          help: "take in files that match, though ignored; --exclude wins",
+          apply: ({ include }, { value = "" }) => include.push(value),
+        },
         { short: "z", help: "end lines with NUL, and do not quote paths", ...toggles("nulTerminated") },
         { long: "json", help: "print one JSON object a line", ...toggles("json") },
         { long: "watch", help: "keep running, and print the keys whenever one differs", ...toggles("watch") },
@@ -39,6 +55,10 @@ const DESCRIPTION: CommandDescription<Settings> = {
   ],
   examples: [
     { command: "tsgit fingerprint packages/*/", purpose: "Print a key for each package" },
+    {
+      command: "tsgit fingerprint --exclude '*.md' --include .env app",
+      purpose: "Leave docs out of a key, and take an ignored file in",
+    },
     { command: "tsgit fingerprint --files src", purpose: "See which file made a key change" },
   ],
   abbreviations: false,
@@ -65,10 +85,19 @@ function textOf(
   return rows.map((row) => (json ? jsonLine(objectOf(row)) : lineOf(row))).join("");
 }
 
+function withAdvice(error: unknown): never {
+  if (!(error instanceof FileRefused)) throw error;
+  const hints = [
+    "use --files for the blob of a file, or name its directory for a key that covers it",
+    "an ignored file also needs --include with its name",
+  ];
+  throw new Failure(error.code, [error.summary, ...hints].join("\nhint: "), { path: error.path });
+}
+
 async function run(invocation: Invocation): Promise<number> {
   const { repository } = invocation.workspace;
   const { prefix } = repository;
-  const settings: Settings = {};
+  const settings: Settings = { include: [], exclude: [] };
   const operands = applyOptions(invocation.args, DESCRIPTION, settings);
   const { json, nulTerminated } = settings;
   if (json && nulTerminated) throw usageError("--json cannot be used with -z");
@@ -78,11 +107,11 @@ async function run(invocation: Invocation): Promise<number> {
   const findRows = async (workspace: Workspace, onGone?: OnGone): Promise<Row[]> => {
     const scope = { ...settings, onGone };
     if (settings.files)
-      return (await filesIn(workspace, directories, scope)).map(({ path, mode, oid }) => ({
+      return (await filesIn(workspace, directories, scope).catch(withAdvice)).map(({ path, mode, oid }) => ({
         path: relativeToPrefix(path, prefix),
         fields: { mode: formatMode(mode), oid },
       }));
-    const oids = await fingerprintsOf(workspace, directories, scope);
+    const oids = await fingerprintsOf(workspace, directories, scope).catch(withAdvice);
     return oids.map((oid, rank) => ({ path: names[rank], fields: { oid } }));
   };
   if (settings.watch) {

@@ -1,86 +1,107 @@
-import { type ByteString, toBuffer } from "../base/bytes.js";
+import { type ByteString, compareBytes, toBuffer } from "../base/bytes.js";
 import { STRICT } from "../base/could-not-look.js";
-import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
-import { isGitlink } from "../base/modes.js";
+import { isDirectory, isGitlink } from "../base/modes.js";
 import { hashObject } from "../objects/object-id.js";
 import { headTree } from "../objects/revision.js";
 import type { TreeEntry } from "../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { literalPathspec, type Pathspec } from "../paths/pathspec.js";
-import { isValidIndexPath } from "../paths/valid-path.js";
-import { canEnter, holdsRepository, openNested, withoutGitDirectory } from "../repository/nested.js";
+import { canEnter, openNested, withoutGitDirectory } from "../repository/nested.js";
 import { headCommit } from "../repository/refs/resolve.js";
-import { selectByPathspec } from "../workspace/selection.js";
-import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { type FingerprintScope, findOverrides } from "./overrides.js";
-import { type NamedTrees, Snapshot } from "./snapshot.js";
+import { keptEntries, keptTree } from "./kept.js";
+import { findOverrides } from "./overrides.js";
+import { PathFilter } from "./path-filter.js";
+import { isSubmodule, requireVisible } from "./refusals.js";
+import { type FingerprintScope, hasPatterns } from "./scope.js";
+import { Snapshot } from "./snapshot.js";
+
+/** Whether `tree` names what the scope keeps of HEAD. */
+async function isAsCommitted(inner: Workspace, tree: ObjectId, scope: FingerprintScope): Promise<boolean> {
+  const head = headTree(inner.repository, inner.objects);
+  if (tree === head) return true;
+  return (
+    head !== undefined && Boolean(scope.exclude?.length) && tree === (await keptTree(inner, head, scope))
+  );
+}
 
 /** A clean submodule stands as its commit, as in git. A dirty one stands as its own fingerprint, to follow its files. */
 async function nameNested(
   outer: Workspace,
   path: ByteString,
-  options: FingerprintScope,
+  scope: FingerprintScope,
 ): Promise<ObjectId | undefined> {
   if (!canEnter(outer.repository, path, STRICT)) return undefined;
   const repository = openNested(outer.repository, path);
-  if (repository === undefined) return isSubmodule(outer, path) ? nameStrayFiles(outer, path) : undefined;
+  if (repository === undefined)
+    return isSubmodule(outer, path) ? nameStrayFiles(outer, path, scope) : undefined;
   return outer.inside(repository, async (inner) => {
-    const [tree] = await fingerprintsOf(inner, [""], options);
-    const oid = (tree === headTree(repository, inner.objects) && headCommit(repository)) || tree;
+    const [tree] = await fingerprintsOf(inner, [""], scope);
+    if (scope.onlyIncluded && tree === repository.hash.emptyTreeId) return undefined;
+    const oid = ((await isAsCommitted(inner, tree, scope)) && headCommit(repository)) || tree;
     const { hash } = outer.repository;
     return repository.hash === hash ? oid : hashObject(hash, "blob", toBuffer(oid));
   });
 }
 
 /** Nothing says which files of a submodule without its `.git` are tracked, so all count. Undefined if it has none. */
-async function nameStrayFiles(outer: Workspace, path: ByteString): Promise<ObjectId | undefined> {
+async function nameStrayFiles(
+  outer: Workspace,
+  path: ByteString,
+  scope: FingerprintScope,
+): Promise<ObjectId | undefined> {
   const repository = withoutGitDirectory(outer.repository, path);
-  const [tree] = await outer.inside(repository, (inner) => fingerprintsOf(inner, [""], {}));
+  const [tree] = await outer.inside(repository, (inner) =>
+    fingerprintsOf(inner, [""], { ...scope, tracked: false }),
+  );
   return tree === repository.hash.emptyTreeId ? undefined : tree;
 }
 
-function isSubmodule({ index: { entries } }: Workspace, path: ByteString): boolean {
-  const { start, end } = entries.rangeOfPath(path);
-  for (let position = start; position < end; position++) if (isGitlink(entries.mode(position))) return true;
-  return false;
-}
-
+/** The patterns start at each of `directories`. */
 async function snapshotOf(
   workspace: Workspace,
   pathspec: Pathspec,
-  options: FingerprintScope,
+  directories: readonly ByteString[],
+  scope: FingerprintScope,
 ): Promise<Snapshot> {
-  const overrides = await findOverrides(workspace, pathspec, options, (path) =>
-    nameNested(workspace, path, options),
-  );
-  const trees = await workspace.cached(
-    literalPathspec([]),
-    ["trees"],
-    async (): Promise<NamedTrees> => new Map(),
-  );
-  return new Snapshot(workspace, overrides, trees);
+  const filter = hasPatterns(scope) ? new PathFilter(workspace, directories, scope) : undefined;
+  const kept = await keptEntries(workspace, pathspec, scope, filter);
+  const overrides = await findOverrides(workspace, {
+    pathspec,
+    selection: kept.selection,
+    seeksUntracked: !scope.tracked || Boolean(scope.include?.length),
+    filter,
+    nameNested: (path) => nameNested(workspace, path, filter?.scopeInside(path) ?? scope),
+  });
+  return new Snapshot(workspace, kept, overrides);
 }
 
-/** A key for a misspelled or ignored directory would never change. */
-function requireVisibleDirectory(workspace: Workspace, path: ByteString, { onGone }: FingerprintScope): void {
-  const refuse = (problem: string): never => {
-    throw new Failure("INVALID_PATH", `'${path}' ${problem}`, { path });
-  };
-  if (path === "") return;
-  if (onGone && workspace.directories.obstacleTo(`${path}/`)) return void onGone(path);
-  if (
-    workspace.directories.obstacleTo(`${path}/`) ||
-    !isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false })
-  )
-    refuse("is not a directory of the work tree");
-  for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
-    const name = withoutClosingSlash(above);
-    if (isSubmodule(workspace, name) || holdsRepository(`${workspace.workTree}/${name}`))
-      refuse(`is inside the repository at '${above}'; ask there`);
+/**
+ * The directories that can share a snapshot, outermost first. Patterns mean something else from a directory than from
+ * one inside it, so with patterns those two cannot.
+ */
+function groupsOf(directories: readonly ByteString[], scope: FingerprintScope): ByteString[][] {
+  const all = new Set(directories);
+  if (!hasPatterns(scope)) return [[...all]];
+  const groups: ByteString[][] = [];
+  for (const directory of all) {
+    let depth = 0;
+    for (let at = directory; at !== ""; ) {
+      at = withoutClosingSlash(directoryAbove(at));
+      if (all.has(at)) depth++;
+    }
+    groups[depth] ??= [];
+    groups[depth].push(directory);
   }
-  if (ignoreRulesOf(workspace).isIgnored(path, true)) refuse("is ignored, and has no tracked file");
+  return groups;
+}
+
+function holdsSparseDirectory({ index: { entries, sparse } }: Workspace, directory: ByteString): boolean {
+  if (!sparse) return false;
+  const { start, end } = entries.rangeOfPrefix(directory && `${directory}/`);
+  for (let position = start; position < end; position++) if (isDirectory(entries.mode(position))) return true;
+  return false;
 }
 
 /**
@@ -90,49 +111,56 @@ function requireVisibleDirectory(workspace: Workspace, path: ByteString, { onGon
 export async function fingerprintsOf(
   workspace: Workspace,
   directories: readonly ByteString[],
-  options: FingerprintScope,
+  scope: FingerprintScope,
 ): Promise<ObjectId[]> {
-  const { repository } = workspace;
-  workspace.expandSparseIndex({ paths: directories, onDisk: true });
-  const snapshot = await snapshotOf(workspace, literalPathspec(directories), options);
-  const oids: ObjectId[] = [];
-  for (const path of directories) {
-    const file = snapshot.fileAt(path);
-    const oid = file
-      ? isGitlink(file.mode)
-        ? file.oid
-        : undefined
-      : await snapshot.treeOf(path && `${path}/`);
-    if (oid === undefined) requireVisibleDirectory(workspace, path, options);
-    oids.push(oid ?? repository.hash.emptyTreeId);
+  const { emptyTreeId } = workspace.repository.hash;
+  const dropsEntries = scope.onlyIncluded || Boolean(scope.exclude?.length);
+  const all = dropsEntries && directories.some((path) => holdsSparseDirectory(workspace, path));
+  workspace.expandSparseIndex({ all, paths: directories, onDisk: true });
+  const oids = new Map<ByteString, ObjectId | undefined>();
+  for (const group of groupsOf(directories, scope)) {
+    const snapshot = await snapshotOf(workspace, literalPathspec(group), group, scope);
+    for (const path of group) {
+      const file = snapshot.fileAt(path);
+      if (file === undefined) oids.set(path, await snapshot.treeOf(path && `${path}/`));
+      else if (isGitlink(file.mode)) oids.set(path, file.oid);
+      if (oids.get(path) === undefined) requireVisible(workspace, path, scope, "directory");
+    }
   }
-  return oids;
+  return directories.map((path) => oids.get(path) ?? emptyTreeId);
 }
 
-/** The files that those trees would hold, in the order of paths. */
+/** The files that those trees would hold, in the order of paths. The patterns start at each of `directories`. */
 export async function fingerprintedFiles(
   workspace: Workspace,
   pathspec: Pathspec,
-  options: FingerprintScope,
+  scope: FingerprintScope,
+  directories: readonly ByteString[] = [""],
 ): Promise<TreeEntry[]> {
   workspace.expandSparseIndex({ all: true });
-  const snapshot = await snapshotOf(workspace, pathspec, options);
-  return snapshot.files(await selectByPathspec(workspace, pathspec));
+  return (await snapshotOf(workspace, pathspec, directories, scope)).files();
 }
 
-/** `fingerprintedFiles` for directories, which are checked as for `fingerprintsOf`. */
+/** The files that any of the directories' keys covers. They are checked as for `fingerprintsOf`, but may be files. */
 export async function filesIn(
   workspace: Workspace,
   directories: readonly ByteString[],
-  options: FingerprintScope,
+  scope: FingerprintScope,
 ): Promise<TreeEntry[]> {
-  const files = await fingerprintedFiles(workspace, literalPathspec(directories), options);
-  const occupied = new Set<ByteString>();
-  for (const { path, mode } of files) {
-    let above = isGitlink(mode) ? `${path}/` : directoryAbove(path);
-    for (; above !== "" && !occupied.has(above); above = directoryAbove(above)) occupied.add(above);
+  const lists: TreeEntry[][] = [];
+  for (const group of groupsOf(directories, scope)) {
+    const files = await fingerprintedFiles(workspace, literalPathspec(group), scope, group);
+    const occupied = new Set<ByteString>();
+    for (const { path, mode } of files) {
+      let above = isGitlink(mode) ? `${path}/` : directoryAbove(path);
+      for (; above !== "" && !occupied.has(above); above = directoryAbove(above)) occupied.add(above);
+    }
+    for (const path of group)
+      if (!occupied.has(`${path}/`)) requireVisible(workspace, path, scope, "directory or file");
+    lists.push(files);
   }
-  for (const directory of directories)
-    if (!occupied.has(`${directory}/`)) requireVisibleDirectory(workspace, directory, options);
-  return files;
+  if (lists.length === 1) return lists[0];
+  // Only a submodule can have two names. Each gets a line, since each is part of a key.
+  const distinct = new Map(lists.flat().map((file) => [file.oid + file.path, file]));
+  return [...distinct.values()].sort((left, right) => compareBytes(left.path, right.path));
 }

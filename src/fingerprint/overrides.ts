@@ -13,21 +13,23 @@ import { scanEntries } from "../stat/scan.js";
 import { fileModeOf } from "../stat/stat-bits.js";
 import { CLOSE_LOOK } from "../stat/stat-match.js";
 import type { FileDigest } from "../workspace/cache.js";
-import { selectByPathspec } from "../workspace/selection.js";
+import type { Selection } from "../workspace/selection.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
+import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { recordedMode } from "../worktree/stat-settings.js";
 import { findUntracked } from "../worktree/untracked.js";
-import type { OnGone } from "./settled.js";
+import type { PathFilter } from "./path-filter.js";
 
-export interface FingerprintScope {
-  /** Leave out untracked files. */
-  readonly tracked?: boolean;
-  readonly onGone?: OnGone;
+interface Search {
+  readonly pathspec: Pathspec;
+  /** The entries to compare with their files. */
+  readonly selection: Selection | undefined;
+  readonly seeksUntracked: boolean;
+  readonly filter: PathFilter | undefined;
+  /** What stands for the repository at a path: its commit, or something else if its files differ from that. */
+  readonly nameNested: (path: ByteString) => Promise<ObjectId | undefined>;
 }
-
-/** What stands for the repository at a path: its commit, or something else if its files differ from that. */
-export type NestedNamer = (path: ByteString) => Promise<ObjectId | undefined>;
 
 function oldMode(entries: EntryTable, path: ByteString): number | undefined {
   const { start, end } = entries.rangeOfPath(path);
@@ -40,18 +42,23 @@ function oldMode(entries: EntryTable, path: ByteString): number | undefined {
  */
 export async function findOverrides(
   workspace: Workspace,
-  pathspec: Pathspec,
-  { tracked }: FingerprintScope,
-  nameNested: NestedNamer,
+  { pathspec, selection, seeksUntracked, filter, nameNested }: Search,
 ): Promise<TreeEntry[]> {
   const { index, context, statSettings } = workspace;
-  const tree = walkedTreeOf(workspace);
+  const tree = walkedTreeOf(workspace, STANDARD_EXCLUSIONS, filter);
   const { entries } = index;
-  const selection = await selectByPathspec(workspace, pathspec);
+  const ignoresSubmodule = (path: ByteString): boolean => filter?.leavesOut(path, true) === true;
   const [untracked, statuses] = await sideBySide(
     context.pacer,
-    async () => (tracked ? [] : (await findUntracked(tree, { pathspec, ...STRICT })).untracked),
-    () => scanEntries(workspace, { depth: "stat", selection, closeLook: CLOSE_LOOK, assumed: "distrust" }),
+    async () => (seeksUntracked ? (await findUntracked(tree, { pathspec, ...STRICT })).untracked : []),
+    () =>
+      scanEntries(workspace, {
+        depth: "stat",
+        selection,
+        closeLook: CLOSE_LOOK,
+        assumed: "distrust",
+        ignoresSubmodule,
+      }),
   );
   const overrides = new Map<ByteString, TreeEntry>();
   const files = new Set(untracked.filter((path) => !path.endsWith("/")));
@@ -60,10 +67,11 @@ export async function findOverrides(
     if (verdict.kind === "inaccessible") couldNotLook(context, verdict.failure, STRICT);
     const path = entries.path(position);
     const isFolder = statMatch !== undefined && isDirectory(fileModeOf(statMatch.statBits));
+    const counts = statMatch !== undefined && !filter?.leavesOut(path, isFolder);
     // A submodule that is not checked out keeps its commit.
-    const isKept = isFolder && isGitlink(entries.mode(position));
+    const isKept = counts && isFolder && isGitlink(entries.mode(position));
     overrides.set(path, { path, mode: isKept ? MODE_GITLINK : 0, oid: entries.oid(position) });
-    if (statMatch !== undefined) (isFolder ? nested : files).add(path);
+    if (counts) (isFolder ? nested : files).add(path);
   }
   const paths = [...files];
   const hash = (due: readonly ByteString[]): Promise<(FileDigest | undefined)[]> => hashPaths(workspace, due);

@@ -9,12 +9,10 @@ import { CachedTrees } from "../index-format/extensions/cache-tree.js";
 import { hashObject } from "../objects/object-id.js";
 import { encodeTree, type TreeEntry } from "../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
-import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
+import type { KeptEntries, NamedTrees } from "./kept.js";
 
-export type NamedTrees = Map<ByteString, ObjectId | undefined>;
-
-/** The index as it would be with some paths overridden. Nothing is stored. */
+/** The index as it would be with some entries left out and some paths overridden. Nothing is stored. */
 export class Snapshot {
   private readonly entries: EntryTable;
   private readonly known: CachedTrees;
@@ -25,9 +23,8 @@ export class Snapshot {
 
   constructor(
     private readonly workspace: Workspace,
+    private readonly kept: KeptEntries,
     private readonly overrides: readonly TreeEntry[],
-    /** Those of the index itself, which other snapshots of it may share. */
-    private readonly untouchedTrees: NamedTrees,
   ) {
     const { entries, cacheTree } = workspace.index;
     this.entries = entries;
@@ -50,15 +47,16 @@ export class Snapshot {
 
   /** Undefined if the directory holds no file. */
   async treeOf(directory: ByteString): Promise<ObjectId | undefined> {
-    const trees = this.touched.has(directory) ? this.touchedTrees : this.untouchedTrees;
+    const trees = this.touched.has(directory) ? this.touchedTrees : this.kept.trees;
     if (!trees.has(directory))
       trees.set(directory, await this.nameTree(directoryIn(this.entries, directory)));
     return trees.get(directory);
   }
 
   /** In the order of paths. The index must not be sparse. */
-  async files(selection: Selection | undefined): Promise<TreeEntry[]> {
+  async files(): Promise<TreeEntry[]> {
     const { entries, overrides } = this;
+    const { selection } = this.kept;
     const { pacer } = this.workspace.context;
     const texts = selection === undefined ? new EntryTexts(entries) : entries;
     const files: TreeEntry[] = [];
@@ -68,11 +66,16 @@ export class Snapshot {
       const path = texts.path(position);
       for (; next < overrides.length && overrides[next].path <= path; next++)
         if (overrides[next].mode !== 0) files.push(overrides[next]);
-      if ((next === 0 || overrides[next - 1].path !== path) && !this.isDisplaced(position, path))
+      const isOverridden = next > 0 && overrides[next - 1].path === path;
+      if (!isOverridden && !this.isLeftOut(position) && !this.isDisplaced(position, path))
         files.push({ path, mode: entries.mode(position), oid: texts.oid(position) });
       if (rank % 1024 === 0 && pacer.due()) await pacer.pause();
     }
     return files.concat(overrides.slice(next).filter(({ mode }) => mode !== 0));
+  }
+
+  private isLeftOut(position: number): boolean {
+    return this.kept.leftOut?.entries[position] === 1;
   }
 
   /** A file has taken the place of a directory whose entries are not checked out. */
@@ -84,7 +87,8 @@ export class Snapshot {
     return false;
   }
 
-  private entryAt(position: number, path: ByteString): TreeEntry {
+  private entryAt(position: number, path: ByteString): TreeEntry | undefined {
+    if (this.isLeftOut(position)) return undefined;
     return { path, mode: this.entries.mode(position), oid: this.entries.oid(position) };
   }
 
@@ -93,7 +97,8 @@ export class Snapshot {
     const { entries, workspace } = this;
     const touched = this.touched.get(path);
     if (start < end && entries.comparePath(start, path) === 0) return entries.oid(start);
-    const cached = touched || start === end ? undefined : this.known.treeOf(path, end - start);
+    const differs = touched || this.kept.leftOut?.directories.has(path);
+    const cached = differs || start === end ? undefined : this.known.treeOf(path, end - start);
     if (cached !== undefined) return cached;
     const inIndex = new Map(Array.from(childrenOf(entries, directory), (child) => [child.path, child.start]));
     const children: TreeEntry[] = [];
@@ -102,8 +107,10 @@ export class Snapshot {
       const override = this.overridden.get(name);
       const oid = name !== key && !override?.mode ? await this.treeOf(key) : undefined;
       if (oid !== undefined) children.push({ path: name, mode: MODE_DIRECTORY, oid });
-      else if (name === key && override?.mode !== 0)
-        children.push(override ?? this.entryAt(inIndex.get(key) ?? -1, key));
+      else if (name === key) {
+        const file = override ?? this.entryAt(inIndex.get(key) ?? -1, key);
+        if (file?.mode) children.push(file);
+      }
     }
     if (workspace.context.pacer.due()) await workspace.context.pacer.pause();
     return children.length === 0

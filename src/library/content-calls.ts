@@ -7,7 +7,7 @@ import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Call, named } from "./boundary.js";
-import { aBoolean, aPath, aSignal, aText, readOptions, SCOPE, somePaths } from "./read-arguments.js";
+import { aBoolean, aPath, aSignal, aText, listOf, readOptions, SCOPE, somePaths } from "./read-arguments.js";
 import type {
   Abortable,
   FileHash,
@@ -19,15 +19,17 @@ import type {
 
 /* The calls that name or read content. */
 
+const COVERED_FILES = { tracked: aBoolean, include: listOf(aText), exclude: listOf(aText) };
+
 export function fingerprint(given?: FingerprintOptions): Call<Fingerprint[]> {
   const {
     signal,
     directories = ["."],
-    tracked,
-  } = readOptions(given, { directories: somePaths, tracked: aBoolean, signal: aSignal });
+    ...scope
+  } = readOptions(given, { directories: somePaths, ...COVERED_FILES, signal: aSignal });
   const run = async (workspace: Workspace, onGone?: OnGone): Promise<Fingerprint[]> => {
     const resolved = directories.map((path) => resolveUserDirectory(path, workspace.repository));
-    const oids = resolved.length > 0 ? await fingerprintsOf(workspace, resolved, { tracked, onGone }) : [];
+    const oids = resolved.length > 0 ? await fingerprintsOf(workspace, resolved, { ...scope, onGone }) : [];
     return oids.map((oid, rank) => ({ ...named(resolved[rank] || "."), oid }));
   };
   return { signal, run };
@@ -40,11 +42,9 @@ export function settledFingerprint(given?: FingerprintOptions): Call<Fingerprint
 }
 
 export function hashFiles(given?: HashFilesOptions): Call<FileHash[]> {
-  const { signal, pathspecs = [], tracked } = readOptions(given, { ...SCOPE, tracked: aBoolean });
+  const { signal, pathspecs = [], ...scope } = readOptions(given, { ...SCOPE, ...COVERED_FILES });
   const run = async (workspace: Workspace): Promise<FileHash[]> => {
-    const files = await fingerprintedFiles(workspace, pathspecFor(workspace, pathspecs, "everything"), {
-      tracked,
-    });
+    const files = await fingerprintedFiles(workspace, pathspecFor(workspace, pathspecs, "everything"), scope);
     return files.map((file) => (isAscii(file.path) ? file : { ...file, ...named(file.path) }));
   };
   return { signal, run };

@@ -106,21 +106,28 @@ export interface BranchStatus {
   behind: number | null;
 }
 
-export interface FingerprintOptions extends Abortable {
-  /** Literal. By default the top, which is ".". */
-  directories?: readonly PathInput[];
-  /** Leave out untracked files. */
+/** Patterns are in gitignore syntax. */
+interface CoveredFiles {
+  /** Leave out the untracked files that `include` does not match. */
   tracked?: boolean;
+  /** Take in the files that match, though they are ignored. Only a pattern with a slash is sought in ignored folders. */
+  include?: readonly string[];
+  /** Leave out the files that match, tracked and included ones too. */
+  exclude?: readonly string[];
+}
+
+export interface FingerprintOptions extends CoveredFiles, Abortable {
+  /** Literal. By default the top, which is ".". Patterns start at each. */
+  directories?: readonly PathInput[];
 }
 
 export interface Fingerprint extends Named {
   oid: string;
 }
 
-export interface HashFilesOptions extends Abortable {
+/** Patterns start at the top of the work tree, whatever the pathspecs. */
+export interface HashFilesOptions extends CoveredFiles, Abortable {
   pathspecs?: readonly PathInput[];
-  /** Leave out untracked files. */
-  tracked?: boolean;
 }
 
 export interface FileHash extends Named {

@@ -32,6 +32,8 @@ export class WalkCache {
   survey: SurveyCache;
   /** The untracked directories with a `.git` in them that the walks have met. Each is its own value. */
   readonly nestedRepositories = new DirectoryMap<ByteString>();
+  /** The untracked directories that a key with patterns has entered. They stay watched, though they may be ignored. */
+  readonly keptWatched = new DirectoryMap<true>();
   private readonly visits = new LruMap<DirectoryMap<Visit>>(KINDS_OF_WALK);
 
   constructor(
@@ -45,7 +47,14 @@ export class WalkCache {
     const isStandard = patterns.length === 0 && files.includes(STANDARD_FILES);
     return (tree, { pathspec, ...options }) => {
       const scope = pathspec === undefined ? "" : pathspec.identity;
-      const key = JSON.stringify([scope, options, patterns, files.map(String), perDirectory]);
+      const key = JSON.stringify([
+        scope,
+        options,
+        patterns,
+        files.map(String),
+        perDirectory,
+        tree.rules.identity,
+      ]);
       const fresh = new DirectoryMap<Visit>();
       const visits = scope === undefined ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
       return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard);
@@ -60,6 +69,7 @@ export class WalkCache {
   }
 
   invalidateVisits(top: ByteString): void {
+    this.keptWatched.removeTree(top);
     for (const visits of this.visits.values()) {
       visits.removeTree(top);
       visits.removeUpwards(directoryAbove(top));
@@ -68,6 +78,7 @@ export class WalkCache {
 
   invalidateAll(): void {
     this.visits.clear();
+    this.keptWatched.removeTree("");
     this.nestedRepositories.removeTree("");
     this.survey = new SurveyCache(this.watches, this.table);
   }
@@ -116,11 +127,13 @@ class CachingWalk extends Walk {
   }
 
   protected override judgeDirectory(path: ByteString): Promise<PathState> {
-    const { watches } = this.cache;
+    const { watches, keptWatched } = this.cache;
     const directory = `${path}/`;
     const isWatchedForNothing =
       this.hasStandardRules &&
+      this.tree.rules.identity === undefined &&
       watches.has(directory) &&
+      !keptWatched.get(directory) &&
       !this.tracked.hasEntriesIn(directory) &&
       this.tree.rules.isIgnored(path, true);
     if (isWatchedForNothing) {
@@ -131,9 +144,10 @@ class CachingWalk extends Walk {
   }
 
   protected override judgeNewDirectory(directory: ByteString, ignored: boolean): Promise<PathState> {
-    const { watches, nestedRepositories } = this.cache;
+    const { watches, nestedRepositories, keptWatched } = this.cache;
     const isWatched =
       this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);
+    if (isWatched && this.tree.rules.identity !== undefined) keptWatched.set(directory, true);
     // Whether a `.git` makes a repository depends on what is inside it.
     const holdsGit = isWatched && exists(`${this.tree.workTree}/${directory}.git`);
     if (holdsGit) nestedRepositories.set(directory, directory);

@@ -3,7 +3,7 @@ import type { EntryTable } from "../index-format/entry-table.js";
 import { hasExtendedFlags } from "../index-format/find-entries.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
-import type { WalkedTree } from "../worktree/untracked.js";
+import type { WalkedTree, WalkRules } from "../worktree/untracked.js";
 import type { Workspace } from "./workspace.js";
 
 /** An edit that changes this for an entry changes its length, and so makes a new table. */
@@ -28,7 +28,7 @@ export function ignoreRulesOf(
 export function walkedTreeOf(
   workspace: Workspace,
   exclusions: Exclusions = STANDARD_EXCLUSIONS,
-  rules: IgnoreRules = ignoreRulesOf(workspace, exclusions),
+  rules: WalkRules = ignoreRulesOf(workspace, exclusions),
 ): WalkedTree {
   const { context, workTree, index, repository } = workspace;
   const ignoreCase = repository.config.boolean("core.ignorecase") ?? false;

@@ -12,6 +12,12 @@ import type { IgnoreRules } from "./ignore-rules.js";
 import { type Listing, type NameKind, SurveyRecord } from "./survey-record.js";
 import { type TrackedPaths, trackedPaths } from "./tracked-paths.js";
 
+/** Says which untracked paths a walk passes over. */
+export interface WalkRules extends Pick<IgnoreRules, "isIgnored" | "ignoresDirectory"> {
+  /** Set for rules that depart from the ignore rules they rest on. Those with the same identity depart alike. */
+  readonly identity?: string;
+}
+
 /** A work tree and its index. */
 export interface WalkedTree {
   readonly context: Context;
@@ -21,7 +27,7 @@ export interface WalkedTree {
   readonly composesNames: boolean;
   /** None of its sparse directories is on disk. */
   readonly table: EntryTable;
-  readonly rules: IgnoreRules;
+  readonly rules: WalkRules;
   /** A live view has one of its own. */
   readonly walker?: Walker;
 }

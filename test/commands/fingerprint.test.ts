@@ -91,7 +91,18 @@ it("refuses a directory whose key could never change", () => {
   repo.writeAll({ "dist/file": "", "new/file": "", "inner/d/file": "" });
   repo.at("inner").git("init", "-q");
   repo.symlink("link", "d");
-  for (const name of ["missing", "file", "dist", "link", "inner/d", ".git", "..", ""]) {
+  for (const name of [
+    "missing",
+    "dist",
+    "dist/file",
+    "link",
+    "link/file",
+    "inner/d",
+    "inner/d/file",
+    ".git",
+    "..",
+    "",
+  ]) {
     for (const files of [[], ["--files"]])
       expect(repo.tsgit(["fingerprint", ...files, name]), name).toMatchObject({ stdout: "", status: 128 });
   }

@@ -31,7 +31,10 @@ const OTHER_CALLS = [
   ["lsFiles", { cached: true, others: true, ignored: true, excludeStandard: true }],
   ["fingerprint", {}],
   ["fingerprint", { directories: ["d"], tracked: true }],
+  ["fingerprint", { directories: [".", "d"], include: ["*.o", "out/deep/"], exclude: ["/a", "*.txt"] }],
+  ["fingerprint", { tracked: true, include: ["**/b"], exclude: ["d/e/"] }],
   ["hashFiles", {}],
+  ["hashFiles", { include: ["out/", "d/*/a"], exclude: ["y.o"] }],
 ];
 
 function porcelainOf(items) {
