@@ -1,8 +1,9 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
+import { forbid, tsgitUnprivileged } from "../../support/permissions.js";
 import { createRepository } from "../../support/sandbox.js";
 import { openTerminal } from "../../support/terminal.js";
-import { IS_ROOT, lacks } from "../../support/tools.js";
+import { lacks } from "../../support/tools.js";
 import { traced } from "../../support/trace.js";
 import { expectSameDiff, expectSameLines } from "./fixtures.js";
 
@@ -176,12 +177,6 @@ describe("diff is the same as git's", () => {
     expect(traced(repo, ["diff", "--quiet", "large"])).toMatchObject({ status: 1, hashed: 0 });
   });
 
-  it.skipIf(IS_ROOT)("for a file that may not be read", () => {
-    const repo = createRepository({ a: "a\n", b: "b\n" });
-    for (const name of ["a", "b"]) repo.write(name, "longer\n", { mode: 0o200 });
-    expectSameLines(repo, ["diff --name-only", "diff --quiet"]);
-  });
-
   it("with submodules", () => {
     const repo = createRepository();
     const add = (outer, inner, path) =>
@@ -246,6 +241,13 @@ it("--json gives whole object names, and --verify=all trusts no flag", () => {
     status: "M",
     oldOid: repo.git("rev-parse", ":a").trim(),
   });
+});
+
+it("a file that may not be read counts as changed", () => {
+  const repo = createRepository({ a: "a\n", b: "b\n" });
+  touch(repo, "a", "b");
+  for (const name of ["a", "b"]) forbid(repo, name);
+  expect(tsgitUnprivileged(repo, ["diff", "--name-only"])).toMatchObject({ stdout: "a\nb\n", status: 0 });
 });
 
 it("--quiet reads no more than it takes to find one change", () => {
