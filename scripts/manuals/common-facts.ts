@@ -17,7 +17,7 @@ export const ENVIRONMENT = [
     "TSGIT_TRACE=1",
     "print one JSON line on standard error: backend, entries, lstat, racy, hashed and smudged",
   ],
-  ["NO_COLOR", "no colour in explain and status, or with --color=auto"],
+  ["NO_COLOR", "no colour in diff, explain and status, or with --color=auto"],
   [
     "core.indexLockTimeout",
     "how many milliseconds to wait for a busy index.lock: 1000 by default, 0 to fail at once, -1 for ever",

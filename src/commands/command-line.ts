@@ -7,6 +7,7 @@ import { Pacer } from "../base/pacer.js";
 import { parseBoolean, wantsAdvice } from "../base/setting-values.js";
 import { precomposed } from "../paths/precompose.js";
 import { findRepository } from "../repository/discovery.js";
+import type { Repository } from "../repository/repository.js";
 import { Workspace } from "../workspace/workspace.js";
 import { applyLeadingOptions, HelpRequest, UnknownOption } from "./arguments.js";
 import { type Caller, ClosedPipe } from "./caller.js";
@@ -22,6 +23,16 @@ const FATAL = 128;
 const USAGE = 129;
 /** The reader of standard output went away. It is what a shell reports of a process that died of SIGPIPE. */
 export const CLOSED_PIPE = 141;
+
+function repositoryFor({ withoutRepository }: Command, context: Context): Repository {
+  try {
+    return findRepository(context);
+  } catch (error) {
+    if (withoutRepository === undefined || !(error instanceof Failure) || error.code !== "NOT_A_REPOSITORY")
+      throw error;
+    throw new Failure(error.code, error.summary, { reasons: [withoutRepository] });
+  }
+}
 
 async function runCommand(
   command: Command,
@@ -42,7 +53,7 @@ async function runCommand(
     lendDescriptors: caller.lendDescriptors,
   };
   context.pacer.throwIfAborted();
-  const workspace = new Workspace(findRepository(context));
+  const workspace = new Workspace(repositoryFor(command, context));
   const spelled = workspace.repository.composesNames ? args.map(precomposed) : args;
   try {
     return await workspace.use(() => command.run({ args: spelled, workspace, caller, output, messages }));

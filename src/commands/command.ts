@@ -18,6 +18,8 @@ export interface Invocation {
 
 export interface Command {
   readonly description: CommandDescription;
+  /** Said beside the failure to find a repository, if git would do something there. */
+  readonly withoutRepository?: string;
   /** Resolves with the exit code. A `Failure` ends in 128, or 129 if it is about usage. */
   readonly run: (invocation: Invocation) => Promise<number>;
 }

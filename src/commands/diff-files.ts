@@ -6,8 +6,7 @@ import type { Command } from "./command.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";
 import { CONFLICT_OPTIONS } from "./diff/conflict-options.js";
 import { describeDiffCommand } from "./diff/description.js";
-import type { Settings } from "./diff/settings.js";
-import { combineConflictsInPatch, defaultSettings } from "./diff/settings.js";
+import { combineConflictsInPatch, defaultSettings, type Settings } from "./diff/settings.js";
 
 const DESCRIPTION = describeDiffCommand<Settings>({
   name: "diff-files",

@@ -96,9 +96,7 @@ async function findChanges({
   return porcelainChanges(workspace, { tree }, pathspec, settings);
 }
 
-export const DIFF: Command = diffCommand({
-  description: DESCRIPTION,
-  defaults: porcelainSettings,
-  completeSettings,
-  findChanges,
-});
+export const DIFF: Command = {
+  ...diffCommand({ description: DESCRIPTION, defaults: porcelainSettings, completeSettings, findChanges }),
+  withoutRepository: "outside a repository, diff implies --no-index, which is not supported by tsgit",
+};

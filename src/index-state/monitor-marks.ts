@@ -1,7 +1,6 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
 import { MODE_GITLINK } from "../base/modes.js";
-import type { Native } from "../base/native.js";
-import { loadNative } from "../base/native.js";
+import { loadNative, type Native } from "../base/native.js";
 import { IndexDamage } from "../index-format/damage.js";
 import { ASSUME_UNCHANGED } from "../index-format/entry.js";
 import { HAS_EXTENDED_FLAGS, MODE_AT } from "../index-format/entry-layout.js";

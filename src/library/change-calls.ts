@@ -1,5 +1,4 @@
-import type { ByteString } from "../base/bytes.js";
-import { isAscii, toText } from "../base/bytes.js";
+import { type ByteString, isAscii, toText } from "../base/bytes.js";
 import { type FilePair, percentOf, statusLetterOf } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
 import { headTree, resolveTree } from "../objects/revision.js";

@@ -1,5 +1,4 @@
-import type { ByteString } from "../base/bytes.js";
-import { compareBytes } from "../base/bytes.js";
+import { type ByteString, compareBytes } from "../base/bytes.js";
 import type { EventKind } from "./event-queue.js";
 
 interface Changed {

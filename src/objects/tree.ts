@@ -1,5 +1,4 @@
-import type { ByteString } from "../base/bytes.js";
-import { toBuffer } from "../base/bytes.js";
+import { type ByteString, toBuffer } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { entryModeFor, isDirectory, MODE_DIRECTORY } from "../base/modes.js";

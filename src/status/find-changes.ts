@@ -14,8 +14,7 @@ import { expectFullScan } from "../stat/bulk-lstat.js";
 import { walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { findUntracked, withoutReplacedFiles } from "../worktree/untracked.js";
-import type { Status } from "./status-facts.js";
-import { joinByPath } from "./status-facts.js";
+import { joinByPath, type Status } from "./status-facts.js";
 import {
   configuredUntrackedMode,
   defaultIgnoreLevel,
@@ -23,12 +22,9 @@ import {
   type StatusRequest,
   type UntrackedMode,
 } from "./status-settings.js";
-import type { SubmoduleOptions } from "./submodules.js";
-import { Submodules } from "./submodules.js";
-import type { TreeOptions } from "./tree-changes.js";
-import { collectTreeChanges } from "./tree-changes.js";
-import type { CollectOptions } from "./unstaged-changes.js";
-import { collectUnstaged } from "./unstaged-changes.js";
+import { type SubmoduleOptions, Submodules } from "./submodules.js";
+import { collectTreeChanges, type TreeOptions } from "./tree-changes.js";
+import { type CollectOptions, collectUnstaged } from "./unstaged-changes.js";
 
 /* The three comparisons. They stand together because each looks into submodules, where it asks for their status. */
 

@@ -1,9 +1,9 @@
 import { type ByteString, compareBytes } from "../base/bytes.js";
 import { isGitlink } from "../base/modes.js";
-import type { Changes } from "../diff/file-pair.js";
 import {
   absent,
   type ChangeStatus,
+  type Changes,
   type FilePair,
   type FileSide,
   percentOf,

@@ -1,13 +1,11 @@
 import type { ByteString } from "../base/bytes.js";
-import type { Strictness } from "../base/could-not-look.js";
-import { isStrict } from "../base/could-not-look.js";
+import { isStrict, type Strictness } from "../base/could-not-look.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
 import { Pathspec } from "../paths/pathspec.js";
 import { canEnter, hasBrokenHead, openNested } from "../repository/nested.js";
 import { headCommit } from "../repository/refs/resolve.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { Status } from "./status-facts.js";
-import { submoduleStateOf } from "./status-facts.js";
+import { type Status, submoduleStateOf } from "./status-facts.js";
 import type { StatusRequest, UntrackedMode } from "./status-settings.js";
 import { type IgnoreSubmodules, SubmoduleSettings } from "./submodule-settings.js";
 

@@ -21,8 +21,7 @@ import { jsonLine, pathFields } from "../json.js";
 import type { CommandDescription } from "../option-table.js";
 import { DescriptorSink } from "../process/descriptor-sink.js";
 import { Output } from "../streams/output.js";
-import type { Settings } from "./settings.js";
-import { settle } from "./settings.js";
+import { type Settings, settle } from "./settings.js";
 
 export interface Operands {
   /** Those that name objects, as they were typed. */

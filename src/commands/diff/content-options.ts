@@ -1,8 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Sign } from "../../diff/output/report.js";
 import { usageError } from "../arguments.js";
-import type { Option, OptionUse } from "../option-table.js";
-import { assigns, toggles } from "../option-table.js";
+import { assigns, type Option, type OptionUse, toggles } from "../option-table.js";
 import type { Settings } from "./settings.js";
 
 /* The options that search content, put files in order, or change what a patch is made of. */

@@ -1,6 +1,4 @@
-import { lowerAscii } from "../../base/bytes.js";
-import { requireBoolean } from "../../base/setting-values.js";
-import type { ConfigEntry } from "../../repository/config/syntax.js";
+import { colourMode } from "../../repository/config/colour-mode.js";
 import type { Repository } from "../../repository/repository.js";
 import type { Output } from "../streams/output.js";
 import type { Paint, StatusSlot } from "./formats.js";
@@ -16,14 +14,9 @@ const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
   nobranch: "red",
 };
 
-/** "true" means "auto", as in git. */
 export function statusHasColour({ config, context }: Repository, output: Output): boolean {
-  const lastOf = (...keys: string[]): ConfigEntry | undefined =>
-    config.entries.findLast(({ key }) => keys.includes(key));
-  const { key = "", value = "auto" } = lastOf("color.status", "status.color") ?? lastOf("color.ui") ?? {};
-  const word = lowerAscii(value ?? "auto");
-  if (word === "always" || word === "never") return word === "always";
-  return (word === "auto" || requireBoolean(value, key)) && output.wantsColour(context.env);
+  const mode = colourMode(config, "status");
+  return mode === "always" || (mode === "auto" && output.wantsColour(context.env));
 }
 
 export async function statusPainter({ config }: Repository): Promise<Paint> {

@@ -4,12 +4,13 @@ import { formatMode } from "../../base/modes.js";
 import { type FilePair, percentOf, statusLetterOf } from "../../diff/file-pair.js";
 import { quotePath } from "../../paths/quote.js";
 import { relativeToPrefix } from "../../paths/user-path.js";
-import type { Status, TrackedChange } from "../../status/status-facts.js";
 import {
   conflictCode,
   type PathStatus,
   renameOf,
+  type Status,
   submoduleStateOf,
+  type TrackedChange,
   versionsOf,
 } from "../../status/status-facts.js";
 import { pathFields } from "../json.js";

@@ -1,8 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import { refHistory } from "../../repository/refs/resolve.js";
 import type { Repository } from "../../repository/repository.js";
-import type { Status } from "../../status/status-facts.js";
-import { statusByPath } from "../../status/status-facts.js";
+import { type Status, statusByPath } from "../../status/status-facts.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { jsonLine } from "../json.js";
 import type { Output } from "../streams/output.js";

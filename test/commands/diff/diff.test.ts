@@ -258,6 +258,11 @@ it("--quiet reads no more than it takes to find one change", () => {
   expect(traced(repo, ["diff", "--quiet"])).toMatchObject({ status: 1, hashed: 0 });
 });
 
+it("outside a repository, it names the --no-index that git would imply", () => {
+  const { stderr, status } = createRepository().at("../home").tsgit(["diff", "a", "b"]);
+  expect([stderr, status]).toEqual([expect.stringMatching(/--no-index.*\nfatal: not a git repository/), 128]);
+});
+
 it("history and --no-index are refused by name", () => {
   const repo = createRepository({ a: "1", b: "2" });
   const refusals = {
