@@ -155,6 +155,7 @@ describe("a real process, which loads the command's own bundle,", () => {
     "diff-files": { "-p --stat": 0, "--exit-code": 1, ":(bad)": 128 },
     "ls-files": { "-cmo": 0, "--error-unmatch new": 1, ":(bad)": 128 },
     "diff-index": { "-p -M HEAD": 0, "--exit-code HEAD": 1, missing: 128 },
+    diff: { "--stat -p": 0, "--exit-code HEAD": 1, missing: 128 },
     status: { "--porcelain=v2": 0, "--quiet": 1, ":(bad)": 128 },
     fingerprint: { "--files": 0, "..": 128 },
     explain: { "--json \xff": 0, ":(bad)": 128 },

@@ -8,6 +8,7 @@ import { numbered } from "../commands/diff-files/fixtures.js";
 import { contextFor } from "../support/context.js";
 import { expectSameAsGit } from "../support/oracle.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 function repositoryWithHistory(initOptions) {
   const repo = createRepository({ "dir/other": "1" }, initOptions);
@@ -99,7 +100,7 @@ describe("objects are read as git reads them", () => {
   });
 });
 
-it.each([false, true])("names are abbreviated as git does, packed: %s", (isPacked) => {
+it.runIf(IS_FULL).each([false, true])("names are abbreviated as git does, packed: %s", (isPacked) => {
   const repo = createRepository(Object.fromEntries(Array.from({ length: 900 }, (_, n) => [n, `${n}`])));
   if (isPacked) repo.git("gc", "-q");
   const { objects } = open(repo);

@@ -35,7 +35,7 @@ function expectFailure({ status, stderr }, ...words) {
   for (const word of words) expect(stderr).toContain(word);
 }
 
-describe("a full disk gives a message with path and cause, and leaves the old index,", () => {
+describe.runIf(IS_FULL)("a full disk gives a message with path and cause, and leaves the old index,", () => {
   it.each([
     ["while an object is written", 1, 400_000],
     ["while a large object is streamed", 1, 9 << 20],
