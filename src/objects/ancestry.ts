@@ -19,16 +19,18 @@ function linkOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree"): 
   return link;
 }
 
-/** As in git, only the lines that follow the tree's count. */
+/** As in git, parents are named only right after the first line. */
 function parentsIn({ hash }: ObjectStore, oid: ObjectId, data: Buffer, text: ByteString): ObjectId[] {
-  const parents: ObjectId[] = [];
+  let parents: ObjectId[] = [];
   for (let at = text.indexOf("\n"); text.startsWith(PARENT_LINE, at); ) {
     const start = at + PARENT_LINE.length;
     at = text.indexOf("\n", start);
     // A slice of the text would keep all of it in memory.
     const parent = parseObjectId(hash, data.toString("latin1", start, at));
     if (parent === undefined) throw corruptObject(oid, "its parent line is malformed");
-    parents.push(parent);
+    // Most commits have one parent, and `push` would leave room for many.
+    if (parents.length === 0) parents = [parent];
+    else parents.push(parent);
   }
   return parents;
 }

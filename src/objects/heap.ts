@@ -14,7 +14,8 @@ export class Heap<T> {
 
   pop(): T | undefined {
     const { items } = this;
-    const [first, last] = [items[0], items.pop()];
+    const first = items[0];
+    const last = items.pop();
     if (last === undefined || items.length === 0) return last;
     let at = 0;
     for (let child = 1; child < items.length; child = 2 * at + 1) {
