@@ -4,7 +4,7 @@ import type { ObjectId } from "../base/hash.js";
 import { formatMode } from "../base/modes.js";
 import { filesIn, fingerprintsOf } from "../fingerprint/fingerprint.js";
 import { FileRefused } from "../fingerprint/refusals.js";
-import { type OnGone, onceSettled } from "../fingerprint/settled.js";
+import { type OnGone, onceSettled } from "../fingerprint/watch-settling.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { quotePath } from "../paths/quote.js";
 import { relativeToPrefix, resolveUserDirectory } from "../paths/user-path.js";

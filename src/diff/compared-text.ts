@@ -1,7 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { FileSide } from "./file-pair.js";
-import { textOf, type Version } from "./versions.js";
+import { textOf, type Version } from "./side-content.js";
 
 export interface TextOptions {
   /** Binary files count as text. */

@@ -10,7 +10,7 @@ import { literalPathspec, type Pathspec } from "../paths/pathspec.js";
 import { canEnter, openNested, withoutGitDirectory } from "../repository/nested.js";
 import { headCommit } from "../repository/refs/resolve.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { keptEntries, keptTree } from "./kept.js";
+import { keptEntries, keptTree } from "./kept-entries.js";
 import { findOverrides } from "./overrides.js";
 import { PathFilter } from "./path-filter.js";
 import { isSubmodule, requireVisible } from "./refusals.js";

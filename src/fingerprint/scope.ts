@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import type { OnGone } from "./settled.js";
+import type { OnGone } from "./watch-settling.js";
 
 /** Which files a key covers. The patterns are in gitignore syntax, and start at each directory asked for. */
 export interface FingerprintScope {

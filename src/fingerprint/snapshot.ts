@@ -10,7 +10,7 @@ import { hashObject } from "../objects/object-id.js";
 import { encodeTree, type TreeEntry } from "../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { KeptEntries, NamedTrees } from "./kept.js";
+import type { KeptEntries, NamedTrees } from "./kept-entries.js";
 
 /** The index as it would be with some entries left out and some paths overridden. Nothing is stored. */
 export class Snapshot {

@@ -9,13 +9,13 @@ import { platform } from "../base/platform/current.js";
 import { hashBlobContent, type WritableType } from "../objects/object-id.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
 import { type HashedFile, withRegularFile } from "./regular-file.js";
 
-function readLink(workspace: Workspace, path: ByteString): { target: Buffer; status: FileStatus } {
+function readLink(workspace: Workspace, path: ByteString): { target: Buffer; status: FileStat } {
   const absolute = `${workspace.workTree}/${path}`;
   try {
-    const status = fileStatusOf(lstatSync(osPath(absolute), { bigint: true }));
+    const status = fileStatOf(lstatSync(osPath(absolute), { bigint: true }));
     if (!isSymlink(status.mode)) throw fileChanged(path);
     return { target: toBuffer(platform.withSlashes(linkTarget(absolute))), status };
   } catch (cause) {
@@ -29,7 +29,7 @@ function readLink(workspace: Workspace, path: ByteString): { target: Buffer; sta
 function withBlobContent<T>(
   workspace: Workspace,
   { path, mode, storing }: { path: ByteString; mode: number; storing: boolean },
-  use: (content: Content, status: FileStatus) => Promise<T>,
+  use: (content: Content, status: FileStat) => Promise<T>,
 ): Promise<T> {
   if (isSymlink(mode)) {
     const { target, status } = readLink(workspace, path);

@@ -4,12 +4,12 @@ import { type Content, descriptorContent, fileChanged } from "../base/content.js
 import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { isRegular } from "../base/modes.js";
-import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
 
 /** If the file has just been swapped for a link or a pipe, the link is not followed and the pipe does not block. */
 export const OPEN_FLAGS = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
 
-export interface HashedFile extends FileStatus {
+export interface HashedFile extends FileStat {
   readonly oid: ObjectId;
 }
 
@@ -20,7 +20,7 @@ export interface HashedFile extends FileStatus {
 export async function withRegularFile<T>(
   workTree: ByteString,
   path: ByteString,
-  use: (content: Content, status: FileStatus) => Promise<T>,
+  use: (content: Content, status: FileStat) => Promise<T>,
 ): Promise<T> {
   let descriptor: number;
   try {
@@ -31,7 +31,7 @@ export async function withRegularFile<T>(
   }
   try {
     const stats = fstatSync(descriptor, { bigint: true });
-    const status = fileStatusOf(stats);
+    const status = fileStatOf(stats);
     if (!isRegular(status.mode)) throw fileChanged(path);
     return await use(descriptorContent(descriptor, Number(stats.size), path), status);
   } finally {

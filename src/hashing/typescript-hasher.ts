@@ -12,7 +12,7 @@ import { ObjectFiles } from "../objects/reading/object-files.js";
 import { ExistingObjects } from "../objects/writing/existing-objects.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
 import { PackAppender } from "../objects/writing/pack-appender.js";
-import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
 import {
   FILES_FOR_A_PACK,
   HASH_UNLESS_CR,
@@ -89,7 +89,7 @@ class TypeScriptHasher implements Hasher {
       const bytes = space.subarray(0, size);
       if (stats !== undefined && (!stats.isFile() || Number(stats.size) !== size)) return undefined;
       if (job.plans[slot] === HASH_UNLESS_CR && bytes.includes(CARRIAGE_RETURN)) return undefined;
-      const status = stats && fileStatusOf(stats);
+      const status = stats && fileStatOf(stats);
       if (this.loose === undefined || this.appender !== undefined)
         return this.hashOrPack(slot, bytes, status);
       return this.loose
@@ -115,7 +115,7 @@ class TypeScriptHasher implements Hasher {
     this.appender?.flush();
   }
 
-  private hashOrPack(slot: number, bytes: Buffer, status: FileStatus | undefined): Promise<void> | undefined {
+  private hashOrPack(slot: number, bytes: Buffer, status: FileStat | undefined): Promise<void> | undefined {
     const { loose, appender } = this;
     const oid = hashBlobInPlace(this.job.hash, bytes);
     const copy = loose?.existing.freshen(oid, bytes);
@@ -125,7 +125,7 @@ class TypeScriptHasher implements Hasher {
     return copy === undefined ? appender?.add(slot, oid, bytes) : undefined;
   }
 
-  private record(slot: number, oid: ObjectId, status: FileStatus | undefined): void {
+  private record(slot: number, oid: ObjectId, status: FileStat | undefined): void {
     const at = slot * (OID_AT + this.job.hash.size);
     if (status !== undefined) {
       writeStatData(this.view, at, status.stat);

@@ -2,6 +2,7 @@ import { Failure } from "../base/errors.js";
 import { digest, type HashAlgorithm } from "../base/hash.js";
 import type { Native } from "../base/native.js";
 import { ByteReader } from "./byte-reader.js";
+import { type EntryRegion, locateEntries, locateUnorderedEntries } from "./check-entries.js";
 import { IndexDamage } from "./damage.js";
 import { FIRST_ENTRY_AT, OID_AT } from "./entry-layout.js";
 import type { EntryTable } from "./entry-table.js";
@@ -10,7 +11,6 @@ import { type MonitorRecord, parseMonitorRecord } from "./extensions/fsmonitor.j
 import { parseResolveUndo, type ResolveUndo } from "./extensions/resolve-undo.js";
 import { parseSplitLink, type SplitLink } from "./extensions/split-index.js";
 import { parseUntrackedCache, type UntrackedCache } from "./extensions/untracked-cache.js";
-import { type EntryRegion, locateEntries, locateUnorderedEntries } from "./locate-entries.js";
 import { expandPaths } from "./path-compression.js";
 
 export const SIGNATURE = "DIRC";

@@ -2,7 +2,7 @@ import { type ByteString, isAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
 import { fingerprintedFiles, fingerprintsOf } from "../fingerprint/fingerprint.js";
-import { type OnGone, onceSettled } from "../fingerprint/settled.js";
+import { type OnGone, onceSettled } from "../fingerprint/watch-settling.js";
 import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";

@@ -4,7 +4,7 @@ import { Transaction } from "../staging/transaction.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Call, CallerError } from "./boundary.js";
 import { aFunction, aSignal, readOptions } from "./read-arguments.js";
-import { inTurn } from "./take-turns.js";
+import { inTurn } from "./transaction-queue.js";
 import { handleOf, Steps } from "./transaction-steps.js";
 import type { IndexTransaction } from "./types.js";
 

@@ -8,7 +8,7 @@ import { type EntryFlag, flagNames, INTENT_TO_ADD } from "../index-format/entry.
 import { workTreeMode } from "../stat/work-tree-mode.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { eolAttribute, eolInfo } from "../worktree/line-endings.js";
+import { eolAttribute, eolInfo } from "../worktree/conversion/text-or-binary.js";
 import type { Listed, ListedEntry } from "./request.js";
 
 export interface ListedFacts {

@@ -4,7 +4,7 @@ import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { resolveUserPath } from "../paths/user-path.js";
 import { BrokenRef } from "../repository/refs/backend.js";
 import { headCommit } from "../repository/refs/resolve.js";
-import { resolveShorthand } from "../repository/refs/shorthand.js";
+import { resolveShorthand } from "../repository/refs/short-names-and-at-syntax.js";
 import type { Repository } from "../repository/repository.js";
 import { expandAbbreviation } from "./abbreviation.js";
 import { Ancestry, peel } from "./ancestry.js";

@@ -4,7 +4,7 @@ import { NO_STAT_DATA, SKIP_WORKTREE } from "../index-format/entry.js";
 import { checkoutCone } from "../index-state/sparse-cone.js";
 import { directoryAbove } from "../paths/directories.js";
 import { literalPathspec } from "../paths/pathspec.js";
-import { compareWithHead } from "../status/tree-comparison.js";
+import { compareWithHead } from "../status/tree-versus-index.js";
 import { selectPositions } from "../workspace/selection.js";
 import { renewStatData } from "./refresh.js";
 import type { Transaction } from "./transaction.js";

@@ -10,7 +10,7 @@ import { CLEAN, verdictOf } from "../stat/ladder.js";
 import { entryBits, fileBits } from "../stat/stat-bits.js";
 import { matchStat, NANOSECONDS } from "../stat/stat-match.js";
 import { lstatPath } from "../workspace/lstat-path.js";
-import type { FileStatus } from "../worktree/file-status.js";
+import type { FileStat } from "../worktree/file-stat.js";
 import { recordedMode } from "../worktree/stat-settings.js";
 import { STAGES } from "./entry-editor.js";
 import type { Permissions, Transaction } from "./transaction.js";
@@ -49,7 +49,7 @@ function removeMissing(transaction: Transaction, path: ByteString, options: Stag
 async function isUnchanged(
   { workspace, editor }: Transaction,
   entry: IndexEntry,
-  file: FileStatus,
+  file: FileStat,
 ): Promise<boolean> {
   const { path, mode, flags, stat } = entry;
   if (flags & ASSUME_UNCHANGED) return true;
@@ -67,7 +67,7 @@ async function isUnchanged(
 function stageDirectory(
   transaction: Transaction,
   path: ByteString,
-  directory: FileStatus,
+  directory: FileStat,
   options: StageOptions,
 ): void {
   const { editor, workspace } = transaction;

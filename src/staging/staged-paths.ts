@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { compareWithHead } from "../status/tree-comparison.js";
+import { compareWithHead } from "../status/tree-versus-index.js";
 import type { Transaction } from "./transaction.js";
 
 /**

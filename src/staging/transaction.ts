@@ -9,7 +9,7 @@ import { needsExpanding } from "../index-state/sparse-index.js";
 import { isValidIndexPath, type PathProtection } from "../paths/valid-path.js";
 import { Workspace } from "../workspace/workspace.js";
 import { EntryEditor, STAGES } from "./entry-editor.js";
-import { applyConfiguredFeatures } from "./features.js";
+import { applyConfiguredFeatures } from "./index-features.js";
 import { IndexLock } from "./index-lock.js";
 import { WRITE_FAILED, writeIndex } from "./write-index.js";
 

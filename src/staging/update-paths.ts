@@ -4,8 +4,8 @@ import { Failure } from "../base/errors.js";
 import { isRegular, MODE_EXECUTABLE, MODE_FILE } from "../base/modes.js";
 import { ASSUME_UNCHANGED, SKIP_WORKTREE, withFlag } from "../index-format/entry.js";
 import { requireWorkTree } from "../repository/repository.js";
+import { type ReadAhead, readAhead } from "./bulk-staging.js";
 import { MANY_ADDED } from "./entry-editor.js";
-import { type ReadAhead, readAhead } from "./read-ahead.js";
 import { recordFile, type StageOptions, stageFile } from "./stage-file.js";
 import type { Transaction } from "./transaction.js";
 

@@ -4,7 +4,7 @@ import type { Pacer } from "../base/pacer.js";
 import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
 import type { Task } from "../base/threads/worker-pool.js";
 import { EntryTable } from "../index-format/entry-table.js";
-import { fileStatusOf } from "../worktree/file-status.js";
+import { fileStatOf } from "../worktree/file-stat.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { entryBits, fileBits, type StatBits, UNSEEN } from "./stat-bits.js";
 
@@ -54,7 +54,7 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
     calls++;
     const stats = tryLstat(`${workTree}/${path}`);
     return (
-      ofEntry | (stats ? fileBits(table.mode(position), cached, fileStatusOf(stats), job.recentFrom) : UNSEEN)
+      ofEntry | (stats ? fileBits(table.mode(position), cached, fileStatOf(stats), job.recentFrom) : UNSEEN)
     );
   }
 

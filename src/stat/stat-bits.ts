@@ -1,6 +1,6 @@
 import { isRegular, OWNER_EXECUTE, typeOf } from "../base/modes.js";
 import type { StatData } from "../index-format/entry.js";
-import type { FileStatus } from "../worktree/file-status.js";
+import type { FileStat } from "../worktree/file-stat.js";
 
 /**
  * How one entry compares with `lstat` of its file, in one number: the bits below, and the file's mode in the upper half.
@@ -52,7 +52,7 @@ export function entryBits(cached: StatData, flagged: boolean, recentFrom: number
 export function fileBits(
   cachedMode: number,
   cached: StatData,
-  { mode: fileMode, stat: file, changedAt = file.ctimeSeconds, isLinked }: FileStatus,
+  { mode: fileMode, stat: file, changedAt = file.ctimeSeconds, isLinked }: FileStat,
   recentFrom: number,
 ): StatBits {
   return (

@@ -10,7 +10,7 @@ import type { EntryStatus } from "../stat/ladder.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Submodules } from "./submodules.js";
-import { compareWithTree, type TreeDifference } from "./tree-comparison.js";
+import { compareWithTree, type TreeDifference } from "./tree-versus-index.js";
 import type { CollectOptions } from "./unstaged-changes.js";
 import { WorkTreeSides } from "./work-tree-sides.js";
 

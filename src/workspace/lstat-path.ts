@@ -1,18 +1,15 @@
 import { lstatSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
 import { describeCause, Failure, isMissing } from "../base/errors.js";
-import { type FileStatus, fileStatusOf } from "../worktree/file-status.js";
+import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
 import type { Workspace } from "./workspace.js";
 
 /** Undefined if nothing is there. The caller has made sure that no symbolic link is on the way. */
-export function lstatPath(
-  workspace: Workspace,
-  path: ByteString,
-): (FileStatus & { size: number }) | undefined {
+export function lstatPath(workspace: Workspace, path: ByteString): (FileStat & { size: number }) | undefined {
   workspace.counters.lstat++;
   try {
     const stats = lstatSync(osPath(`${workspace.workTree}/${path}`), { bigint: true, throwIfNoEntry: false });
-    return stats && { ...fileStatusOf(stats), size: Number(stats.size) };
+    return stats && { ...fileStatOf(stats), size: Number(stats.size) };
   } catch (cause) {
     if (isMissing(cause)) return undefined;
     throw new Failure("IO_ERROR", `lstat("${path}"): ${describeCause(cause)}`, { path, cause });

@@ -19,7 +19,7 @@ import type { Pathspec } from "../paths/pathspec.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
 import { readWritePolicy, type WritePolicy } from "../repository/write-policy.js";
 import { Attributes } from "../worktree/attributes.js";
-import { Converter } from "../worktree/converter.js";
+import { Converter } from "../worktree/conversion/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { readStatSettings, type StatSettings } from "../worktree/stat-settings.js";
 import type { Cache } from "./cache.js";

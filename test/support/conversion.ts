@@ -6,8 +6,8 @@ import { Pacer } from "../../src/base/pacer.js";
 import { ObjectStore } from "../../src/objects/object-store.js";
 import { findRepository } from "../../src/repository/discovery.js";
 import { Attributes } from "../../src/worktree/attributes.js";
+import { Converter } from "../../src/worktree/conversion/converter.js";
 import { Job } from "../../src/worktree/conversion/job.js";
-import { Converter } from "../../src/worktree/converter.js";
 import { contextFor } from "./context.js";
 import { bytes, createRepository } from "./sandbox.js";
 

@@ -2,7 +2,7 @@ import type { CommandDescription } from "../option-table.js";
 import { LINE_OPTIONS, RENAME_OPTIONS, SELECTION_OPTIONS } from "./comparison-options.js";
 import { PATCH_OPTIONS, SEARCH_OPTIONS } from "./content-options.js";
 import { FORMAT_OPTIONS, OUTPUT_OPTIONS } from "./format-options.js";
-import { INERT_OPTIONS, REFUSED_OPTIONS } from "./other-options.js";
+import { INERT_OPTIONS, REFUSED_OPTIONS } from "./inert-and-refused-options.js";
 import type { Settings } from "./settings.js";
 
 type OwnParts<State> = Pick<

@@ -1,7 +1,12 @@
 import { Failure } from "../../base/errors.js";
 import { wantsUntrackedCache } from "../../index-state/settings.js";
 import { monitorSetting } from "../../monitor/setting.js";
-import { setMonitorExtension, setSplitIndex, setUntrackedCache, setVersion } from "../../staging/features.js";
+import {
+  setMonitorExtension,
+  setSplitIndex,
+  setUntrackedCache,
+  setVersion,
+} from "../../staging/index-features.js";
 import type { Session } from "./session.js";
 
 /* The options that take effect once all the arguments have been read. */

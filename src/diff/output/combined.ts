@@ -5,7 +5,7 @@ import { comparedText } from "../compared-text.js";
 import type { CombinedPair } from "../file-pair.js";
 import { combineTexts, type Row, shownRuns } from "../lines/combine.js";
 import { trimEnd } from "../lines/text.js";
-import { loadVersion } from "../versions.js";
+import { loadVersion } from "../side-content.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report } from "./report.js";
 

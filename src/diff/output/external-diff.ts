@@ -4,8 +4,8 @@ import { formatMode } from "../../base/modes.js";
 import { parseBoolean } from "../../base/setting-values.js";
 import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { FilePair } from "../file-pair.js";
-import { Handover } from "../programs/handover.js";
-import { loadVersion } from "../versions.js";
+import { Handover } from "../programs/temporary-copies.js";
+import { loadVersion } from "../side-content.js";
 import { indexLines, similarityLines } from "./patch-header.js";
 import type { Report } from "./report.js";
 

@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { type FilePair, hasSameContent, statusLetterOf } from "../file-pair.js";
-import { loadVersion, textOf } from "../versions.js";
+import { loadVersion, textOf } from "../side-content.js";
 import type { Report } from "./report.js";
 import { diffTexts } from "./unified.js";
 

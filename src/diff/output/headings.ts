@@ -2,11 +2,11 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import type { Config } from "../../repository/config/config.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import { driverOf } from "../drivers.js";
+import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "../drivers/built-in-headings.js";
+import { driverOf } from "../drivers/drivers.js";
 import type { FilePair } from "../file-pair.js";
 import { type LineMatcher, posixRegex } from "../lines/posix-regex.js";
 import { trimEnd } from "../lines/text.js";
-import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "./languages.js";
 
 const LONGEST_HEADING = 80;
 const VALID_UTF8 =

@@ -1,7 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import { formatMode } from "../../base/modes.js";
 import { type FilePair, isRewrite, percentOf } from "../file-pair.js";
-import type { Version } from "../versions.js";
+import type { Version } from "../side-content.js";
 import type { Report } from "./report.js";
 
 /* The lines between `diff --git` and `---`. */

@@ -1,7 +1,7 @@
 import { isGitlink } from "../../base/modes.js";
 import { comparedText } from "../compared-text.js";
 import { absent, type FilePair, statusLetterOf } from "../file-pair.js";
-import { loadVersion } from "../versions.js";
+import { loadVersion } from "../side-content.js";
 import type { Palette } from "./palette.js";
 import { indexLines, modeLines, similarityLines } from "./patch-header.js";
 import type { Report } from "./report.js";

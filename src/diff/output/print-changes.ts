@@ -1,5 +1,5 @@
 import type { Changes, FilePair } from "../file-pair.js";
-import { printCombinedRaw, printRaw } from "./raw.js";
+import { printCombinedRaw, printRaw } from "./raw-and-names.js";
 import type { Format, Report } from "./report.js";
 
 const NAME_FORMATS: readonly Format[] = ["raw", "name-only", "name-status"];

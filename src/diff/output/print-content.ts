@@ -1,5 +1,4 @@
 import type { Changes, FilePair } from "../file-pair.js";
-import { printCheck } from "./check.js";
 import { printCombinedPatch } from "./combined.js";
 import { type Damage, damageInBytes, damageInLines, printDirstat } from "./dirstat.js";
 import { type FileStat, measure, printNumstat, printTotals } from "./file-stats.js";
@@ -8,6 +7,7 @@ import { printPatch } from "./patch.js";
 import { Report } from "./report.js";
 import { printStatGraph } from "./stat-graph.js";
 import { summaryLines } from "./summary.js";
+import { printCheck } from "./whitespace-check.js";
 
 /* The forms of output that read content. Only a run that asks for one loads this. */
 

@@ -1,9 +1,9 @@
 import { Failure } from "../../base/errors.js";
 import { ObjectStore } from "../../objects/object-store.js";
 import { openSubmodule } from "../../repository/nested.js";
-import { divergenceOf } from "../divergence.js";
 import type { FilePair } from "../file-pair.js";
-import { loadVersion } from "../versions.js";
+import { loadVersion } from "../side-content.js";
+import { divergenceOf } from "../submodule-commits.js";
 import type { Palette } from "./palette.js";
 import type { Report } from "./report.js";
 

@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
-import { driverOf, driverSetting } from "../drivers.js";
+import { driverOf, driverSetting } from "../drivers/drivers.js";
 import { type FilePair, isRewrite } from "../file-pair.js";
 import { algorithmNamed } from "../lines/algorithm-names.js";
 import { type Comparison, compareTexts, type LineOptions } from "../lines/compare.js";

@@ -1,9 +1,9 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
-import { BUILT_IN_DRIVERS, driverOf, driverSetting } from "../drivers.js";
+import { LANGUAGE_WORDS } from "../drivers/built-in-words.js";
+import { BUILT_IN_DRIVERS, driverOf, driverSetting } from "../drivers/drivers.js";
 import type { FilePair } from "../file-pair.js";
 import { hasUtf8Locale, longestOf, posixScanner, type Scanner } from "../lines/scanner.js";
-import { LANGUAGE_WORDS } from "./language-words.js";
 import type { Report } from "./report.js";
 
 const BETWEEN_SPACES = "[^ \\t\\r\\n]+";

@@ -1,7 +1,7 @@
 import type { ObjectId } from "../../base/hash.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { type FileSide, FULL_SCORE } from "../file-pair.js";
-import { loadVersion, type Version } from "../versions.js";
+import { loadVersion, type Version } from "../side-content.js";
 
 const LONGEST_PIECE = 64;
 /** Pieces that fall in one bucket count as equal, so git's percentages need git's hash and number of buckets. */

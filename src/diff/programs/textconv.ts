@@ -2,10 +2,10 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import { driverOf, driverSetting } from "../drivers.js";
+import { driverOf, driverSetting } from "../drivers/drivers.js";
 import type { FileSide } from "../file-pair.js";
-import { textOf } from "../versions.js";
-import { Handover } from "./handover.js";
+import { textOf } from "../side-content.js";
+import { Handover } from "./temporary-copies.js";
 
 /** What `diff.<driver>.textconv` makes of a side. Undefined if there is no such command, or no such file. */
 export async function convertedText(workspace: Workspace, side: FileSide): Promise<ByteString | undefined> {

@@ -6,7 +6,7 @@ import { type FilePair, type FileSide, hasSameContent } from "../file-pair.js";
 import { compareTexts, PLAIN_COMPARISON } from "../lines/compare.js";
 import { escapeRegex } from "../lines/posix-regex.js";
 import { hasUtf8Locale, posixScanner, type Scanner } from "../lines/scanner.js";
-import { loadVersion } from "../versions.js";
+import { loadVersion } from "../side-content.js";
 
 export interface PickaxeOptions extends TextOptions {
   /** `-S`: files in which the number of occurrences changed. */

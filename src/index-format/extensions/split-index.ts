@@ -1,10 +1,10 @@
 import type { ObjectId } from "../../base/hash.js";
 import type { Native } from "../../base/native.js";
 import { ByteReader } from "../byte-reader.js";
+import { locateEntries } from "../check-entries.js";
 import { IndexDamage } from "../damage.js";
 import type { EntryTable } from "../entry-table.js";
 import { encodeBitmap, type PackedBitmap, readBitmap, unpackBitmap } from "../ewah.js";
-import { locateEntries } from "../locate-entries.js";
 import { TableBuilder } from "../table-builder.js";
 
 /**

@@ -2,11 +2,11 @@ import { fromBuffer, toBuffer } from "../../base/bytes.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { Config } from "../../repository/config/config.js";
 import type { PathAttributes } from "../attributes.js";
-import { LineCensus, textAttribute } from "../line-endings.js";
 import { readCrlfSettings } from "./crlf.js";
 import { fromUtf8 } from "./encoder.js";
 import { encodingNamed } from "./encoding.js";
 import type { Job } from "./job.js";
+import { LineCensus, textAttribute } from "./text-or-binary.js";
 
 /** A keyword with several words in it is another system's, and stays. */
 function withIdent(bytes: Buffer, oid: ObjectId): Buffer {

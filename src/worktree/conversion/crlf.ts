@@ -3,8 +3,8 @@ import { type Content, fileChanged } from "../../base/content.js";
 import { platform } from "../../base/platform/current.js";
 import type { Config } from "../../repository/config/config.js";
 import type { IndexedContent, PathAttributes } from "../attributes.js";
-import { CR, eolAttribute, LF, LineCensus, type LineEnding, textAttribute } from "../line-endings.js";
 import type { Job, Step } from "./job.js";
+import { CR, eolAttribute, LF, LineCensus, type LineEnding, textAttribute } from "./text-or-binary.js";
 
 export interface CrlfSettings {
   readonly autocrlf: boolean | "input";

@@ -1,6 +1,6 @@
 import type { Content } from "../../base/content.js";
-import { LF } from "../line-endings.js";
 import type { Job, Step } from "./job.js";
+import { LF } from "./text-or-binary.js";
 
 const OPENING = "$Id:";
 const DOLLAR = 0x24;

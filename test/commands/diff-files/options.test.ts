@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { INERT_OPTIONS } from "../../../src/commands/diff/other-options.js";
+import { INERT_OPTIONS } from "../../../src/commands/diff/inert-and-refused-options.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
 import { IS_FULL } from "../../support/tools.js";

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { editText } from "../../../scripts/support/edits.js";
 import { Random } from "../../../scripts/support/random.js";
-import { LANGUAGE_WORDS } from "../../../src/diff/output/language-words.js";
+import { LANGUAGE_WORDS } from "../../../src/diff/drivers/built-in-words.js";
 import { expectSameDiffs } from "../../commands/diff-files/fixtures.js";
 import { createRepository, utf8 } from "../../support/sandbox.js";
 

@@ -8,7 +8,7 @@ import { hashObject } from "../objects/object-id.js";
 import { nestedHead } from "../repository/nested.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { diffAttribute, driverOf } from "./drivers.js";
+import { diffAttribute, driverOf } from "./drivers/drivers.js";
 import type { FileSide } from "./file-pair.js";
 
 const BYTES_SNIFFED = 8000;

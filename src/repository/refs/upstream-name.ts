@@ -3,7 +3,7 @@ import type { ObjectId } from "../../base/hash.js";
 import type { Repository } from "../repository.js";
 import { BrokenRef } from "./backend.js";
 import { followRef, resolveRef } from "./resolve.js";
-import { spellingsOf } from "./shorthand.js";
+import { spellingsOf } from "./short-names-and-at-syntax.js";
 import { upstreamOf } from "./tracking.js";
 
 /** What a short name may leave out. */

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { Pacer } from "../../src/base/pacer.js";
-import { eolAttribute, eolInfo } from "../../src/worktree/line-endings.js";
-import { inChunks, openConversion } from "../support/conversion.js";
-import { createRepository } from "../support/sandbox.js";
+import { Pacer } from "../../../src/base/pacer.js";
+import { eolAttribute, eolInfo } from "../../../src/worktree/conversion/text-or-binary.js";
+import { inChunks, openConversion } from "../../support/conversion.js";
+import { createRepository } from "../../support/sandbox.js";
 
 function gitColumn(sandbox, pattern) {
   const lines = sandbox.git("ls-files", "--eol", "-o", "f*").trimEnd().split("\n");

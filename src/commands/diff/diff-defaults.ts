@@ -113,6 +113,6 @@ export async function porcelainChanges(
     : treeChanges(workspace, old.tree, pathspec, settings));
   if (!mayHaveRenames(changes, settings)) settings.finds = undefined;
   if (!dropsTouched || settings.cached || changes.pairs.length === 0) return changes;
-  const { firstRealChange, realChanges } = await import("../../diff/real-changes.js");
+  const { firstRealChange, realChanges } = await import("../../diff/drop-touched.js");
   return { ...changes, pairs: await (isOneEnough ? firstRealChange : realChanges)(workspace, changes.pairs) };
 }

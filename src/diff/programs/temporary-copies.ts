@@ -13,7 +13,7 @@ import { programOptions } from "../../repository/programs.js";
 import { lstatPath } from "../../workspace/lstat-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { FileSide } from "../file-pair.js";
-import { loadVersion } from "../versions.js";
+import { loadVersion } from "../side-content.js";
 
 /** Leaves room for a random start within the 255 bytes of a file name. */
 const LONGEST_NAME = 200;

@@ -1,14 +1,14 @@
-import type { ByteString } from "../base/bytes.js";
-import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../base/content.js";
-import type { ObjectId } from "../base/hash.js";
-import type { Repository } from "../repository/repository.js";
-import type { AttributeReader, Attributes, IndexedContent, PathAttributes } from "./attributes.js";
-import { beforeSmudging } from "./conversion/checkout.js";
-import { crlfStep, readCrlfSettings } from "./conversion/crlf.js";
-import { encodingStep } from "./conversion/encoding.js";
-import { Filters } from "./conversion/filters.js";
-import { IDENT_STEP } from "./conversion/ident.js";
-import { Job, type Step } from "./conversion/job.js";
+import type { ByteString } from "../../base/bytes.js";
+import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../../base/content.js";
+import type { ObjectId } from "../../base/hash.js";
+import type { Repository } from "../../repository/repository.js";
+import type { AttributeReader, Attributes, IndexedContent, PathAttributes } from "../attributes.js";
+import { beforeSmudging } from "./checkout.js";
+import { crlfStep, readCrlfSettings } from "./crlf.js";
+import { encodingStep } from "./encoding.js";
+import { Filters } from "./filters.js";
+import { IDENT_STEP } from "./ident.js";
+import { Job, type Step } from "./job.js";
 
 const CONVERSION_ATTRIBUTES = ["filter", "working-tree-encoding", "text", "crlf", "eol", "ident"];
 

@@ -1,6 +1,6 @@
-import type { Content } from "../base/content.js";
-import type { Pacer } from "../base/pacer.js";
-import type { PathAttributes } from "./attributes.js";
+import type { Content } from "../../base/content.js";
+import type { Pacer } from "../../base/pacer.js";
+import type { PathAttributes } from "../attributes.js";
 
 export const CR = 0x0d;
 export const LF = 0x0a;

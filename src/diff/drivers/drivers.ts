@@ -1,7 +1,7 @@
-import type { ByteString } from "../base/bytes.js";
-import { isRegular } from "../base/modes.js";
-import type { Workspace } from "../workspace/workspace.js";
-import type { FileSide } from "./file-pair.js";
+import type { ByteString } from "../../base/bytes.js";
+import { isRegular } from "../../base/modes.js";
+import type { Workspace } from "../../workspace/workspace.js";
+import type { FileSide } from "../file-pair.js";
 
 /** The drivers that git has without any config: see gitattributes(5). */
 export const BUILT_IN_DRIVERS: readonly string[] = (

@@ -1,9 +1,9 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
-import { STREAMING_THRESHOLD } from "../../src/base/content.js";
-import { expectSameBlobs, inChunks, openConversion, repositoryWith } from "../support/conversion.js";
-import { scratchFolder } from "../support/sandbox.js";
-import { IS_FULL } from "../support/tools.js";
+import { STREAMING_THRESHOLD } from "../../../src/base/content.js";
+import { expectSameBlobs, inChunks, openConversion, repositoryWith } from "../../support/conversion.js";
+import { scratchFolder } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 
 describe("a plan", () => {
   it.each([

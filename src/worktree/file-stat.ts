@@ -28,7 +28,7 @@ function statDataOf(stats: BigIntStats): StatData {
 }
 
 /** A file as one `lstat` saw it. */
-export interface FileStatus {
+export interface FileStat {
   readonly mode: number;
   readonly stat: StatData;
   /** The second of its last change, where the stat data has its creation for a ctime. */
@@ -36,7 +36,7 @@ export interface FileStatus {
   readonly isLinked?: boolean;
 }
 
-export function fileStatusOf(stats: BigIntStats): FileStatus {
+export function fileStatOf(stats: BigIntStats): FileStat {
   const changedAt = platform.cachesChangeTime ? undefined : secondsOf(stats.ctimeNs);
   return { mode: Number(stats.mode), stat: statDataOf(stats), changedAt, isLinked: stats.nlink > 1n };
 }

@@ -2,7 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import type { FilePair } from "../file-pair.js";
 import { compareTexts, type LineOptions, PLAIN_COMPARISON } from "../lines/compare.js";
 import { isSpace } from "../lines/text.js";
-import { loadVersion, textOf } from "../versions.js";
+import { loadVersion, textOf } from "../side-content.js";
 import type { Palette } from "./palette.js";
 import type { Report } from "./report.js";
 import { addedBlankTail, inspectLine, whitespaceRuleFor } from "./whitespace-errors.js";
