@@ -6,6 +6,8 @@ const SIGNATURE = 0xff744f63;
 const FAN_OUT_SIZE = 256 * 4;
 const LARGE_OFFSET = 2 ** 31;
 
+const firstByteOf = (prefix: string): number => Number.parseInt(prefix.slice(0, 2), 16);
+
 /** A pack's `.idx` file, version 1 or 2. The names are read in 256 parts, each when first needed. */
 export class PackIndex {
   readonly count: number;
@@ -36,14 +38,16 @@ export class PackIndex {
 
   /** The object's place in the order of names, or -1. */
   rankOf(oid: ObjectId): number {
-    const { rank, nameAt } = this.search(oid);
-    return nameAt(rank) === oid ? rank : -1;
+    const firstByte = firstByteOf(oid);
+    const rank = this.search(firstByte, oid);
+    return this.nameAt(firstByte, rank) === oid ? rank : -1;
   }
 
   /** The names nearest to the hexadecimal `prefix`, of two digits or more: one before it, and two from it on. */
   namesAround(prefix: string): ObjectId[] {
-    const { rank, nameAt } = this.search(prefix);
-    return [rank - 1, rank, rank + 1].flatMap((near) => nameAt(near) ?? []);
+    const firstByte = firstByteOf(prefix);
+    const rank = this.search(firstByte, prefix);
+    return [rank - 1, rank, rank + 1].flatMap((near) => this.nameAt(firstByte, near) ?? []);
   }
 
   offsetAt(rank: number): number {
@@ -70,26 +74,35 @@ export class PackIndex {
     return rest.subarray(-2 * this.oidSize, -this.oidSize);
   }
 
-  private search(prefix: string): { rank: number; nameAt: (rank: number) => ObjectId | undefined } {
-    const firstByte = Number.parseInt(prefix.slice(0, 2), 16);
-    const [start, end] = [this.countBelow(firstByte), this.countBelow(firstByte + 1)];
-    const names =
-      this.parts[firstByte] ?? this.read(this.namesAt + start * this.stride, (end - start) * this.stride);
-    this.parts[firstByte] = names;
-    const nameAt = (rank: number): ObjectId | undefined => {
-      const at = (rank - start) * this.stride;
-      return rank >= start && rank < end ? names.toString("hex", at, at + this.oidSize) : undefined;
-    };
-    // Four bytes nearly always settle the order, and compare as one number.
-    const key = Number.parseInt(prefix.slice(0, 8).padEnd(8, "0"), 16);
-    let [low, high] = [start, end];
-    while (low < high) {
-      const middle = Math.floor((low + high) / 2);
-      const found = names.readUInt32BE((middle - start) * this.stride);
-      if (found < key || (found === key && (nameAt(middle) ?? "") < prefix)) low = middle + 1;
+  private namesFrom(firstByte: number): Buffer {
+    const start = this.countBelow(firstByte);
+    const count = this.countBelow(firstByte + 1) - start;
+    this.parts[firstByte] ??= this.read(this.namesAt + start * this.stride, count * this.stride);
+    return this.parts[firstByte];
+  }
+
+  /** Undefined unless the name at `rank` has this first byte. */
+  private nameAt(firstByte: number, rank: number): ObjectId | undefined {
+    const names = this.namesFrom(firstByte);
+    const at = (rank - this.countBelow(firstByte)) * this.stride;
+    return at >= 0 && at < names.length ? names.toString("hex", at, at + this.oidSize) : undefined;
+  }
+
+  /** The rank of the first name that does not come before `prefix`. */
+  private search(firstByte: number, prefix: string): number {
+    const names = this.namesFrom(firstByte);
+    const start = this.countBelow(firstByte);
+    // The next three bytes nearly always settle the order, and compare as one small number.
+    const key = Number.parseInt(prefix.slice(2, 8).padEnd(6, "0"), 16);
+    let low = start;
+    for (let high = this.countBelow(firstByte + 1); low < high; ) {
+      const middle = (low + high) >>> 1;
+      const at = (middle - start) * this.stride;
+      const found = (names[at + 1] << 16) | (names[at + 2] << 8) | names[at + 3];
+      if (found < key || (found === key && (this.nameAt(firstByte, middle) ?? "") < prefix)) low = middle + 1;
       else high = middle;
     }
-    return { rank: low, nameAt };
+    return low;
   }
 
   private countBelow(firstByte: number): number {

@@ -63,6 +63,8 @@ export class Pack {
 
   read(offset: number): StoredObject {
     const { deltas, base } = this.chainFrom(offset, this.recent);
+    // A walk reads each commit once, and keeping them all would cost more than reading them.
+    if (deltas.length === 0 && base.origin === "commit") return { type: "commit", data: this.inflate(base) };
     let object =
       this.recent.get(base.offset) ?? this.remember(base, base.origin as ObjectType, this.inflate(base));
     for (const delta of deltas.reverse())
