@@ -116,7 +116,7 @@ async function run(invocation: Invocation): Promise<number> {
   };
   if (settings.watch) {
     const settledRows = onceSettled(findRows);
-    return (await import("./streams/watch.js")).printOnChange(invocation, async (workspace) => {
+    return (await import("./streams/print-on-change.js")).printOnChange(invocation, async (workspace) => {
       const rows = await settledRows(workspace);
       if (json) return jsonLine(rows.map(objectOf));
       return textOf(rows, workspace, settings) + (nulTerminated ? "\0" : "\n");

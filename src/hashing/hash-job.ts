@@ -4,9 +4,9 @@ import { MODE_AT, OID_AT, readStatData, SIZE_AT } from "../index-format/entry-la
 import type { EntryTable } from "../index-format/entry-table.js";
 import { positionsOf } from "../index-format/find-entries.js";
 import type { StoreLocation } from "../objects/reading/object-files.js";
-import type { StoredBatch } from "../objects/writing/new-objects.js";
 import type { OpenPack } from "../objects/writing/pack-appender.js";
 import type { ObjectWriteSettings } from "../objects/writing/settings.js";
+import type { StoredBatch } from "../objects/writing/unreferenced-objects.js";
 import { listOfPaths, type PathList, pathReader } from "./path-list.js";
 import type { HashedFile } from "./regular-file.js";
 

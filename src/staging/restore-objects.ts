@@ -2,7 +2,7 @@ import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { hashPath } from "../hashing/hash-paths.js";
 import type { IndexState } from "../index-state/index-state.js";
-import type { StoredBytes, StoredFile } from "../objects/writing/new-objects.js";
+import type { StoredBytes, StoredFile } from "../objects/writing/unreferenced-objects.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 /** Each round gives git another chance to remove what the last one stored. */

@@ -12,8 +12,8 @@ import { expandSparseIndex, needsExpanding, type SparseNeeds } from "../index-st
 import { ObjectStore } from "../objects/object-store.js";
 import { ExistingObjects } from "../objects/writing/existing-objects.js";
 import { LooseWriter } from "../objects/writing/loose-writer.js";
-import { NewObjects } from "../objects/writing/new-objects.js";
 import { objectWriteSettings } from "../objects/writing/settings.js";
+import { NewObjects } from "../objects/writing/unreferenced-objects.js";
 import { directoryAbove } from "../paths/directories.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";

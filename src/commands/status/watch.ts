@@ -7,7 +7,7 @@ import { pathspecFor } from "../../workspace/selection.js";
 import type { Invocation } from "../command.js";
 import { jsonLine } from "../json.js";
 import { harmless } from "../streams/messages.js";
-import { printOnChange } from "../streams/watch.js";
+import { printOnChange } from "../streams/print-on-change.js";
 import { jsonOfStatus } from "./formats.js";
 import type { Settings } from "./options.js";
 import { statusPrinter } from "./print.js";

@@ -1,6 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { LockUnavailable, Transaction } from "../../staging/transaction.js";
-import { findDirectoryTimeFault } from "../../worktree/test-untracked-cache.js";
+import { findDirectoryTimeFault } from "../../worktree/directory-time-probe.js";
 import { readArguments } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
 import { updateFromInput } from "./actions.js";

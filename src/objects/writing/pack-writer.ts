@@ -8,9 +8,9 @@ import type { Pacer } from "../../base/pacer.js";
 import { sharedArray } from "../../base/shared-memory.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
 import { applySharedPermissions, flushInBackground, flushToDisk } from "../../repository/write-policy.js";
-import type { NewObjects } from "./new-objects.js";
 import { type OpenPack, PACK_HEADER_SIZE } from "./pack-appender.js";
 import { ensureDirectory, type ObjectWriteSettings, READ_ONLY } from "./settings.js";
+import type { NewObjects } from "./unreferenced-objects.js";
 
 const INDEX_HEADER = Buffer.from("\xfftOc\0\0\0\x02", "latin1");
 const FAN_OUT = 256;
