@@ -3,8 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Neighbours share a directory, whose counters would bounce between the cores if they were dealt out singly.
- */
+/* Neighbours share a directory, whose counters would bounce between the cores if dealt out singly. */
 enum { TURNS = 128 };
 
 FileBatch file_batch_fields(Request *request, uint32_t start, uint32_t end) {

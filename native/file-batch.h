@@ -44,8 +44,7 @@ void close_reader(Reader *);
 /* Returns a descriptor or -1. `status` is from before the read, so an edit during it cannot look clean. */
 int open_regular(const Reader *, const char *path, struct stat *status);
 bool start_blob(Reader *, off_t size);
-/* Names the blob of the file's first `size` bytes, and gives the same bytes to `deflater`, if there is one.
- */
+/* Names the blob of the file's first `size` bytes, and gives the same bytes to any `deflater`. */
 bool read_blob(Reader *, int file, off_t size, bool refuses_cr, ZlibStream *deflater, uint8_t *oid);
 
 #endif

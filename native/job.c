@@ -23,8 +23,7 @@ static void join_threads(Job *job) {
   while (job->thread_count > 0) pthread_join(job->threads[--job->thread_count], NULL);
 }
 
-/* `exit` goes on to free OpenSSL, which the threads use. Its handler was registered first, so it runs later.
- */
+/* `exit` goes on to free OpenSSL, which the threads use. Its handler is older, so it runs later. */
 static void abandon_all_jobs(void) {
   pthread_mutex_lock(&running_jobs_lock);
   for (Job *job = running_jobs; job; job = job->next) abandon(job);

@@ -1,5 +1,4 @@
-/* Reads the directories that hold entries, and keeps the names the table lacks. See
- * src/worktree/directory-survey.ts. */
+/* Finds the names in tracked directories that the table lacks. See src/worktree/directory-survey.ts. */
 #include "addon.h"
 #include "entry.h"
 #include "job.h"
@@ -10,8 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The entries from `start` to `end`, whose first `length` bytes name the directory, closing slash included.
- */
+/* The entries from `start` to `end`, whose first `length` bytes name the directory, with its slash. */
 typedef struct {
   uint32_t start, end;
   size_t length;

@@ -1,5 +1,4 @@
-/* The OpenSSL and zlib that Node exports to addons. They are looked up by name, so the build needs no headers
- * for them. */
+/* The OpenSSL and zlib that Node exports to addons. They are looked up by name, so need no headers. */
 #ifndef TSGIT_NODE_LIBRARIES_H
 #define TSGIT_NODE_LIBRARIES_H
 

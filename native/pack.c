@@ -6,8 +6,7 @@
 #include <unistd.h>
 
 enum { BLOB_TYPE = 3, LARGEST_PACKED = 8 << 20, FLUSH_AT = 1 << 20, MOST_WAITING = 4096 };
-/* A block that is due to be written, and the largest entry with what deflate may add. Unused pages are free.
- */
+/* A block that is due to be written, and the largest entry with what deflate may add. */
 enum { BLOCK_SIZE = FLUSH_AT + LARGEST_PACKED + LARGEST_PACKED / 4 };
 
 typedef struct {

@@ -1,5 +1,4 @@
-/* A connection to a local socket. Loading Node's module for that takes longer than the rest of a monitored
- * scan. */
+/* A connection to a local socket. Loading Node's module for that takes longer than a monitored scan. */
 #include "addon.h"
 #include <fcntl.h>
 #include <string.h>
