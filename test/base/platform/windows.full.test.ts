@@ -45,6 +45,7 @@ const COMMAND_LINES = {
     [sameAsGit, "-p", "HEAD"],
     [sameAsGit, "--cached", "HEAD"],
   ],
+  diff: [[sameAsGit], [sameAsGit, "--stat", "HEAD"]],
   status: [
     [sameAsGit, "--porcelain"],
     [sameAsGit, "--porcelain=v2", "--ignored", "-uall"],
