@@ -89,7 +89,7 @@ function withAdvice(error: unknown): never {
   if (!(error instanceof FileRefused)) throw error;
   const hints = [
     "use --files for the blob of a file, or name its directory for a key that covers it",
-    "an ignored file also needs --include with its name",
+    "an ignored file also needs --include with its last name, such as --include .env",
   ];
   throw new Failure(error.code, [error.summary, ...hints].join("\nhint: "), { path: error.path });
 }

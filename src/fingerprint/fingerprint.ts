@@ -155,8 +155,10 @@ export async function filesIn(
       let above = isGitlink(mode) ? `${path}/` : directoryAbove(path);
       for (; above !== "" && !occupied.has(above); above = directoryAbove(above)) occupied.add(above);
     }
-    for (const path of group)
-      if (!occupied.has(`${path}/`)) requireVisible(workspace, path, scope, "directory or file");
+    const unoccupied = group.filter((path) => path !== "" && !occupied.has(`${path}/`));
+    const listed = new Set(unoccupied.length > 0 ? files.map(({ path }) => path) : []);
+    for (const path of unoccupied)
+      requireVisible(workspace, path, scope, listed.has(path) ? "listed file" : "directory or file");
     lists.push(files);
   }
   if (lists.length === 1) return lists[0];

@@ -3,7 +3,7 @@ import { Failure } from "../base/errors.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { IgnoreList, ignoreRule } from "../worktree/ignore-list.js";
+import { IgnoreList, ignoreRule, patternOfLine } from "../worktree/ignore-list.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import type { WalkRules } from "../worktree/untracked.js";
 import type { FingerprintScope, Folder } from "./scope.js";
@@ -57,7 +57,8 @@ export class PathFilter implements WalkRules {
     directories: readonly ByteString[],
     private readonly scope: FingerprintScope,
   ) {
-    const { tracked, include = [], exclude = [], top, onlyIncluded } = scope;
+    const { tracked, top, onlyIncluded } = scope;
+    const [include, exclude] = [scope.include, scope.exclude].map((lines = []) => lines.map(patternOfLine));
     for (const pattern of [...include, ...exclude]) requireUsable(pattern);
     this.identity = JSON.stringify([directories, tracked, include, exclude, top, onlyIncluded]);
     this.roots = new Set(directories.map((path) => path && `${path}/`));

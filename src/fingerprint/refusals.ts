@@ -36,7 +36,7 @@ export function requireVisible(
   workspace: Workspace,
   path: ByteString,
   { onGone, include = [], exclude = [] }: FingerprintScope,
-  expected: "directory" | "directory or file",
+  expected: "directory" | "directory or file" | "listed file",
 ): void {
   if (path === "") return;
   const refuse = (problem: string, Kind = Failure): never => {
@@ -57,8 +57,10 @@ export function requireVisible(
   if (isMisplacedFile) refuse("is a file, not a directory", FileRefused);
   const { entries } = workspace.index;
   const { start, end } = isFile ? entries.rangeOfPath(path) : entries.rangeOfPrefix(`${path}/`);
-  const mayCount = include.length > 0 || (start < end && (isFile || exclude.length > 0));
-  if (mayCount || !ignoreRulesOf(workspace).isIgnored(path, !isFile)) return;
+  const counts = expected === "listed file" || (start < end && (isFile || exclude.length > 0));
+  if (counts || !ignoreRulesOf(workspace).isIgnored(path, !isFile)) return;
   if (isFile) refuse("is an ignored file", FileRefused);
-  refuse("is ignored, and has no tracked file");
+  if (include.length === 0) refuse("is ignored, and has no tracked file");
+  // Such a file may yet come, as a build's output does.
+  workspace.context.warn(`'${path}' is ignored, and no file in it is included`);
 }

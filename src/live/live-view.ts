@@ -72,10 +72,8 @@ export class LiveView {
     const wakeUps = new WakeUpWatches();
     try {
       for (let last: string | undefined; ; ) {
-        const startedAt = steadyMilliseconds();
         const attempts = last === undefined ? ATTEMPTS_AT_FIRST : ATTEMPTS;
-        const { answer, changes } = await this.look(question, wakeUps, attempts, signal);
-        const spent = steadyMilliseconds() - startedAt;
+        const { answer, changes, spent } = await this.look(question, wakeUps, attempts, signal);
         const key = keyOf(answer);
         if (key !== last) yield answer;
         last = key;
@@ -158,20 +156,21 @@ export class LiveView {
     this.context.warn(`${error.message}; each call will look at the work tree anew`);
   }
 
-  /** The answer, and the count of changes that it takes in. */
+  /** The answer, the count of changes that it takes in, and the milliseconds that it took. */
   private async look<T>(
     question: Question<T>,
     wakeUps: WakeUpWatches,
     attempts: number,
     signal?: AbortSignal,
-  ): Promise<{ answer: T; changes?: number }> {
+  ): Promise<{ answer: T; changes?: number; spent: number }> {
     for (let attempt = 1; ; attempt++) {
+      const startedAt = steadyMilliseconds();
       try {
         return await this.ask(async (workspace) => {
           const changes = this.cache?.changesAtCall;
           const answer = await question(workspace);
           if (this.cache !== undefined) wakeUps.renew(this.cache);
-          return { answer, changes };
+          return { answer, changes, spent: steadyMilliseconds() - startedAt };
         }, signal);
       } catch (error) {
         if (!(error instanceof Failure) || error.code === "ABORTED" || attempt === attempts) throw error;

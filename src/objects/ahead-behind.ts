@@ -12,6 +12,8 @@ export interface AheadBehind {
 const OURS = 1n;
 const THEIRS = 2n;
 const SHARED = OURS | THEIRS;
+/** The longest run of commits with too early a date that cannot mislead the count. */
+const MOST_MISDATED = 1000;
 
 interface Commit {
   readonly parentIds: readonly ObjectId[];
@@ -32,7 +34,7 @@ function comesBefore(one: Commit, other: Commit): boolean {
   return one.time === other.time ? one.rank < other.rank : one.time > other.time;
 }
 
-/** Hands marks down from commits to their ancestors. Dates choose the order of the work, never its result. */
+/** Hands marks down from commits to their ancestors. Dates choose the order of the work. */
 class MarkingWalk {
   readonly commits = new Map<ObjectId, Commit>();
   private readonly queue = new Heap(comesBefore);
@@ -56,15 +58,21 @@ class MarkingWalk {
     return commit;
   }
 
-  /** Gives each start the next free bit, and walks until all that is left lies below every start so far. */
-  async markFrom(starts: readonly Commit[]): Promise<void> {
+  /**
+   * Gives each start the next free bit, and walks until all that is left lies below every start so far, or until it
+   * has long met only commits that are dated before `horizon`.
+   */
+  async markFrom(starts: readonly Commit[], horizon = 0): Promise<void> {
     if (starts.length === 0) return;
     const firstBit = this.allMarks + 1n;
     this.allMarks = (firstBit << BigInt(starts.length)) - 1n;
     this.lacking = this.queued;
     for (const [rank, start] of starts.entries()) this.mark(start, firstBit << BigInt(rank));
-    while (this.lacking > 0) {
-      this.handDown(this.queue.pop() as Commit);
+    for (let pastHorizon = 0; this.lacking > 0; ) {
+      const commit = this.queue.pop() as Commit;
+      if (commit.parents === undefined) pastHorizon = commit.time < horizon ? pastHorizon + 1 : 0;
+      if (pastHorizon > MOST_MISDATED) return;
+      this.handDown(commit);
       if (this.pacer.due()) await this.pacer.pause();
     }
   }
@@ -95,9 +103,10 @@ const sidesOf = ({ marks }: Commit): bigint => marks & SHARED;
 const isShared = (commit: Commit): boolean => sidesOf(commit) === SHARED;
 
 /**
- * Exact, whatever the commits' dates say. After the first walk only shared commits are left, but with a wrong date
- * one of them may still lead to a commit that seems to be one side's alone. So a second walk goes on until all that
- * is left lies below each such commit, and so cannot lead to it. After a plain fork, that takes no further step.
+ * After the first walk only shared commits are left, but with a wrong date one of them may still lead to a commit that
+ * seems to be one side's alone. So a second walk goes on until all that is left lies below each such commit, and so
+ * cannot lead to it. After a plain fork, that takes no further step. Where an old topic was merged it would take all
+ * history since that topic's fork, so it also ends once the dates have long said that nothing more can be found.
  */
 export async function countAheadBehind(
   ancestry: Ancestry,
@@ -109,7 +118,11 @@ export async function countAheadBehind(
   await walk.markFrom([walk.commit(ours), walk.commit(theirs)]);
   const unshared = [...walk.commits.values()].filter((commit) => !isShared(commit));
   // What lies below the lowest of them lies below the others too.
-  await walk.markFrom(unshared.filter(({ parents }) => parents?.every(isShared)));
+  const lowest = unshared.filter(({ parents }) => parents?.every(isShared));
+  await walk.markFrom(
+    lowest,
+    unshared.reduce((oldest, { time }) => Math.min(oldest, time), Number.POSITIVE_INFINITY),
+  );
   const count = (side: bigint): number => unshared.filter((commit) => sidesOf(commit) === side).length;
   return { ahead: count(OURS), behind: count(THEIRS) };
 }

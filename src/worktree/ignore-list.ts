@@ -31,11 +31,16 @@ export function ignoreRule(source: ByteString, line: number, pattern: ByteString
   return { source, line, pattern, ignores: !pattern.startsWith("!") };
 }
 
-/** The rules in the text of an ignore file. Git stops reading a line at a NUL byte. */
+/** Git stops reading a line at a NUL byte. */
+export function patternOfLine(line: ByteString): ByteString {
+  return trimSpaces(beforeNul(line.endsWith("\r") ? line.slice(0, -1) : line));
+}
+
+/** The rules in the text of an ignore file. */
 export function rulesIn(text: ByteString, source: ByteString): IgnoreRule[] {
   const rules: IgnoreRule[] = [];
   text.split("\n").forEach((line, rank) => {
-    const pattern = trimSpaces(beforeNul(line.endsWith("\r") ? line.slice(0, -1) : line));
+    const pattern = patternOfLine(line);
     if (pattern !== "" && !pattern.startsWith("#")) rules.push(ignoreRule(source, rank + 1, pattern));
   });
   return rules;

@@ -157,3 +157,25 @@ it("says what to do with a file, and that works", () => {
   repo.git("add", "-f", "d/.env");
   expect(filesOf(repo, "d/.env")).toEqual(["d/.env"]);
 });
+
+it("trims a pattern as a line of an ignore file", () => {
+  const repo = createRepository({ ".gitignore": ".env\n", a: "", "b.md": "", "#c": "" });
+  repo.write(".env", "");
+  const patterns = ["--include", ".env\r", "--exclude", "*.md  ", "--exclude", "#c"];
+  expect(repo.tsgit(["fingerprint", "--files", ...patterns]).stdout.match(/(?<=\t).*/g)).toEqual([
+    ".env",
+    ".gitignore",
+    "a",
+  ]);
+});
+
+it("says so when nothing is included of an ignored path that was asked for", () => {
+  const repo = createRepository({ ".gitignore": "dist\n" });
+  repo.write("dist/a", "");
+  expect(repo.tsgit(["fingerprint", "--include", ".env", "dist"])).toEqual({
+    stdout: `${EMPTY_TREE}\tdist\n`,
+    stderr: "warning: 'dist' is ignored, and no file in it is included\n",
+    status: 0,
+  });
+  expect(repo.tsgit(["fingerprint", "--files", "--include", "dist/a", "dist/a"]).status).toBe(128);
+});

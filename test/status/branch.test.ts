@@ -155,6 +155,11 @@ it("no setting for looks fails status, or changes --json and --quiet", () => {
   expect(run("--json")).toEqual(repo.tsgit(["status", "--json"]));
 });
 
+it("has colour for a pager, as in git", () => {
+  const options = { env: { GIT_PAGER_IN_USE: "1", TERM: "xterm" } };
+  expect(expectSameAsGit(forked().repo, ["status", "-sb"], options).stdout).toContain("\x1b[32m");
+});
+
 describe("the count", () => {
   it("is true where a run of old dates hides a shared commit", () => {
     const repo = createRepository();
@@ -179,6 +184,32 @@ describe("the count", () => {
     const reads = spyOnCommitReads();
     expect(await (await open(repo)).branch()).toMatchObject({ ahead: 1, behind: 10 });
     expect(reads.mock.calls.length).toBeLessThanOrEqual(mostReads);
+  });
+
+  it.each([
+    [
+      "an orphan",
+      [
+        { parents: [], time: 3000 },
+        { parents: [2999, 3000], time: 3001 },
+      ],
+      [2999, 3001],
+      [0, 2],
+    ],
+    [
+      "an old topic, by both sides",
+      [[10], [2999, 3000], [2999], [3002, 3001]].map((parents, rank) => ({ parents, time: 3000 + rank })),
+      [3003, 3001],
+      [2, 0],
+    ],
+  ])("does not read all history after a merge of %s", async (_, more, [ours, theirs], [ahead, behind]) => {
+    const repo = createRepository();
+    const oids = makeHistory(repo, [...lineOf(3000), ...more]);
+    trackOrigin(repo);
+    setTips(repo, oids[ours], oids[theirs]);
+    const reads = spyOnCommitReads();
+    expect(await (await open(repo)).branch()).toMatchObject({ ahead, behind });
+    expect(reads.mock.calls.length).toBeLessThan(1020);
   });
 
   it("ends where grafts form a loop, and fails where a commit is missing", () => {

@@ -3,7 +3,6 @@ import { setFlagsFromString } from "node:v8";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
-import { parseBoolean } from "../../base/setting-values.js";
 import { type Changes, type FilePair, percentOf, statusLetterOf } from "../../diff/file-pair.js";
 import { beforeEachPattern } from "../../diff/lines/posix-regex.js";
 import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
@@ -20,6 +19,7 @@ import type { Command, Invocation } from "../command.js";
 import { jsonLine, pathFields } from "../json.js";
 import type { CommandDescription } from "../option-table.js";
 import { DescriptorSink } from "../process/descriptor-sink.js";
+import { showsColour } from "../streams/colour.js";
 import { Output } from "../streams/output.js";
 import { type Settings, settle } from "./settings.js";
 
@@ -65,14 +65,6 @@ function jsonOf(report: Report, pair: FilePair): ByteString {
   });
 }
 
-/** A git alias or script may have started a pager, which stands for the terminal. */
-function showsColour({ context: { env }, repository }: Workspace, output: Output): boolean {
-  if (output.wantsColour(env)) return true;
-  const isPaged =
-    parseBoolean(env.GIT_PAGER_IN_USE ?? "") && repository.config.boolean("color.pager") !== false;
-  return isPaged === true && !env.NO_COLOR && (env.TERM ?? "dumb") !== "dumb";
-}
-
 /** As in git, an external diff writes to standard output even under `--output`. */
 export function lendOutput({ output, caller }: Invocation): number {
   output.flush();
@@ -87,7 +79,7 @@ async function show(
   lend: () => number,
 ): Promise<number> {
   const { colour, formats, quiet, exitCode } = settings;
-  const hasColour = colour === "always" || (colour === "auto" && showsColour(workspace, output));
+  const hasColour = showsColour(colour, workspace.repository, output);
   const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
   const changes = await refineChanges(workspace, found, settings);
   if (settings.json && formats.size > 0) {

@@ -1,6 +1,4 @@
-import { colourMode } from "../../repository/config/colour-mode.js";
 import type { Repository } from "../../repository/repository.js";
-import type { Output } from "../streams/output.js";
 import type { Paint, StatusSlot } from "./formats.js";
 
 const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
@@ -13,11 +11,6 @@ const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
   remotebranch: "red",
   nobranch: "red",
 };
-
-export function statusHasColour({ config, context }: Repository, output: Output): boolean {
-  const mode = colourMode(config, "status");
-  return mode === "always" || (mode === "auto" && output.wantsColour(context.env));
-}
 
 export async function statusPainter({ config }: Repository): Promise<Paint> {
   const { parseColour, RESET } = await import("../../diff/output/palette.js");

@@ -1,9 +1,11 @@
 import type { ByteString } from "../../base/bytes.js";
+import { colourMode } from "../../repository/config/colour-mode.js";
 import { type Status, statusByPath } from "../../status/status-facts.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { jsonLine } from "../json.js";
+import { showsColour } from "../streams/colour.js";
 import type { Output } from "../streams/output.js";
-import { statusHasColour, statusPainter } from "./colours.js";
+import { statusPainter } from "./colours.js";
 import { jsonOfStatus, type Paint, shortLines, version2Lines } from "./formats.js";
 import { branchLines, stashHeader } from "./headers.js";
 import type { Settings } from "./options.js";
@@ -28,7 +30,9 @@ export async function statusPrinter(
     lines.map((line) => line + (nulTerminated ? "\0" : "\n")).join("");
   const isShort = format === "short";
   const paint: Paint =
-    isShort && statusHasColour(repository, output) ? await statusPainter(repository) : (_, text) => text;
+    isShort && showsColour(colourMode(config, "status"), repository, output)
+      ? await statusPainter(repository)
+      : (_, text) => text;
   const branch = await branchLines(workspace, settings, paint);
   if (format === "v2") {
     const headers = [...branch, ...stashHeader(repository, settings)];
