@@ -11,7 +11,7 @@ import {
   porcelainChanges,
   porcelainSettings,
   TERMINAL_WIDTH,
-} from "./diff/diff-defaults.js";
+} from "./diff/diff-over-plumbing.js";
 import { assigns, type Option } from "./option-table.js";
 
 const DEFAULT_COLUMNS = 80;

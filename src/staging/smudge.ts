@@ -3,7 +3,7 @@ import { MTIME_AT } from "../index-format/entry-layout.js";
 import { withoutRacyStatData } from "../index-format/extensions/untracked-cache.js";
 import { findEntries } from "../index-format/find-entries.js";
 import { CHECKED, type IndexState } from "../index-state/index-state.js";
-import { findHiddenEdits } from "../stat/hidden-edits.js";
+import { findHiddenEdits } from "../stat/racy-edits.js";
 import { EntryAt, isCheckedForGood } from "../stat/stat-match.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EntryEditor } from "./entry-editor.js";

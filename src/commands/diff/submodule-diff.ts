@@ -10,7 +10,7 @@ import { Pathspec } from "../../paths/pathspec.js";
 import { checkDiffSettings } from "../../repository/config/startup-checks.js";
 import { submodulesOf } from "../../status/find-changes.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import { type PorcelainSettings, porcelainChanges, porcelainSettings } from "./diff-defaults.js";
+import { type PorcelainSettings, porcelainChanges, porcelainSettings } from "./diff-over-plumbing.js";
 import { settle } from "./settings.js";
 
 async function changesIn(
