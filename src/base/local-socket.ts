@@ -1,5 +1,6 @@
 import { closeSync, read, writeSync } from "node:fs";
 import { connect } from "node:net";
+import { isMainThread } from "node:worker_threads";
 import { type ByteString, fromBuffer, toBuffer, toText } from "./bytes.js";
 import { sleep, steadyMilliseconds } from "./clock.js";
 import { systemCode } from "./errors.js";
@@ -83,8 +84,8 @@ async function exchangeThroughNode(
 
 /** One request to a Unix socket. Undefined if no answer comes in time. */
 export async function askSocket(exchange: Exchange, pacer: Pacer): Promise<ByteString | undefined> {
-  // Deno uses no descriptor that it did not open itself.
-  if (IS_DENO) return exchangeThroughNode(exchange, pacer);
+  // Deno uses no descriptor that it did not open itself, and a worker of Node's prints a warning on closing one.
+  if (IS_DENO || !isMainThread) return exchangeThroughNode(exchange, pacer);
   const descriptor =
     loadedNative()?.connectSocket({ path: toBuffer(exchange.path), patience: PATIENCE_MICROSECONDS }) ?? -1;
   if (descriptor < 0) return exchangeThroughNode(exchange, pacer);

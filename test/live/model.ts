@@ -2,7 +2,6 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
-import { useOneShell } from "../support/one-shell.js";
 import { createRepository, utf8 } from "../support/sandbox.js";
 import { Workday } from "./model-steps.js";
 
@@ -77,7 +76,6 @@ function follow(live, patienceMs) {
  */
 export async function liveThrough(core, inotify, seed, { outwitsGit = false, patienceMs = 60_000 } = {}) {
   const repo = createRepository({}, seed % 5 === 0 ? ["--object-format=sha256"] : []);
-  const endShell = useOneShell(repo);
   // Only a write through another link may be left to the look that follows a silence. Elsewhere there is none.
   const makesLinks = seed % 2 === 1;
   globalThis.modelSilenceMs = makesLinks ? 50 : 1e9;
@@ -119,7 +117,6 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false, pat
   } finally {
     await live.close();
     day.end();
-    endShell();
   }
   fs.rmSync(dirname(repo.root), { recursive: true });
   return happened;

@@ -10,6 +10,7 @@ import { DirectorySurvey } from "../../src/worktree/directory-survey.js";
 import { contextFor } from "../support/context.js";
 import { failsWith, open } from "../support/library.js";
 import { createRepository, PAST } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 import { flood, HAS_INOTIFY, interceptInotify, openView, queueLength, summaryOf } from "./support.js";
 
 const descriptors = () => fs.readdirSync("/proc/self/fd").length;
@@ -174,7 +175,7 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
     expect((await workOf(status)).lstat).toBeLessThanOrEqual(20);
   });
 
-  it("stays low after more watches are given up than the kernel's queue holds", async () => {
+  it.runIf(IS_FULL)("stays low after more watches are given up than the kernel's queue holds", async () => {
     const repo = createRepository({ a: "1\n" });
     const length = queueLength();
     for (let n = 0; n <= length; n++) fs.mkdirSync(repo.path(`new/${n % 100}/${n}`), { recursive: true });

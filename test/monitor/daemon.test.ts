@@ -8,8 +8,9 @@ import { traced } from "../support/trace.js";
 const FILES = { a: "1", b: "2", "d/e/f": "3", "d/g": "4" };
 const packets = (...payloads) =>
   `${payloads.map((text) => (text.length + 4).toString(16).padStart(4, "0") + text).join("")}0000`;
+/** Only a main thread connects through the addon. */
 const changes = (repo, native = "1") =>
-  traced(repo, ["diff-files", "--name-only"], { env: { TSGIT_NATIVE: native } });
+  traced(repo, ["diff-files", "--name-only"], { env: { TSGIT_NATIVE: native }, realProcess: native === "1" });
 const BACKENDS = ["1", "0"];
 
 async function startDaemon(repo) {
@@ -113,4 +114,13 @@ it("the wait for the daemon can be aborted", async () => {
   await until(() => daemon.requests().length === 2);
   controller.abort();
   await failing;
+});
+
+it("a worker of the host asks the daemon without a warning from Node", async () => {
+  const { repo, daemon } = await monitored();
+  const library = JSON.stringify(join(PROJECT, "dist/bundle/index.cjs"));
+  const call = `require(${library}).openRepository().then((repository) => repository.diffFiles())`;
+  const host = `new (require("node:worker_threads").Worker)(${JSON.stringify(call)}, { eval: true })`;
+  expect(repo.run([process.execPath, "-e", host])).toEqual({ stdout: "", stderr: "", status: 0 });
+  expect(daemon.requests()).toHaveLength(2);
 });

@@ -14,8 +14,6 @@ function startThread() {
     transferList: [port2],
     execArgv: [],
     env: {},
-    // As on the main thread, where the command runs.
-    trackUnmanagedFds: false,
   });
   worker.unref();
   return { worker, port: port1, answered };

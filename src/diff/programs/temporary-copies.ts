@@ -64,8 +64,12 @@ export class Handover {
     const { repository, context } = this.workspace;
     // With no command, the shell would take the first argument for one.
     if (command.trim() === "") return undefined;
-    const { cwd, env } = programOptions(repository);
-    const child = startProgram(shellCommand(command, args), { cwd, env: { ...env, ...variables }, stdio });
+    const options = programOptions(repository);
+    const child = startProgram(shellCommand(command, args), {
+      ...options,
+      env: { ...options.env, ...variables },
+      stdio,
+    });
     const pieces: Buffer[] = [];
     child.stdout?.on("data", (piece: Buffer) => pieces.push(piece));
     try {
