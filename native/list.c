@@ -161,6 +161,7 @@ napi_value list_untracked(Request *request) {
       .table = table_fields(request, top.end),
       .root = path_field(request, "root"),
   };
+  fields.job.stop = uint32s_field(request, "stop", 1).data;
   unsigned threads = number_field(request, "threads");
   if (request->is_refused) return NULL;
   Listing *listing = copy_to_heap(&fields, sizeof fields);

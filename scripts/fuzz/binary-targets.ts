@@ -89,7 +89,14 @@ async function useNatively(entries: EntryTable, native: Native, workTree: string
     recentFrom: 0,
     wantedBits: 0xffffffff,
   });
-  if (count > 0) await native.listUntracked({ ...table, start: 0, end: count, directoryLength: 0 });
+  if (count > 0)
+    await native.listUntracked({
+      ...table,
+      start: 0,
+      end: count,
+      directoryLength: 0,
+      stop: new Uint32Array(1),
+    });
 }
 
 export function binaryTargets(folder: string, native: Native | undefined): Record<string, Target> {

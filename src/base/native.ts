@@ -91,6 +91,8 @@ export interface Native {
     end: number;
     directoryLength: number;
     threads: number;
+    /** Setting this leaves the remaining directories unread. */
+    stop: Uint32Array;
   }): Promise<Buffer>;
   /** These five are absent in a runtime that does not export OpenSSL and zlib. The first three give 0 on failure. */
   digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;

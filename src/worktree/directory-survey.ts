@@ -84,7 +84,9 @@ export class DirectorySurvey {
     const root = toBuffer(`${this.workTree}\0`);
     const threads = Math.floor((range.end - range.start) / ENTRIES_A_THREAD);
     const request = { root, bytes, offsets, oidSize, ...range, directoryLength: top.length, threads };
-    const records = await this.context.pacer.unlessAborted(native.listUntracked(request));
+    const stop = new Uint32Array(1);
+    const listed = native.listUntracked({ ...request, stop });
+    const records = await this.context.pacer.unlessAborted(listed).finally(() => stop.fill(1));
     return fromBuffer(records).split("\0").slice(0, -1);
   }
 

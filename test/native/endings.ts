@@ -55,7 +55,6 @@ export function expectEveryEnding(
   const source = join(PROJECT, "test/native/slow-disk.c");
   expect(repo.run(["cc", "-shared", "-fPIC", "-o", slowDisk, source]).status).toBe(0);
   for (const [ending, outcome] of Object.entries(OUTCOMES)) {
-    if (work === "listing" && ending === "abort") continue;
     const result = repo.run([
       ...[
         "timeout",

@@ -41,7 +41,15 @@ function soundRequests() {
       isWanted: one(Uint8Array),
       progress: new Uint32Array(3),
     },
-    listUntracked: { ...table, root, start: 0, end: 1, directoryLength: 0, threads: 1 },
+    listUntracked: {
+      ...table,
+      root,
+      start: 0,
+      end: 1,
+      directoryLength: 0,
+      threads: 1,
+      stop: one(Uint32Array),
+    },
     hashFiles: {
       ...batch,
       start: 0,
