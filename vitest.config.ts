@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 /** What `npm test` leaves to `npm run test:full`, beside single tests that ask for `IS_FULL`. */
-const FULL_ONLY = [/\.full\.test\.ts$/, /^test\/(?:hosts\/|docs\/recipes|live\/model\.)/];
+const FULL_ONLY = [/\.full\.test\.ts$/, /^test\/(?:hosts\/|reliability\/|docs\/recipes|live\/model\.)/];
 
 const files = readdirSync("test", { recursive: true, encoding: "utf8" })
   .map((name) => `test/${name}`)
@@ -18,8 +19,8 @@ const limits = { testTimeout: 180_000, hookTimeout: 180_000 };
 export default defineConfig({
   test: {
     globalSetup: "test/support/build.ts",
-    // By default one core is left idle, which on two cores means one file at a time.
-    maxWorkers: "100%",
+    // By default one core is left idle. Tests also wait, so there is work for one more process than there are cores.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       { test: { name: "shared", include: files.filter((name) => !mocks(name)), isolate: false, ...limits } },
       { test: { name: "isolated", include: files.filter(mocks), ...limits } },

@@ -90,7 +90,7 @@ it("a hook, a monitor and a filter write their messages to the caller's descript
   expect(new Set(messages().trim().split("\n"))).toEqual(new Set(["filter", "monitor", "hook"]));
 });
 
-it("progress fits the caller's terminal, and is erased before a message", async () => {
+it.runIf(IS_FULL)("progress fits the caller's terminal, and is erased before a message", async () => {
   const repo = createRepository({ ".gitattributes": "slow filter=slow\n" });
   repo.git("config", "filter.slow.clean", "until test -e go; do sleep 0.1; done; cat");
   repo.write("slow", "1");

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createRepository, PROJECT } from "../support/sandbox.js";
 import { openTerminal } from "../support/terminal.js";
-import { lacks } from "../support/tools.js";
+import { IS_FULL, lacks } from "../support/tools.js";
 
 describe.skipIf(lacks("tmux"))("in a terminal", () => {
   it.each([
@@ -16,7 +16,7 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
     expect(terminal.screen().includes("\x1b[31m")).toBe(hasColour);
   });
 
-  it("long work shows progress, and erases it at the end", async () => {
+  it.runIf(IS_FULL)("long work shows progress, and erases it at the end", async () => {
     const repo = createRepository({ ".gitattributes": "slow filter=slow\n" });
     repo.git("config", "filter.slow.clean", "until test -e go; do sleep 0.1; done; cat");
     repo.writeAll({ quick: "", slow: "1" });
@@ -28,7 +28,7 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
     expect(terminal.screen()).not.toContain("Updating");
   });
 
-  it.for([
+  it.runIf(IS_FULL).for([
     ["bash", "bash --norc", `source ${PROJECT}/dist/completion/tsgit.bash`],
     ["zsh", "zsh -f", `fpath+=(${PROJECT}/dist/completion); autoload compinit; compinit -uD`],
   ])("%s completes commands, options, values and files", async ([name, shell, setUp], { skip }) => {
@@ -45,7 +45,7 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
   });
 });
 
-it("no progress goes to a pipe", () => {
+it.runIf(IS_FULL)("no progress goes to a pipe", () => {
   const repo = createRepository({ ".gitattributes": "slow filter=slow\n" });
   repo.git("config", "filter.slow.clean", "sleep 2.5; cat");
   repo.write("slow", "1");

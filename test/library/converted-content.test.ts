@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { repositoryWith } from "../support/conversion.js";
 import { failsWith, open } from "../support/library.js";
 import { bytes, PROJECT, utf8 } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 const store = (repo, input) => repo.tryGit(["hash-object", "-w", "--stdin"], { input }).stdout.trim();
 const processFilter = (...capabilities) =>
@@ -33,7 +34,7 @@ function repositoryWithFilters(attributes) {
 
 const encoded = (text, ...names) => names.map((name) => [`working-tree-encoding=${name}`, `${text}\n`]);
 
-it("readBlob with a path, and put with filters, convert as git does", async () => {
+it.runIf(IS_FULL)("readBlob with a path, and put with filters, convert as git does", async () => {
   const cases = [
     ["-text", "a\r\nb\n"],
     ["eol=crlf ident", "$Id$\na\n"],

@@ -12,7 +12,7 @@ import { LiveView } from "../../src/live/live-view.js";
 import { buildCore } from "../support/edited-core.js";
 import { failsWith } from "../support/library.js";
 import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
-import { lacks } from "../support/tools.js";
+import { IS_FULL, lacks } from "../support/tools.js";
 import { HAS_INOTIFY, openView, summaryOf } from "./support.js";
 
 /** Long enough for a view to fall idle. A test that it is too short for proves less, and still passes. */
@@ -25,14 +25,16 @@ async function nextAfter(changes, change) {
   return summaryOf((await next).value);
 }
 
-describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s", (native) => {
+const BACKENDS = [...(HAS_INOTIFY ? ["1"] : []), ...(IS_FULL || !HAS_INOTIFY ? ["0"] : [])];
+
+describe.each(BACKENDS)("changes() with TSGIT_NATIVE=%s", (native) => {
   const follow = async (repo, options) => {
     const { live } = await openView(repo, { env: { ...repo.env, TSGIT_NATIVE: native } });
     const changes = live.changes(options);
     return { live, changes, first: summaryOf((await changes.next()).value) };
   };
 
-  it("wakes for files, refs, config and rules, wherever they lie", async () => {
+  it.runIf(IS_FULL)("wakes for files, refs, config and rules, wherever they lie", async () => {
     const repo = createRepository({ a: "1\n" });
     repo.git("config", "include.path", "~/included");
     repo.symlink("../home/included", "dotfiles/config");
@@ -62,7 +64,7 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
     expect(await nextAfter(commits.changes, () => inner.commitAll())).toEqual(["M sub"]);
   });
 
-  it("wakes in the end for what no event announces", async () => {
+  it.runIf(IS_FULL)("wakes in the end for what no event announces", async () => {
     const repo = createRepository({ a: "1\n" });
     fs.linkSync(repo.path("a"), repo.path("../link"));
     const { changes } = await follow(repo);
@@ -92,7 +94,7 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
     expect(summaryOf((await changes.next()).value)).toEqual(["? b"]);
   });
 
-  it("ends with its signal, or with a lasting failure, and leaves the view open", async () => {
+  it.runIf(IS_FULL)("ends with its signal, or with a lasting failure, and leaves the view open", async () => {
     const repo = createRepository({ a: "1\n" });
     const controller = new AbortController();
     const { live, changes } = await follow(repo, { signal: controller.signal });
@@ -109,7 +111,7 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("changes() with TSGIT_NATIVE=%s"
   });
 });
 
-describe.runIf(HAS_INOTIFY)("an event, and no timer, wakes changes() when", () => {
+describe.runIf(HAS_INOTIFY && IS_FULL)("an event, and no timer, wakes changes() when", () => {
   const shell = (script) => (repo) => expect(repo.run(["sh", "-ec", script]).status).toBe(0);
   it.each([
     [
@@ -174,7 +176,7 @@ it.runIf(HAS_INOTIFY)(
   },
 );
 
-it.each([
+it.runIf(IS_FULL).each([
   ["is left open", "await live.status();"],
   ["is closed while it waits", "setTimeout(live.close, 200); for await (const _ of live.changes());"],
   ["is left by its consumer", "for await (const _ of live.changes()) break;"],

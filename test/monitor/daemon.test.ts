@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { failsWith, open } from "../support/library.js";
 import { start, until } from "../support/running.js";
 import { createRepository, PROJECT, Sandbox } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 import { traced } from "../support/trace.js";
 
 const FILES = { a: "1", b: "2", "d/e/f": "3", "d/g": "4" };
@@ -11,7 +12,7 @@ const packets = (...payloads) =>
 /** Only a main thread connects through the addon. */
 const changes = (repo, native = "1") =>
   traced(repo, ["diff-files", "--name-only"], { env: { TSGIT_NATIVE: native }, realProcess: native === "1" });
-const BACKENDS = ["1", "0"];
+const BACKENDS = IS_FULL ? ["1", "0"] : ["0"];
 
 async function startDaemon(repo) {
   const gitDir = repo.git("rev-parse", "--absolute-git-dir").trim();
@@ -81,7 +82,7 @@ it("a linked worktree asks its own daemon, however long the path", async () => {
 });
 
 describe.each(BACKENDS)("with TSGIT_NATIVE=%s, everything is scanned if the daemon", (native) => {
-  it.each([
+  it.runIf(IS_FULL).each([
     ["does not know the token", packets("builtin:0.78:0\0", "/\0")],
     ["does not answer", undefined],
     ["hangs up", ""],

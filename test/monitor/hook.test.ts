@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { expectSameAsGit, expectSameUpdate } from "../support/oracle.js";
 import { createRepository } from "../support/sandbox.js";
-import { lacks } from "../support/tools.js";
+import { IS_FULL, lacks } from "../support/tools.js";
 import { traced } from "../support/trace.js";
 
 const FILES = { a: "1", b: "2", "dir/c": "3", "dir/d": "4" };
@@ -79,7 +79,7 @@ it("the monitor's switches act as in git", () => {
   expect(repo.read(".git/index")).not.toContain("FSMN");
 });
 
-it.skipIf(lacks("watchman"))("Watchman and git's sample hook spare the scan", () => {
+it.skipIf(!IS_FULL || lacks("watchman"))("Watchman and git's sample hook spare the scan", () => {
   const repo = createRepository({
     ...FILES,
     ...Object.fromEntries(Array.from({ length: 50 }, (_, n) => [`many/${n}`, ""])),

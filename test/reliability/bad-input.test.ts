@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { compileAddon } from "../../scripts/build/addon.mjs";
 import { expectSameUpdate } from "../support/oracle.js";
 import { createRepository, PROJECT, utf8 } from "../support/sandbox.js";
-import { IS_FULL, IS_LONG, lacks, SEED } from "../support/tools.js";
+import { IS_LONG, lacks, SEED } from "../support/tools.js";
 
 function expectNoCrash(repo, inputs, args = [], env = {}) {
   const command = [
@@ -22,24 +22,21 @@ function expectNoCrash(repo, inputs, args = [], env = {}) {
 }
 
 it("no damaged input crashes a parser", () => {
-  expectNoCrash(createRepository(), IS_LONG ? 1_000_000 : IS_FULL ? 36_000 : 1200);
+  expectNoCrash(createRepository(), IS_LONG ? 1_000_000 : 36_000);
 });
 
-it.skipIf(!IS_FULL || lacks("gcc"))(
-  "no damaged index makes the addon touch memory that is not its own",
-  () => {
-    const repo = createRepository();
-    const output = join(repo.home, "sanitized.node");
-    expect(
-      compileAddon({ output, flags: ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"] }),
-    ).toBeUndefined();
-    const env = {
-      LD_PRELOAD: repo.run(["gcc", "-print-file-name=libasan.so"]).stdout.trim(),
-      ASAN_OPTIONS: "detect_leaks=0",
-    };
-    expectNoCrash(repo, IS_LONG ? 200_000 : 10_000, ["--only=index", `--addon=${output}`], env);
-  },
-);
+it.skipIf(lacks("gcc"))("no damaged index makes the addon touch memory that is not its own", () => {
+  const repo = createRepository();
+  const output = join(repo.home, "sanitized.node");
+  expect(
+    compileAddon({ output, flags: ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"] }),
+  ).toBeUndefined();
+  const env = {
+    LD_PRELOAD: repo.run(["gcc", "-print-file-name=libasan.so"]).stdout.trim(),
+    ASAN_OPTIONS: "detect_leaks=0",
+  };
+  expectNoCrash(repo, IS_LONG ? 200_000 : 10_000, ["--only=index", `--addon=${output}`], env);
+});
 
 it("an index that is truncated after it was opened does not disturb the scan", () => {
   const repo = createRepository(Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [n, ""])));
@@ -110,7 +107,7 @@ describe("past a limit, the refusal is quick:", () => {
     expect([status, stderr]).toEqual([128, "fatal: a line of standard input is longer than 1 MiB\n"]);
   });
 
-  it.runIf(IS_FULL)("config files that include each other many times over", () => {
+  it("config files that include each other many times over", () => {
     const repo = createRepository();
     for (let level = 0; level < 9; level++)
       repo.write(`../home/${level}`, `[include]\n${`path = ${level + 1}\n`.repeat(20)}`);

@@ -5,58 +5,55 @@ import { Random } from "../../scripts/support/random.js";
 import { snapshotFile } from "../support/oracle.js";
 import { start, until } from "../support/running.js";
 import { createRepository, TSGIT } from "../support/sandbox.js";
-import { IS_FULL, IS_LONG, SEED } from "../support/tools.js";
+import { IS_LONG, SEED } from "../support/tools.js";
 
 function findLeftovers(repo) {
   return repo.run(["find", ".git", "-name", "*.lock", "-o", "-name", "tmp_*"]).stdout;
 }
 
-describe.runIf(IS_FULL)(
-  "SIGKILL at any moment leaves the old or the new index, with all its objects,",
-  () => {
-    it.each([
-      ["for loose objects", 150, []],
-      ["for a pack", 1100, []],
-      ["for a split index", 40, ["--split-index"]],
-      ["for version 4 with fsync", 40, ["--index-version=4"]],
-    ])("%s", async (title, count, options) => {
-      const random = new Random(SEED);
-      const repo = createRepository({ kept: "staged work" });
-      if (title.includes("fsync")) repo.git("config", "core.fsync", "all");
-      const names = Array.from({ length: count }, (_, n) => `d${n % 9}/${n}`);
-      for (const name of names) repo.write(name, random.bytes(200));
-      fs.renameSync(`${repo.root}/.git/objects`, `${repo.home}/objects`);
-      const restoreIndex = snapshotFile(`${repo.root}/.git/index`);
-      const add = () => {
-        restoreIndex();
-        for (const name of [".git/objects", ".git/index.lock"])
-          fs.rmSync(repo.path(name), { recursive: true, force: true });
-        repo.write(".git/objects/info/alternates", `${repo.home}/objects`);
-        return start(repo, ["update-index", ...options, "--add", ...names]);
-      };
-      const whole = add();
-      const startedAt = Date.now();
-      await whole.ended;
-      const duration = Date.now() - startedAt;
-      const trees = [repo.git("rev-parse", "HEAD^{tree}"), repo.git("write-tree")];
-      for (let kills = 0; kills < (IS_LONG ? 250 : 10); ) {
-        const { child, ended } = add();
-        // Before the lock exists, nothing has been touched.
-        await Promise.race([
-          until(() => repo.exists(".git/index.lock") || child.exitCode !== null).then(() =>
-            setTimeout(random.below(duration)),
-          ),
-          ended,
-        ]);
-        child.kill("SIGKILL");
-        if ((await ended).status === "SIGKILL") kills++;
-        fs.rmSync(repo.path(".git/index.lock"), { force: true });
-        repo.git("fsck", "--full", "--no-dangling");
-        expect(trees).toContain(repo.git("write-tree"));
-      }
-    });
-  },
-);
+describe("SIGKILL at any moment leaves the old or the new index, with all its objects,", () => {
+  it.each([
+    ["for loose objects", 150, []],
+    ["for a pack", 1100, []],
+    ["for a split index", 40, ["--split-index"]],
+    ["for version 4 with fsync", 40, ["--index-version=4"]],
+  ])("%s", async (title, count, options) => {
+    const random = new Random(SEED);
+    const repo = createRepository({ kept: "staged work" });
+    if (title.includes("fsync")) repo.git("config", "core.fsync", "all");
+    const names = Array.from({ length: count }, (_, n) => `d${n % 9}/${n}`);
+    for (const name of names) repo.write(name, random.bytes(200));
+    fs.renameSync(`${repo.root}/.git/objects`, `${repo.home}/objects`);
+    const restoreIndex = snapshotFile(`${repo.root}/.git/index`);
+    const add = () => {
+      restoreIndex();
+      for (const name of [".git/objects", ".git/index.lock"])
+        fs.rmSync(repo.path(name), { recursive: true, force: true });
+      repo.write(".git/objects/info/alternates", `${repo.home}/objects`);
+      return start(repo, ["update-index", ...options, "--add", ...names]);
+    };
+    const whole = add();
+    const startedAt = Date.now();
+    await whole.ended;
+    const duration = Date.now() - startedAt;
+    const trees = [repo.git("rev-parse", "HEAD^{tree}"), repo.git("write-tree")];
+    for (let kills = 0; kills < (IS_LONG ? 250 : 10); ) {
+      const { child, ended } = add();
+      // Before the lock exists, nothing has been touched.
+      await Promise.race([
+        until(() => repo.exists(".git/index.lock") || child.exitCode !== null).then(() =>
+          setTimeout(random.below(duration)),
+        ),
+        ended,
+      ]);
+      child.kill("SIGKILL");
+      if ((await ended).status === "SIGKILL") kills++;
+      fs.rmSync(repo.path(".git/index.lock"), { force: true });
+      repo.git("fsck", "--full", "--no-dangling");
+      expect(trees).toContain(repo.git("write-tree"));
+    }
+  });
+});
 
 describe.each(["SIGINT", "SIGTERM", "SIGHUP"])("%s releases the lock and ends the process", (signal) => {
   it.each([
@@ -136,7 +133,7 @@ describe("a lock that is not ours", () => {
   });
 });
 
-it.runIf(IS_FULL)("concurrent tsgit and git writers lose no update", async () => {
+it("concurrent tsgit and git writers lose no update", async () => {
   const repo = createRepository();
   const names = Array.from({ length: 48 }, (_, n) => `f${n}`);
   for (const name of names) repo.write(name, name);

@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { Random } from "../../scripts/support/random.js";
 import { cachedSize } from "../support/racy.js";
 import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
-import { IS_FULL, IS_LONG, IS_ROOT } from "../support/tools.js";
+import { IS_LONG, IS_ROOT } from "../support/tools.js";
 
 /** Root may read and write anything, so it hands the repository and a copy of tsgit to another user. */
 function asOrdinaryUser(repo) {
@@ -35,7 +35,7 @@ function expectFailure({ status, stderr }, ...words) {
   for (const word of words) expect(stderr).toContain(word);
 }
 
-describe.runIf(IS_FULL)("a full disk gives a message with path and cause, and leaves the old index,", () => {
+describe("a full disk gives a message with path and cause, and leaves the old index,", () => {
   it.each([
     ["while an object is written", 1, 400_000],
     ["while a large object is streamed", 1, 9 << 20],
@@ -104,7 +104,7 @@ it("an unreadable file is never called clean", () => {
   expect(tsgit("ls-files", "-o").stderr).toContain("could not open directory 'closed/'");
 });
 
-it.runIf(IS_FULL)("a low limit on descriptors gives the right answer or says what it lacks", () => {
+it("a low limit on descriptors gives the right answer or says what it lacks", () => {
   const repo = createRepository({ ".gitattributes": "* text\n", ".gitignore": "*.o\n" });
   const names = Array.from({ length: 1100 }, (_, n) => `d${n % 40}/${n}`);
   for (const name of [...names, "d1/x.o"]) repo.write(name, `${name}\r\n`.repeat(2000));
@@ -135,7 +135,7 @@ it.runIf(IS_FULL)("a low limit on descriptors gives the right answer or says wha
   expect(statuses).toContain(0);
 });
 
-describe.runIf(IS_FULL)("a large file", () => {
+describe("a large file", () => {
   function addLarge(size, ...options) {
     const repo = createRepository();
     repo.write("large", "start");

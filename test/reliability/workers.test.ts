@@ -5,7 +5,6 @@ import { Random } from "../../scripts/support/random.js";
 import { copyOfPackage } from "../support/package.js";
 import { start, until } from "../support/running.js";
 import { createRepository } from "../support/sandbox.js";
-import { IS_FULL } from "../support/tools.js";
 
 const leftovers = (repo) => repo.run(["find", ".git", "-name", "*.lock", "-o", "-name", "tmp_*"]).stdout;
 
@@ -24,7 +23,7 @@ function withLargeFiles(count) {
   return { repo, names };
 }
 
-it.runIf(IS_FULL)("a worker that dies beside living ones ends the command, and the lock goes", () => {
+it("a worker that dies beside living ones ends the command, and the lock goes", () => {
   const { repo, names } = withLargeFiles(12);
   const program = onFourCores(repo);
   const dying =
@@ -40,7 +39,7 @@ it.runIf(IS_FULL)("a worker that dies beside living ones ends the command, and t
   expect([leftovers(repo), repo.git("ls-files")]).toEqual(["", ""]);
 });
 
-it.runIf(IS_FULL)("a signal removes the temporary files of workers too", async () => {
+it("a signal removes the temporary files of workers too", async () => {
   const { repo, names } = withLargeFiles(12);
   const { child, ended } = start(repo, ["update-index", "--add", ...names], { program: onFourCores(repo) });
   await until(

@@ -5,6 +5,7 @@ import { openRepository } from "../../src/index.js";
 import { failsWith, open } from "../support/library.js";
 import { start, until } from "../support/running.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 const pathsOf = (items) => items.map(({ path }) => path);
 
@@ -99,7 +100,7 @@ describe("what has been opened outlives", () => {
   });
 });
 
-it("status --watch outlives its folder, and ends when its repository has gone", async () => {
+it.runIf(IS_FULL)("status --watch outlives its folder, and ends when its repository has gone", async () => {
   const repo = withSubmodule();
   repo.write("m/d/new", "");
   const { output, ended } = start(repo.at("m/d"), ["status", "--watch"]);

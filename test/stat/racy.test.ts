@@ -152,20 +152,23 @@ describe.each([
   });
 });
 
-it("shows an edit made after a file was staged, in the same second, when the index is written a second later", async () => {
-  const repo = pinnedRepository({ other: "" });
-  const { child, output, ended } = start(repo, ["update-index", "--add", "--verbose", "--stdin"]);
-  await until(() => repo.exists(".git/index.lock"));
-  const second = Math.floor(fs.statSync(repo.path(".git/index.lock")).mtimeMs / 1000) + 1;
-  repo.write("file", "one\n", { mtime: second });
-  child.stdin.write("file\n");
-  await until(() => output.stdout.includes("file"));
-  repo.write("file", "two\n", { mtime: second });
-  await until(() => Date.now() > (second + 1.1) * 1000);
-  child.stdin.end();
-  expect((await ended).status).toBe(0);
-  expect(repo.git("diff-files", "--name-only")).toBe("file\n");
-});
+it.runIf(IS_FULL)(
+  "shows an edit made after a file was staged, in the same second, when the index is written a second later",
+  async () => {
+    const repo = pinnedRepository({ other: "" });
+    const { child, output, ended } = start(repo, ["update-index", "--add", "--verbose", "--stdin"]);
+    await until(() => repo.exists(".git/index.lock"));
+    const second = Math.floor(fs.statSync(repo.path(".git/index.lock")).mtimeMs / 1000) + 1;
+    repo.write("file", "one\n", { mtime: second });
+    child.stdin.write("file\n");
+    await until(() => output.stdout.includes("file"));
+    repo.write("file", "two\n", { mtime: second });
+    await until(() => Date.now() > (second + 1.1) * 1000);
+    child.stdin.end();
+    expect((await ended).status).toBe(0);
+    expect(repo.git("diff-files", "--name-only")).toBe("file\n");
+  },
+);
 
 it("refuses an invalid core.checkStat", () => {
   expect(createRepository().tsgit(["-c", "core.checkStat=some", "diff-files"])).toMatchObject({

@@ -7,6 +7,7 @@ import { failsWith, open } from "../support/library.js";
 import { expectSameAsGit } from "../support/oracle.js";
 import { start, until } from "../support/running.js";
 import { createRepository, utf8 } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 import { countsIn, lineOf, makeHistory, setTips, trackOrigin, trueCounts } from "./history.js";
 
 const VERSION_2 = ["status", "--porcelain=v2", "--branch"];
@@ -186,7 +187,7 @@ describe("the count", () => {
     expect(reads.mock.calls.length).toBeLessThanOrEqual(mostReads);
   });
 
-  it.each([
+  it.runIf(IS_FULL).each([
     [
       "an orphan",
       [
@@ -239,7 +240,7 @@ describe("the count", () => {
   });
 });
 
-it("branch() gives null for what is not there", async () => {
+it.runIf(IS_FULL)("branch() gives null for what is not there", async () => {
   const { repo, oids } = forked();
   const repository = await open(repo);
   const nothing = { name: null, oid: null, upstream: null, ahead: null, behind: null };

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { expectSameAsGit } from "../support/oracle.js";
 import { forbid, tsgitUnprivileged } from "../support/permissions.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 /** `sub` is a submodule, and `sub/deep` is one of that. */
 function twoLevels() {
@@ -33,7 +34,7 @@ const SETTINGS = [
 ];
 
 describe.each(Object.keys(CHANGES))("%s two submodules down", (change) => {
-  it("counts as in git, whatever the submodule between them is set to", () => {
+  it.runIf(IS_FULL)("counts as in git, whatever the submodule between them is set to", () => {
     const repo = twoLevels();
     CHANGES[change](repo.at("sub/deep"));
     for (const [key, value] of [["core.abbrev", "7"], ...SETTINGS]) {
@@ -56,7 +57,7 @@ describe.each(Object.keys(CHANGES))("%s two submodules down", (change) => {
   });
 });
 
-it.each(["d", "sub", "sub/d", "sub/deep", "sub/deep/d"])(
+it.runIf(IS_FULL).each(["d", "sub", "sub/d", "sub/deep", "sub/deep/d"])(
   "a folder %s that cannot be read fails every check, and is a warning otherwise",
   (path) => {
     const repo = twoLevels();

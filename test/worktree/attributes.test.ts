@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { openConversion } from "../support/conversion.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 const PATHS = [
   "a",
@@ -137,7 +138,7 @@ describe("the sources of attributes", () => {
     expectSameAttributes(sandbox);
   });
 
-  it("agree with git on random files", () => {
+  it.runIf(IS_FULL)("agree with git on random files", () => {
     const subject = fc.constantFrom(
       ...'* a /a *.c d/ d/* **/a e/a [aA] "a" [attr]m [attr]n [attr]binary !a #'.split(" "),
     );

@@ -3,7 +3,7 @@ import { screenOf } from "../../../src/commands/status/screen.js";
 import { until } from "../../support/running.js";
 import { createRepository } from "../../support/sandbox.js";
 import { openTerminal } from "../../support/terminal.js";
-import { lacks } from "../../support/tools.js";
+import { IS_FULL, lacks } from "../../support/tools.js";
 
 it.each([
   ["all that fit", "a\nb\nc\n", "a\nb\nc\n"],
@@ -18,7 +18,7 @@ it.each([
   expect(screenOf(text, { columns: () => 20, rows: () => 4 })).toBe(`\x1b[H\x1b[2J${shown}`);
 });
 
-describe.skipIf(lacks("tmux"))("status --watch on a terminal", () => {
+describe.skipIf(!IS_FULL || lacks("tmux"))("status --watch on a terminal", () => {
   it("says when the tree is clean, counts what does not fit, and ends on q", async () => {
     const repo = createRepository({ a: "" });
     const terminal = openTerminal(repo, "sh");

@@ -2,6 +2,7 @@ import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
 import { expectSameUpdate } from "../../support/oracle.js";
 import { createRepository, utf8 } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 import { traced } from "../../support/trace.js";
 import { addConflict } from "../ls-files/fixtures.js";
 import { expectSameUpdates, workedOnRepository } from "./fixtures.js";
@@ -238,25 +239,28 @@ describe("update-index --stdin", () => {
     ).toContain(cause);
   });
 
-  it.each(["sha1", "sha256"])("adds thousands of files as one pack that git accepts, under %s", (hash) => {
-    const repo = createRepository({}, [`--object-format=${hash}`]);
-    const names = [
-      ...Array.from({ length: 1500 }, (_, n) => `d${(n * 7) % 13}/${n}`),
-      "a.b",
-      "a/b",
-      "a-b",
-      utf8("\uff21"),
-      utf8("\u{1f600}"),
-      "new\nline",
-    ];
-    for (const [rank, name] of names.entries())
-      repo.write(name, `${rank % 1400}\n`.repeat(rank === 5 ? 5_000_000 : 5000));
-    expectSameUpdate(repo, ["update-index", "--add", "-z", "--stdin"], { input: names.join("\0") });
-    expect(fs.readdirSync(repo.path(".git/objects/pack"))).toHaveLength(2);
-    repo.git("fsck", "--strict", "--full");
-    expect(traced(repo, ["update-index", "-z", "--stdin"], { input: names.join("\0") })).toMatchObject({
-      lstat: names.length,
-      hashed: 0,
-    });
-  });
+  it.runIf(IS_FULL).each(["sha1", "sha256"])(
+    "adds thousands of files as one pack that git accepts, under %s",
+    (hash) => {
+      const repo = createRepository({}, [`--object-format=${hash}`]);
+      const names = [
+        ...Array.from({ length: 1500 }, (_, n) => `d${(n * 7) % 13}/${n}`),
+        "a.b",
+        "a/b",
+        "a-b",
+        utf8("\uff21"),
+        utf8("\u{1f600}"),
+        "new\nline",
+      ];
+      for (const [rank, name] of names.entries())
+        repo.write(name, `${rank % 1400}\n`.repeat(rank === 5 ? 5_000_000 : 5000));
+      expectSameUpdate(repo, ["update-index", "--add", "-z", "--stdin"], { input: names.join("\0") });
+      expect(fs.readdirSync(repo.path(".git/objects/pack"))).toHaveLength(2);
+      repo.git("fsck", "--strict", "--full");
+      expect(traced(repo, ["update-index", "-z", "--stdin"], { input: names.join("\0") })).toMatchObject({
+        lstat: names.length,
+        hashed: 0,
+      });
+    },
+  );
 });

@@ -4,6 +4,7 @@ import { Random } from "../../../scripts/support/random.js";
 import { expectSameDiffs, numbered } from "../../commands/diff-files/fixtures.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 
 const VOCABULARY = [
   "{",
@@ -114,7 +115,7 @@ describe("diff-files pairs lines as git does", () => {
     },
   );
 
-  it("and ends on two large unrelated files", () => {
+  it.runIf(IS_FULL)("and ends on two large unrelated files", () => {
     const random = new Random(1);
     const text = () => Array.from({ length: 100_000 }, () => `${random.below(2000)}\n`).join("");
     const repo = createRepository({ file: text() });

@@ -5,6 +5,7 @@ import { Random } from "../../../scripts/support/random.js";
 import { conflictedRepository, expectSameDiffs, numbered } from "../../commands/diff-files/fixtures.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 
 describe("diff-files shows conflicts as git does", () => {
   it("of every shape", () => {
@@ -54,7 +55,7 @@ describe("diff-files shows conflicts as git does", () => {
     );
   });
 
-  it("with many changes on each side", () => {
+  it.runIf(IS_FULL)("with many changes on each side", () => {
     const random = new Random(5);
     const versions = Array.from({ length: 40 }, () => {
       const base = numbered(60);

@@ -4,6 +4,7 @@ import { Random } from "../../../scripts/support/random.js";
 import { LANGUAGE_WORDS } from "../../../src/diff/drivers/built-in-words.js";
 import { expectSameDiffs } from "../../commands/diff-files/fixtures.js";
 import { createRepository, utf8 } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 
 const WORDS = [
   "a",
@@ -63,7 +64,7 @@ describe("words are compared", () => {
     expectSameDiffs(repo, ["-p --word-diff=porcelain --color", "-p --color"]);
   });
 
-  it("by a regular expression, in bytes or in the locale's characters", () => {
+  it.runIf(IS_FULL)("by a regular expression, in bytes or in the locale's characters", () => {
     const repo = editedPrograms();
     const patterns = [".", "[a-z]|[a-z]+|[0-9]*", "[[:alpha:]]+|[^[:space:]]", "[^o]+", "^.|\\w+"];
     const commandLines = patterns.map((pattern) => `-p --word-diff-regex=${pattern}`);

@@ -3,6 +3,7 @@ import { Random } from "../../../scripts/support/random.js";
 import { Pacer } from "../../../src/base/pacer.js";
 import { RenameSearch } from "../../../src/diff/pairing/rename-search.js";
 import { createRepository } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 
 const lines = (label, count, from = 0) =>
   Array.from({ length: count }, (_, number) => `${label} line ${from + number}\n`).join("");
@@ -34,7 +35,7 @@ function crowdedRepository(seed) {
 
 const SEEDS = Array.from({ length: Number(process.env.TSGIT_TEST_SEEDS ?? 3) }, (_, seed) => seed);
 
-it.each(SEEDS)("hundreds of identical files pair as in git, in shuffle %i", (seed) => {
+it.runIf(IS_FULL).each(SEEDS)("hundreds of identical files pair as in git, in shuffle %i", (seed) => {
   const repo = crowdedRepository(seed);
   for (const command of [
     ...[

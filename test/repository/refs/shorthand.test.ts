@@ -3,6 +3,7 @@ import { Random } from "../../../scripts/support/random.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { encodeTable, useReftable } from "../../support/reftable.js";
 import { createRepository, PAST } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 import { revision } from "./fixtures.js";
 
 const NOTHING = "0".repeat(40);
@@ -30,25 +31,30 @@ function repositoryWithCommits() {
 const logLine = ({ before, after }) => `${before} ${after} T <t@example.com> ${PAST} +0000\tmessage\n`;
 
 describe("a ref's log", () => {
-  it("is counted as git counts it, with gaps, deletions and creations, in files and in reftable", () => {
-    const { repo, commits } = repositoryWithCommits();
-    const inTable = createRepository();
-    const random = new Random(1);
-    const texts = "main@{0} main@{1} main@{2} main@{3} main@{5} @{0} @{1}";
-    for (let round = 0; round < 24; round++) {
-      const logs = Array.from({ length: round % 6 }, (_, update) => {
-        const [before, after] = random.shuffled([NOTHING, ...commits]);
-        return { name: BRANCH, update: update + 1, before, after };
-      });
-      repo.write(`.git/logs/${BRANCH}`, logs.map(logLine).join(""));
-      const marker = { name: BRANCH, update: 0, before: NOTHING, after: NOTHING };
-      useReftable(inTable, {
-        t: encodeTable({ refs: { HEAD: BRANCH, [BRANCH]: commits[0] }, logs: [marker, ...logs] }),
-      });
-      const expected = gits(repo, texts);
-      expect.soft([ours(repo, texts), ours(inTable, texts)], `round ${round}`).toEqual([expected, expected]);
-    }
-  });
+  it.runIf(IS_FULL)(
+    "is counted as git counts it, with gaps, deletions and creations, in files and in reftable",
+    () => {
+      const { repo, commits } = repositoryWithCommits();
+      const inTable = createRepository();
+      const random = new Random(1);
+      const texts = "main@{0} main@{1} main@{2} main@{3} main@{5} @{0} @{1}";
+      for (let round = 0; round < 24; round++) {
+        const logs = Array.from({ length: round % 6 }, (_, update) => {
+          const [before, after] = random.shuffled([NOTHING, ...commits]);
+          return { name: BRANCH, update: update + 1, before, after };
+        });
+        repo.write(`.git/logs/${BRANCH}`, logs.map(logLine).join(""));
+        const marker = { name: BRANCH, update: 0, before: NOTHING, after: NOTHING };
+        useReftable(inTable, {
+          t: encodeTable({ refs: { HEAD: BRANCH, [BRANCH]: commits[0] }, logs: [marker, ...logs] }),
+        });
+        const expected = gits(repo, texts);
+        expect
+          .soft([ours(repo, texts), ours(inTable, texts)], `round ${round}`)
+          .toEqual([expected, expected]);
+      }
+    },
+  );
 
   it("may have expired or be missing", () => {
     const { repo } = repositoryWithCommits();

@@ -3,6 +3,7 @@ import { describe, expect, it, vi } from "vitest";
 import { fileChanged, STREAMING_THRESHOLD } from "../../../src/base/content.js";
 import { expectSameBlobs, openConversion, repositoryWith } from "../../support/conversion.js";
 import { PROJECT } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 
 const MORE_THAN_A_PIPE_HOLDS = "some text\n".repeat(200_000);
 
@@ -86,7 +87,7 @@ describe("a filter process", () => {
     expect(sandbox.read("log")).toBe("start\nstop\n");
   });
 
-  it.each([
+  it.runIf(IS_FULL).each([
     ["error", 1],
     ["late-error", 1],
     ["abort", 1],

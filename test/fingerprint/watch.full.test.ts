@@ -5,6 +5,7 @@ import { HAS_INOTIFY, openView } from "../live/support.js";
 import { failsWith } from "../support/library.js";
 import { start, until } from "../support/running.js";
 import { createRepository } from "../support/sandbox.js";
+import { IS_FULL } from "../support/tools.js";
 
 /** Long enough for a view to fall idle. A test that it is too short for proves less, and still passes. */
 const LULL_MS = 150;
@@ -37,16 +38,19 @@ describe.each(HAS_INOTIFY ? ["1", "0"] : ["0"])("fingerprints() with TSGIT_NATIV
     expect(await last).toBeUndefined();
   });
 
-  it("gives the empty tree to a directory that stays away, and follows it when it is back", async () => {
-    const repo = createRepository({ "a/f": "1", "b/f": "1" });
-    const { next, warnings } = await follow(repo, { directories: ["a", "b"] }, native);
-    const [one] = await next();
-    repo.remove("a");
-    expect(await next()).toEqual([EMPTY_TREE, one]);
-    repo.git("checkout", "-q", "a");
-    expect(await next()).toEqual([one, one]);
-    expect(warnings.filter((warning) => !warning.includes("addon"))).toEqual([]);
-  });
+  it.runIf(IS_FULL)(
+    "gives the empty tree to a directory that stays away, and follows it when it is back",
+    async () => {
+      const repo = createRepository({ "a/f": "1", "b/f": "1" });
+      const { next, warnings } = await follow(repo, { directories: ["a", "b"] }, native);
+      const [one] = await next();
+      repo.remove("a");
+      expect(await next()).toEqual([EMPTY_TREE, one]);
+      repo.git("checkout", "-q", "a");
+      expect(await next()).toEqual([one, one]);
+      expect(warnings.filter((warning) => !warning.includes("addon"))).toEqual([]);
+    },
+  );
 });
 
 it.each([
