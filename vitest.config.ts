@@ -19,8 +19,8 @@ const limits = { testTimeout: 180_000, hookTimeout: 180_000 };
 export default defineConfig({
   test: {
     globalSetup: "test/support/build.ts",
-    // By default one core is left idle. Tests also wait, so there is work for one more process than there are cores.
-    maxWorkers: availableParallelism() + 1,
+    // By default one core is left idle. The quick tests often wait, and none races the clock, so they get one more.
+    maxWorkers: availableParallelism() + (process.env.TSGIT_TEST_QUICK === "1" ? 1 : 0),
     projects: [
       { test: { name: "shared", include: files.filter((name) => !mocks(name)), isolate: false, ...limits } },
       { test: { name: "isolated", include: files.filter(mocks), ...limits } },

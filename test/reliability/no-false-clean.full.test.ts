@@ -10,7 +10,7 @@ it("an editor that races the writer in real time hides nothing", () => {
     join(PROJECT, "scripts/run.mjs"),
     "stress",
     "--rounds",
-    IS_LONG ? "60" : "3",
+    IS_LONG ? "60" : "8",
   ]);
   expect({ stdout, status }).toEqual({ stdout: expect.stringMatching(/^tsgit: 0 of [1-9]/m), status: 0 });
 });

@@ -56,7 +56,7 @@ describe.skipIf(!IS_FULL || lacks("tmux"))("status --watch on a terminal", () =>
     await until(() => /M.* a\n/.test(terminal.screen()));
     terminal.type("PS1='ended $? '; fg", "Enter");
     await until(() => /^tsgit status --watch a$/m.test(terminal.screen()));
-    terminal.type("C-c");
-    await terminal.shows("ended 130");
+    // The shell names the job just before it hands over the terminal, so a key can still reach the shell.
+    await until(() => terminal.type("C-c") === "" && terminal.screen().includes("ended 130"));
   });
 });
