@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { Shuffler } from "../support/random-repository.js";
 import { flood } from "./support.js";
 
@@ -76,9 +76,14 @@ export class Workday extends Shuffler {
 
   /** A link made in the same step as a write through it could be gone before the view has seen it. */
   link(file) {
-    this.newLink = () =>
-      this.isFile(file.toString("latin1").slice(this.repo.root.length + 1)) &&
-      fs.linkSync(file, this.repo.path(this.path()));
+    this.newLink = () => {
+      if (!this.isFile(file.toString("latin1").slice(this.repo.root.length + 1))) return;
+      const path = this.path();
+      fs.linkSync(file, this.repo.path(path));
+      // A link in an ignored folder moves the file's ctime with no event, which is a stated limit. This gives one.
+      if (this.repo.tryGit(["check-ignore", "-q", "--no-index", `./${dirname(path)}`]).status === 0)
+        fs.chmodSync(file, fs.statSync(file).mode);
+    };
   }
 
   finishStep() {
