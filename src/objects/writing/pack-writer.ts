@@ -124,7 +124,8 @@ export class PackWriter {
     const size = Number(this.pack.end[0]);
     const header = Buffer.from("PACK\0\0\0\x02\0\0\0\0", "latin1");
     header.writeUInt32BE(count, 8);
-    writeFully(descriptor, header);
+    // On Windows, the threads' writes at given positions may have moved the descriptor's own.
+    writeFully(descriptor, header, 0);
     const hasher = createHash(this.settings.hash.name);
     for (const chunk of descriptorContent(descriptor, size, this.files[0].path).chunks()) {
       hasher.update(chunk);
