@@ -30,7 +30,8 @@ export function runInProcess(args, { cwd, env, input }) {
   return withStreamFiles(input, (files) => {
     Atomics.store(answered, 0, 0);
     port.postMessage({ args, cwd, env, files });
-    Atomics.wait(answered, 0, 0, LONGEST_WAIT_MS);
+    // The notice of the answer before this one may come late, and wake this wait for nothing.
+    while (Atomics.wait(answered, 0, 0, LONGEST_WAIT_MS) === "ok");
     const { status, crash = "it did not end" } = receiveMessageOnPort(port)?.message ?? {};
     if (status !== undefined) return status;
     delete process.tsgitTestThreads[kind];

@@ -1,3 +1,4 @@
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { crc32 } from "../../src/base/crc32.js";
@@ -11,7 +12,8 @@ import { bytes, PROJECT, Sandbox, scratchFolder } from "./sandbox.js";
  */
 export function reftableSamples() {
   const folder = scratchFolder();
-  const unpacked = new Sandbox(folder, folder);
+  const unpacked = new Sandbox(folder, join(folder, "home"));
+  mkdirSync(unpacked.home);
   unpacked.run(["tar", "--no-same-owner", "-xzf", join(PROJECT, "test/support/reftable-samples.tar.gz")]);
   return unpacked.at("reftable");
 }
