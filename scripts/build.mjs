@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { buildAddon } from "./build/addon.mjs";
+import { buildClient } from "./build/client.mjs";
 import { buildCodeCache } from "./build/code-cache.mjs";
 import { buildDeclarations } from "./build/declarations.mjs";
 import { ensureTools, unlinkTemporaryClone } from "./build/global-git-install.mjs";
@@ -14,6 +15,7 @@ const { buildBundles } = await import("./build/bundles.mjs");
 // V8 would accept the code cache of an older bundle of the same length.
 rmSync(join(ROOT, "dist"), { recursive: true, force: true });
 buildAddon();
+buildClient();
 await buildBundles();
 buildCodeCache();
 buildDeclarations();

@@ -1,0 +1,60 @@
+/*
+ * The client of tsgit's server, for Linux. It knows nothing of git: it sends its arguments and surroundings,
+ * and copies back two streams and an exit code. Without a whole answer, it becomes the ordinary command.
+ *
+ * A function that returns `Reason` gives NULL on success, and otherwise says why the call is not served.
+ */
+#ifndef TSGIT_CLIENT_H
+#define TSGIT_CLIENT_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+typedef const char *Reason;
+
+extern char **environ;
+
+/* place.c: where the server of this user and this build is found. The twin of src/server/place.ts. */
+typedef struct {
+  /* A descriptor of the folder that holds the socket and the lock. */
+  int folder;
+  /* The name of both, without the ending. */
+  char stem[72];
+  /* The server's program. */
+  char script[PATH_MAX];
+} Place;
+
+/* False if the path does not fit into PATH_MAX bytes, or this program cannot tell where it lies. */
+bool find_package_file(char *path, const char *name);
+Reason open_place(Place *);
+
+/* exchange.c: one request and its reply, as src/server/protocol.ts describes them. */
+typedef struct {
+  uint8_t *bytes;
+  size_t length;
+} Reply;
+
+typedef struct {
+  uint8_t kind;
+  const uint8_t *bytes;
+  size_t length;
+} Frame;
+
+enum { WORKING = 'w', DECLINED = 'd', OUTPUT = '1', MESSAGES = '2', EXIT_CODE = 'x' };
+
+extern const char NOT_RUNNING[], SILENT[];
+
+Reason connect_to_server(const Place *, int *connection, pid_t *server);
+/* On success, the reply ends with the exit code. */
+Reason ask_server(int connection, char **arguments, Reply *);
+/* Takes the frame at `*at` and moves on. False if no whole frame is there. */
+bool next_frame(const Reply *, size_t *at, Frame *);
+
+/* background.c: neither waits, and what they leave running has nothing of the caller's. */
+void start_server(const Place *, const char *node, bool is_asked_for);
+void kill_server_if_frozen(int connection, pid_t server);
+
+#endif

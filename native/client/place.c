@@ -1,0 +1,53 @@
+#include "client.h"
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* The names that lead from the package to this program: prebuilds/linux-x64/client/tsgit. */
+enum { DEPTH_IN_PACKAGE = 4 };
+
+bool find_package_file(char *path, const char *name) {
+  ssize_t length = readlink("/proc/self/exe", path, PATH_MAX);
+  if (length < 0 || length == PATH_MAX) return false;
+  for (int level = 0; level < DEPTH_IN_PACKAGE; level++) {
+    const char *slash = memrchr(path, '/', (size_t)length);
+    if (!slash) return false;
+    length = slash - path;
+  }
+  return snprintf(path + length, (size_t)(PATH_MAX - length), "/%s", name) < PATH_MAX - length;
+}
+
+static Reason open_folder(Place *place) {
+  const char *parent = getenv("XDG_RUNTIME_DIR");
+  char path[PATH_MAX];
+  if (snprintf(path, sizeof path, "%s/tsgit-%u", parent && *parent == '/' ? parent : "/tmp",
+               (unsigned)geteuid()) >= PATH_MAX)
+    return "XDG_RUNTIME_DIR is too long";
+  int flags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
+  place->folder = open(path, flags);
+  if (place->folder < 0) {
+    mkdir(path, 0700);
+    place->folder = open(path, flags);
+  }
+  struct stat status;
+  if (place->folder < 0 || fstat(place->folder, &status) != 0) return "the socket's folder cannot be opened";
+  /* Descriptors are given out from the lowest that is free. */
+  if (place->folder <= STDERR_FILENO) return "a standard stream is closed";
+  return status.st_uid == geteuid() && (status.st_mode & 077) == 0 ? NULL
+                                                                   : "the socket's folder is not private";
+}
+
+/* Every build or install makes the server's program anew, so its stat data tells one from another. */
+Reason open_place(Place *place) {
+  struct stat status;
+  if (!find_package_file(place->script, "dist/bundle/server.cjs") || stat(place->script, &status) != 0)
+    return "the package has no server";
+  snprintf(place->stem, sizeof place->stem, "%llx-%llx-%llx", (unsigned long long)status.st_dev,
+           (unsigned long long)status.st_ino,
+           (unsigned long long)status.st_ctim.tv_sec * 1000000000 +
+               (unsigned long long)status.st_ctim.tv_nsec);
+  return open_folder(place);
+}
