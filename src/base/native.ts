@@ -1,7 +1,8 @@
-import { type ByteString, toText } from "./bytes.js";
+import { existsSync } from "node:fs";
+import { type ByteString, fromText, toText } from "./bytes.js";
 import type { Environment } from "./context.js";
 import { Failure } from "./errors.js";
-import { readFileIfExists } from "./files.js";
+import { readFileIfExists, realPath } from "./files.js";
 import type { Inotify } from "./inotify.js";
 import { embedded, isInOwnPackage, packageFile } from "./package-files.js";
 
@@ -112,16 +113,25 @@ export interface Native {
 }
 
 let addon: Native | null | undefined;
+/** What the system said of each file that it would not load. */
+const refusals = new Map<string, Error>();
 
-const ADDON = `${process.platform}-${process.arch}/tsgit.node`;
+const SYSTEM = `${process.platform}-${process.arch}`;
 
-/** Null if there is none that this machine can load. */
+/**
+ * In the order to try them. Only Linux has the second. musl refuses the first if it was made for glibc (see
+ * native/glibc-only.c), so nobody has to ask which C library this is.
+ */
+const ADDONS = [`${SYSTEM}/tsgit.node`, `${SYSTEM}/tsgit-musl.node`];
+
+/** Null if this machine cannot load it. */
 function openAddon(file: string): Native | null {
   const loaded = { exports: {} };
   try {
     process.dlopen(loaded, file);
     return loaded.exports as Native;
-  } catch {
+  } catch (error) {
+    refusals.set(file, error as Error);
     return null;
   }
 }
@@ -129,7 +139,10 @@ function openAddon(file: string): Native | null {
 /** Undefined when `TSGIT_NATIVE=0`, or when no addon was built that this machine can load. */
 export function loadNative(env: Environment): Native | undefined {
   if (env.TSGIT_NATIVE === "0") return undefined;
-  if (addon === undefined) addon = isInOwnPackage() ? openAddon(packageFile(`prebuilds/${ADDON}`)) : null;
+  if (addon === undefined) {
+    addon = null;
+    if (isInOwnPackage()) for (const name of ADDONS) addon ??= openAddon(packageFile(`prebuilds/${name}`));
+  }
   return addon ?? undefined;
 }
 
@@ -138,13 +151,31 @@ export function loadedNative(): Native | undefined {
   return addon ?? undefined;
 }
 
+/** The reason and its cure, in one line. Undefined if the addon is in use. */
+export function whyNotNative(env: Environment): ByteString | undefined {
+  if (loadNative(env)) return undefined;
+  if (env.TSGIT_NATIVE === "0") return "TSGIT_NATIVE=0 turns it off. Unset that variable to use it.";
+  const cure = `run 'npm run build:local' in ${realPath(fromText(packageFile("")))}`;
+  const causes = [...refusals]
+    .filter(([file]) => existsSync(file))
+    .map(([file, error]) => fromText(error.message.replaceAll(file, file.replace(/.*\//, ""))));
+  if (causes.length === 0)
+    return `there is none for ${SYSTEM}. To compile one, which cannot be done on Windows, ${cure}`;
+  // These are musl's words, and there the later file is the one that should have loaded.
+  const cause = causes.findLast((text) => /^Error (?:loading|relocating)/.test(text)) ?? causes[0];
+  return `it does not load (${cause.replace(/[\r\n]+/g, " ")}). To compile it for this machine, ${cure}`;
+}
+
 /** For a bundled library: `directory` is a copy of the package's `prebuilds`, which may have none for this machine. */
 export function adoptAddon(directory: ByteString): void {
-  const path = `${directory}/${ADDON}`;
-  const content = readFileIfExists(path);
-  if (content === undefined) return;
-  // Loading runs its code, so it is recognized first.
-  if (embedded === undefined || !content.includes(embedded.addonMark))
-    throw new Failure("INVALID_ARGUMENT", `'${path}' is not the addon of this release of tsgit`, { path });
-  addon ??= openAddon(toText(path));
+  for (const name of ADDONS) {
+    const path = `${directory}/${name}`;
+    const content = readFileIfExists(path);
+    if (content === undefined) continue;
+    // Loading runs its code, so it is recognized first.
+    if (embedded === undefined || !content.includes(embedded.addonMark))
+      throw new Failure("INVALID_ARGUMENT", `'${path}' is not the addon of this release of tsgit`, { path });
+    addon ??= openAddon(toText(path));
+    if (addon) return;
+  }
 }

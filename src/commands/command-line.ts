@@ -2,7 +2,7 @@ import { version } from "../../package.json";
 import { type ByteString, fromText, toBuffer } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
 import { describeCause, Failure, systemCode } from "../base/errors.js";
-import { loadNative } from "../base/native.js";
+import { whyNotNative } from "../base/native.js";
 import { Pacer } from "../base/pacer.js";
 import { parseBoolean, wantsAdvice } from "../base/setting-values.js";
 import { precomposed } from "../paths/precompose.js";
@@ -119,9 +119,9 @@ export async function runCommandLine(args: readonly ByteString[], caller: Caller
     surroundings = { cwd: caller.cwd, env: caller.env };
     let [name, ...rest] = applyLeadingOptions(args, PROGRAM, surroundings);
     if (surroundings.showsVersion || name === "version") {
-      output.write(
-        `tsgit version ${version} (${loadNative(surroundings.env) ? "native" : "typescript"} scan)\n`,
-      );
+      const reason = whyNotNative(surroundings.env);
+      output.write(`tsgit version ${version} (${reason ? "typescript" : "native"} scan)\n`);
+      if (reason) output.write(`The native addon is not in use: ${reason}\n`);
       output.flush();
       return 0;
     }

@@ -85,10 +85,10 @@ it("a near miss gets a suggestion", () => {
 });
 
 it.each([
-  ["1", "native"],
-  ["0", "typescript"],
-])("--version names the scan under TSGIT_NATIVE=%s", (native, scan) => {
+  ["1", "native", ""],
+  ["0", "typescript", "The native addon is not in use: TSGIT_NATIVE=0 turns it off.*\n"],
+])("--version names the scan under TSGIT_NATIVE=%s", (native, scan, reason) => {
   expect(createRepository().tsgit(["--version"], { env: { TSGIT_NATIVE: native } }).stdout).toMatch(
-    new RegExp(`^tsgit version [\\d.]+ \\(${scan} scan\\)\n$`),
+    new RegExp(`^tsgit version [\\d.]+ \\(${scan} scan\\)\n${reason}$`),
   );
 });
