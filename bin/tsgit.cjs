@@ -1,5 +1,14 @@
 #!/usr/bin/env node
 // Runs a bundle with V8's code cache, which spares parsing and compiling it. Without a cache it only starts slower.
+// Node 10 must be able to parse this file, to get as far as saying that it is too old.
+
+function giveUp(problem) {
+  process.stderr.write(`fatal: ${require("./broken-install.cjs")[problem]}\n`);
+  process.exit(128);
+}
+
+if (parseInt(process.versions.node, 10) < 20) giveUp("OLD_NODE");
+
 const { existsSync, readFileSync } = require("node:fs");
 const { Script } = require("node:vm");
 
@@ -10,7 +19,9 @@ function bundleFor(words) {
   let at = 0;
   while (words[at] === "-c" || words[at] === "-C") at += 2;
   const own = `${folder}/cli-${words[at]}`;
-  return !words[at]?.includes(".") && existsSync(`${own}.cjs`) ? own : `${folder}/cli`;
+  if (!String(words[at]).includes(".") && existsSync(`${own}.cjs`)) return own;
+  if (!existsSync(`${folder}/cli.cjs`)) giveUp("NOT_BUILT");
+  return `${folder}/cli`;
 }
 
 // V8 runs a damaged cache and crashes. The file holds it twice, since comparing is far quicker than any checksum.

@@ -1,11 +1,8 @@
 // The library as plain modules, which need no other file of the package to give right answers.
-import { writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { join } from "node:path";
 import { build } from "esbuild";
 import { addonMark } from "./addon.mjs";
 import { COMMON } from "./esbuild-options.mjs";
-import { ROOT } from "./root.mjs";
 
 /** A plugin that puts the code from `sourceOf` in the place of the imports that `applies` picks. */
 function standIn(name, applies, sourceOf) {
@@ -47,7 +44,7 @@ async function workerSource() {
 export async function buildLibrary() {
   const EMBEDDED = JSON.stringify({ workerSource: await workerSource(), addonMark: addonMark() });
   const library = { ...COMMON, entryPoints: ["src/index.ts"] };
-  const [, { metafile }] = await Promise.all([
+  await Promise.all([
     build({
       ...library,
       outfile: "dist/bundle/index.cjs",
@@ -64,10 +61,4 @@ export async function buildLibrary() {
       plugins: [builtinsByImport],
     }),
   ]);
-  // In Node too, one copy of the code serves both, so there is one `TsgitError` and one queue of transactions.
-  const [{ exports }] = Object.values(metafile.outputs);
-  writeFileSync(
-    join(ROOT, "dist/bundle/index.mjs"),
-    `export { ${exports.join(", ")} } from "./index.cjs";\n`,
-  );
 }
