@@ -1,10 +1,13 @@
-import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { compile, IS_STRICT } from "./compile.mjs";
 import { ROOT } from "./root.mjs";
 
 export const ADDON = join(ROOT, `prebuilds/${process.platform}-${process.arch}/tsgit.node`);
+
+/** A release has this beside each addon for Linux, and the loader tries it second. */
+export const forMusl = (addon) => addon.replace(/\.node$/, "-musl.node");
 
 function findHeaders() {
   const prefixes = [join(dirname(process.execPath), ".."), process.env.npm_config_nodedir ?? "/usr"];
@@ -23,54 +26,46 @@ export function addonMark() {
   return `tsgit-addon-${hash.digest("hex")}`;
 }
 
-/** Compiles `native/` with `$CC`. Returns why that failed, or undefined. */
-export function compileAddon({ output = ADDON, flags = [] } = {}) {
+/** Takes the options of `compile`, and the `platform` that the compiler builds for. */
+export function compileAddon({ output = ADDON, flags = [], platform = process.platform, ...options } = {}) {
   const headers = findHeaders();
   if (headers === undefined) return "the Node-API headers were not found";
-  const sources = readdirSync(join(ROOT, "native")).filter((name) => name.endsWith(".c"));
-  const [compiler, ...compilerArguments] = (process.env.CC || "cc").split(" ");
   // Node unloads an addon with the last worker that used it, but the addon's exit handler must stay in memory.
+  // No code refers to the mark, or to what glibc-only.c names, so a linker must not drop what is unused.
   const linking =
-    process.platform === "darwin"
-      ? ["-bundle", "-undefined", "dynamic_lookup"]
-      : ["-shared", "-Wl,-z,nodelete"];
-  const options = ["-std=c11", "-O2", "-fPIC", "-fvisibility=hidden", "-pthread"];
+    platform === "darwin" ? ["-undefined", "dynamic_lookup"] : ["-Wl,-z,nodelete", "-Wl,--no-gc-sections"];
+  const library = ["-shared", "-fPIC", "-fvisibility=hidden", "-pthread", ...linking];
   // Node-API dictates the parameters of callbacks.
-  const warnings = ["-Wall", "-Wextra", "-Wno-unused-parameter"];
-  // A running process may have the old file mapped, so the new one is renamed over it.
-  const temporary = `${output}.${process.pid}`;
-  mkdirSync(dirname(output), { recursive: true });
-  const result = spawnSync(
-    compiler,
-    [
-      ...compilerArguments,
-      ...options,
-      ...warnings,
-      ...linking,
-      ...flags,
-      "-D_GNU_SOURCE",
-      "-D_FILE_OFFSET_BITS=64",
-      `-DADDON_MARK="${addonMark()}"`,
-      "-isystem",
-      headers,
-      ...sources,
-      "-o",
-      temporary,
-    ],
-    { cwd: join(ROOT, "native"), stdio: ["ignore", 2, 2] },
-  );
-  if (result.status !== 0) return result.error ? `no C compiler (${compiler})` : "the C compiler failed";
-  renameSync(temporary, output);
-  return undefined;
+  const nodeApi = ["-isystem", headers, "-Wno-unused-parameter"];
+  return compile(join(ROOT, "native"), {
+    ...options,
+    output,
+    flags: [...library, ...nodeApi, `-DADDON_MARK="${addonMark()}"`, ...flags],
+  });
 }
 
-/** The addon is optional, except under `TSGIT_STRICT_BUILD=1`, where even a warning fails the build. */
+/** Whether the file was made from the sources as they are now. */
+export const hasCurrentMark = (file) => readFileSync(file).includes(addonMark());
+
+function loads(file) {
+  try {
+    process.dlopen({ exports: {} }, file);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function buildAddon() {
   // It is written for POSIX systems.
   if (process.platform === "win32") return;
-  const strict = process.env.TSGIT_STRICT_BUILD === "1";
-  const problem = compileAddon({ flags: strict ? ["-Werror"] : [] });
+  const problem = compileAddon({ flags: IS_STRICT ? ["-Werror"] : [] });
   if (problem === undefined) return;
-  if (strict) throw new Error(`the native addon was not built: ${problem}`);
-  console.error(`tsgit: ${problem}; the slower TypeScript scan will be used`);
+  // One that was made from other sources would not fit the rest of the build.
+  if (existsSync(ADDON) && !hasCurrentMark(ADDON)) rmSync(ADDON);
+  if (IS_STRICT) throw new Error(`the native addon was not built: ${problem}`);
+  const outcome = [ADDON, forMusl(ADDON)].some(loads)
+    ? "the addon that is already there stays in use"
+    : "the slower TypeScript scan will be used";
+  console.error(`tsgit: ${problem}; ${outcome}`);
 }

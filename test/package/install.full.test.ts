@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { NPM_ENV } from "../support/package.js";
+import { NPM_ENV } from "../../scripts/package/tarball.mjs";
 import { createRepository, PROJECT } from "../support/sandbox.js";
 import { IS_LONG } from "../support/tools.js";
 
