@@ -1,6 +1,7 @@
 /*
- * musl loads a file that was made for glibc if it has all the functions that the file names, though the two differ
- * in details. This names one that only glibc has. So musl refuses the file, and the addon for musl is tried next.
+ * musl loads a file that was made for glibc if it has all the functions that the file names, though the two
+ * differ in details. This names one that only glibc has. So musl refuses the file, and the addon for musl is
+ * tried next.
  */
 #include <stdlib.h>
 

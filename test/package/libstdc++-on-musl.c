@@ -1,6 +1,6 @@
 /*
- * Bun for musl needs a libstdc++, and Debian has one only for glibc. This is the little that it and libgcc want
- * beyond musl. It takes the name of glibc's loader, which libstdc++ asks for and musl does not bring.
+ * Bun for musl needs a libstdc++, and Debian has one only for glibc. This is the little that it and libgcc
+ * want beyond musl. It takes the name of glibc's loader, which libstdc++ asks for and musl does not bring.
  */
 #include <stddef.h>
 
