@@ -1,3 +1,4 @@
+import { checkPathIsShared } from "./own-process.js";
 import { IS_DENO } from "./runtime.js";
 
 /**
@@ -42,6 +43,7 @@ export function unusableName(path: ByteString): Error {
 
 /** The form in which `node:fs` passes these exact bytes to the system. */
 export function osPath(path: ByteString): string | Buffer {
+  checkPathIsShared(path);
   if (isAscii(path)) return path;
   // Deno would put U+FFFD for the other bytes, and then find the file missing.
   if (IS_DENO && !isUtf8(path)) throw unusableName(path);

@@ -14,6 +14,7 @@ import {
 import { type ByteString, fromBuffer, osPath } from "./bytes.js";
 import { wallMilliseconds } from "./clock.js";
 import { ioFailure, isMissing, isSystemFault } from "./errors.js";
+import { isSharedProcess, requireOwnProcess } from "./own-process.js";
 import { platform } from "./platform/current.js";
 
 /** One system call moves less than 2 GiB. */
@@ -61,8 +62,13 @@ export function lstatIfExists(path: ByteString): Stats | undefined {
   return unlessMissing("unable to stat", path, () => lstatSync(osPath(path), NO_THROW));
 }
 
+/** Every file of settings or rules comes through here before it is read. */
 export function statIfExists(path: ByteString): Stats | undefined {
-  return unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
+  const stats = unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
+  // A pipe can be read only once, and may never end. A link to a device may lead through /dev/stdin.
+  if (stats && !stats.isFile() && !stats.isDirectory() && path !== "/dev/null")
+    requireOwnProcess("it reads a pipe or a device");
+  return stats;
 }
 
 /** In nanoseconds since 1970. A symbolic link is not followed. */
@@ -93,6 +99,7 @@ export function realPathIfExists(path: ByteString): ByteString | undefined {
 
 /** Sets the file's times to now. False if it is gone or not ours to touch. */
 export function touch(path: ByteString): boolean {
+  if (isSharedProcess()) return false;
   try {
     const now = wallMilliseconds() / 1000;
     utimesSync(osPath(path), now, now);

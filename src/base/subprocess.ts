@@ -1,6 +1,7 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { type ByteString, isUtf8, toText } from "./bytes.js";
 import type { Environment, StandardDescriptors } from "./context.js";
+import { requireOwnProcess } from "./own-process.js";
 import type { Pacer } from "./pacer.js";
 import { platform } from "./platform/current.js";
 
@@ -24,6 +25,7 @@ export function shellCommand(command: ByteString, args: readonly ByteString[] = 
 
 /** Starts a hook or filter. Its arguments, directory and environment arrive byte for byte. */
 export function startProgram(argv: readonly ByteString[], options: ProgramOptions): ChildProcess {
+  requireOwnProcess("it runs a program");
   const { cwd, env, inherited } = options;
   const stdio =
     inherited && Array.isArray(options.stdio)

@@ -1,5 +1,6 @@
 import { closeSync, openSync, unlinkSync } from "node:fs";
 import { type ByteString, osPath } from "./bytes.js";
+import { requireOwnProcess } from "./own-process.js";
 import { platform } from "./platform/current.js";
 
 const pending = new Set<TemporaryFile>();
@@ -17,6 +18,7 @@ export class TemporaryFile {
 
   /** Throws the system's error, EEXIST included, so a file that is not ours is never adopted. */
   static create(path: ByteString, mode: number): TemporaryFile {
+    requireOwnProcess("it writes a file");
     beforeFirstUse?.();
     beforeFirstUse = undefined;
     const file = new TemporaryFile(path, openSync(osPath(path), "wx+", mode));
