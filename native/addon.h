@@ -24,9 +24,10 @@ Export list_untracked;                                       /* list.c */
 Export hash_files;                                           /* hash.c */
 Export pack_files;                                           /* pack.c */
 Export digest_parts, deflate_bytes, inflate_bytes;           /* in-memory.c */
-Export connect_socket;                                       /* socket.c */
+Export connect_socket, find_peer;                            /* socket.c */
 Export prefer_huge_pages, has_reader, exit_now;              /* process.c */
 Export open_watcher, close_watcher, add_watch, remove_watch; /* watch.c */
 Export read_events, await_events, stop_awaiting;             /* watch.c */
+Export have_mounts_changed;                                  /* watch.c */
 
 #endif

@@ -1,4 +1,4 @@
-/* A connection to a local socket. Loading Node's module for that takes longer than a monitored scan. */
+/* Local sockets. */
 #include "addon.h"
 #include <fcntl.h>
 #include <string.h>
@@ -7,7 +7,10 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-/* Returns a descriptor on which no call waits longer than `patience` microseconds, or -1. */
+/*
+ * Returns a descriptor on which no call waits longer than `patience` microseconds, or -1. Loading Node's
+ * module for this takes longer than a monitored scan.
+ */
 napi_value connect_socket(Request *request) {
   Array path = bytes_field(request, "path", 1);
   struct timeval patience = {.tv_usec = number_field(request, "patience")};
@@ -28,3 +31,15 @@ napi_value connect_socket(Request *request) {
   if (!is_connected) close(peer);
   return number_value(request->env, is_connected ? peer : -1);
 }
+
+#ifdef __linux__
+/* The process at the other end. 0 if it is another user's, or has no number in our namespace. */
+napi_value find_peer(Request *request) {
+  int connection = (int)number_field(request, "descriptor");
+  if (request->is_refused) return NULL;
+  struct ucred peer;
+  socklen_t size = sizeof peer;
+  bool is_ours = getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 && peer.uid == geteuid();
+  return number_value(request->env, is_ours ? peer.pid : 0);
+}
+#endif

@@ -128,4 +128,12 @@ napi_value stop_awaiting(Request *request) {
   if (!request->is_refused) close_once(&watcher->waker);
   return NULL;
 }
+
+/* inotify says nothing of a new mount. The descriptor is of /proc/self/mountinfo, and tells each change once.
+ */
+napi_value have_mounts_changed(Request *request) {
+  struct pollfd table = {.fd = (int)number_field(request, "descriptor"), .events = POLLPRI};
+  if (request->is_refused) return NULL;
+  return number_value(request->env, poll(&table, 1, 0) != 0);
+}
 #endif

@@ -32,7 +32,7 @@ it("the library tells time and waits only through base/clock.ts, which fake time
   const faked =
     /(?<!socket\.)\b(?:set(?:Timeout|Interval|Immediate)|queueMicrotask|nextTick|hrtime|Date\.now|new Date)\b[.(]|\bperformance\.|"node:timers/;
   const offenders = [...IMPORTS.keys()].filter(
-    (file) => !file.startsWith("commands/") && faked.test(fs.readFileSync(join(SOURCE, file), "utf8")),
+    (file) => !/^(?:commands|server)\//.test(file) && faked.test(fs.readFileSync(join(SOURCE, file), "utf8")),
   );
   expect(offenders).toEqual(["base/clock.ts"]);
 });

@@ -11,6 +11,7 @@ import { type Race, racesWithGit, racesWithPackages } from "./in-process.js";
 import { type Job, jobsFor, startUpJobs } from "./jobs.js";
 import { liveRaces, memoryOverEdits } from "./live.js";
 import { type Figures, measure, type Result } from "./measure.js";
+import { declinedRaces, serverMemory, serverRaces, serverRacesAfterGit } from "./server.js";
 import { type BenchTree, generateRepository, prepareTree } from "./tree.js";
 
 const { values, positionals } = parseArgs({
@@ -47,6 +48,11 @@ async function runRaces(races: readonly Race[]): Promise<void> {
   }
 }
 
+async function printSizes(title: string, measureSizes: () => Promise<number[]>): Promise<void> {
+  if (isWanted(title))
+    console.log(`| ${title} | ${(await measureSizes()).map((size) => size.toFixed(1)).join(", ")} | | | |`);
+}
+
 await inScratchFolder(async (scratch) => {
   const source = positionals[0]
     ? fromUser(positionals[0])
@@ -72,6 +78,24 @@ await inScratchFolder(async (scratch) => {
   console.log("| Job | tsgit | Peer | Ratio | Peak MB, tsgit / peer |\n|---|---|---|---|---|");
   await runJobs(startUpJobs(small), small);
   await runJobs(jobsFor(tree), tree);
+  if (
+    output([...TSGIT, "server", "path"], { cwd: scratch })
+      .trim()
+      .endsWith("/client")
+  ) {
+    const larger = await prepareTree(
+      await generateRepository(join(scratch, "five thousand"), 4999),
+      join(scratch, "larger"),
+    );
+    await runRaces([
+      ...serverRaces(small, "100 files"),
+      ...serverRaces(larger, "5,000 files"),
+      ...serverRaces(tree, "the tree"),
+      ...serverRacesAfterGit(tree),
+      ...declinedRaces(small),
+    ]);
+    await printSizes("Server: MB resident after each 20,000 calls", () => serverMemory(tree));
+  }
   // Last, because they make this process large, and so slow to start others.
   await runRaces([
     ...racesWithGit(medium, "2,000 files: "),
@@ -79,7 +103,5 @@ await inScratchFolder(async (scratch) => {
     ...racesWithGit(tree, ""),
     ...racesWithPackages(tree),
   ]);
-  const title = "Live: MB in use after each 20,000 edits";
-  if (isWanted(title))
-    console.log(`\n${title}: ${(await memoryOverEdits(tree)).map((size) => size.toFixed(1)).join(", ")}`);
+  await printSizes("Live: MB in use after each 20,000 edits", () => memoryOverEdits(tree));
 });

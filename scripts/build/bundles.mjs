@@ -82,6 +82,7 @@ export async function buildBundles() {
   await Promise.all([
     ...commandsWithWarmUp().map((command) => bundleCommands(`cli-${command}`, keepOnly(command))),
     bundle("src/worker.ts", "worker", { banner: { js: PRELUDE }, plugins: [useLibraryFiles] }),
+    bundle("src/commands/server/main.ts", "server", { banner: { js: PRELUDE }, plugins: [useLibraryFiles] }),
     buildLibrary(),
   ]);
   writeNotices(

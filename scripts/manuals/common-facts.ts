@@ -4,7 +4,7 @@ export const EXIT_CODES = [
   ["0", "success"],
   [
     "1",
-    "differences were found (--quiet, --exit-code), a file needs an update (--refresh), or a pathspec matched nothing (--error-unmatch)",
+    "differences were found (--quiet, --exit-code), a file needs an update (--refresh), a pathspec matched nothing (--error-unmatch), or no server is running (server status)",
   ],
   ["2", "--check found errors; 3 if --exit-code also found differences"],
   ["128", "a failure; the index is as it was"],
@@ -15,8 +15,9 @@ export const ENVIRONMENT = [
   ["TSGIT_NATIVE=0", "scan in TypeScript, even if the native addon is there"],
   [
     "TSGIT_TRACE=1",
-    "print one JSON line on standard error: backend, entries, lstat, racy, hashed and smudged",
+    "print one JSON line on standard error: backend, entries, lstat, racy, hashed and smudged. The server's client first prints one that says whether the call was served, and if not, why",
   ],
+  ["TSGIT_SERVER=0", "run the ordinary command, even if the server's client is on the PATH"],
   ["NO_COLOR", "no colour in diff, explain and status, or with --color=auto"],
   [
     "core.indexLockTimeout",

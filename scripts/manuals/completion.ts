@@ -15,6 +15,7 @@ function bashCases(name: string, description: CommandDescription): string[] {
     ...options.flatMap(({ long, choices }) =>
       choices ? [`    ${name}:--${long}=) words='${choices.join(" ")}' ;;`] : [],
     ),
+    ...(description.actions ? [`    ${name}:) words='${description.actions.join(" ")}' ;;`] : []),
     `    ${name}:-) words='${words.join(" ")} --help' ;;`,
   ];
 }
@@ -70,7 +71,7 @@ if [[ $state == command ]]; then
   return
 fi
 case $words[1] in
-${commands.map((command) => `  ${command.name})\n    _arguments -s -S ${specs(command)} \\\n      '*:file:_files' ;;`).join("\n")}
+${commands.map((command) => `  ${command.name})\n    _arguments -s -S ${specs(command)} \\\n      '${command.actions ? `1:action:(${command.actions.join(" ")})` : "*:file:_files"}' ;;`).join("\n")}
 esac
 `;
 }

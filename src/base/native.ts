@@ -51,6 +51,14 @@ interface Packing extends FileBatch {
   readonly crcs: Uint32Array;
 }
 
+/** The system calls that only the server needs. */
+export interface ServerCalls {
+  /** The process at the other end of a socket. 0 if it is another user's, or cannot be seen from here. */
+  findPeer(request: { descriptor: number }): number;
+  /** The descriptor is of the mount table. 0 unless that has changed since it was opened or last asked about. */
+  haveMountsChanged(request: { descriptor: number }): number;
+}
+
 /** The addon in `native/`. Without it, TypeScript gives the same answers. A malformed request throws a TypeError. */
 export interface Native {
   locateEntries(request: { bytes: Buffer; offsets: Uint32Array; oidSize: number; version: number }): number;
@@ -104,6 +112,7 @@ export interface Native {
   packFiles?(request: Packing): Promise<unknown>;
   /** On Linux only. */
   readonly inotify?: Inotify;
+  readonly server?: ServerCalls;
   /** Returns a descriptor, or -1. */
   connectSocket(request: { path: Buffer; patience: number }): number;
   preferHugePages(request: { bytes: Buffer; pageSize: number }): number;

@@ -2,3 +2,4 @@
 
 export const IS_BUN: boolean = process.versions.bun !== undefined;
 export const IS_DENO: boolean = process.versions.deno !== undefined;
+export const IS_NODE: boolean = !IS_BUN && !IS_DENO;

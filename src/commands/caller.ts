@@ -1,6 +1,8 @@
 import type { Readable } from "node:stream";
 import type { ByteString } from "../base/bytes.js";
 import type { Environment, StandardDescriptors } from "../base/context.js";
+import type { Repository } from "../repository/repository.js";
+import type { Workspace } from "../workspace/workspace.js";
 
 /** What a `Sink` throws once its reader has gone away. It ends the command without a message. */
 export class ClosedPipe extends Error {}
@@ -35,4 +37,11 @@ export interface Caller {
   readonly lendDescriptors: () => StandardDescriptors;
   /** Ends the work, which then counts as failed. */
   readonly signal?: AbortSignal;
+  /** The server gives `work` a workspace with a cache. It may run `work` anew, and then drops what that has printed. */
+  readonly withWorkspace?: (
+    repository: Repository,
+    work: (workspace: Workspace) => Promise<number>,
+  ) => Promise<number>;
+  /** For a command that must not use such a cache: `work` is ended, and run anew without one. */
+  readonly leaveCache?: () => void;
 }

@@ -1,13 +1,15 @@
-import type { Command } from "./command.js";
+import type { AnyCommand } from "./command.js";
 
 interface CatalogueEntry {
   /** A command's code is evaluated only when it is the one asked for. */
-  readonly load: () => Promise<Command>;
+  readonly load: () => Promise<AnyCommand>;
   /**
    * For a command that must start quickly. The build gives it a bundle of its own, and fills that bundle's code cache
    * by running it with each of these arguments in a scratch repository.
    */
   readonly warmUp?: readonly string[];
+  /** The server leaves it to the ordinary command, whatever its arguments. */
+  readonly isNeverServed?: true;
 }
 
 /** The scratch repository has no commit. */
@@ -43,9 +45,10 @@ export const COMMANDS: Readonly<Record<string, CatalogueEntry>> = {
     load: async () => (await import("./fingerprint.js")).FINGERPRINT,
     warmUp: ["", "a"],
   },
-  explain: { load: async () => (await import("./explain/index.js")).EXPLAIN },
+  explain: { load: async () => (await import("./explain/index.js")).EXPLAIN, isNeverServed: true },
+  server: { load: async () => (await import("./server/index.js")).SERVER, isNeverServed: true },
 };
 
-export function loadAllCommands(): Promise<Command[]> {
+export function loadAllCommands(): Promise<AnyCommand[]> {
   return Promise.all(Object.values(COMMANDS).map(({ load }) => load()));
 }

@@ -1,18 +1,20 @@
 import { version } from "../../package.json";
 import { type ByteString, fromText, toBuffer } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
-import { describeCause, Failure, systemCode } from "../base/errors.js";
+import { describeCause, Failure, isSystemFault, systemCode } from "../base/errors.js";
 import { whyNotNative } from "../base/native.js";
+import { isSharedProcess, requireOwnProcess } from "../base/own-process.js";
 import { Pacer } from "../base/pacer.js";
 import { parseBoolean, wantsAdvice } from "../base/setting-values.js";
 import { precomposed } from "../paths/precompose.js";
 import { findRepository } from "../repository/discovery.js";
 import type { Repository } from "../repository/repository.js";
+import type { Counters } from "../workspace/counters.js";
 import { Workspace } from "../workspace/workspace.js";
 import { applyLeadingOptions, HelpRequest, UnknownOption } from "./arguments.js";
 import { type Caller, ClosedPipe } from "./caller.js";
 import { COMMANDS, loadAllCommands } from "./catalogue.js";
-import type { Command, Invocation } from "./command.js";
+import type { AnyCommand, Command, Invocation } from "./command.js";
 import { PROGRAM, type Surroundings } from "./global-options.js";
 import { jsonLine } from "./json.js";
 import type { CommandDescription } from "./option-table.js";
@@ -35,7 +37,7 @@ function repositoryFor({ withoutRepository }: Command, context: Context): Reposi
 }
 
 async function runCommand(
-  command: Command,
+  command: AnyCommand,
   args: readonly ByteString[],
   { cwd, env }: Surroundings,
   caller: Caller,
@@ -53,14 +55,21 @@ async function runCommand(
     lendDescriptors: caller.lendDescriptors,
   };
   context.pacer.throwIfAborted();
-  const workspace = new Workspace(repositoryFor(command, context));
-  const spelled = workspace.repository.composesNames ? args.map(precomposed) : args;
+  let counters: Counters | undefined;
   try {
-    return await workspace.use(() => command.run({ args: spelled, workspace, caller, output, messages }));
+    if ("runStandalone" in command) return await command.runStandalone(args, context, output);
+    const repository = repositoryFor(command, context);
+    const spelled = repository.composesNames ? args.map(precomposed) : args;
+    const work = (workspace: Workspace): Promise<number> => {
+      counters = workspace.counters;
+      output.discard();
+      return command.run({ args: spelled, workspace, caller, output, messages });
+    };
+    return await (caller.withWorkspace?.(repository, work) ?? new Workspace(repository).use(work));
   } finally {
     messages.close();
     output.flush();
-    if (parseBoolean(env.TSGIT_TRACE ?? "")) messages.print(jsonLine(workspace.counters));
+    if (counters && parseBoolean(env.TSGIT_TRACE ?? "")) messages.print(jsonLine(counters));
   }
 }
 
@@ -96,6 +105,8 @@ async function reportUsageError(
 
 function reportFailure(error: unknown, messages: Messages, env: Environment = {}): number {
   if (error instanceof ClosedPipe) return CLOSED_PIPE;
+  // The client may not share the server's trouble, such as a lack of descriptors.
+  if (isSharedProcess() && isSystemFault(error)) throw error;
   if (error instanceof Failure) {
     const summary = wantsAdvice(env) ? error.summary : error.summary.replace(/\nhint: .*/g, "");
     messages.print(`${error.reasons.map((reason) => `error: ${reason}\n`).join("")}fatal: ${summary}\n`);
@@ -118,6 +129,8 @@ export async function runCommandLine(args: readonly ByteString[], caller: Caller
   try {
     surroundings = { cwd: caller.cwd, env: caller.env };
     let [name, ...rest] = applyLeadingOptions(args, PROGRAM, surroundings);
+    if (surroundings.showsVersion || !Object.hasOwn(COMMANDS, name) || COMMANDS[name].isNeverServed)
+      requireOwnProcess("this command is not served");
     if (surroundings.showsVersion || name === "version") {
       const reason = whyNotNative(surroundings.env);
       output.write(`tsgit version ${version} (${reason ? "typescript" : "native"} scan)\n`);

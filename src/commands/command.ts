@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Caller } from "./caller.js";
 import type { CommandDescription } from "./option-table.js";
@@ -13,7 +14,7 @@ export interface Invocation {
   readonly output: Output;
   readonly messages: Messages;
   /** The directory and the environment are in the workspace's context, with `-C` and `-c` applied. */
-  readonly caller: Pick<Caller, "openStdin" | "listenForKeys" | "lendDescriptors">;
+  readonly caller: Pick<Caller, "openStdin" | "listenForKeys" | "lendDescriptors" | "leaveCache">;
 }
 
 export interface Command {
@@ -23,3 +24,11 @@ export interface Command {
   /** Resolves with the exit code. A `Failure` ends in 128, or 129 if it is about usage. */
   readonly run: (invocation: Invocation) => Promise<number>;
 }
+
+/** A command that is about no repository. */
+export interface StandaloneCommand {
+  readonly description: CommandDescription;
+  readonly runStandalone: (args: readonly ByteString[], context: Context, output: Output) => Promise<number>;
+}
+
+export type AnyCommand = Command | StandaloneCommand;

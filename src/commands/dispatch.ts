@@ -3,7 +3,7 @@ import { type ByteString, fromText, toText } from "../base/bytes.js";
 import type { Failure } from "../base/errors.js";
 import { usageError } from "./arguments.js";
 import { COMMANDS } from "./catalogue.js";
-import type { Command } from "./command.js";
+import type { AnyCommand } from "./command.js";
 
 /** What to do instead of the commands of git's that people try first. */
 const INSTEAD: Readonly<Record<string, string>> = {
@@ -24,12 +24,12 @@ function adviceFor(name: ByteString): string | undefined {
 }
 
 /** Commander sees only the name: it would reorder the arguments, and git's commands act on them left to right. */
-export function findCommand(name: ByteString): Promise<Command> {
+export function findCommand(name: ByteString): Promise<AnyCommand> {
   const advice = adviceFor(name);
   if (advice !== undefined) throw unknownCommand(`unknown command '${name}'\n${advice}.`);
   const dispatcher = new Dispatcher("tsgit").helpOption(false).helpCommand(false).exitOverride();
   dispatcher.configureOutput({ writeErr: () => {} });
-  let found: Promise<Command> | undefined;
+  let found: Promise<AnyCommand> | undefined;
   for (const [commandName, { load }] of Object.entries(COMMANDS)) {
     dispatcher.command(commandName).action(() => {
       found = load();

@@ -47,6 +47,8 @@ export interface CommandDescription<State = never> {
   readonly summary: string;
   /** What follows the name in the usage line. */
   readonly synopsis: string;
+  /** The words that completion offers in place of files. */
+  readonly actions?: readonly string[];
   readonly groups: readonly OptionGroup<State>[];
   readonly examples: readonly Example[];
   /** Long options may be shortened to any unambiguous prefix. */

@@ -3,6 +3,7 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { isGitlink } from "../base/modes.js";
+import { isSharedProcess, requireOwnProcess } from "../base/own-process.js";
 import { hashFile, readWorkTreeBlob } from "../hashing/hash-file.js";
 import { hashObject } from "../objects/object-id.js";
 import { nestedHead } from "../repository/nested.js";
@@ -13,6 +14,8 @@ import type { FileSide } from "./file-pair.js";
 
 const BYTES_SNIFFED = 8000;
 const DEFAULT_BIG_FILE = 512 << 20;
+/** Comparing content cannot pause, so in the server a larger file would hold up every other call. */
+const LARGEST_SERVED = 1 << 20;
 
 /** The content of one side of a pair. */
 export interface Version {
@@ -57,6 +60,10 @@ async function describeIfBig(
   return { oid: (await hashFile(workspace, path, file.mode, false)).oid, size: file.size };
 }
 
+function sizeOf(workspace: Workspace, { path, oid }: FileSide): number {
+  return oid === undefined ? (lstatPath(workspace, path)?.size ?? 0) : workspace.objects.info(oid).size;
+}
+
 function submoduleVersion({ repository }: Workspace, { path, oid: recorded, dirt }: FileSide): Version {
   const oid = recorded ?? nestedHead(repository, path) ?? repository.hash.nullId;
   const bytes = Buffer.from(`Subproject commit ${oid}${dirt ? "-dirty" : ""}\n`);
@@ -80,6 +87,8 @@ export async function loadVersion(
     return { path, oid: hash.nullId, size: 0, isBinary: declared ?? false, bytes: Buffer.alloc(0) };
   // An intent-to-add entry names the empty blob, which need not have been stored.
   const isEmpty = oid === hash.emptyBlobId;
+  if (isSharedProcess() && !isEmpty && sizeOf(workspace, side) > LARGEST_SERVED)
+    requireOwnProcess("it compares the content of a file above 1 MiB");
   const big =
     declared === false || isEmpty || bigFiles === "as-usual"
       ? undefined

@@ -1,29 +1,25 @@
 import type { Context } from "../base/context.js";
-import { LiveView } from "../live/live-view.js";
-import type { Repository } from "../repository/repository.js";
+import { LiveView, type Locate } from "../live/live-view.js";
 import { type Call, publicError, withPublicErrors } from "./boundary.js";
 import { branch, diffFiles, status } from "./change-calls.js";
 import { fingerprint, hashFiles, settledFingerprint } from "./content-calls.js";
 import { lsFiles } from "./listing-calls.js";
 import type { LiveRepository } from "./types.js";
 
-async function* follow<T>(view: LiveView, prepare: () => Call<T>): AsyncGenerator<T, void> {
+async function* follow<T>(view: LiveView, locate: Locate, prepare: () => Call<T>): AsyncGenerator<T, void> {
   try {
     const { signal, run } = prepare();
-    yield* view.follow(run, JSON.stringify, signal);
+    yield* view.follow(locate, run, JSON.stringify, signal);
   } catch (error) {
     throw publicError(error);
   }
 }
 
 /** The first status sets the watches and fills the cache. */
-export async function watch(
-  context: Context,
-  locate: (context: Context) => Repository,
-): Promise<LiveRepository> {
-  const view = new LiveView(context, locate);
+export async function watch(context: Context, locate: Locate): Promise<LiveRepository> {
+  const view = new LiveView(context);
   try {
-    await view.ask(status().run);
+    await view.ask(locate, status().run);
   } catch (error) {
     await view.close();
     throw error;
@@ -33,7 +29,7 @@ export async function watch(
     (options?: Options): Promise<T> =>
       withPublicErrors(() => {
         const { signal, run } = prepare(options);
-        return view.ask(run, signal);
+        return view.ask(locate, run, signal);
       });
   return {
     get mode() {
@@ -45,8 +41,8 @@ export async function watch(
     lsFiles: offer(lsFiles),
     fingerprint: offer(fingerprint),
     hashFiles: offer(hashFiles),
-    changes: (options) => follow(view, () => status(options)),
-    fingerprints: (options) => follow(view, () => settledFingerprint(options)),
+    changes: (options) => follow(view, locate, () => status(options)),
+    fingerprints: (options) => follow(view, locate, () => settledFingerprint(options)),
     close: () => view.close(),
   };
 }

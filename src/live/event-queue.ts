@@ -97,11 +97,16 @@ export class EventQueue {
 
   constructor(
     private readonly inotify: Inotify,
+    private readonly mostWatches: number,
     private readonly onOverflow: () => void,
   ) {
     const opened = inotify.open();
     if (typeof opened === "number") throw lost("inotify is not available", opened);
     this.watcher = opened;
+  }
+
+  get watchCount(): number {
+    return this.watches.size;
   }
 
   /** Undefined if there is no directory at `path`. A string says why the one there cannot be watched. */
@@ -130,7 +135,8 @@ export class EventQueue {
     mask: number,
     listener: Watch["listener"],
   ): Watch | ByteString | undefined {
-    const { watcher, fileSystem } = this;
+    const { watcher, fileSystem, mostWatches } = this;
+    if (this.watchCount >= mostWatches) throw new WatchLost(`it would take more than ${mostWatches} watches`);
     const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), mask, fileSystem });
     if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
     if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");

@@ -27,6 +27,7 @@ const ATTEMPTS = 9;
 const ATTEMPTS_AT_FIRST = 3;
 
 export type LiveMode = "inotify" | "monitor" | "scan";
+export type Locate = (context: Context) => Repository;
 type Question<T> = (workspace: Workspace) => Promise<T>;
 
 function usesMonitor({ repository, index }: Workspace): boolean {
@@ -48,16 +49,21 @@ export class LiveView {
   /** The signal of the context's pacer closes the view. */
   constructor(
     private readonly context: Context,
-    private readonly locate: (context: Context) => Repository,
+    private readonly mostWatches = Number.POSITIVE_INFINITY,
   ) {
     const { signal } = context.pacer;
     this.stopListening = signal && onAbort(signal, () => void this.close(signal.reason));
   }
 
-  ask<T>(question: Question<T>, signal?: AbortSignal): Promise<T> {
+  get watchCount(): number {
+    return this.cache?.events.watchCount ?? 0;
+  }
+
+  /** `locate` is called in the question's turn, and gives the repository as it is then. */
+  ask<T>(locate: Locate, question: Question<T>, signal?: AbortSignal): Promise<T> {
     return this.whileWanted(signal, (pacer) => {
       const before = this.line;
-      const answer = pacer.unlessAborted(before).then(() => this.answer(question, pacer));
+      const answer = pacer.unlessAborted(before).then(() => this.answer(question, pacer, locate));
       this.line = Promise.allSettled([before, answer]).then(() => undefined);
       return answer;
     });
@@ -65,6 +71,7 @@ export class LiveView {
 
   /** Yields the answer at once, then whenever its `keyOf` differs. Closing the view ends it. */
   async *follow<T>(
+    locate: Locate,
     question: Question<T>,
     keyOf: (answer: T) => string,
     signal?: AbortSignal,
@@ -73,7 +80,7 @@ export class LiveView {
     try {
       for (let last: string | undefined; ; ) {
         const attempts = last === undefined ? ATTEMPTS_AT_FIRST : ATTEMPTS;
-        const { answer, changes, spent } = await this.look(question, wakeUps, attempts, signal);
+        const { answer, changes, spent } = await this.look(locate, question, wakeUps, attempts, signal);
         const key = keyOf(answer);
         if (key !== last) yield answer;
         last = key;
@@ -85,6 +92,17 @@ export class LiveView {
     } finally {
       wakeUps.clear();
     }
+  }
+
+  /** To be called in a question. All that it has found, or taken from the cache, will be worked out anew. */
+  forgetAnswers(): void {
+    this.cache?.forgetAnswers();
+  }
+
+  /** Lets the questions that have been asked end first. */
+  async closeAfterQuestions(): Promise<void> {
+    await this.line;
+    await this.close();
   }
 
   async close(reason: unknown = new Error("the live view is closed")): Promise<void> {
@@ -112,26 +130,26 @@ export class LiveView {
     }
   }
 
-  private async answer<T>(question: Question<T>, pacer: Pacer): Promise<T> {
+  private async answer<T>(question: Question<T>, pacer: Pacer, locate: Locate): Promise<T> {
     await pacer.pause();
     if (this.mode === "inotify") {
       try {
-        return await this.answerFromCache(question, pacer);
+        return await this.answerFromCache(question, pacer, locate);
       } catch (error) {
         await this.fallBack(error);
       }
     }
-    return new Workspace(this.locate({ ...this.context, pacer })).use(async (workspace) => {
+    return new Workspace(locate({ ...this.context, pacer })).use(async (workspace) => {
       const answer = await question(workspace);
       this.mode = usesMonitor(workspace) ? "monitor" : "scan";
       return answer;
     });
   }
 
-  private answerFromCache<T>(question: Question<T>, pacer: Pacer): Promise<T> {
+  private answerFromCache<T>(question: Question<T>, pacer: Pacer, locate: Locate): Promise<T> {
     const inotify = loadNative(this.context.env)?.inotify;
     if (inotify === undefined) throw new WatchLost("watching needs Linux and tsgit's addon");
-    this.cache ??= new ViewCache(inotify);
+    this.cache ??= new ViewCache(inotify, this.mostWatches);
     const { cache } = this;
     cache.startCall();
     if (cache.hasOverflowed && !this.hasWarnedOfOverflow) {
@@ -141,7 +159,7 @@ export class LiveView {
       );
     }
     const dependsOn = (path: ByteString): void => cache.dependOn(path);
-    const repository = this.locate({ ...this.context, pacer, dependsOn });
+    const repository = locate({ ...this.context, pacer, dependsOn });
     return new Workspace(repository, { cacheOf: (workspace) => cache.cacheOf(workspace) }).use(question);
   }
 
@@ -158,6 +176,7 @@ export class LiveView {
 
   /** The answer, the count of changes that it takes in, and the milliseconds that it took. */
   private async look<T>(
+    locate: Locate,
     question: Question<T>,
     wakeUps: WakeUpWatches,
     attempts: number,
@@ -166,12 +185,16 @@ export class LiveView {
     for (let attempt = 1; ; attempt++) {
       const startedAt = steadyMilliseconds();
       try {
-        return await this.ask(async (workspace) => {
-          const changes = this.cache?.changesAtCall;
-          const answer = await question(workspace);
-          if (this.cache !== undefined) wakeUps.renew(this.cache);
-          return { answer, changes, spent: steadyMilliseconds() - startedAt };
-        }, signal);
+        return await this.ask(
+          locate,
+          async (workspace) => {
+            const changes = this.cache?.changesAtCall;
+            const answer = await question(workspace);
+            if (this.cache !== undefined) wakeUps.renew(this.cache);
+            return { answer, changes, spent: steadyMilliseconds() - startedAt };
+          },
+          signal,
+        );
       } catch (error) {
         if (!(error instanceof Failure) || error.code === "ABORTED" || attempt === attempts) throw error;
         await this.whileWanted(signal, (pacer) => pacer.sleep(SETTLING_MS * 2 ** (attempt - 1)));

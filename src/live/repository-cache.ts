@@ -4,7 +4,7 @@ import { isGitlink } from "../base/modes.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
-import type { Cache, FileDigest, Scanned } from "../workspace/cache.js";
+import type { Cache, CachedScan, FileDigest } from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
@@ -123,7 +123,7 @@ export class RepositoryCache implements Cache {
   async statuses<Found extends { readonly position: number }>(
     kind: string,
     selection: Selection | undefined,
-    scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,
+    scan: CachedScan<Found>,
   ): Promise<Found[]> {
     const { table } = this;
     const scanCache = this.scans.get(kind) ?? new ScanCache(table.count);
@@ -157,6 +157,13 @@ export class RepositoryCache implements Cache {
   invalidateAnswers(): void {
     this.invalidateContent();
     this.walks.invalidateVisits("");
+  }
+
+  /** Only the watches stay, and the names that are known to be in each directory. */
+  forgetAnswers(): void {
+    this.invalidateAnswers();
+    this.historyResults.clear();
+    this.indexCache.close();
   }
 
   close(): void {

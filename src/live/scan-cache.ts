@@ -1,6 +1,6 @@
 import type { PositionRange } from "../index-format/entry-table.js";
 import { positionsOf } from "../index-format/find-entries.js";
-import type { Scanned } from "../workspace/cache.js";
+import type { CachedScan, Scanned } from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
 import type { SameRun } from "./table-difference.js";
 
@@ -40,28 +40,26 @@ export class ScanCache {
     return moved;
   }
 
-  async update(
-    selection: Selection | undefined,
-    scan: (selection: Selection | undefined) => Promise<Scanned<Found>>,
-  ): Promise<Found[]> {
-    const { valid, found } = this;
+  async update(selection: Selection | undefined, scan: CachedScan<Found>): Promise<Found[]> {
     const due = this.dueOf(selection);
-    if (due?.length !== 0) {
-      const { statuses, uncacheable } = await scan(due);
-      if (due === undefined) {
-        found.clear();
-        valid.fill(1);
-      }
-      for (const position of due ?? []) {
-        found.delete(position);
-        valid[position] = 1;
-      }
-      for (const entryStatus of statuses) found.set(entryStatus.position, entryStatus);
-      for (const position of uncacheable) valid[position] = 0;
-    }
-    return [...found.values()]
+    if (due?.length !== 0) await scan(due, (scanned) => this.keep(due, scanned));
+    return [...this.found.values()]
       .filter(({ position }) => selection === undefined || includes(selection, position))
       .sort((left, right) => left.position - right.position);
+  }
+
+  private keep(due: Selection | undefined, { statuses, uncacheable }: Scanned<Found>): void {
+    const { valid, found } = this;
+    if (due === undefined) {
+      found.clear();
+      valid.fill(1);
+    }
+    for (const position of due ?? []) {
+      found.delete(position);
+      valid[position] = 1;
+    }
+    for (const entryStatus of statuses) found.set(entryStatus.position, entryStatus);
+    for (const position of uncacheable) valid[position] = 0;
   }
 
   private dueOf(selection: Selection | undefined): Selection | undefined {

@@ -3,14 +3,23 @@ import { Failure, isSystemFault } from "../base/errors.js";
 import { readFileIfExists, statIfExists } from "../base/files.js";
 import type { Inotify } from "../base/inotify.js";
 import { revisionIfReadable } from "../objects/revision.js";
+import type { ConfigEntry } from "../repository/config/syntax.js";
 import { replacements } from "../repository/refs/resolve.js";
 import type { Repository } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { EventQueue, WatchLost } from "./event-queue.js";
 import { RepositoryCache } from "./repository-cache.js";
 
-/** Git edits these as it pushes and switches branches, and they bear on no answer. */
-const IDLE_SETTING = /^(?:branch|remote|user)\./;
+/** Git edits some of these as it pushes and switches branches, and scripts pass others. No cached result rests on one. */
+const IDLE_SETTING =
+  /^(?:(?:advice|alias|branch|color|credential|gc|log|maintenance|pager|remote|user)\.|core\.(?:pager|quotepath)$)/;
+
+export function withoutIdleSettings(entries: readonly ConfigEntry[]): ConfigEntry[] {
+  return entries.filter(({ key }) => !IDLE_SETTING.test(key));
+}
+
+/** Each call reads them all. Beyond this, those that are no longer used are shed by starting afresh. */
+const MOST_RULE_FILES = 10_000;
 
 /** A submodule that so many calls in a row have not looked into may have left the index, and gives up its watches. */
 const MOST_IDLE_CALLS = 1000;
@@ -32,7 +41,7 @@ function assumptionsOf(workspace: Workspace, workTree: ByteString): string {
   const attributeTree = context.env.GIT_ATTR_SOURCE ?? config.string("attr.tree");
   return JSON.stringify([
     [top?.dev, top?.ino, gitDir, indexPath, objectDirectory],
-    config.entries.filter(({ key }) => !IDLE_SETTING.test(key)),
+    withoutIdleSettings(config.entries),
     // With `:(optional)`, which file a setting names depends on which exist.
     [config.path("core.excludesfile"), config.path("core.attributesfile")],
     [...replacements(repository, context.env.GIT_REPLACE_REF_BASE)],
@@ -67,8 +76,8 @@ export class ViewCache {
   changesAtCall = 0;
   private calls = 0;
 
-  constructor(inotify: Inotify) {
-    this.events = new EventQueue(inotify, () => {
+  constructor(inotify: Inotify, mostWatches: number) {
+    this.events = new EventQueue(inotify, mostWatches, () => {
       for (const { cache } of this.repositories.values()) cache.isInvalid = true;
       this.hasOverflowed = true;
     });
@@ -79,7 +88,9 @@ export class ViewCache {
     this.calls++;
     this.events.drain();
     this.changesAtCall = this.events.changes;
-    const rulesHold = [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
+    const rulesHold =
+      this.ruleFiles.size <= MOST_RULE_FILES &&
+      [...this.ruleFiles].every(([path, version]) => versionOf(path) === version);
     if (!rulesHold) this.ruleFiles.clear();
     // A link can join files of two repositories, so what may be about any file is about those of all.
     let mayAllDiffer = !rulesHold;
@@ -88,6 +99,10 @@ export class ViewCache {
       if (cache.isInvalid || this.calls - call > MOST_IDLE_CALLS) this.drop(workTree);
     }
     if (mayAllDiffer) for (const { cache } of this.repositories.values()) cache.invalidateAnswers();
+  }
+
+  forgetAnswers(): void {
+    for (const { cache } of this.repositories.values()) cache.forgetAnswers();
   }
 
   /** To be called before the file is read for its rules, so that a change in between is seen later. */

@@ -10,6 +10,8 @@ import type { Workspace } from "../workspace/workspace.js";
 
 /* Switches for the form of the index file. Each marks the index changed only if it changes something. */
 
+type OpenIndex = Pick<Workspace, "index" | "repository">;
+
 export function setVersion(index: IndexState, version: number): void {
   if (!Number.isInteger(version) || version < OLDEST_VERSION || version > NEWEST_VERSION) {
     throw new Failure(
@@ -22,7 +24,7 @@ export function setVersion(index: IndexState, version: number): void {
 }
 
 /** Turning it on again moves every change into a new shared index. */
-export function setSplitIndex({ index, repository }: Workspace, split: boolean): void {
+export function setSplitIndex({ index, repository }: OpenIndex, split: boolean): void {
   if (split && index.sparse && sparseIndexCone(repository) !== undefined) {
     throw new Failure("UNSUPPORTED", "cannot use split index with a sparse index");
   }
@@ -30,7 +32,7 @@ export function setSplitIndex({ index, repository }: Workspace, split: boolean):
   index.split = split ? { ...index.split, isRenewed: true } : undefined;
 }
 
-export function setUntrackedCache(workspace: Workspace, wanted: boolean): void {
+export function setUntrackedCache(workspace: OpenIndex, wanted: boolean): void {
   const { index, repository } = workspace;
   if (!wanted) {
     index.changed ||= index.untrackedCache !== undefined;
@@ -50,7 +52,7 @@ export function setMonitorExtension(index: IndexState, wanted: boolean): void {
 }
 
 /** The config has the last word on these whenever the index is read for writing. */
-export function applyConfiguredFeatures(workspace: Workspace): void {
+export function applyConfiguredFeatures(workspace: OpenIndex): void {
   const { config } = workspace.repository;
   const untrackedCache = wantsUntrackedCache(config);
   if (untrackedCache !== undefined) setUntrackedCache(workspace, untrackedCache);

@@ -1,9 +1,12 @@
 import type { ByteString } from "../base/bytes.js";
+import { wallMilliseconds } from "../base/clock.js";
 import { isGitlink } from "../base/modes.js";
 import { ASSUME_UNCHANGED, withFlag } from "../index-format/entry.js";
+import { monitorSetting } from "../monitor/setting.js";
 import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { type ScanOptions, scanEntries } from "../stat/scan.js";
 import type { Workspace } from "../workspace/workspace.js";
+import { applyConfiguredFeatures } from "./index-features.js";
 import { entriesSince } from "./smudge.js";
 import type { Transaction } from "./transaction.js";
 
@@ -37,21 +40,25 @@ function setAssumed({ editor, workspace }: Transaction, position: number, isAssu
   editor.overwrite(position, withFlag(entry, ASSUME_UNCHANGED, isAssumed));
 }
 
-/** `core.ignoreStat` */
-function assumeCleanEntries(
+/** Takes the assume-unchanged flag from the modified entries. Under `core.ignoreStat`, gives it to the clean ones. */
+function correctAssumptions(
   transaction: Transaction,
   statuses: readonly EntryStatus[],
   options: RefreshOptions,
 ): void {
-  const { entries } = transaction.workspace.index;
+  const { index, statSettings } = transaction.workspace;
+  const { entries } = index;
+  const counts = (position: number): boolean =>
+    entries.stage(position) === 0 && !(options.ignoreSubmodules && isGitlink(entries.mode(position)));
+  for (const { position, verdict } of statuses)
+    if (verdict.kind === "modified" && counts(position)) setAssumed(transaction, position, false);
+  if (!statSettings.assumesUnchanged) return;
   const unclean = new Set(
     statuses.filter(({ verdict }) => verdict !== CLEAN).map(({ position }) => position),
   );
-  for (let position = 0; position < entries.count; position++) {
-    if (unclean.has(position) || entries.stage(position) > 0 || entries.flags(position) !== 0) continue;
-    if (!(options.ignoreSubmodules && isGitlink(entries.mode(position))))
+  for (let position = 0; position < entries.count; position++)
+    if (!unclean.has(position) && entries.flags(position) === 0 && counts(position))
       setAssumed(transaction, position, true);
-  }
 }
 
 /** To git, a file is not missing while another file stands where its directory should be. */
@@ -61,19 +68,13 @@ function isSimplyMissing({ directories, index }: Workspace, { verdict, position 
   return obstacle === undefined || obstacle.isSymlink || !directories.exists(obstacle.directory.slice(0, -1));
 }
 
-/** Gives new stat data to the entries whose content is still their file's. */
-export async function refresh(transaction: Transaction, options: RefreshOptions): Promise<Unrefreshed[]> {
-  const { workspace } = transaction;
-  const { index, context } = workspace;
-  await transaction.editor.settle(context.pacer);
-  workspace.forgetDirectories();
-  const { entries } = index;
-  const statuses = await renewStatData(transaction, {
-    assumed: options.really ? "compare" : "trust",
-    vouches: true,
-    ignoresSubmodule: () => options.ignoreSubmodules === true,
-  });
-
+async function unrefreshedOf(
+  workspace: Workspace,
+  statuses: readonly EntryStatus[],
+  options: RefreshOptions,
+): Promise<Unrefreshed[]> {
+  const { context } = workspace;
+  const { entries } = workspace.index;
   const left: Unrefreshed[] = [];
   for (const entryStatus of statuses) {
     const { position, verdict } = entryStatus;
@@ -83,14 +84,61 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
       if (left.at(-1)?.path !== path || left.at(-1)?.needs !== "merge") left.push({ path, needs: "merge" });
     } else if (verdict !== CLEAN && !(options.ignoreMissing && isSimplyMissing(workspace, entryStatus))) {
       if (verdict.kind === "inaccessible") context.warn(verdict.failure.summary);
-      if (verdict.kind === "modified" && options.really) setAssumed(transaction, position, false);
       left.push({ path: entries.path(position), needs: "update" });
     }
     if (position % 64 === 0 && context.pacer.due()) await context.pacer.pause();
   }
-  if (options.really && workspace.statSettings.assumesUnchanged)
-    assumeCleanEntries(transaction, statuses, options);
-  // A newer index is what ends the need to read racy entries.
-  index.changed ||= entriesSince(workspace, index.racyFrom).length > 0;
   return left;
+}
+
+/** A newer index is what ends the need to read racy entries. */
+function hasRacyEntries(workspace: Workspace): boolean {
+  return entriesSince(workspace, workspace.index.racyFrom).length > 0;
+}
+
+/** Gives new stat data to the entries whose content is still their file's. */
+export async function refresh(transaction: Transaction, options: RefreshOptions): Promise<Unrefreshed[]> {
+  const { workspace } = transaction;
+  const { index, context } = workspace;
+  await transaction.editor.settle(context.pacer);
+  workspace.forgetDirectories();
+  const statuses = await renewStatData(transaction, {
+    assumed: options.really ? "compare" : "trust",
+    vouches: true,
+    ignoresSubmodule: () => options.ignoreSubmodules === true,
+  });
+  const left = await unrefreshedOf(workspace, statuses, options);
+  if (options.really) correctAssumptions(transaction, statuses, options);
+  index.changed ||= hasRacyEntries(workspace);
+  return left;
+}
+
+/** Whether a refresh would write the index even if every file is as its entry says. */
+function isDueForWriting(workspace: Workspace): boolean {
+  const { repository } = workspace;
+  const index = { ...workspace.index };
+  applyConfiguredFeatures({ repository, index });
+  // The lock would date an index from the future back to now, and so make more entries racy.
+  const isFromFuture = index.entries.count > 0 && index.racyFrom > wallMilliseconds() / 1000;
+  return (
+    index.changed || isFromFuture || monitorSetting(repository.config) !== false || hasRacyEntries(workspace)
+  );
+}
+
+/** What `refresh` would return, found without a lock and from a cache. Undefined if it may have something to write. */
+export async function refreshWithoutWriting(
+  workspace: Workspace,
+  options: RefreshOptions,
+): Promise<Unrefreshed[] | undefined> {
+  if (options.really || isDueForWriting(workspace)) return undefined;
+  const ignoresSubmodule = (): boolean => options.ignoreSubmodules === true;
+  const statuses = await scanEntries(workspace, { depth: "stat", ignoresSubmodule });
+  const stale = statuses.filter(({ verdict }) => verdict.kind === "stale").map(({ position }) => position);
+  // In a copied tree every file was only touched, and the first is enough to tell.
+  for (let start = 0, count = 1; start < stale.length; start += count, count *= 8) {
+    const selection = Uint32Array.from(stale.slice(start, start + count));
+    if ((await scanEntries(workspace, { depth: "content", selection })).length < selection.length)
+      return undefined;
+  }
+  return unrefreshedOf(workspace, statuses, options);
 }

@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
+import { requireOwnProcess } from "../base/own-process.js";
 import { platform } from "../base/platform/current.js";
 import { parseBoolean } from "../base/setting-values.js";
 import type { HashedFile } from "../hashing/regular-file.js";
@@ -12,6 +13,9 @@ import { EntryEditor, STAGES } from "./entry-editor.js";
 import { applyConfiguredFeatures } from "./index-features.js";
 import { IndexLock } from "./index-lock.js";
 import { WRITE_FAILED, writeIndex } from "./write-index.js";
+
+/** Why the server leaves a call to the ordinary command. */
+export const WRITES_INDEX = "it writes the index";
 
 export interface Permissions {
   /** A path that the index does not have may be added. */
@@ -58,6 +62,7 @@ export class Transaction {
     body: (transaction: Transaction) => Promise<T>,
     { requiresLock = false } = {},
   ): Promise<T> {
+    requireOwnProcess(WRITES_INDEX);
     const workspace = new EditedWorkspace(repository, { counters });
     return workspace.use(() => Transaction.runLocked(workspace, body, requiresLock));
   }

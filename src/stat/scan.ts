@@ -6,6 +6,7 @@ import type { EntryTable } from "../index-format/entry-table.js";
 import { CHECKED, MONITORED } from "../index-state/index-state.js";
 import { consultMonitor, marksOfUnflagged } from "../index-state/monitor-marks.js";
 import { nestedHead } from "../repository/nested.js";
+import type { Scanned } from "../workspace/cache.js";
 import { type Selection, selectedPositions, withoutMonitored } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type LstatResults, lstatEntries, statBitsAt } from "./bulk-lstat.js";
@@ -155,12 +156,11 @@ export async function scanEntries(workspace: Workspace, options: ScanOptions): P
   const { cache } = workspace;
   const { depth, assumed, comparesUnmerged, closeLook, onMatch } = options;
   if (cache === undefined || depth === "all" || assumed === "compare" || onMatch)
-    return (await scanAnew(workspace, options)).statuses;
+    return scanAnew(workspace, options);
   const kind = [depth, assumed, comparesUnmerged, closeLook].join();
-  return cache.statuses(kind, options.selection, async (selection) => {
-    const { statuses, lstats } = await scanAnew(workspace, { ...options, selection });
-    return { statuses, uncacheable: uncacheableOf(workspace.index.entries, statuses, lstats) };
-  });
+  return cache.statuses<EntryStatus>(kind, options.selection, (selection, keep) =>
+    scanAnew(workspace, { ...options, selection }, keep),
+  );
 }
 
 /** A submodule, or a file with another link, can change with no event at its path. A failure is worth a new try. */
@@ -182,7 +182,8 @@ function uncacheableOf(
 async function scanAnew(
   workspace: Workspace,
   options: ScanOptions,
-): Promise<{ statuses: EntryStatus[]; lstats: LstatResults }> {
+  keep?: (scanned: Scanned<EntryStatus>) => void,
+): Promise<EntryStatus[]> {
   const { index, context } = workspace;
   let { selection } = options;
   if (options.depth === "all") index.verifyChecksum();
@@ -207,16 +208,22 @@ async function scanAnew(
     expectHashing(workspace, scan.toRead.length);
     if (context.pacer.due()) await context.pacer.pause();
   }
-  if (scan.toRead.length > 0) {
-    await checkContents(
-      workspace,
-      lstats,
-      scan.toRead,
-      options.onMatch !== undefined,
-      (rank, contentStatus) => scan.conclude(positions[rank], statBits[rank], contentStatus),
-    );
-    scan.statuses.sort((left, right) => left.position - right.position);
+  const unread = keep && new Set(scan.toRead.map((rank) => positions[rank]));
+  try {
+    if (scan.toRead.length > 0) {
+      await checkContents(workspace, lstats, scan.toRead, options.onMatch !== undefined, (rank, status) => {
+        scan.conclude(positions[rank], statBits[rank], status);
+        unread?.delete(positions[rank]);
+      });
+      scan.statuses.sort((left, right) => left.position - right.position);
+    }
+  } finally {
+    // After a failure too. The server gives up at a file with a filter, and must not scan everything again to meet it.
+    keep?.({
+      statuses: scan.statuses,
+      uncacheable: [...uncacheableOf(index.entries, scan.statuses, lstats), ...(unread ?? [])],
+    });
   }
   if (options.vouches && index.monitor !== undefined) scan.vouch(selection);
-  return { statuses: scan.statuses, lstats };
+  return scan.statuses;
 }

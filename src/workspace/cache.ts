@@ -10,6 +10,12 @@ export interface Scanned<Found> {
   readonly uncacheable: readonly number[];
 }
 
+/** Hands its result to `keep`. If it fails half-way, it may first hand over what it has found by then. */
+export type CachedScan<Found> = (
+  selection: Uint32Array | undefined,
+  keep: (scanned: Scanned<Found>) => void,
+) => Promise<unknown>;
+
 /** A file's mode, and the name that its content would get. */
 export interface FileDigest {
   readonly mode: number;
@@ -30,7 +36,7 @@ export interface Cache {
   statuses<Found extends { readonly position: number }>(
     kind: string,
     selection: Uint32Array | undefined,
-    scan: (selection: Uint32Array | undefined) => Promise<Scanned<Found>>,
+    scan: CachedScan<Found>,
   ): Promise<Found[]>;
   /** Likewise, `hash` is given only the files that may have changed. */
   hashes(

@@ -40,8 +40,8 @@ export class Workspace {
   readonly counters: Counters;
   readonly workers: WorkerPool;
   readonly newObjects = new NewObjects();
-  readonly cache: Cache | undefined;
   private readonly parts: {
+    cache?: Cache | null;
     index?: IndexState;
     objects?: ObjectStore;
     objectWriter?: LooseWriter;
@@ -55,14 +55,18 @@ export class Workspace {
     readonly repository: Repository,
     private readonly options: WorkspaceOptions = {},
   ) {
-    const { counters, cacheOf } = options;
     this.context = repository.context;
     this.workers = new WorkerPool(this.context);
     this.native = loadNative(this.context.env);
     this.statSettings = readStatSettings(repository.config);
     const backend = this.native ? "native" : "typescript";
-    this.counters = counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
-    this.cache = cacheOf?.(this);
+    this.counters = options.counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
+  }
+
+  /** The first use reads the index and sets the watches. */
+  get cache(): Cache | undefined {
+    if (this.parts.cache === undefined) this.parts.cache = this.options.cacheOf?.(this) ?? null;
+    return this.parts.cache ?? undefined;
   }
 
   get workTree(): ByteString {

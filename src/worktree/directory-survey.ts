@@ -11,6 +11,9 @@ import { DIRECTORY, FILE, type Listing, type SurveyRecord, UNREAD } from "./surv
 /** One more thread repays its start with this many entries. */
 const ENTRIES_A_THREAD = 1000;
 
+/** How the warning starts. */
+export const UNREADABLE_DIRECTORY = "could not open directory";
+
 /** Sockets, pipes and devices are left out: git cannot track them. Throws what `readdir` throws. */
 function readListing(absolute: ByteString): Listing {
   const listing: Listing = new Map();
@@ -42,7 +45,7 @@ export class DirectorySurvey {
       return this.respelled(directory, readListing(`${this.workTree}/${directory}`));
     } catch (error) {
       // A folder that has vanished since it was listed, as in a checkout, holds nothing.
-      const failure = ioFailure("could not open directory", directory || ".", error);
+      const failure = ioFailure(UNREADABLE_DIRECTORY, directory || ".", error);
       if (!isMissing(error)) couldNotLook(this.context, failure, { isStrict: this.isStrict });
       return new Map();
     }

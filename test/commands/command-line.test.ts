@@ -159,6 +159,7 @@ describe("a real process, which loads the command's own bundle,", () => {
     status: { "--porcelain=v2": 0, "--quiet": 1, ":(bad)": 128 },
     fingerprint: { "--files": 0, "..": 128 },
     explain: { "--json \xff": 0, ":(bad)": 128 },
+    server: { path: 0, restart: 129 },
   };
 
   it.each(Object.keys(COMMANDS))("runs %s as it runs inside another", (name) => {

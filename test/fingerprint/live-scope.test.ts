@@ -50,7 +50,7 @@ describe.runIf(HAS_INOTIFY)("a live view with patterns", () => {
     const inEach = (name) => Object.fromEntries(directories.map((path) => [`${path}/${name}`, "1"]));
     const repo = createRepository({ ".gitignore": "dist\n", ...inEach("src/a"), ...inEach("a.md") });
     repo.writeAll(inEach("dist/config.json"));
-    const view = new LiveView(contextFor(repo), findRepository);
+    const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     const { run } = fingerprint({
       directories: [".", ...directories],
@@ -59,7 +59,7 @@ describe.runIf(HAS_INOTIFY)("a live view with patterns", () => {
     });
     const spies = [spyOn(DirectorySurvey.prototype, "listAll"), spyOn(PathFilter.prototype, "leavesOut")];
     const work = () =>
-      view.ask(async (workspace) => {
+      view.ask(findRepository, async (workspace) => {
         for (const spy of spies) spy.mockClear();
         await run(workspace);
         const [folders, matched] = spies.map((spy) => spy.mock.calls.length);

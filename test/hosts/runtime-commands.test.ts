@@ -1,9 +1,11 @@
+import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { COMMANDS } from "../../src/commands/catalogue.js";
 import { expectSameAsGit } from "../support/oracle.js";
 import { start, until } from "../support/running.js";
 import { createRepository, PROJECT } from "../support/sandbox.js";
+import { startServer } from "../support/server.js";
 import { LACKS_TOOLS } from "./fixtures.js";
 import { busyRepository, DENO, inRuntime, oddNameFor, SETUPS, treeOfFiles } from "./runtimes.js";
 
@@ -55,6 +57,17 @@ const CHECKS = {
       touched: "stale",
     });
     expect(repo.tsgit(["explain"])).toEqual(succeeded(expect.stringContaining("touched")));
+  },
+  server(repo) {
+    repo.env.XDG_RUNTIME_DIR = repo.home;
+    if (!repo.program[0].endsWith("/node") || repo.env.TSGIT_NATIVE === "0") {
+      const { stdout, status } = repo.tsgit(["server", "status"]);
+      expect([stdout, status]).toEqual([expect.stringMatching(/^not running: the server (?:runs|needs)/), 1]);
+      return;
+    }
+    const server = startServer(repo, repo.program);
+    expect(fs.readlinkSync(`/proc/${server.pid}/exe`)).toBe(fs.realpathSync(repo.program[0]));
+    expect(server.served(["ls-files", "-d"])).toEqual(succeeded("gone\n"));
   },
 };
 

@@ -66,10 +66,10 @@ describe.runIf(HAS_INOTIFY)("a call sees a write through a name that is gone", (
   it("to attributes, which cost no scan while they stay the same", async () => {
     const repo = createRepository({ a: "1\n", b: "1\n" });
     repo.edit("a", "1\r\n");
-    const view = new LiveView(contextFor(repo), findRepository);
+    const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     const look = () =>
-      view.ask(async (workspace) => {
+      view.ask(findRepository, async (workspace) => {
         const found = await status({ verify: true, untracked: "no" }).run(workspace);
         return [summaryOf(found), workspace.counters.lstat];
       });
@@ -88,10 +88,10 @@ describe.runIf(HAS_INOTIFY)("a call sees a write through a name that is gone", (
 
   it("but a save by rename costs a look at one file", async () => {
     const repo = createRepository({ a: "1\n", b: "1\n", c: "1\n" });
-    const view = new LiveView(contextFor(repo), findRepository);
+    const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     const lstats = () =>
-      view.ask((workspace) =>
+      view.ask(findRepository, (workspace) =>
         status()
           .run(workspace)
           .then(() => workspace.counters.lstat),

@@ -125,14 +125,14 @@ describe.runIf(HAS_INOTIFY)("a call sees", () => {
     const repo = createRepository({ a: "1\n" });
     const rules = "../home/.config/git/ignore";
     const restore = () => (lasting === undefined ? repo.remove(rules) : repo.write(rules, lasting));
-    const view = new LiveView(contextFor(repo), findRepository);
+    const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     if (lasting !== undefined) restore();
-    await view.ask(status().run);
+    await view.ask(findRepository, status().run);
     repo.write("new", "");
-    await view.ask((workspace) => repo.write(rules, passing) ?? status().run(workspace));
+    await view.ask(findRepository, (workspace) => repo.write(rules, passing) ?? status().run(workspace));
     restore();
-    expect(summaryOf(await view.ask(status().run))).toEqual(after);
+    expect(summaryOf(await view.ask(findRepository, status().run))).toEqual(after);
   });
 
   it("its own options, when many are under way at once", async () => {
@@ -152,12 +152,12 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
     const files = Object.fromEntries(Array.from({ length: 200 }, (_, n) => [`d${n % 10}/e/${n}`, `${n}\n`]));
     const repo = createRepository(files);
     repo.writeAll({ "new/one/a": "", "new/two/b": "" });
-    const view = new LiveView(contextFor(repo), findRepository);
+    const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     const listings = vi.spyOn(DirectorySurvey.prototype, "listAll");
     const surveys = vi.spyOn(DirectorySurvey.prototype, "survey");
     const workOf = (call) =>
-      view.ask(async (workspace) => {
+      view.ask(findRepository, async (workspace) => {
         for (const spy of [listings, surveys]) spy.mockClear();
         await call().run(workspace);
         const { lstat, hashed } = workspace.counters;
@@ -187,10 +187,10 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
   it("does not grow with the repositories that have come and gone", async () => {
     const repo = createRepository({ a: "1\n" });
     repo.git("init", "-q", "scratch/clone");
-    const view = new LiveView(contextFor(repo), findRepository);
+    const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     const nestedRepositories = () =>
-      view.ask((workspace) =>
+      view.ask(findRepository, (workspace) =>
         status()
           .run(workspace)
           .then(() => [...workspace.cache.walks.nestedRepositories.all()]),

@@ -83,11 +83,13 @@ function soundRequests() {
       stopAwaiting: { watcher },
       close: { watcher },
       awaitEvents: { watcher },
+      findPeer: { descriptor: -1 },
+      haveMountsChanged: { descriptor: -1 },
     }),
   };
 }
 
-const call = (name, request) => (native[name] ?? native.inotify[name])(request);
+const call = (name, request) => (native[name] ?? native.inotify[name] ?? native.server[name])(request);
 
 function wrongValuesFor(value) {
   if (typeof value === "number") return [0.5, Number.NaN, Number.POSITIVE_INFINITY, 2 ** 32, 1n, true];
@@ -99,8 +101,12 @@ function wrongValuesFor(value) {
 describe.runIf(native)("a request to the addon", () => {
   it("is refused by name if any field is misspelt, missing or of the wrong type", async () => {
     const requests = soundRequests();
-    const exported = [native, native.inotify ?? {}].flatMap((each) => Object.getOwnPropertyNames(each));
-    const untested = exported.filter((name) => !(name in requests) && !["inotify", "open"].includes(name));
+    const exported = [native, native.inotify ?? {}, native.server ?? {}].flatMap((each) =>
+      Object.getOwnPropertyNames(each),
+    );
+    const untested = exported.filter(
+      (name) => !(name in requests) && !["inotify", "server", "open"].includes(name),
+    );
     expect(untested).toEqual(["exitNow"]);
     for (const [name, request] of Object.entries(requests)) {
       await call(name, request);

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
+import { isForServer, runThroughServer } from "./client.js";
 import { runInProcess } from "./in-process.js";
 import { quote, runInShell } from "./shell.js";
 
@@ -88,12 +89,14 @@ export class Sandbox {
   /**
    * Runs the built command inside this process. It takes the options of `run`, and `realProcess`, for a test of what
    * only a process has: its descriptors, limits, signals and memory. `TSGIT_TEST_PROCESSES=1` sets that for all.
+   * With `TSGIT_TEST_SERVER=1`, what the server can answer goes through its client.
    */
   tsgit(args, { realProcess = process.env.TSGIT_TEST_PROCESSES === "1", ...options } = {}) {
     const surroundings = this.surroundings(options);
-    return realProcess || Object.keys(surroundings.env).some((name) => READ_AT_START.test(name))
-      ? this.run([...TSGIT, ...args], options)
-      : runInProcess(args, surroundings);
+    if (realProcess || Object.keys(surroundings.env).some((name) => READ_AT_START.test(name)))
+      return this.run([...TSGIT, ...args], options);
+    const isServed = process.env.TSGIT_TEST_SERVER === "1" && isForServer(args, surroundings.env);
+    return (isServed ? runThroughServer : runInProcess)(args, surroundings);
   }
 
   /** Runs tsgit, which must succeed, and returns its output. A check for missing text would also pass on a crash. */

@@ -23,6 +23,9 @@ function theShell() {
   return process.tsgitTestShell;
 }
 
+/** A private folder that is removed when this process ends. */
+export const shellFolder = () => theShell().folder;
+
 /**
  * Files stand for a program's three streams: `run` gets their paths, and returns the exit code. They are new each
  * time, since what a program left running may still write to the old ones.

@@ -66,4 +66,6 @@ export interface Platform {
   endProcessTree(pid: number): void;
   /** A process can die of a signal, so that its parent sees which. */
   readonly hasSignals: boolean;
+  /** The server needs inotify and /proc. */
+  readonly hasServer: boolean;
 }

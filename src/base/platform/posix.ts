@@ -62,4 +62,5 @@ export const POSIX: Platform = {
   shellFor,
   endProcessTree,
   hasSignals: true,
+  hasServer: process.platform === "linux",
 };

@@ -87,4 +87,5 @@ export const WINDOWS: Platform = {
   shellFor,
   endProcessTree,
   hasSignals: false,
+  hasServer: false,
 };

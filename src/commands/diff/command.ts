@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { describeCause, Failure } from "../../base/errors.js";
 import { formatMode } from "../../base/modes.js";
+import { requireOwnProcess } from "../../base/own-process.js";
 import { type Changes, type FilePair, percentOf, statusLetterOf } from "../../diff/file-pair.js";
 import { beforeEachPattern } from "../../diff/lines/posix-regex.js";
 import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
@@ -96,6 +97,7 @@ async function show(
 }
 
 function createOutputFile({ context }: Workspace, path: ByteString): { output: Output; descriptor: number } {
+  requireOwnProcess("it writes a file");
   try {
     const descriptor = openSync(osPath(absolutePath(context.cwd, path)), "w");
     return { output: new Output(new DescriptorSink(descriptor, `'${path}'`)), descriptor };
@@ -136,6 +138,7 @@ async function run<State extends Settings>(
   checkDiffSettings(workspace.repository);
   const settings = source.defaults(workspace.repository);
   const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
+  if (settings.verify === "all") invocation.caller.leaveCache?.();
   if (settings.wantedObjects)
     settings.wantedObjects = (await import("./operands.js")).objectsNamed(workspace, settings.wantedObjects);
   source.completeSettings?.(settings, { revisions, paths }, invocation);

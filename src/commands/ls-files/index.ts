@@ -37,6 +37,11 @@ function requestOf(settings: Settings): ListRequest {
   return { ...request, cached: request.cached || stage };
 }
 
+/** A cached index may have been expanded, lacks the monitor's marks, and must not have a tree laid over it. */
+function needsIndexAsRead({ sparse, marksMonitored, debug, withTree }: Settings): boolean {
+  return Boolean(sparse || marksMonitored || debug) || withTree !== undefined;
+}
+
 /** Returns whether to show the item. As in git, the tally has a say only for entries. */
 function countIn(tally: PathspecTally, item: Listed): boolean {
   if (!("position" in item)) {
@@ -48,10 +53,11 @@ function countIn(tally: PathspecTally, item: Listed): boolean {
   return tally.matches(item.path, isGitlink(mode) || isDirectory(mode));
 }
 
-async function run({ args, workspace, output, messages }: Invocation): Promise<number> {
+async function run({ args, workspace, caller, output, messages }: Invocation): Promise<number> {
   const settings: Settings = {};
   const operands = applyOptions(args, DESCRIPTION, settings);
   const request = requestOf(settings);
+  if (settings.verify === "all" || needsIndexAsRead(settings)) caller.leaveCache?.();
   const pathspec = pathspecFor(workspace, operands, "cwd");
   if ((request.modified || request.deleted) && pathspec.matchesEverything) expectFullScan(workspace);
   const { repository, index } = workspace;

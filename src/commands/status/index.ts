@@ -17,6 +17,7 @@ async function run(invocation: Invocation): Promise<number> {
   // As in git, -M wins over --no-renames wherever it stands.
   if (settings.renameScore !== undefined) settings.renames = true;
   if (settings.watch) return (await import("./watch.js")).watchStatus(invocation, operands, settings);
+  if (settings.verify === "all") invocation.caller.leaveCache?.();
   const pathspec = pathspecFor(workspace, operands, "everything");
   if (settings.quiet) {
     const status = await findStatus(workspace, pathspec, { ...settings, renames: false, isStrict: true });

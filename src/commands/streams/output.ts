@@ -28,6 +28,11 @@ export class Output {
     this.sink.write(bytes);
   }
 
+  /** Drops what has not been flushed. */
+  discard(): void {
+    this.pending = "";
+  }
+
   /** For use while a lock is held: signal handlers still run when the reader is slow. */
   writeNow(text: ByteString): Promise<void> {
     return this.sink.writeAsync(toBuffer(text));

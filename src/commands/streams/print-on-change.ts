@@ -1,5 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
+import { requireOwnProcess } from "../../base/own-process.js";
 import { LiveView } from "../../live/live-view.js";
 import { reopener } from "../../repository/reopen.js";
 import type { Workspace } from "../../workspace/workspace.js";
@@ -16,13 +17,14 @@ export async function printOnChange(
   { workspace: { context, repository }, output, caller }: Invocation,
   describe: (workspace: Workspace, warnings: ReadonlySet<ByteString>) => Promise<ByteString>,
 ): Promise<number> {
+  requireOwnProcess("it keeps running");
   // Each look would repeat its warnings.
   const warned = new Set<ByteString>();
   const warn: Context["warn"] = (message, level) => {
     if (!warned.has(message)) context.warn(message, level);
     warned.add(message);
   };
-  const view = new LiveView({ ...context, warn }, reopener(repository));
+  const view = new LiveView({ ...context, warn });
   const readerCheck = setInterval(
     () => output.sink.hasReader?.() === false && void view.close(),
     READER_CHECK_MS,
@@ -34,7 +36,11 @@ export async function printOnChange(
   };
   const stopListening = output.sink.isTerminal() ? await caller.listenForKeys?.(quitOn) : undefined;
   try {
-    for await (const text of view.follow((workspace) => describe(workspace, warned), String)) {
+    for await (const text of view.follow(
+      reopener(repository),
+      (workspace) => describe(workspace, warned),
+      String,
+    )) {
       output.write(text);
       output.flush();
     }

@@ -13,9 +13,10 @@ import type { Session } from "./session.js";
 
 export function applyVersion(session: Session): void {
   const { version } = session.settings;
+  if (!version) return;
   const { index } = session.transaction.workspace;
   if (version === "show") session.say(String(index.version));
-  else if (version) {
+  else {
     const before = index.version;
     setVersion(index, version);
     session.sayIfVerbose(`index-version: was ${before}, set to ${version}`);
@@ -37,6 +38,8 @@ function warnOfConfig(
 
 export function applyFeatureSwitches(session: Session): void {
   const { splitIndex, untrackedCache, monitorExtension, forcesWrite = false } = session.settings;
+  if (!forcesWrite && [splitIndex, untrackedCache, monitorExtension].every((each) => each === undefined))
+    return;
   const { workspace } = session.transaction;
   const { config, workTree, context } = workspace.repository;
   if (splitIndex !== undefined) {

@@ -1,5 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
-import { LockUnavailable, Transaction } from "../../staging/transaction.js";
+import { Declined, isSharedProcess } from "../../base/own-process.js";
+import { LockUnavailable, Transaction, WRITES_INDEX } from "../../staging/transaction.js";
 import { findDirectoryTimeFault } from "../../worktree/directory-time-probe.js";
 import { readArguments } from "../arguments.js";
 import type { Command, Invocation } from "../command.js";
@@ -38,17 +39,22 @@ async function run(invocation: Invocation): Promise<number> {
   const { args, workspace, output } = invocation;
   const settings: Settings = {};
   let session: Session | undefined;
+  const act = async (transaction: Transaction | undefined): Promise<number> => {
+    session = new Session(transaction, settings, invocation);
+    await actOnArguments(session, args);
+    applyVersion(session);
+    if (settings.readsPaths) await updateFromInput(session);
+    if (settings.untrackedCache === "test") testFileSystem(session);
+    else applyFeatureSwitches(session);
+    await session.speak();
+    return session.exitCode;
+  };
   try {
-    return await Transaction.run(workspace, async (transaction) => {
-      session = new Session(transaction, settings, invocation);
-      await actOnArguments(session, args);
-      applyVersion(session);
-      if (settings.readsPaths) await updateFromInput(session);
-      if (settings.untrackedCache === "test") testFileSystem(session);
-      else applyFeatureSwitches(session);
-      await session.speak();
-      return session.exitCode;
-    });
+    if (!isSharedProcess()) return await Transaction.run(workspace, act);
+    const exitCode = await act(undefined);
+    // Even with nothing to do, a transaction reads the index, and writes it if the config asks for another form.
+    if (!session?.hasRefreshed) throw new Declined(WRITES_INDEX);
+    return exitCode;
   } catch (error) {
     if (error instanceof LockUnavailable && settings.quiet) return 128;
     throw error;

@@ -1,8 +1,9 @@
 import type { ByteString } from "../../base/bytes.js";
+import { Declined } from "../../base/own-process.js";
 import { resolveUserPath } from "../../paths/user-path.js";
 import { requireWorkTree } from "../../repository/repository.js";
-import { refresh } from "../../staging/refresh.js";
-import type { Transaction } from "../../staging/transaction.js";
+import { refresh, refreshWithoutWriting } from "../../staging/refresh.js";
+import { type Transaction, WRITES_INDEX } from "../../staging/transaction.js";
 import { type PathAction, type PathOptions, updatePaths } from "../../staging/update-paths.js";
 import type { Invocation } from "../command.js";
 
@@ -30,13 +31,20 @@ export interface Settings extends Mutable<PathOptions> {
 /** One run of `update-index`: its transaction, and what it has to say. */
 export class Session {
   exitCode = 0;
+  hasRefreshed = false;
   private unsaid: ByteString = "";
 
+  /** The server takes no lock, so its session has no transaction. It ends at the first step that asks for one. */
   constructor(
-    readonly transaction: Transaction,
+    private readonly locked: Transaction | undefined,
     readonly settings: Settings,
     readonly invocation: Invocation,
   ) {}
+
+  get transaction(): Transaction {
+    if (this.locked === undefined) throw new Declined(WRITES_INDEX);
+    return this.locked;
+  }
 
   /** Output is held back until `speak` or the end, because a blocked write would keep signals from releasing the lock. */
   say(line: ByteString): void {
@@ -74,10 +82,11 @@ export class Session {
     texts: readonly ByteString[],
     decode = (text: ByteString): ByteString => text,
   ): Promise<void> {
+    if (texts.length === 0) return;
     const { repository } = this.transaction.workspace;
     const paths: ByteString[] = [];
     try {
-      if (texts.length > 0) requireWorkTree(repository);
+      requireWorkTree(repository);
       for (const text of texts) paths.push(resolveUserPath(decode(text), repository));
     } finally {
       await this.update(paths);
@@ -86,11 +95,12 @@ export class Session {
 
   async refresh(really: boolean): Promise<void> {
     const { quiet, allowsUnmerged, ignoreMissing, ignoreSubmodules } = this.settings;
-    for (const { path, needs } of await refresh(this.transaction, {
-      really,
-      ignoreMissing,
-      ignoreSubmodules,
-    })) {
+    this.hasRefreshed = true;
+    const options = { really, ignoreMissing, ignoreSubmodules };
+    const unwritten = this.locked
+      ? undefined
+      : await refreshWithoutWriting(this.invocation.workspace, options);
+    for (const { path, needs } of unwritten ?? (await refresh(this.transaction, options))) {
       if (needs === "merge" ? allowsUnmerged : quiet) continue;
       this.say(`${path}: needs ${needs}`);
       this.exitCode = 1;

@@ -15,6 +15,16 @@ const sameAsGit = (repo, args) => expectSameAsGit(repo, args);
 /** For a command that git lacks. */
 const sameAsOnLinux = (repo, args) => expect(repo.tsgit(args)).toEqual(repo.run([...TSGIT, ...args]));
 
+function lacksServer(repo) {
+  expect(repo.tsgit(["server", "status"])).toMatchObject({
+    stdout: "not running: the server runs only on Linux\n",
+    status: 1,
+  });
+  expect(repo.tsgit(["server", "path"])).toMatchObject({
+    stdout: expect.stringMatching(/^C:.*\/dist\/man\n$/),
+  });
+}
+
 /** The stat data differs by design. */
 function sameUpdate(repo, args, { gitArgs = args, ...options } = {}) {
   const restore = snapshotFile(repo.path(".git/index"));
@@ -52,6 +62,7 @@ const COMMAND_LINES = {
   ],
   fingerprint: [[sameAsOnLinux], [sameAsOnLinux, "deep", "new"]],
   explain: [[sameAsOnLinux, "--json", "gone"]],
+  server: [[lacksServer]],
 };
 
 it("every command is among those run on Windows", () => {

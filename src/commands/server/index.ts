@@ -1,0 +1,83 @@
+import { type ByteString, toText } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { Failure } from "../../base/errors.js";
+import { clientFolder, ServerControl, whyUnavailable } from "../../server/control.js";
+import type { ServerStatus } from "../../server/serve.js";
+import { applyOptions, usageError } from "../arguments.js";
+import type { StandaloneCommand } from "../command.js";
+import { jsonLine, pathFields } from "../json.js";
+import { type CommandDescription, toggles } from "../option-table.js";
+import { harmless } from "../streams/messages.js";
+import type { Output } from "../streams/output.js";
+
+const ACTIONS = ["path", "start", "status", "stop"];
+
+interface Settings {
+  json?: boolean;
+}
+
+const DESCRIPTION: CommandDescription<Settings> = {
+  name: "server",
+  summary: "manage the background process that answers without a scan",
+  synopsis: "(path | start | status [--json] | stop)",
+  actions: ACTIONS,
+  groups: [
+    { title: "Options", options: [{ long: "json", help: "print the status as JSON", ...toggles("json") }] },
+  ],
+  examples: [
+    {
+      command: 'export PATH="$(tsgit server path):$PATH"',
+      purpose: "Have this shell's tsgit commands use the server",
+    },
+    { command: "tsgit server start", purpose: "Start it now, and wait until it listens" },
+    { command: "tsgit server status", purpose: "List its repositories, or exit with 1 if it is not running" },
+  ],
+  abbreviations: false,
+};
+
+function statusText({ pid, memory, served, declined, repositories }: ServerStatus): ByteString {
+  const lines = repositories.map(
+    ({ path, mode, reason, calls }) => `${path}: ${mode}, ${calls} served${reason ? ` (${reason})` : ""}\n`,
+  );
+  const head = `running: pid ${pid}, ${Math.round(memory / 1e6)} MB, ${served} served, ${declined} declined\n`;
+  return harmless(head + lines.join(""));
+}
+
+function statusJson(status: ServerStatus): ByteString {
+  const repositories = status.repositories.map((each) => ({
+    ...each,
+    ...pathFields(each.path),
+    reason: each.reason && toText(each.reason),
+  }));
+  return jsonLine({ running: true, ...status, repositories });
+}
+
+function absenceText(reason: ByteString | undefined, { json }: Settings): ByteString {
+  if (json) return jsonLine({ running: false, reason: reason && toText(reason) });
+  return `not running${reason === undefined ? "" : `: ${reason}`}\n`;
+}
+
+async function runStandalone(args: readonly ByteString[], { env }: Context, output: Output): Promise<number> {
+  const settings: Settings = {};
+  const [action, ...rest] = applyOptions(args, DESCRIPTION, settings);
+  if (!ACTIONS.includes(action) || rest.length > 0)
+    throw usageError(`server takes one of: ${ACTIONS.join(", ")}`);
+  if (settings.json && action !== "status") throw usageError("--json can only be used with 'server status'");
+  const obstacle = whyUnavailable(env);
+  const control = obstacle === undefined ? new ServerControl(env) : undefined;
+  if (action === "path") output.write(`${clientFolder(env)}\n`);
+  else if (action === "stop") await control?.stop();
+  else if (action === "start") {
+    if (obstacle !== undefined) throw new Failure("UNSUPPORTED", obstacle);
+    await control?.start();
+  } else {
+    const status = await control?.status();
+    output.write(
+      status ? (settings.json ? statusJson : statusText)(status) : absenceText(obstacle, settings),
+    );
+    return status ? 0 : 1;
+  }
+  return 0;
+}
+
+export const SERVER: StandaloneCommand = { description: DESCRIPTION, runStandalone };

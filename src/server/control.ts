@@ -1,0 +1,164 @@
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { statSync } from "node:fs";
+import { connect, type Socket } from "node:net";
+import { type ByteString, fromText, toText } from "../base/bytes.js";
+import { sleep, steadyMilliseconds, wallMilliseconds } from "../base/clock.js";
+import type { Environment } from "../base/context.js";
+import { Failure } from "../base/errors.js";
+import { isExecutable, realPath } from "../base/files.js";
+import { loadNative, type ServerCalls } from "../base/native.js";
+import { packageFile } from "../base/package-files.js";
+import { platform } from "../base/platform/current.js";
+import { IS_NODE } from "../base/runtime.js";
+import { peerOf } from "./peer.js";
+import { buildStamp, openPlace, type Place } from "./place.js";
+import { FRAME_HEADER_SIZE, STATUS_REQUEST } from "./protocol.js";
+import type { ServerStatus } from "./serve.js";
+
+/* The server as another process sees it: `tsgit server`. */
+
+const CLIENT_FOLDER = `prebuilds/linux-${process.arch}/client`;
+/** Under this name, the client only starts the server. See native/client/main.c. */
+const STARTER = "tsgit-server-starter";
+const POLL_MS = 5;
+const LONGEST_START_MS = 10_000;
+/** For an answer, and for an exit. */
+const PATIENCE_MS = 3000;
+
+function inPackage(path: string): ByteString {
+  return `${realPath(fromText(packageFile("")))}/${path}`;
+}
+
+/** Undefined if a server can run here. */
+export function whyUnavailable(env: Environment): ByteString | undefined {
+  if (!platform.hasServer) return "the server runs only on Linux";
+  if (!IS_NODE) return "the server runs only on Node";
+  if (loadNative(env)?.server === undefined)
+    return "the server needs the native addon; see 'tsgit --version'";
+  const client = inPackage(`${CLIENT_FOLDER}/tsgit`);
+  if (client.includes(":")) return `the PATH cannot hold '${client}', which has a colon in it`;
+  return isExecutable(client) ? undefined : `the client '${client}' is missing, or may not be run`;
+}
+
+/** Never empty, which on a `PATH` would stand for the current directory. Without a server, it has no `tsgit` in it. */
+export function clientFolder(env: Environment): ByteString {
+  if (whyUnavailable(env) === undefined) return inPackage(CLIENT_FOLDER);
+  const harmless = inPackage("dist/man");
+  return harmless.includes(platform.listSeparator) ? "/dev/null" : harmless;
+}
+
+interface Connection {
+  readonly socket: Socket;
+  readonly pid: number;
+  /** Resolves with all that the server has sent, once it has hung up. */
+  readonly closed: Promise<ByteString>;
+}
+
+/** Undefined if the promise takes too long. */
+async function inTime<T>(promise: Promise<T>): Promise<T | undefined> {
+  const timer = new AbortController();
+  const late = sleep(PATIENCE_MS, timer.signal).then(undefined, () => {}) as Promise<undefined>;
+  return Promise.race([promise, late]).finally(() => timer.abort());
+}
+
+function signal(pid: number, name: NodeJS.Signals): void {
+  try {
+    process.kill(pid, name);
+  } catch {
+    // It has just exited.
+  }
+}
+
+/** Only where `whyUnavailable` has no objection. */
+export class ServerControl {
+  private openedPlace: Place | undefined;
+
+  constructor(private readonly env: Environment) {}
+
+  /** Undefined if none is running. */
+  async status(): Promise<ServerStatus | undefined> {
+    const connection = await this.connect();
+    const status = connection && (await this.askStatus(connection));
+    if (status !== "frozen") return status;
+    const summary = `the server (pid ${connection?.pid}) does not answer; 'tsgit server stop' ends it`;
+    throw new Failure("IO_ERROR", summary);
+  }
+
+  /** Resolves once one listens. A frozen one is replaced. */
+  async start(): Promise<void> {
+    for (const deadline = steadyMilliseconds() + LONGEST_START_MS; steadyMilliseconds() < deadline; ) {
+      const connection = await this.connect();
+      const status = connection && (await this.askStatus(connection));
+      if (status === "frozen") await this.stop();
+      else if (status !== undefined) return;
+      this.runStarter();
+      await sleep(POLL_MS);
+    }
+    throw new Failure("IO_ERROR", "the server did not start");
+  }
+
+  /** Resolves once none is running. */
+  async stop(): Promise<void> {
+    const connection = await this.connect();
+    if (connection === undefined) return;
+    const { pid, closed } = connection;
+    signal(pid, "SIGTERM");
+    signal(pid, "SIGCONT");
+    if ((await inTime(closed)) === undefined) signal(pid, "SIGKILL");
+    if ((await inTime(closed)) === undefined)
+      throw new Failure("IO_ERROR", `the server (pid ${pid}) cannot be ended`);
+  }
+
+  private get place(): Place | undefined {
+    this.openedPlace ??= openPlace(this.env, buildStamp());
+    return this.openedPlace;
+  }
+
+  private runStarter(): void {
+    const { XDG_RUNTIME_DIR, HOME, LD_LIBRARY_PATH } = process.env;
+    const { status, stderr, error } = spawnSync(
+      toText(inPackage(`${CLIENT_FOLDER}/tsgit`)),
+      [process.execPath],
+      {
+        argv0: STARTER,
+        env: { XDG_RUNTIME_DIR, HOME, LD_LIBRARY_PATH },
+        encoding: "latin1",
+      },
+    );
+    if (status !== 0) throw new Failure("IO_ERROR", `the server cannot start: ${error?.message ?? stderr}`);
+  }
+
+  private async askStatus({ socket, closed }: Connection): Promise<ServerStatus | "frozen" | undefined> {
+    socket.write(STATUS_REQUEST);
+    const reply = await inTime(closed);
+    socket.destroy();
+    if (reply === undefined) return "frozen";
+    // It may have been ending, and its lock is soon free.
+    return reply === "" ? undefined : JSON.parse(reply.slice(FRAME_HEADER_SIZE));
+  }
+
+  /** A server that a client has just started is waited for. */
+  private async connect(): Promise<Connection | undefined> {
+    for (const { place } = this; place !== undefined; await sleep(POLL_MS)) {
+      const lock = statSync(place.lock, { throwIfNoEntry: false });
+      const isStarting = lock?.size && Math.abs(wallMilliseconds() - lock.mtimeMs) < PATIENCE_MS;
+      const connection = await this.connectTo(place);
+      if (connection !== undefined || !isStarting) return connection;
+    }
+    return undefined;
+  }
+
+  private async connectTo(place: Place): Promise<Connection | undefined> {
+    const socket = connect(place.socket);
+    let received = "";
+    socket.on("error", () => {}).on("data", (chunk: Buffer) => (received += chunk.toString("latin1")));
+    const closed = new Promise<ByteString>((resolve) => socket.on("close", () => resolve(received)));
+    const isConnected = await once(socket, "connect").then(Boolean, () => false);
+    if (!isConnected) return undefined;
+    const pid = peerOf(socket, loadNative(this.env)?.server as ServerCalls);
+    if (pid > 0) return { socket, pid, closed };
+    socket.destroy();
+    throw new Failure("IO_ERROR", "the server's socket is held by another user, or from another container");
+  }
+}

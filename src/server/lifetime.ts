@@ -1,0 +1,63 @@
+import { fstatSync, ftruncateSync, rmSync, statSync } from "node:fs";
+import type { Server } from "node:net";
+import { buildStamp, type Place } from "./place.js";
+import { IDLE_MS } from "./views.js";
+
+/** The client that starts the server hands it the lock under this descriptor. */
+const LOCK = 3;
+/** The next repository often follows the removal of the last one. */
+const WITHOUT_REPOSITORIES_MS = 60_000;
+const MOST_MEMORY = 1 << 30;
+
+export interface Usage {
+  /** Since the last call that was served, or the start. */
+  readonly idleMs: number;
+  /** All that it had are gone. */
+  readonly hasLostRepositories: boolean;
+  /** Resident, in bytes. */
+  readonly memory: number;
+}
+
+/** The next client starts another, so ending is never wrong. */
+export function isWorthKeeping({ idleMs, hasLostRepositories, memory }: Usage): boolean {
+  return idleMs < (hasLostRepositories ? WITHOUT_REPOSITORIES_MS : IDLE_MS) && memory <= MOST_MEMORY;
+}
+
+function inodeAt(path: string): number | undefined {
+  return statSync(path, { throwIfNoEntry: false })?.ino;
+}
+
+/** This process's right to be the one server of its user and build. */
+export class Office {
+  private socketInode: number | undefined;
+
+  constructor(
+    private readonly place: Place,
+    private readonly stamp: string | undefined,
+  ) {}
+
+  /** False after an upgrade, or once the lock or the socket has been removed, as at the end of a login. */
+  get isHeld(): boolean {
+    return this.holdsLock && buildStamp() === this.stamp && inodeAt(this.place.socket) === this.socketInode;
+  }
+
+  /** The lock may have been taken just as its last holder removed it, or for the build before this one. */
+  get holdsLock(): boolean {
+    return inodeAt(this.place.lock) === fstatSync(LOCK).ino;
+  }
+
+  async listen(listener: Server): Promise<void> {
+    const { socket } = this.place;
+    rmSync(socket, { force: true });
+    await new Promise<void>((resolve) => listener.listen(socket, resolve));
+    this.socketInode = inodeAt(socket);
+    // The byte that the client left there says that a start is under way, or has failed.
+    ftruncateSync(LOCK);
+  }
+
+  /** The lock goes last, so that the socket cannot be a successor's. */
+  leave(): void {
+    if (!this.holdsLock) return;
+    for (const path of [this.place.socket, this.place.lock]) rmSync(path, { force: true });
+  }
+}

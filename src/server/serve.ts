@@ -1,0 +1,116 @@
+import { createServer, type Socket } from "node:net";
+import { steadyMilliseconds } from "../base/clock.js";
+import type { Environment } from "../base/context.js";
+import type { ServerCalls } from "../base/native.js";
+import { becomeSharedProcess, Declined } from "../base/own-process.js";
+import { converse, type Responder } from "./connection.js";
+import { isWorthKeeping, Office } from "./lifetime.js";
+import { peerOf, worldComparer } from "./peer.js";
+import { buildStamp, openPlace } from "./place.js";
+import { frame, type RunRequest } from "./protocol.js";
+import { type RepositoryStatus, Views } from "./views.js";
+
+const MOST_CONNECTIONS = 256;
+const HOUSEKEEPING_MS = 2000;
+
+export interface ServerStatus {
+  readonly pid: number;
+  /** Resident, in bytes. */
+  readonly memory: number;
+  readonly served: number;
+  readonly declined: number;
+  readonly repositories: readonly RepositoryStatus[];
+}
+
+/** Resolves with the frames of the answer. To decline, it throws. */
+export type CommandRunner = (request: RunRequest, views: Views, signal: AbortSignal) => Promise<Buffer[]>;
+
+class Service {
+  private readonly views: Views;
+  private readonly differenceOf = worldComparer();
+  private served = 0;
+  private declined = 0;
+  private running = 0;
+  private servedAt = steadyMilliseconds();
+  private hasHadRepositories = false;
+
+  constructor(
+    private readonly calls: ServerCalls,
+    private readonly runCommand: CommandRunner,
+  ) {
+    this.views = new Views(calls);
+  }
+
+  accept(socket: Socket): void {
+    const pid = peerOf(socket, this.calls);
+    if (pid === 0) socket.destroy();
+    else converse(socket, this.responderFor(pid));
+  }
+
+  /** Returns whether the server should go on. */
+  keepHouse(): boolean {
+    const now = steadyMilliseconds();
+    this.views.dropUnused(now);
+    return isWorthKeeping({
+      idleMs: this.running > 0 ? 0 : now - this.servedAt,
+      hasLostRepositories: this.hasHadRepositories && this.views.count === 0,
+      memory: process.memoryUsage.rss(),
+    });
+  }
+
+  private responderFor(pid: number): Responder {
+    return async (request, signal) =>
+      request === "status"
+        ? [frame("output", JSON.stringify(this.status()))]
+        : this.answer(request, pid, signal);
+  }
+
+  private async answer(request: RunRequest, pid: number, signal: AbortSignal): Promise<Buffer[]> {
+    this.running++;
+    try {
+      const difference = this.differenceOf(pid);
+      if (difference !== undefined) throw new Declined(difference);
+      const frames = await this.runCommand(request, this.views, signal);
+      this.served++;
+      this.servedAt = steadyMilliseconds();
+      return frames;
+    } catch (error) {
+      this.declined++;
+      throw error;
+    } finally {
+      this.running--;
+      this.hasHadRepositories ||= this.views.count > 0;
+      this.views.trim();
+    }
+  }
+
+  private status(): ServerStatus {
+    const { served, declined, views } = this;
+    return {
+      pid: process.pid,
+      memory: process.memoryUsage.rss(),
+      served,
+      declined,
+      repositories: views.statuses(),
+    };
+  }
+}
+
+/** Makes this process the server, and resolves when it should exit. Its clients then run the ordinary command. */
+export async function serve(env: Environment, calls: ServerCalls, runCommand: CommandRunner): Promise<void> {
+  const stamp = buildStamp();
+  const place = openPlace(env, stamp);
+  const office = place && new Office(place, stamp);
+  if (!office?.holdsLock) return;
+  becomeSharedProcess();
+  const service = new Service(calls, runCommand);
+  const listener = createServer((socket) => service.accept(socket));
+  listener.maxConnections = MOST_CONNECTIONS;
+  const end = new Promise<unknown>((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
+    setInterval(() => (office.isHeld && service.keepHouse()) || resolve(undefined), HOUSEKEEPING_MS);
+  });
+  await office.listen(listener);
+  await end;
+  office.leave();
+}

@@ -1,0 +1,175 @@
+import { openSync, readFileSync } from "node:fs";
+import type { ByteString } from "../base/bytes.js";
+import { steadyMilliseconds } from "../base/clock.js";
+import type { Context } from "../base/context.js";
+import { exists } from "../base/files.js";
+import type { ServerCalls } from "../base/native.js";
+import { Declined } from "../base/own-process.js";
+import { Pacer } from "../base/pacer.js";
+import { type LiveMode, LiveView } from "../live/live-view.js";
+import { MOUNTS, mountPointsIn } from "../live/mounted-files.js";
+import { type Repository, requireWorkTree, usesOwnIndex } from "../repository/repository.js";
+import type { Workspace } from "../workspace/workspace.js";
+import { UNREADABLE_DIRECTORY } from "../worktree/directory-survey.js";
+import { viewKeyOf } from "./view-key.js";
+
+export const IDLE_MS = 30 * 60_000;
+const MOST_VIEWS = 32;
+const MOST_WATCHES = 200_000;
+/** The calls of one view take turns. After this long a wait, the ordinary command is the better bet. */
+const LONGEST_WAIT_MS = 1000;
+
+export interface RepositoryStatus {
+  readonly path: ByteString;
+  readonly mode: LiveMode;
+  /** Why the mode is not "inotify". */
+  readonly reason: ByteString | undefined;
+  readonly calls: number;
+  readonly watches: number;
+}
+
+/** The system's limit is shared with the user's editors and build tools, so they keep half. */
+function watchesToSpare(): number {
+  try {
+    return Math.min(
+      MOST_WATCHES,
+      Number(readFileSync("/proc/sys/fs/inotify/max_user_watches", "latin1")) >> 1,
+    );
+  } catch {
+    return MOST_WATCHES;
+  }
+}
+
+/** A live view, and what the server must know to keep or drop it. */
+class OpenView {
+  readonly live: LiveView;
+  readonly workTree: ByteString;
+  readonly mountPoints: string;
+  /** It is of no more use once one of these is gone. */
+  readonly paths: readonly ByteString[];
+  lastNotice: ByteString | undefined;
+  usedAt = 0;
+  served = 0;
+  /** The calls that have their turn, or wait for it. */
+  users = 0;
+
+  constructor(repository: Repository, mostWatches: number) {
+    const { gitDir, indexPath } = repository;
+    this.workTree = requireWorkTree(repository);
+    this.mountPoints = String(mountPointsIn(this.workTree));
+    this.paths = [this.workTree, gitDir, ...(usesOwnIndex(repository) ? [] : [indexPath])];
+    // What the view says of itself is not the ordinary command's to print.
+    const warn = (notice: ByteString): void => {
+      this.lastNotice = notice;
+    };
+    this.live = new LiveView({ cwd: "/", env: {}, pacer: new Pacer(), warn }, mostWatches);
+  }
+
+  async ask<T>(repository: Repository, question: (workspace: Workspace) => Promise<T>): Promise<T> {
+    const { context } = repository;
+    let hasWarned = false;
+    const warn: Context["warn"] = (message, level) => {
+      // Such a directory cannot be watched either, so every call meets it again.
+      hasWarned ||= !message.startsWith(UNREADABLE_DIRECTORY);
+      context.warn(message, level);
+    };
+    const { signal, hasTurn } = this.limitWaiting(context.pacer.signal);
+    const inTurn = async (workspace: Workspace): Promise<T> => {
+      try {
+        return await question(workspace);
+      } finally {
+        // A cached result would not repeat the warnings of the work that it spares.
+        if (hasWarned) this.live.forgetAnswers();
+      }
+    };
+    const locate = ({ pacer, dependsOn }: Context): Repository => {
+      hasTurn();
+      return { ...repository, context: { ...context, pacer, dependsOn, warn } };
+    };
+    this.users++;
+    try {
+      return await this.live.ask(locate, inTurn, signal);
+    } finally {
+      hasTurn();
+      this.users--;
+      this.usedAt = steadyMilliseconds();
+    }
+  }
+
+  private limitWaiting(wanted: AbortSignal | undefined): { signal?: AbortSignal; hasTurn: () => void } {
+    if (this.users === 0) return { signal: wanted, hasTurn: () => {} };
+    const patience = new AbortController();
+    const timer = setTimeout(() => patience.abort(new Declined("the repository is busy")), LONGEST_WAIT_MS);
+    wanted?.addEventListener("abort", () => patience.abort());
+    return { signal: patience.signal, hasTurn: () => clearTimeout(timer) };
+  }
+}
+
+/** The server's live views, within their bounds. */
+export class Views {
+  /** The one that was asked for longest ago comes first. */
+  private readonly byKey = new Map<string, OpenView>();
+  private readonly mountTable = openSync(MOUNTS, "r");
+
+  constructor(
+    private readonly calls: ServerCalls,
+    private readonly mostWatches = watchesToSpare(),
+  ) {}
+
+  get count(): number {
+    return this.byKey.size;
+  }
+
+  /** The view for a repository with a work tree. It stays open while it is asked, if that begins at once. */
+  viewOf(repository: Repository): OpenView {
+    if (this.calls.haveMountsChanged({ descriptor: this.mountTable }))
+      this.dropWhere((view) => view.mountPoints !== String(mountPointsIn(view.workTree)));
+    const key = viewKeyOf(repository);
+    const view = this.byKey.get(key) ?? new OpenView(repository, this.mostWatches);
+    this.byKey.delete(key);
+    this.byKey.set(key, view);
+    return view;
+  }
+
+  /** Drops the views that were used longest ago, until the rest are within the bounds. */
+  trim(): void {
+    let watches = 0;
+    for (const { live } of this.byKey.values()) watches += live.watchCount;
+    this.dropWhere(({ live }) => {
+      if (this.count <= MOST_VIEWS && watches <= this.mostWatches) return false;
+      watches -= live.watchCount;
+      return true;
+    });
+  }
+
+  dropUnused(now: number): void {
+    this.dropWhere(
+      ({ users, usedAt, paths }) => users === 0 && (now - usedAt > IDLE_MS || !paths.every(exists)),
+    );
+  }
+
+  /** A repository may have several views. Its mode is that of the one used last. */
+  statuses(): RepositoryStatus[] {
+    const byPath = new Map<ByteString, RepositoryStatus>();
+    for (const { workTree: path, live, lastNotice, served } of this.byKey.values()) {
+      const { calls = 0, watches = 0 } = byPath.get(path) ?? {};
+      const reason = live.mode === "inotify" ? undefined : lastNotice;
+      byPath.set(path, {
+        path,
+        mode: live.mode,
+        reason,
+        calls: calls + served,
+        watches: watches + live.watchCount,
+      });
+    }
+    return [...byPath.values()];
+  }
+
+  private dropWhere(isDropped: (view: OpenView) => boolean): void {
+    for (const [key, view] of this.byKey) {
+      if (!isDropped(view)) continue;
+      this.byKey.delete(key);
+      void view.live.closeAfterQuestions();
+    }
+  }
+}
