@@ -67,12 +67,25 @@ describe("the tarball", () => {
 
 // These install the last commit, and fetch the build tools.
 describe.runIf(IS_LONG)("a git URL installs", () => {
+  const URL = `git+file://${PROJECT}`;
+
   it.each([
     ["into a project", [], "node_modules/.bin/tsgit"],
     ["globally", ["--global", "--prefix=global"], "global/bin/tsgit"],
   ])("%s", (_, options, bin) => {
     const repo = consumer();
-    npm(repo, ["install", ...options, `git+file://${PROJECT}`]);
+    npm(repo, ["install", ...options, URL]);
+    expectWorking(repo, bin, "native");
+  });
+
+  it("by the cure that the command names, after an install without scripts", () => {
+    const [repo, bin] = [consumer(), "node_modules/.bin/tsgit"];
+    npm(repo, ["install", "--ignore-scripts", URL]);
+    expect(repo.run([bin, "status"]).stderr).toContain(
+      "uninstall it, then install it with --ignore-scripts=false",
+    );
+    npm(repo, ["uninstall", "tsgit"]);
+    npm(repo, ["install", "--ignore-scripts=false", URL]);
     expectWorking(repo, bin, "native");
   });
 });

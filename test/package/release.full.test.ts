@@ -9,7 +9,8 @@ import { LACKS_TOOLS, TOOLS } from "../hosts/fixtures.js";
 import { expectSameAsGit, expectSameUpdate } from "../support/oracle.js";
 import { consumerProject } from "../support/package.js";
 import { createRepository, PROJECT } from "../support/sandbox.js";
-import { HOSTS, QEMU } from "./systems.js";
+import { lacks } from "../support/tools.js";
+import { HOSTS, LACKS_ARM64, MUSL, QEMU } from "./systems.js";
 
 const { TSGIT_TEST_TARBALL: GIVEN, TSGIT_TEST_ALL } = process.env;
 const LACKS_ZIG =
@@ -88,6 +89,12 @@ describe.skipIf(!GIVEN && LACKS_ZIG)("the release", () => {
       expect(readElf(client)).not.toMatch(/INTERP|NEEDED|\.symtab|\.debug/);
       expect(fs.statSync(prebuilt(client)).mode & 0o100).toBe(0o100);
     });
+  });
+
+  // Bun refuses it before musl is asked, but Node does not.
+  it.skipIf(lacks(MUSL))("has an addon for glibc that musl itself refuses", () => {
+    const { stderr } = createRepository().run([MUSL, "--list", prebuilt("linux-x64/tsgit.node")]);
+    expect(stderr).toContain("gnu_get_libc_version: symbol not found");
   });
 
   it("has an addon for each kind of Mac, and the one for arm64 has the signature that it cannot load without", () => {
@@ -199,7 +206,7 @@ describe.skipIf(!GIVEN && LACKS_ZIG)("the release", () => {
     expect(repo.exists("../home/tsgit/prebuilds/linux-x64/client/tsgit")).toBe(true);
   });
 
-  it.skipIf(HOSTS[1].isLacking)(
+  it.skipIf(LACKS_ARM64)(
     "has a client for arm64 that finds its package, and hands over to the command",
     () => {
       const repo = createRepository({ file: "1" });
