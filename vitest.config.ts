@@ -40,7 +40,8 @@ export default defineConfig({
           name: "served",
           include: served,
           isolate: false,
-          env: { TSGIT_TEST_SERVER: "1", TSGIT_TEST_QUICK: "1" },
+          // The random ones have had their rounds.
+          env: { TSGIT_TEST_SERVER: "1", TSGIT_TEST_QUICK: process.env.TSGIT_TEST_LONG === "1" ? "" : "1" },
           ...limits,
         },
       },

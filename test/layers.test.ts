@@ -51,3 +51,17 @@ it("no file imports itself, however indirectly", () => {
   });
   expect(inCycle.map(([file]) => file)).toEqual([]);
 });
+
+it("only the files that were thought of with the server in mind can write a file or start a program", () => {
+  const acts =
+    /\b(?:(?:append|copy|write)File|ch(?:mod|own)|cp|link|l?utimes|mkd(?:ir|temp)|rename|rm(?:dir)?|symlink|truncate|unlink)Sync\(|openSync\(.*"(?:[wa]|r\+)|\b(?:spawn|execFile|exec)(?:Sync)?\((?<!\.exec\()|createWriteStream|"node:fs\/promises"/;
+  const textOf = (file) => fs.readFileSync(join(SOURCE, file), "utf8");
+  const unguarded = [...IMPORTS.keys()].filter(
+    (file) => acts.test(textOf(file)) && !/requireOwnProcess\(|isSharedProcess\(/.test(textOf(file)),
+  );
+  // These act in a transaction or on a temporary file, on Windows, or on the server's own socket.
+  const reachedOnlyThroughAGuard =
+    /^(?:staging\/|objects\/writing\/|repository\/write-policy|worktree\/directory-time-probe|base\/platform\/|server\/(?:control|lifetime))/;
+  expect(unguarded.length).toBeGreaterThan(5);
+  expect(unguarded.filter((file) => !reachedOnlyThroughAGuard.test(file))).toEqual([]);
+});

@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { Failure } from "../../src/base/errors.js";
 import { loadNative, type Native } from "../../src/base/native.js";
+import { Declined } from "../../src/base/own-process.js";
 import { IndexDamage } from "../../src/index-format/damage.js";
 import { ObjectDamage, OversizedObject } from "../../src/objects/reading/stored-object.js";
 import { inScratchFolder } from "../support/programs.js";
@@ -13,7 +14,7 @@ import { mutate } from "./mutate.js";
 import { refTargets } from "./ref-targets.js";
 import { TEXT_TARGETS } from "./text-targets.js";
 
-const REFUSALS = [Failure, IndexDamage, ObjectDamage, OversizedObject];
+const REFUSALS = [Failure, Declined, IndexDamage, ObjectDamage, OversizedObject];
 /** No input is much above 64 KiB. */
 const MOST_BUFFER_BYTES = 512 << 20;
 

@@ -5,6 +5,7 @@ import { parseAnswer } from "../../src/monitor/daemon.js";
 import { parsePathspec } from "../../src/paths/pathspec.js";
 import { overridingEntries } from "../../src/repository/config/overrides.js";
 import { parseConfigText } from "../../src/repository/config/syntax.js";
+import { RequestReader } from "../../src/server/protocol.js";
 import { parseAttributeLines } from "../../src/worktree/attribute-rules.js";
 import { IgnoreList, rulesIn } from "../../src/worktree/ignore-list.js";
 import type { Target } from "./target.js";
@@ -17,6 +18,16 @@ function textTarget(samples: readonly string[], run: (text: string) => unknown):
     samples: samples.map((text) => Buffer.from(text, "latin1")),
     run: (bytes) => run(bytes.toString("latin1")),
   };
+}
+
+/** In two pieces, and mostly with the right length before it: a wrong one would be all that is ever tried. */
+function readRequest(fields: string): unknown {
+  const bytes = Buffer.from(`\0\0\0\0${fields}`, "latin1");
+  bytes.writeUInt32BE(
+    fields.length % 8 === 0 ? bytes.readUInt32BE(Math.min(4, fields.length)) : fields.length,
+  );
+  const [reader, cut] = [new RequestReader(), fields.length % 7];
+  return reader.add(bytes.subarray(0, cut)) ?? reader.add(bytes.subarray(cut));
 }
 
 export const TEXT_TARGETS: Record<string, Target> = {
@@ -62,6 +73,10 @@ export const TEXT_TARGETS: Record<string, Target> = {
     },
   ),
   "the daemon's answer": textTarget(["0012builtin:0.1:2\x000008a/b\x000000", "0000"], parseAnswer),
+  "a request to the server": textTarget(
+    ["status\0", "run\0/a/\xff\x0080\x002\0status\0-z\0HOME=/h\0__proto__=x\0", "run\0/\0\x000\0"],
+    readRequest,
+  ),
   "--index-info": textTarget(
     [`100644 blob ${SHA1.emptyBlobId} 2\t"a\\tb\\303"`, `100755,${SHA1.emptyBlobId},x`, '"quoted\\n"'],
     (text) => [parseCacheInfo(text, SHA1) ?? pathOfLine(text), parseIndexInfo(text, SHA1, false)],

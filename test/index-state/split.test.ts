@@ -94,7 +94,8 @@ describe("a split index", () => {
     const repo = splitRepository();
     const shared = sharedInUse(repo);
     repo.touch(shared, PAST);
-    repo.tsgitOutput(["ls-files"]);
+    // The server does not, since it writes nothing.
+    repo.tsgitOutput(["ls-files"], { realProcess: true });
     repo.tryGit(["update-index", "--split-index", "--add", "f1"], { env: { GIT_INDEX_FILE: ".git/side" } });
     expect(repo.exists(shared)).toBe(true);
   });

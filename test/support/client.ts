@@ -31,7 +31,7 @@ export function runClient(argv, { env, ...surroundings }, tries = 5) {
 const FAIR_REASONS = [
   [/^it writes the index$/, /\bupdate-index\b/],
   [/^it runs a program$/, /filter\.|textconv|diff\.external|\.command=|GIT_EXTERNAL_DIFF|core\.fsmonitor/i],
-  [/^it writes a file$/, /--output|textconv/],
+  [/^it writes a file$/, /--output|textconv|diff\.external|\.command=|GIT_EXTERNAL_DIFF/],
   [/^it reads a (?:pipe|stream)/, /\/dev\/|pipe|fifo/],
   [/^this command is not served$|^it keeps running$/, /help|version|--watch/],
   [/^TSGIT_NATIVE=0/, /TSGIT_NATIVE/],

@@ -15,3 +15,6 @@ export const IS_FULL = process.env.TSGIT_TEST_QUICK !== "1";
 /** `npm run test:long` runs the reliability tests at full length. */
 export const IS_LONG = process.env.TSGIT_TEST_LONG === "1";
 export const SEED = Number(process.env.TSGIT_TEST_SEED ?? 1);
+
+/** A container may forbid even root to make a mount namespace. */
+export const mayUnshare = () => spawnSync("unshare", ["-m", "true"]).status === 0;
