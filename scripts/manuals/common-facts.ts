@@ -15,7 +15,7 @@ export const ENVIRONMENT = [
   ["TSGIT_NATIVE=0", "scan in TypeScript, even if the native addon is there"],
   [
     "TSGIT_TRACE=1",
-    "print one JSON line on standard error: backend, entries, lstat, racy, hashed and smudged. The server's client first prints one that says whether the call was served, and if not, why",
+    "print one JSON line on standard error that says whether the addon ran (backend), and counts the index entries and the files that were checked (lstat), too recent to trust (racy), read (hashed) and marked to be read again (smudged). The server's client first prints one that says whether the call was served, and if not, why",
   ],
   ["TSGIT_SERVER=0", "run the ordinary command, even if the server's client is on the PATH"],
   ["NO_COLOR", "no colour in diff, explain and status, or with --color=auto"],

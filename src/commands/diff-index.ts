@@ -20,7 +20,7 @@ const OWN_OPTIONS: readonly Option<IndexSettings>[] = [
   },
   {
     short: "m",
-    help: "take a file that is gone to be as in the index",
+    help: "treat a missing file as unchanged from the index",
     apply: assigns(() => ({ matchesMissing: true })),
   },
   {

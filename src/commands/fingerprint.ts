@@ -27,7 +27,7 @@ interface Settings {
 
 const DESCRIPTION: CommandDescription<Settings> = {
   name: "fingerprint",
-  summary: "name the tree that adding everything would give, as a cache key",
+  summary: "print a cache key for each directory, uncommitted changes included",
   synopsis: "[<options>] [--] [<directory>...]",
   groups: [
     {

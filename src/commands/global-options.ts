@@ -92,7 +92,7 @@ const OPTIONS: readonly Option<Surroundings>[] = [
   { long: "no-advice", help: "print no hints", apply: sets("GIT_ADVICE", "0") },
   {
     long: "no-lazy-fetch",
-    help: "tell hooks to fetch no missing objects; tsgit never does",
+    help: "passed on to hooks; tsgit itself never fetches missing objects",
     apply: sets("GIT_NO_LAZY_FETCH", "1"),
   },
   {
@@ -102,19 +102,19 @@ const OPTIONS: readonly Option<Surroundings>[] = [
   },
   {
     long: "no-optional-locks",
-    help: "tell hooks to take no optional locks; tsgit never does",
+    help: "passed on to hooks; tsgit itself takes no optional locks",
     apply: sets("GIT_OPTIONAL_LOCKS", "0"),
   },
   {
     short: "P",
     long: "no-pager",
-    help: "tell hooks to use no pager; tsgit never does",
+    help: "passed on to hooks; tsgit itself has no pager",
     apply: sets("GIT_PAGER", "cat"),
   },
   {
     short: "v",
     long: "version",
-    help: "print the version, and which scan is in use",
+    help: "print the version, and whether the native addon is in use",
     apply: (state) => {
       state.showsVersion = true;
     },
@@ -123,7 +123,7 @@ const OPTIONS: readonly Option<Surroundings>[] = [
 
 export const PROGRAM: CommandDescription<Surroundings> = {
   name: "tsgit",
-  summary: "git's index plumbing, fast and race-safe",
+  summary: "find and stage the changed files of a git repository",
   synopsis: "[<options>] <command> [<arguments>]",
   groups: [{ title: "Options", options: OPTIONS }],
   examples: [

@@ -34,12 +34,7 @@ export function helpText(
 ): ByteString {
   const page = new Described(fullName(description))
     .usage(description.synopsis)
-    .description(
-      `${description.summary.charAt(0).toUpperCase()}${description.summary.slice(1)}.`.replace(
-        /^Git's/,
-        "git's",
-      ),
-    )
+    .description(`${description.summary.charAt(0).toUpperCase()}${description.summary.slice(1)}.`)
     .helpOption(false)
     .helpCommand(false);
   const rows = description.groups.flatMap(({ title, options }) =>

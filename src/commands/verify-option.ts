@@ -13,7 +13,7 @@ export const VERIFY_OPTION: Option<Verifying> = {
   choices: ["all"],
   addition: true,
   negatable: true,
-  help: "judge stale entries by their content; with 'all', trust no cached data",
+  help: "read files whose timestamps changed, and list only real changes; with 'all', read every file",
   apply: (state, { value, negated }) => {
     if (value !== undefined && value !== "all")
       throw usageError(`option \`verify' expects "all" or no value, not '${value}'`);

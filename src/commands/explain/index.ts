@@ -18,7 +18,7 @@ const DESCRIPTION: CommandDescription<{ json: boolean }> = {
     },
   ],
   examples: [
-    { command: "tsgit explain", purpose: "Show what is not plainly clean, and any common cause" },
+    { command: "tsgit explain", purpose: "Show the files that are changed or look changed, and why" },
     { command: "tsgit explain src/main.c", purpose: "Ask about one file" },
   ],
   abbreviations: false,

@@ -137,7 +137,7 @@ const OUTPUT: readonly Row[] = [
   { short: "v", help: "like -t, in lower case for assume-unchanged entries", ...toggles("marksAssumed") },
   {
     short: "f",
-    help: "like -t, in lower case for entries that the monitor vouches for",
+    help: "like -t, in lower case for files that the file system monitor reports as unchanged",
     ...toggles("marksMonitored"),
   },
   { long: "full-name", help: "show paths from the top of the work tree", ...toggles("fullName") },

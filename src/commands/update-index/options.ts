@@ -65,7 +65,7 @@ const REFRESH_OPTIONS: readonly Row[] = [
   { long: "unmerged", help: "do not mind conflicts", ...switches("allowsUnmerged") },
   {
     long: "refresh",
-    help: "renew the stat data of files whose content is unchanged",
+    help: "record the new timestamps of files whose content is unchanged",
     apply: (session) => session.refresh(false),
   },
   {
@@ -164,7 +164,7 @@ const FILE_OPTIONS: readonly Row[] = [
   },
   {
     long: "fsmonitor-valid",
-    help: "only set the mark that says the monitor vouches for a file",
+    help: "only mark a file as unchanged for the file system monitor",
     ...switches("monitored"),
   },
 ];
