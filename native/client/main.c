@@ -20,11 +20,14 @@ static bool is_switched_on(const char *variable, bool if_unset) {
          strcasecmp(value, "off");
 }
 
-/* Asking for the server's status must not start one. */
+/* Asking for the server's status must not start one. A path that passes for this only costs time. */
 static bool is_about_server(char **arguments) {
-  while (*arguments && **arguments == '-')
-    arguments += (!strcmp(*arguments, "-c") || !strcmp(*arguments, "-C")) && arguments[1] ? 2 : 1;
-  return *arguments && !strcmp(*arguments, "server");
+  static const char *const FOLLOWERS[] = {"path", "start", "status", "stop", "--json", NULL};
+  if (*arguments && !strcmp(*arguments, "server")) return true;
+  for (; arguments[0] && arguments[1]; arguments++)
+    for (const char *const *word = FOLLOWERS; *word; word++)
+      if (!strcmp(arguments[0], "server") && !strcmp(arguments[1], *word)) return true;
+  return false;
 }
 
 /* Returns the error number, or 0. */

@@ -14,7 +14,7 @@ import {
 import { type ByteString, fromBuffer, osPath } from "./bytes.js";
 import { wallMilliseconds } from "./clock.js";
 import { ioFailure, isMissing, isSystemFault } from "./errors.js";
-import { isSharedProcess, requireOwnProcess } from "./own-process.js";
+import { checkFileIsShared, isSharedProcess } from "./own-process.js";
 import { platform } from "./platform/current.js";
 
 /** One system call moves less than 2 GiB. */
@@ -64,11 +64,8 @@ export function lstatIfExists(path: ByteString): Stats | undefined {
 
 /** Every file of settings or rules comes through here before it is read. */
 export function statIfExists(path: ByteString): Stats | undefined {
-  const stats = unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
-  // A pipe can be read only once, and may never end. A link to a device may lead through /dev/stdin.
-  if (stats && !stats.isFile() && !stats.isDirectory() && path !== "/dev/null")
-    requireOwnProcess("it reads a pipe or a device");
-  return stats;
+  checkFileIsShared(path);
+  return unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
 }
 
 /** In nanoseconds since 1970. A symbolic link is not followed. */

@@ -1,16 +1,23 @@
+import { lstatSync, readlinkSync, type Stats } from "node:fs";
+import { posix } from "node:path";
+import { Script } from "node:vm";
+
 /*
- * The server only answers. All that writes a file, runs a program or uses a process's own streams first calls
- * `requireOwnProcess`. In the server that ends the call, and the client then runs it as the ordinary command.
+ * The server only answers. Creating a file, starting a program and beginning a transaction, inside which all other
+ * writes happen, each call `requireOwnProcess` first. In the server that ends the call, and the client then runs it as
+ * the ordinary command. The same goes for reading what only the client can read, and for work that cannot pause.
  */
 
 /** These mean something else in each process. */
-const PER_PROCESS_PATH =
-  /\/dev\/+(?:fd(?:\/|$)|(?:stdin|stdout|stderr|tty)$)|\/proc\/+(?:thread-)?self(?:\/|$)/;
+const PER_PROCESS_PATH = /^\/(?:dev\/(?:fd|stdin|stdout|stderr|tty)|proc\/(?:thread-)?self)(?:\/|$)/;
+const LONGEST_LINK_CHAIN = 40;
+const LONGEST_WITHOUT_PAUSE_MS = 100;
 
 /** Not a `Failure`, so it counts as a fault of the system, which no code takes for an answer. */
 export class Declined extends Error {}
 
 let isShared = false;
+let callOfWork: Script | undefined;
 
 /** For good, and for the whole process: no call can slip past by way of a context that lacks the rule. */
 export function becomeSharedProcess(): void {
@@ -27,6 +34,46 @@ export function requireOwnProcess(reason: string): void {
   if (isShared) throw new Declined(reason);
 }
 
+/** For every path, as bytes. It goes by the spelling alone. */
 export function checkPathIsShared(path: string): void {
-  if (isShared && PER_PROCESS_PATH.test(path)) requireOwnProcess("it reads a stream of its own process");
+  if (isShared && /\/(?:dev|proc)\//.test(path) && PER_PROCESS_PATH.test(posix.normalize(path)))
+    requireOwnProcess("it reads a stream of its own process");
+}
+
+/** Undefined after any error, which the read that follows will meet too. */
+function lookAt(path: string): { stats: Stats; target?: string } | undefined {
+  try {
+    const name = Buffer.from(path, "latin1");
+    const stats = lstatSync(name, { throwIfNoEntry: false });
+    return stats && { stats, target: stats.isSymbolicLink() ? readlinkSync(name, "latin1") : undefined };
+  } catch {
+    return undefined;
+  }
+}
+
+/** For a file that the user names. A pipe can be read only once and may never end, and a link may lead to /dev/stdin. */
+export function checkFileIsShared(path: string): void {
+  for (let at = path, links = 0; isShared && at !== "/dev/null" && links < LONGEST_LINK_CHAIN; links++) {
+    checkPathIsShared(at);
+    const { stats, target } = lookAt(at) ?? {};
+    if (stats === undefined || stats.isFile() || stats.isDirectory()) return;
+    if (target === undefined) throw new Declined("it reads a pipe or a device");
+    at = target.startsWith("/") ? target : `${posix.dirname(at)}/${target}`;
+  }
+}
+
+/** In the server, `work` is cut off before it can hold up other calls. So it must change nothing that outlives the call. */
+export function withoutHoldingUp<T>(work: () => T): T {
+  if (!isShared) return work();
+  callOfWork ??= new Script("tsgitWork()");
+  try {
+    Object.assign(globalThis, { tsgitWork: work });
+    return callOfWork.runInThisContext({ timeout: LONGEST_WITHOUT_PAUSE_MS });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ERR_SCRIPT_EXECUTION_TIMEOUT")
+      throw new Declined("a comparison takes too long");
+    throw error;
+  } finally {
+    Object.assign(globalThis, { tsgitWork: undefined });
+  }
 }

@@ -14,7 +14,7 @@ import type { FileSide } from "./file-pair.js";
 
 const BYTES_SNIFFED = 8000;
 const DEFAULT_BIG_FILE = 512 << 20;
-/** Comparing content cannot pause, so in the server a larger file would hold up every other call. */
+/** Content is read and searched in one piece, so in the server a larger file would hold up other calls. */
 const LARGEST_SERVED = 1 << 20;
 
 /** The content of one side of a pair. */

@@ -4,6 +4,7 @@ import { describeCause, Failure, systemCode } from "../base/errors.js";
 import { readFully } from "../base/files.js";
 import { largeBuffer } from "../base/large-buffer.js";
 import type { Native } from "../base/native.js";
+import { checkFileIsShared } from "../base/own-process.js";
 import { secondsOf } from "../base/times.js";
 import { IndexDamage } from "../index-format/damage.js";
 import { LARGEST_INDEX } from "../index-format/limits.js";
@@ -18,6 +19,7 @@ export interface IndexBytes {
  * rather than mapped, so truncating the file later cannot crash the reader.
  */
 export function readIndexBytes(path: ByteString, native: Native | undefined): IndexBytes | undefined {
+  checkFileIsShared(path);
   let descriptor: number | undefined;
   try {
     descriptor = openSync(osPath(path), constants.O_RDONLY | constants.O_NONBLOCK);

@@ -9,6 +9,7 @@ import { monitorSetting } from "../monitor/setting.js";
 import type { Repository } from "../repository/repository.js";
 import { Workspace } from "../workspace/workspace.js";
 import { WatchLost } from "./event-queue.js";
+import { WatchesPending } from "./repository-cache.js";
 import { ViewCache } from "./view-cache.js";
 import { WakeUpWatches } from "./wake-up-watches.js";
 
@@ -99,6 +100,13 @@ export class LiveView {
     this.cache?.forgetAnswers();
   }
 
+  /** After falling back to scanning, in case the cause has gone. */
+  retryWatching(): void {
+    this.line = this.line.then(() => {
+      this.mode = "inotify";
+    });
+  }
+
   /** Lets the questions that have been asked end first. */
   async closeAfterQuestions(): Promise<void> {
     await this.line;
@@ -132,11 +140,12 @@ export class LiveView {
 
   private async answer<T>(question: Question<T>, pacer: Pacer, locate: Locate): Promise<T> {
     await pacer.pause();
-    if (this.mode === "inotify") {
+    while (this.mode === "inotify") {
       try {
         return await this.answerFromCache(question, pacer, locate);
       } catch (error) {
-        await this.fallBack(error);
+        if (error instanceof WatchesPending) await error.finish(pacer).catch((lost) => this.fallBack(lost));
+        else await this.fallBack(error);
       }
     }
     return new Workspace(locate({ ...this.context, pacer })).use(async (workspace) => {

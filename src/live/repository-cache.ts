@@ -1,6 +1,8 @@
 import type { ByteString } from "../base/bytes.js";
 import { lstatIfReachable } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
+import { isSharedProcess } from "../base/own-process.js";
+import type { Pacer } from "../base/pacer.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
@@ -24,6 +26,17 @@ const MOST_RESULTS = 32;
 const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
 const RULE_FILE = /(?:^|\/)\.git(?:attributes|ignore)$/;
+const DIRECTORIES_AT_ONCE = 256;
+
+/**
+ * Watching a large tree in one go would hold up the server's other calls. So there the call is ended with this, and is
+ * made again after `finish`.
+ */
+export class WatchesPending extends Error {
+  constructor(readonly finish: (pacer: Pacer) => Promise<void>) {
+    super();
+  }
+}
 
 async function remembered<T>(
   results: LruMap<{ value: unknown }>,
@@ -92,11 +105,13 @@ export class RepositoryCache implements Cache {
     const { watches } = this;
     try {
       this.state = this.indexCache.read(workspace);
-      this.followIndex();
+      this.adoptTable();
     } catch (error) {
       this.isInvalid = true;
       throw error;
     }
+    if (!this.proceedWatching(isSharedProcess() ? DIRECTORIES_AT_ONCE : Number.POSITIVE_INFINITY))
+      throw new WatchesPending((pacer) => this.finishWatching(pacer));
     if (watches.added > this.watchesBeforeCall) this.indexCache.noteLateWatches();
     this.isInvalid ||= !watches.has("");
     for (const path of this.silentFiles) {
@@ -214,8 +229,28 @@ export class RepositoryCache implements Cache {
     if (path === `${directory}.gitignore`) this.walks.invalidateVisits(directory);
   }
 
-  /** The index may have been read anew, or a sparse one expanded. */
   followIndex(): void {
+    this.adoptTable();
+    this.proceedWatching(Number.POSITIVE_INFINITY);
+  }
+
+  /** A failure ends the plan, which would then pass for done. */
+  private proceedWatching(count: number): boolean {
+    try {
+      return this.watches.proceed(count);
+    } catch (error) {
+      this.isInvalid = true;
+      throw error;
+    }
+  }
+
+  private async finishWatching(pacer: Pacer): Promise<void> {
+    while (!this.proceedWatching(DIRECTORIES_AT_ONCE)) await pacer.pause();
+    this.indexCache.noteLateWatches();
+  }
+
+  /** The index may have been read anew, or a sparse one expanded. */
+  private adoptTable(): void {
     const { entries, racyFrom } = this.index();
     if (entries === this.table) return;
     // An index that is dated earlier makes more entries racy.
@@ -228,7 +263,7 @@ export class RepositoryCache implements Cache {
     if (difference === undefined) {
       this.invalidateContent();
       this.walks.invalidateAll();
-      this.watches.watchTracked(entries, "");
+      this.watches.plan(entries);
       return;
     }
     for (const [kind, scanCache] of this.scans)

@@ -2,6 +2,7 @@ import { type ByteString, fromBuffer } from "../base/bytes.js";
 import { Failure, isSystemFault } from "../base/errors.js";
 import { readFileIfExists, statIfExists } from "../base/files.js";
 import type { Inotify } from "../base/inotify.js";
+import { Declined } from "../base/own-process.js";
 import { revisionIfReadable } from "../objects/revision.js";
 import type { ConfigEntry } from "../repository/config/syntax.js";
 import { replacements } from "../repository/refs/resolve.js";
@@ -59,6 +60,7 @@ function versionOf(path: ByteString): ByteString | undefined {
     const content = stats?.isFile() ? readFileIfExists(path) : undefined;
     return content && `${stats?.ctimeMs} ${fromBuffer(content)}`;
   } catch (error) {
+    if (error instanceof Declined) return undefined;
     if (!(error instanceof Failure) || isSystemFault(error)) throw error;
     return undefined;
   }

@@ -45,6 +45,8 @@ export class WalkCache {
 
   walker({ patterns, files, perDirectory }: Exclusions): Walker {
     const isStandard = patterns.length === 0 && files.includes(STANDARD_FILES);
+    // An edit to a file of another name is not known to change the rules.
+    const isWatchedName = (perDirectory ?? ".gitignore") === ".gitignore";
     return (tree, { pathspec, ...options }) => {
       const scope = pathspec === undefined ? "" : pathspec.identity;
       const key = JSON.stringify([
@@ -56,8 +58,9 @@ export class WalkCache {
         tree.rules.identity,
       ]);
       const fresh = new DirectoryMap<Visit>();
-      const visits = scope === undefined ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
-      return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard);
+      const visits =
+        scope === undefined || !isWatchedName ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
+      return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard && isWatchedName);
     };
   }
 

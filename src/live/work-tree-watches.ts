@@ -20,6 +20,7 @@ export class WorkTreeWatches {
   /** Rises with each new watch. */
   added = 0;
   private readonly directories = new DirectoryMap<WatchedDirectory>();
+  private planned: Generator<void> | undefined;
 
   /** `onEvent` gets the path from the top, which is "" for the top itself. */
   constructor(
@@ -39,11 +40,19 @@ export class WorkTreeWatches {
 
   /** Watches each directory with entries from `top` down. One that is missing will be announced when it comes. */
   watchTracked(entries: EntryTable, top: ByteString): void {
-    const waiting = [directoryIn(entries, top)];
-    for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
-      if ((next.start === next.end && next.path !== "") || !this.watch(next.path, "require")) continue;
-      for (const child of childrenOf(entries, next)) if (child.isSubdirectory) waiting.push(child);
-    }
+    for (const _ of this.watchingTracked(entries, top));
+  }
+
+  /** Like `watchTracked` for the whole tree, but nothing happens until `proceed`. */
+  plan(entries: EntryTable): void {
+    this.planned = this.watchingTracked(entries, "");
+  }
+
+  /** Goes on with the plan, for at most so many directories. Returns whether it is done. */
+  proceed(count: number): boolean {
+    for (let left = count; left > 0 && this.planned !== undefined; left--)
+      if (this.planned.next().done) this.planned = undefined;
+    return this.planned === undefined;
   }
 
   /** For a path that may be new to the index. */
@@ -66,6 +75,15 @@ export class WorkTreeWatches {
 
   invalidateHashes(): void {
     for (const directory of this.directories.all()) directory.hashes = undefined;
+  }
+
+  private *watchingTracked(entries: EntryTable, top: ByteString): Generator<void> {
+    const waiting = [directoryIn(entries, top)];
+    for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+      if ((next.start === next.end && next.path !== "") || !this.watch(next.path, "require")) continue;
+      for (const child of childrenOf(entries, next)) if (child.isSubdirectory) waiting.push(child);
+      yield;
+    }
   }
 
   private watch(directory: ByteString, how: "add" | "require"): boolean {

@@ -6,13 +6,13 @@ import { type ByteString, fromText, toText } from "../base/bytes.js";
 import { sleep, steadyMilliseconds, wallMilliseconds } from "../base/clock.js";
 import type { Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
-import { isExecutable, realPath } from "../base/files.js";
+import { exists, isExecutable, realPath } from "../base/files.js";
 import { loadNative, type ServerCalls } from "../base/native.js";
 import { packageFile } from "../base/package-files.js";
 import { platform } from "../base/platform/current.js";
 import { IS_NODE } from "../base/runtime.js";
 import { peerOf } from "./peer.js";
-import { buildStamp, openPlace, type Place } from "./place.js";
+import { buildStamp, openPlace, type Place, runtimeFolder } from "./place.js";
 import { FRAME_HEADER_SIZE, STATUS_REQUEST } from "./protocol.js";
 import type { ServerStatus } from "./serve.js";
 
@@ -85,13 +85,23 @@ export class ServerControl {
     throw new Failure("IO_ERROR", summary);
   }
 
+  /** For when none is running. Undefined if there is no more to it than that none has been started. */
+  whyAbsent(): ByteString | undefined {
+    const folder = runtimeFolder(this.env);
+    if (!exists(folder)) return `'${folder}' does not exist; check XDG_RUNTIME_DIR`;
+    const hasFailed = this.place && statSync(this.place.lock, { throwIfNoEntry: false })?.size;
+    return hasFailed
+      ? "its last start failed. The client runs 'node' from '/'; try 'tsgit server start'"
+      : undefined;
+  }
+
   /** Resolves once one listens. A frozen one is replaced. */
-  async start(): Promise<void> {
+  async start(): Promise<ServerStatus> {
     for (const deadline = steadyMilliseconds() + LONGEST_START_MS; steadyMilliseconds() < deadline; ) {
       const connection = await this.connect();
       const status = connection && (await this.askStatus(connection));
       if (status === "frozen") await this.stop();
-      else if (status !== undefined) return;
+      else if (status !== undefined) return status;
       this.runStarter();
       await sleep(POLL_MS);
     }

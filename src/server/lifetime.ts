@@ -27,8 +27,8 @@ function inodeAt(path: string): number | undefined {
   return statSync(path, { throwIfNoEntry: false })?.ino;
 }
 
-/** This process's right to be the one server of its user and build. */
-export class Office {
+/** The lock that makes this process the one server of its user and build, and the socket that goes with it. */
+export class ServerLock {
   private socketInode: number | undefined;
 
   constructor(
@@ -37,12 +37,12 @@ export class Office {
   ) {}
 
   /** False after an upgrade, or once the lock or the socket has been removed, as at the end of a login. */
-  get isHeld(): boolean {
-    return this.holdsLock && buildStamp() === this.stamp && inodeAt(this.place.socket) === this.socketInode;
+  get isStillWanted(): boolean {
+    return this.isHeld && buildStamp() === this.stamp && inodeAt(this.place.socket) === this.socketInode;
   }
 
   /** The lock may have been taken just as its last holder removed it, or for the build before this one. */
-  get holdsLock(): boolean {
+  get isHeld(): boolean {
     return inodeAt(this.place.lock) === fstatSync(LOCK).ino;
   }
 
@@ -56,8 +56,8 @@ export class Office {
   }
 
   /** The lock goes last, so that the socket cannot be a successor's. */
-  leave(): void {
-    if (!this.holdsLock) return;
+  release(): void {
+    if (!this.isHeld) return;
     for (const path of [this.place.socket, this.place.lock]) rmSync(path, { force: true });
   }
 }

@@ -28,12 +28,14 @@ function openFolder(path: ByteString): number | undefined {
   }
 }
 
+/** The folder in which the client makes the private one. */
+export function runtimeFolder({ XDG_RUNTIME_DIR: given }: Environment): ByteString {
+  return given?.startsWith("/") ? given : "/tmp";
+}
+
 /** Undefined if no client has made the folder yet. Its descriptor stays open. */
-export function openPlace(
-  { XDG_RUNTIME_DIR: parent }: Environment,
-  stamp: string | undefined,
-): Place | undefined {
-  const path = `${parent?.startsWith("/") ? parent : "/tmp"}/tsgit-${platform.userId()}`;
+export function openPlace(env: Environment, stamp: string | undefined): Place | undefined {
+  const path = `${runtimeFolder(env)}/tsgit-${platform.userId()}`;
   const folder = openFolder(path);
   if (folder === undefined) return undefined;
   const { uid, mode } = fstatSync(folder);

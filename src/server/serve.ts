@@ -4,7 +4,7 @@ import type { Environment } from "../base/context.js";
 import type { ServerCalls } from "../base/native.js";
 import { becomeSharedProcess, Declined } from "../base/own-process.js";
 import { converse, type Responder } from "./connection.js";
-import { isWorthKeeping, Office } from "./lifetime.js";
+import { isWorthKeeping, ServerLock } from "./lifetime.js";
 import { peerOf, worldComparer } from "./peer.js";
 import { buildStamp, openPlace } from "./place.js";
 import { frame, type RunRequest } from "./protocol.js";
@@ -20,6 +20,8 @@ export interface ServerStatus {
   readonly served: number;
   readonly declined: number;
   readonly repositories: readonly RepositoryStatus[];
+  /** Why the process that asks would not be served. */
+  readonly reason: string | undefined;
 }
 
 /** Resolves with the frames of the answer. To decline, it throws. */
@@ -61,7 +63,7 @@ class Service {
   private responderFor(pid: number): Responder {
     return async (request, signal) =>
       request === "status"
-        ? [frame("output", JSON.stringify(this.status()))]
+        ? [frame("output", JSON.stringify(this.status(pid)))]
         : this.answer(request, pid, signal);
   }
 
@@ -84,7 +86,7 @@ class Service {
     }
   }
 
-  private status(): ServerStatus {
+  private status(asker: number): ServerStatus {
     const { served, declined, views } = this;
     return {
       pid: process.pid,
@@ -92,6 +94,7 @@ class Service {
       served,
       declined,
       repositories: views.statuses(),
+      reason: this.differenceOf(asker),
     };
   }
 }
@@ -100,17 +103,17 @@ class Service {
 export async function serve(env: Environment, calls: ServerCalls, runCommand: CommandRunner): Promise<void> {
   const stamp = buildStamp();
   const place = openPlace(env, stamp);
-  const office = place && new Office(place, stamp);
-  if (!office?.holdsLock) return;
+  const lock = place && new ServerLock(place, stamp);
+  if (!lock?.isHeld) return;
   becomeSharedProcess();
   const service = new Service(calls, runCommand);
   const listener = createServer((socket) => service.accept(socket));
   listener.maxConnections = MOST_CONNECTIONS;
   const end = new Promise<unknown>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
-    setInterval(() => (office.isHeld && service.keepHouse()) || resolve(undefined), HOUSEKEEPING_MS);
+    setInterval(() => (lock.isStillWanted && service.keepHouse()) || resolve(undefined), HOUSEKEEPING_MS);
   });
-  await office.listen(listener);
+  await lock.listen(listener);
   await end;
-  office.leave();
+  lock.release();
 }

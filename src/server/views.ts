@@ -18,6 +18,8 @@ const MOST_VIEWS = 32;
 const MOST_WATCHES = 200_000;
 /** The calls of one view take turns. After this long a wait, the ordinary command is the better bet. */
 const LONGEST_WAIT_MS = 1000;
+/** A view that has fallen back to scanning tries events again this often. */
+const RETRY_MS = 5 * 60_000;
 
 export interface RepositoryStatus {
   readonly path: ByteString;
@@ -46,9 +48,10 @@ class OpenView {
   readonly workTree: ByteString;
   readonly mountPoints: string;
   /** It is of no more use once one of these is gone. */
-  readonly paths: readonly ByteString[];
+  private readonly paths: readonly ByteString[];
   lastNotice: ByteString | undefined;
   usedAt = 0;
+  private noticeAt = 0;
   served = 0;
   /** The calls that have their turn, or wait for it. */
   users = 0;
@@ -61,8 +64,18 @@ class OpenView {
     // What the view says of itself is not the ordinary command's to print.
     const warn = (notice: ByteString): void => {
       this.lastNotice = notice;
+      this.noticeAt = steadyMilliseconds();
     };
     this.live = new LiveView({ cwd: "/", env: {}, pacer: new Pacer(), warn }, mostWatches);
+  }
+
+  /** Or out of reach, as on a network mount that has failed. */
+  get isGone(): boolean {
+    try {
+      return !this.paths.every(exists);
+    } catch {
+      return true;
+    }
   }
 
   async ask<T>(repository: Repository, question: (workspace: Workspace) => Promise<T>): Promise<T> {
@@ -86,6 +99,8 @@ class OpenView {
       hasTurn();
       return { ...repository, context: { ...context, pacer, dependsOn, warn } };
     };
+    if (this.live.mode !== "inotify" && steadyMilliseconds() - this.noticeAt > RETRY_MS)
+      this.live.retryWatching();
     this.users++;
     try {
       return await this.live.ask(locate, inTurn, signal);
@@ -143,9 +158,7 @@ export class Views {
   }
 
   dropUnused(now: number): void {
-    this.dropWhere(
-      ({ users, usedAt, paths }) => users === 0 && (now - usedAt > IDLE_MS || !paths.every(exists)),
-    );
+    this.dropWhere((view) => view.users === 0 && (now - view.usedAt > IDLE_MS || view.isGone));
   }
 
   /** A repository may have several views. Its mode is that of the one used last. */

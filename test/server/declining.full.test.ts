@@ -1,5 +1,7 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
+import { Random } from "../../scripts/support/random.js";
+import { TOO_SLOW } from "../support/client.js";
 import { start, until } from "../support/running.js";
 import { createRepository, PAST } from "../support/sandbox.js";
 import { HAS_SERVER, readProc, startServer } from "../support/server.js";
@@ -19,6 +21,7 @@ function busyRepository() {
   for (const name of ["edited", "x.f", "x.p", "x.t"]) repo.edit(name, "2\n");
   repo.edit("large", "line\n".repeat(300_000));
   repo.write("new", "");
+  repo.symlink("../home/input", "/dev/./stdin");
   return repo;
 }
 
@@ -42,6 +45,9 @@ const DECLINED = [
   ["diff --stat large", /above 1 MiB/],
   ["diff-files --name-only -O/dev/stdin", /stream of its own/, { input: "x.t\n" }],
   ["ls-files -o --exclude-from=/proc/self/fd/0", /stream of its own/, { input: "new\n" }],
+  ["ls-files -o -X ../home/input", /stream of its own/, { input: "new\n" }],
+  ["ls-files", /stream of its own/, { env: { GIT_INDEX_FILE: "../home/input" } }],
+  ["ls-files", /stream of its own/, { env: { GIT_INDEX_FILE: "/dev/stdin" } }],
   ["-C /proc/self/cwd ls-files", /stream of its own/],
   ["ls-files", /stream of its own/, { env: { GIT_CONFIG_GLOBAL: "/dev/stdin" }, input: "[broken" }],
   ["ls-files", /addon off/, { env: { TSGIT_NATIVE: "0" } }],
@@ -119,6 +125,28 @@ describe.runIf(HAS_SERVER)("the server", () => {
       stdout: "x.t\nx.f\nx.p\n",
       stderr: expect.stringContaining("it reads a pipe"),
     });
+  });
+
+  it("gives up a comparison that would hold up other calls", async () => {
+    const random = new Random(1);
+    const text = () => Array.from({ length: 60_000 }, () => `${random.below(26)}\n`).join("");
+    const repo = createRepository({ a: text() });
+    const server = startServer(repo);
+    repo.edit("a", text());
+    const { output } = start(repo, ["diff", "--minimal"], {
+      program: [server.client],
+      env: { TSGIT_TRACE: "1" },
+    });
+    await until(() => output.stderr !== "" && server.status().declined === 1);
+    expect(JSON.parse(output.stderr).reason).toMatch(TOO_SLOW);
+    expect(server.served(["diff-files", "--quiet"]).status).toBe(1);
+  });
+
+  it("drops a view whose index it cannot look at", async () => {
+    const server = startServer(createRepository());
+    server.declined(["ls-files"], /stream of its own/, { env: { GIT_INDEX_FILE: "/dev/stdin" } });
+    await until(() => !server.status().repositories?.length);
+    expect(server.status().pid).toBe(server.pid);
   });
 
   it("leaves --watch to the ordinary command", async () => {

@@ -98,6 +98,9 @@ describe.runIf(HAS_SERVER && IS_ROOT)("a client that sees other files gets its o
     server.declined(["status"], /groups or rights/, { prefix: ["setpriv", "--groups=4321"] });
     const prefix = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"];
     expect(server.declined(["status"], /groups or rights/, { prefix }).stdout).toBe("");
+    const advice = /calls from here are declined: the server has another set of groups or rights/;
+    expect(repo.run([...prefix, ...TSGIT, "server", "status"]).stdout).toMatch(advice);
+    expect(repo.run([...prefix, ...TSGIT, "server", "start"]).stderr).toMatch(advice);
   });
 
   it("and a server without that right warns of a closed folder each time, from its cache", () => {

@@ -38,7 +38,7 @@ describe.runIf(HAS_SERVER)("the server", () => {
     const server = new TestServer(repo);
     repo.tsgit(["status"], { realProcess: true });
     server.declined(["status"], /off/, { env: { TSGIT_SERVER: "0" } });
-    for (const action of ["path", "stop", "status"]) server.call(["-C", ".", "server", action]);
+    for (const action of ["path", "stop", "status"]) server.call(["--git-dir", ".git", "server", action]);
     expect([server.manage("status"), fs.existsSync(server.folder)]).toEqual([NOT_RUNNING, false]);
     expect(server.declined(["ls-files"], /no server was running/).stdout).toBe("a\n");
     server.start().served(["ls-files"]);
@@ -152,6 +152,7 @@ describe.runIf(HAS_SERVER)("the server", () => {
     }
     await until(() => repo.read("../home/starts") !== "1" && server.processes().length === 0);
     expect(repo.read("../home/starts")).toBe("11");
+    expect(server.manage("status").stdout).toContain("its last start failed");
   });
 
   it("keeps 32 views, and drops those whose repository is gone", async () => {
@@ -232,6 +233,7 @@ describe.runIf(HAS_SERVER)("where the server cannot run, the line that opts in i
     const server = new TestServer(repo);
     const env = { XDG_RUNTIME_DIR: `${repo.home}/missing` };
     expect(server.declined(["ls-files"], /cannot be opened/, { env }).stdout).toBe("a\n");
+    expect(repo.run([...TSGIT, "server", "status"], { env }).stdout).toContain("does not exist");
     expect(repo.run([...TSGIT, "server", "start"], { env })).toMatchObject({
       status: 128,
       stderr: expect.stringContaining("cannot be opened"),

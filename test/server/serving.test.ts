@@ -91,6 +91,35 @@ describe.runIf(HAS_SERVER)("a served call", () => {
     for (let left = 3; left > 0; left--) expect(server.sameAsOrdinary(["status"]).stderr).not.toBe("");
   });
 
+  it.runIf(IS_FULL)("follows a rule file of any name, and is not upset by one that becomes a pipe", () => {
+    const { repo, server } = served({ ...FILES, "t/proc/self/stat": "", "dev/fd/1": "" });
+    repo.touch("t/proc/self/stat", PAST + 5);
+    repo.symlink("../home/.config/git/ignore", "/dev/null");
+    repo.write("d/new", "");
+    for (const rules of ["new\n", "old\n"]) {
+      repo.write("rules", rules);
+      for (const option of ["--exclude-per-directory=rules", "-Xrules"])
+        server.sameAsOrdinary(["ls-files", "-o", option]);
+    }
+    repo.run(["sh", "-c", "rm rules && mkfifo rules"]);
+    server.sameAsOrdinary(["status"], { cwd: "dev/fd" });
+  });
+
+  it.runIf(IS_FULL)("does not fail over what only its cache would read", () => {
+    const { repo, server } = served();
+    repo.write(".git/packed-refs", "damaged\n");
+    expect(server.sameAsOrdinary(["ls-files"]).status).toBe(0);
+  });
+
+  it.runIf(IS_FULL)("watches every folder of a tree that is too large to watch in one go", () => {
+    const paths = Array.from({ length: 700 }, (_, rank) => `${rank % 7}/${rank}/file`);
+    const { repo, server } = served(Object.fromEntries(paths.map((path) => [path, ""])));
+    server.sameAsOrdinary(["status", "-b"]);
+    expect(server.status().repositories).toMatchObject([{ watches: 709 }]);
+    for (const path of paths) repo.edit(path, "edited");
+    expect(server.sameAsOrdinary(["diff-files"]).stdout.match(/\n/g)).toHaveLength(700);
+  });
+
   it("with --verify=all uses nothing that was cached", () => {
     const { repo, server } = served();
     const lines = ["status", "diff-files", "diff-index HEAD", "diff", "ls-files -m"];

@@ -8,7 +8,8 @@ const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 export const CLIENT_IN_PACKAGE = `prebuilds/linux-${process.arch}/client/tsgit`;
 
 /** On a busy machine, any call may end this way. */
-export const TOO_SLOW = /^the server did not answer in time$|^the repository is busy$/;
+export const TOO_SLOW =
+  /^the server did not answer in time$|^the repository is busy$|^a comparison takes too long$/;
 
 /** Takes the two lines of `TSGIT_TRACE` out of a result, and adds what they say. */
 export function withoutTrace({ stderr, ...result }) {

@@ -35,12 +35,16 @@ const DESCRIPTION: CommandDescription<Settings> = {
   abbreviations: false,
 };
 
-function statusText({ pid, memory, served, declined, repositories }: ServerStatus): ByteString {
+function mismatchText(reason: string): ByteString {
+  return `calls from here are declined: ${reason}. After 'tsgit server stop', the next call starts one that fits`;
+}
+
+function statusText({ pid, memory, served, declined, repositories, reason }: ServerStatus): ByteString {
   const lines = repositories.map(
     ({ path, mode, reason, calls }) => `${path}: ${mode}, ${calls} served${reason ? ` (${reason})` : ""}\n`,
   );
   const head = `running: pid ${pid}, ${Math.round(memory / 1e6)} MB, ${served} served, ${declined} declined\n`;
-  return harmless(head + lines.join(""));
+  return harmless(head + (reason === undefined ? "" : `${mismatchText(reason)}\n`) + lines.join(""));
 }
 
 function statusJson(status: ServerStatus): ByteString {
@@ -57,7 +61,11 @@ function absenceText(reason: ByteString | undefined, { json }: Settings): ByteSt
   return `not running${reason === undefined ? "" : `: ${reason}`}\n`;
 }
 
-async function runStandalone(args: readonly ByteString[], { env }: Context, output: Output): Promise<number> {
+async function runStandalone(
+  args: readonly ByteString[],
+  { env, warn }: Context,
+  output: Output,
+): Promise<number> {
   const settings: Settings = {};
   const [action, ...rest] = applyOptions(args, DESCRIPTION, settings);
   if (!ACTIONS.includes(action) || rest.length > 0)
@@ -69,11 +77,14 @@ async function runStandalone(args: readonly ByteString[], { env }: Context, outp
   else if (action === "stop") await control?.stop();
   else if (action === "start") {
     if (obstacle !== undefined) throw new Failure("UNSUPPORTED", obstacle);
-    await control?.start();
+    const reason = (await control?.start())?.reason;
+    if (reason !== undefined) warn(mismatchText(reason));
   } else {
     const status = await control?.status();
     output.write(
-      status ? (settings.json ? statusJson : statusText)(status) : absenceText(obstacle, settings),
+      status
+        ? (settings.json ? statusJson : statusText)(status)
+        : absenceText(obstacle ?? control?.whyAbsent(), settings),
     );
     return status ? 0 : 1;
   }

@@ -1,5 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
+import { Failure, isSystemFault } from "../../base/errors.js";
 import { Declined } from "../../base/own-process.js";
 import type { Repository } from "../../repository/repository.js";
 import { frame, type RunRequest } from "../../server/protocol.js";
@@ -64,7 +65,9 @@ class ServedCall implements Caller {
       try {
         return await view.ask(repository, afresh);
       } catch (error) {
-        if (!(error instanceof CacheLeft)) throw error;
+        // Keeping a cache reads more than the command does, such as `packed-refs`. So the failure may not be its own.
+        const mayBeOfCache = error instanceof Failure && !isSystemFault(error);
+        if (!(error instanceof CacheLeft || mayBeOfCache)) throw error;
         this.usesCache = false;
       }
     }

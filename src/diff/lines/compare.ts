@@ -1,4 +1,5 @@
 import type { ByteString } from "../../base/bytes.js";
+import { withoutHoldingUp } from "../../base/own-process.js";
 import { compareByHistogram } from "./histogram.js";
 import { compareByMyers } from "./myers.js";
 import { compareByPatience } from "./patience.js";
@@ -6,6 +7,9 @@ import type { LineMatcher } from "./posix-regex.js";
 import type { Sequence } from "./sequence.js";
 import { slideBlocks } from "./slide.js";
 import { comparableForm, isBlank, splitLines, type WhitespaceMode } from "./text.js";
+
+/** Texts with so few bytes together are compared in milliseconds by every algorithm. */
+const ALWAYS_QUICK = 4096;
 
 const TAIL_BLOCK = 1024;
 
@@ -90,7 +94,7 @@ function isIgnorable(
   );
 }
 
-export function compareTexts(oldText: ByteString, newText: ByteString, options: LineOptions): Comparison {
+function findEdits(oldText: ByteString, newText: ByteString, options: LineOptions): Comparison {
   const tail = options.context === 0 ? unneededTail(oldText, newText) : 0;
   const [oldLines, newLines] = [oldText, newText].map((text) =>
     splitLines(text.slice(0, text.length - tail)),
@@ -113,4 +117,9 @@ export function compareTexts(oldText: ByteString, newText: ByteString, options: 
     edits.push({ oldStart, oldEnd: x, newStart, newEnd: y, isIgnorable: isIgnorable(lines, options) });
   }
   return { oldLines, newLines, edits };
+}
+
+export function compareTexts(oldText: ByteString, newText: ByteString, options: LineOptions): Comparison {
+  const find = (): Comparison => findEdits(oldText, newText, options);
+  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(find) : find();
 }

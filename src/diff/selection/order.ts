@@ -1,9 +1,9 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { type ByteString, beforeNul, fromBuffer, osPath } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { Failure, ioFailure } from "../../base/errors.js";
 import { misreadingOf, UTF8_BYTE_ORDER_MARK } from "../../base/misread-text.js";
-import { requireOwnProcess } from "../../base/own-process.js";
+import { checkFileIsShared } from "../../base/own-process.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { Wildcard } from "../../paths/wildmatch.js";
 import type { FilePair } from "../file-pair.js";
@@ -34,10 +34,9 @@ function misreadingOfOrder(text: ByteString, name: ByteString): ByteString | und
 
 function readPatterns({ cwd, warn }: Context, name: ByteString): Wildcard[] {
   const path = absolutePath(cwd, name);
+  checkFileIsShared(path);
   let text: ByteString;
   try {
-    if (!statSync(osPath(path)).isFile() && path !== "/dev/null")
-      requireOwnProcess("it reads a pipe or a device");
     text = fromBuffer(readFileSync(osPath(path)));
   } catch (cause) {
     throw ioFailure("failed to read orderfile", name, cause);
