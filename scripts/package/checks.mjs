@@ -16,10 +16,11 @@ function namedFiles() {
 
 function commandFiles() {
   const cache = `${process.platform}-${process.arch}-${process.versions.v8}.cache`;
-  return ["cli", ...commandsWithWarmUp().map((command) => `cli-${command}`)].flatMap((bundle) => [
-    `dist/bundle/${bundle}.cjs`,
-    `dist/bundle/${bundle}-${cache}`,
-  ]);
+  const cached = ["cli", ...commandsWithWarmUp().map((command) => `cli-${command}`)];
+  return [
+    ...[...cached, "server", "worker"].map((bundle) => `dist/bundle/${bundle}.cjs`),
+    ...cached.map((bundle) => `dist/bundle/${bundle}-${cache}`),
+  ];
 }
 
 function requireAll(paths, isThere, where) {

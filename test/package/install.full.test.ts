@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { NPM_ENV } from "../../scripts/package/tarball.mjs";
 import { createRepository, PROJECT } from "../support/sandbox.js";
 import { IS_LONG } from "../support/tools.js";
+import { expectServed } from "./served.js";
 
 function npm(repo, args, { cwd, env } = {}) {
   const result = repo.run(["npm", ...args], { cwd, env: { ...NPM_ENV, ...env } });
@@ -62,6 +63,7 @@ describe("the tarball", () => {
     expectWorking(repo, "node_modules/.bin/tsgit", "typescript");
     npm(repo, ["explore", "tsgit", "--", "npm", "run", "build:local"]);
     expectWorking(repo, "node_modules/.bin/tsgit", "native");
+    expectServed(repo, "node_modules/.bin/tsgit");
   });
 });
 
@@ -76,6 +78,7 @@ describe.runIf(IS_LONG)("a git URL installs", () => {
     const repo = consumer();
     npm(repo, ["install", ...options, URL]);
     expectWorking(repo, bin, "native");
+    expectServed(repo, bin);
   });
 
   it("by the cure that the command names, after an install without scripts", () => {

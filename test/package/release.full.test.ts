@@ -10,6 +10,7 @@ import { expectSameAsGit, expectSameUpdate } from "../support/oracle.js";
 import { consumerProject } from "../support/package.js";
 import { createRepository, PROJECT } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
+import { expectServed } from "./served.js";
 import { HOSTS, LACKS_ARM64, MUSL, QEMU } from "./systems.js";
 
 const { TSGIT_TEST_TARBALL: GIVEN, TSGIT_TEST_ALL } = process.env;
@@ -43,6 +44,7 @@ function changedRepository() {
 describe.skipIf(!GIVEN && LACKS_ZIG)("the release", () => {
   const project = consumerProject(releaseIn, TIME_TO_PACK);
   const installed = join(project, "node_modules/tsgit");
+  const bin = join(project, "node_modules/.bin/tsgit");
   const prebuilt = (path) => join(installed, "prebuilds", path);
   const readElf = (path) =>
     execFileSync("readelf", ["-hldSVW", prebuilt(path)], {
@@ -137,7 +139,7 @@ describe.skipIf(!GIVEN && LACKS_ZIG)("the release", () => {
 
       it("does the main job as git does, with the addon", () => {
         const repo = changedRepository();
-        const program = [...runtime(repo), join(project, "node_modules/.bin/tsgit")];
+        const program = [...runtime(repo), bin];
         repo.tsgit = (args, options) => repo.run([...program, ...args], options);
         expect(repo.tsgitOutput(["--version"])).toMatch(/\(native scan\)\n$/);
         expectSameAsGit(repo, ["diff-files"]);
@@ -206,16 +208,21 @@ describe.skipIf(!GIVEN && LACKS_ZIG)("the release", () => {
     expect(repo.exists("../home/tsgit/prebuilds/linux-x64/client/tsgit")).toBe(true);
   });
 
+  it("serves a call through its client", () => {
+    const repo = createRepository({ file: "1" });
+    repo.edit("file", "2");
+    expectServed(repo, bin);
+  });
+
   it.skipIf(LACKS_ARM64)(
-    "has a client for arm64 that finds its package, and hands over to the command",
+    "has a client for arm64 that gets a server's answer, and hands over without one",
     () => {
       const repo = createRepository({ file: "1" });
-      const env = { TSGIT_SERVER: "0", XDG_RUNTIME_DIR: repo.home };
-      expect(repo.run([...QEMU, prebuilt("linux-arm64/client/tsgit"), "ls-files"], { env })).toEqual({
-        stdout: "file\n",
-        stderr: "",
-        status: 0,
-      });
+      repo.edit("file", "2");
+      const client = [...QEMU, prebuilt("linux-arm64/client/tsgit")];
+      expectServed(repo, bin, client);
+      const env = { TSGIT_SERVER: "0" };
+      expect(repo.run([...client, "ls-files"], { env })).toEqual({ stdout: "file\n", stderr: "", status: 0 });
     },
   );
 });
