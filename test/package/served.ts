@@ -1,4 +1,8 @@
 import { expect } from "vitest";
+import { TOO_SLOW } from "../support/client.js";
+
+/** On a busy machine, the client may rightly tire of waiting. */
+const MOST_TRIES = 20;
 
 /**
  * Sets the server up as a user of the installed `bin` would, and has it answer a call.
@@ -11,8 +15,13 @@ export function expectServed(repo, bin, client = ["tsgit"]) {
   try {
     expect(repo.run(["tsgit", "server", "start"], { env })).toEqual({ stdout: "", stderr: "", status: 0 });
     const args = ["status", "--porcelain"];
-    const { stdout, stderr, status } = repo.run([...client, ...args], { env: { ...env, TSGIT_TRACE: "1" } });
-    expect([stderr.split("\n")[0], stdout, status]).toEqual(['{"served":true}', repo.git(...args), 0]);
+    let result, trace;
+    let tries = 0;
+    do {
+      result = repo.run([...client, ...args], { env: { ...env, TSGIT_TRACE: "1" } });
+      trace = JSON.parse(result.stderr.split("\n")[0]);
+    } while (TOO_SLOW.test(trace.reason) && ++tries < MOST_TRIES);
+    expect([trace, result.stdout, result.status]).toEqual([{ served: true }, repo.git(...args), 0]);
     const { repositories } = JSON.parse(repo.run(["tsgit", "server", "status", "--json"], { env }).stdout);
     expect(repositories).toMatchObject([{ path: repo.root, mode: "inotify" }]);
   } finally {
