@@ -11,8 +11,7 @@ const SYSTEM = `prebuilds/${process.platform}-${process.arch}`;
 function checkout() {
   const repo = createRepository();
   copyPackage(repo.root);
-  const filter = (path) => !path.endsWith("/node_modules");
-  fs.cpSync(join(PROJECT, "scripts"), join(repo.root, "scripts"), { recursive: true, filter });
+  fs.cpSync(join(PROJECT, "scripts"), join(repo.root, "scripts"), { recursive: true });
   return repo;
 }
 

@@ -5,6 +5,7 @@ import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { build } from "esbuild";
 import { beforeAll, describe, expect, it } from "vitest";
+import { hasZig } from "../../scripts/package/zig.mjs";
 import { LACKS_TOOLS, TOOLS } from "../hosts/fixtures.js";
 import { expectSameAsGit, expectSameUpdate } from "../support/oracle.js";
 import { consumerProject } from "../support/package.js";
@@ -14,8 +15,7 @@ import { expectServed } from "./served.js";
 import { HOSTS, LACKS_ARM64, MUSL, QEMU } from "./systems.js";
 
 const { TSGIT_TEST_TARBALL: GIVEN, TSGIT_TEST_ALL } = process.env;
-const LACKS_ZIG =
-  TSGIT_TEST_ALL !== "1" && !fs.existsSync(join(PROJECT, "scripts/package/tools/node_modules"));
+const LACKS_ZIG = TSGIT_TEST_ALL !== "1" && !hasZig();
 
 /** Zig's first run compiles musl. */
 const TIME_TO_PACK = 20 * 60_000;
