@@ -36,7 +36,7 @@ export function consumerProject(tarballIn = packBuild, timeLimit = undefined) {
 
 /** Copies the built command into the repository's home, where a test may damage it. Returns how to run it. */
 export function copyOfPackage(repo) {
-  for (const folder of ["bin", "dist/bundle", "prebuilds"])
+  for (const folder of ["bin", "dist/bundle", "entry", "prebuilds"])
     fs.cpSync(join(PROJECT, folder), join(repo.home, folder), { recursive: true });
   return [process.execPath, join(repo.home, "bin/tsgit.cjs")];
 }
