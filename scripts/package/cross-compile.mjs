@@ -49,8 +49,8 @@ export function crossCompile(folder) {
 /** The clients contain parts of musl and of Zig's own library. */
 export function addLicences(folder) {
   const read = (file) => fs.readFileSync(join(ZIG_LIBRARY, file), "utf8");
-  // Zig is under the MIT licence too, but this copy of it names whoever put Zig on npm.
-  const zig = read("LICENSE").replace(/^Copyright .*/m, "Copyright (c) Zig contributors");
+  // Zig is under the MIT licence too, but this copy of it names only whoever put Zig on npm.
+  const zig = read("LICENSE").replace(/^Copyright .*/m, "Copyright (c) Zig contributors\n$&");
   for (const notice of [`musl\n\n${read("libc/musl/COPYRIGHT")}`, `Zig\n\n${zig}`])
     fs.appendFileSync(join(folder, "dist/THIRD-PARTY-LICENSES.txt"), `\n${"-".repeat(80)}\n\n${notice}`);
 }
