@@ -51,15 +51,16 @@ static bool fork_into_background(int descriptor) {
 }
 
 static void become_server(const Place *place, const char *node) {
-  char *variables[VARIABLE_COUNT + 1] = {0}, **next = variables;
+  /* Otherwise glibc learns to take large buffers from its heap, and then seldom gives their memory back. */
+  char *variables[VARIABLE_COUNT + 2] = {"MALLOC_MMAP_THRESHOLD_=131072"}, **next = variables + 1;
   for (int rank = 0; rank < VARIABLE_COUNT; rank++) {
     char **pair = environ;
     while (*pair && strncmp(*pair, SERVERS_VARIABLES[rank], strlen(SERVERS_VARIABLES[rank])) != 0) pair++;
     if (*pair) *next++ = *pair;
   }
   umask(077);
-  /* V8 would otherwise let some 30 MB of garbage gather before it collects any. */
-  char *arguments[] = {(char *)node, "--max-semi-space-size=2", (char *)place->script, NULL};
+  /* Both keep garbage from gathering: some 30 MB of small objects, and see src/server/garbage.ts. */
+  char *arguments[] = {(char *)node, "--max-semi-space-size=2", "--expose-gc", (char *)place->script, NULL};
   execvpe(node, arguments, variables);
   _exit(127);
 }

@@ -19,6 +19,9 @@ const WARM_UP_CALLS = 200;
 
 const words = (command: readonly string[]) => command.map(shellQuote).join(" ");
 
+/** What the first line of the installed command comes to. */
+const INSTALLED = words(["/usr/bin/env", "node", TSGIT[1]]);
+
 /** Runs a bash script with the client in `$served`, and the file to edit in `$file`. */
 type Shell = (script: string) => string;
 
@@ -101,9 +104,7 @@ export function declinedRaces(tree: BenchTree): Race[] {
   return ["explain .gitignore", 'update-index "$file"'].map((line) => ({
     title: `Server: \`${line.split(" ")[0]}\` declined, against the ordinary command`,
     run: (runs) =>
-      withServer(tree, (shell) =>
-        race(shell, [`"$served" ${line}`, `${words(TSGIT)} ${line}`], EDIT, runs * 5),
-      ),
+      withServer(tree, (shell) => race(shell, [`"$served" ${line}`, `${INSTALLED} ${line}`], EDIT, runs * 5)),
   }));
 }
 

@@ -64,7 +64,12 @@ export function lstatIfExists(path: ByteString): Stats | undefined {
 
 /** Every file of settings or rules comes through here before it is read. */
 export function statIfExists(path: ByteString): Stats | undefined {
-  checkFileIsShared(path);
+  if (isSharedProcess()) {
+    // Nearly always, this one look settles both questions.
+    const stats = lstatIfExists(path);
+    if (stats === undefined || stats.isFile() || stats.isDirectory()) return stats;
+    checkFileIsShared(path);
+  }
   return unlessMissing("unable to stat", path, () => statSync(osPath(path), NO_THROW));
 }
 

@@ -4,6 +4,7 @@ import type { Environment } from "../base/context.js";
 import type { ServerCalls } from "../base/native.js";
 import { becomeSharedProcess, Declined } from "../base/own-process.js";
 import { converse, type Responder } from "./connection.js";
+import { collectGarbageIfGrown } from "./garbage.js";
 import { isWorthKeeping, ServerLock } from "./lifetime.js";
 import { peerOf, worldComparer } from "./peer.js";
 import { buildStamp, openPlace } from "./place.js";
@@ -83,6 +84,8 @@ class Service {
       this.running--;
       this.hasHadRepositories ||= this.views.count > 0;
       this.views.trim();
+      // After the reply has been sent.
+      setImmediate(collectGarbageIfGrown);
     }
   }
 

@@ -10,7 +10,7 @@ import { createRepository } from "../support/sandbox.js";
 import { HAS_SERVER, signal, TestServer } from "../support/server.js";
 import { IS_LONG, SEED } from "../support/tools.js";
 
-const STEPS = IS_LONG ? Number(process.env.TSGIT_TEST_STEPS ?? 20_000) : 500;
+const STEPS = IS_LONG ? 20_000 : 500;
 const STEPS_A_REPOSITORY = 250;
 
 const AS_IN_GIT = [
@@ -152,7 +152,12 @@ it.runIf(HAS_SERVER)(
   "through the client, every answer is git's, whatever happens to the server",
   async ({ annotate }) => {
     const host = createRepository();
-    const server = new TestServer(host, copyOfPackage(host)).start();
+    const server = new TestServer(host, copyOfPackage(host));
+    // These small trees are then watched in slices, as large ones are.
+    const program = host.read("../home/dist/bundle/server.cjs");
+    expect(program).toContain("DIRECTORIES_AT_ONCE = 256");
+    host.write("../home/dist/bundle/server.cjs", program.replace(/(?<=DIRECTORIES_AT_ONCE = )256/, "3"));
+    server.start();
     const happened = { steps: 0 };
     for (let rank = 0; rank < STEPS / STEPS_A_REPOSITORY; rank++) {
       liveThrough(server, SEED * 1000 + rank, happened);
