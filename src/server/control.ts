@@ -166,7 +166,7 @@ export class ServerControl {
     const closed = new Promise<ByteString>((resolve) => socket.on("close", () => resolve(received)));
     const isConnected = await once(socket, "connect").then(Boolean, () => false);
     if (!isConnected) return undefined;
-    const pid = peerOf(socket, loadNative(this.env)?.server as ServerCalls);
+    const pid = peerOf(socket, loadNative({})?.server as ServerCalls);
     if (pid > 0) return { socket, pid, closed };
     socket.destroy();
     throw new Failure("IO_ERROR", "the server's socket is held by another user, or from another container");

@@ -30,6 +30,8 @@ it.skipIf(!HAS_SERVER || lacks("tmux") || lacks("zsh")).each([
   const branch = "$(id>run)%n`id>run`";
   repo.git("checkout", "-qfb", branch, "--track", "main");
   await enter("", `repo (${branch}) `);
+  await enter("git checkout -q --detach", "repo (HEAD) ");
+  await enter("git checkout -q --orphan new", "repo (new*) ");
   await enter("cd ..; echo $((6 * 7))", "42");
   expect([repo.exists("run"), terminal.screen().includes("fatal")]).toEqual([false, false]);
   expect(server.status().served).toBeGreaterThan(1);

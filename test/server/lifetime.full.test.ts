@@ -47,7 +47,7 @@ describe.runIf(HAS_SERVER)("the server", () => {
     expect(server.manage("status").stdout).toMatch(
       new RegExp(`^running: pid ${pid}, \\d+ MB, 1 served, 0 declined\n${repo.root}: inotify, 1 served\n$`),
     );
-    server.manage("stop");
+    repo.run([...TSGIT, "server", "stop"], { env: { TSGIT_NATIVE: "0" } });
     expect([server.manage("status"), fs.readdirSync(server.folder)]).toEqual([NOT_RUNNING, []]);
   });
 

@@ -71,7 +71,8 @@ async function runStandalone(
   if (!ACTIONS.includes(action) || rest.length > 0)
     throw usageError(`server takes one of: ${ACTIONS.join(", ")}`);
   if (settings.json && action !== "status") throw usageError("--json can only be used with 'server status'");
-  const obstacle = whyUnavailable(env);
+  // One may have been started without `TSGIT_NATIVE=0`.
+  const obstacle = whyUnavailable(action === "stop" ? {} : env);
   const control = obstacle === undefined ? new ServerControl(env) : undefined;
   if (action === "path") output.write(`${clientFolder(env)}\n`);
   else if (action === "stop") await control?.stop();
