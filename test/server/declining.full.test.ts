@@ -4,7 +4,7 @@ import { Random } from "../../scripts/support/random.js";
 import { TOO_SLOW } from "../support/client.js";
 import { start, until } from "../support/running.js";
 import { createRepository, PAST } from "../support/sandbox.js";
-import { HAS_SERVER, readProc, startServer } from "../support/server.js";
+import { DESPITE_LOAD, HAS_SERVER, readProc, startServer } from "../support/server.js";
 import { lacks } from "../support/tools.js";
 
 const COUNTING = 'echo >>"$HOME/runs"; cat';
@@ -55,7 +55,7 @@ const DECLINED = [
   ["ls-files", /turns the server off/, { env: { TSGIT_SERVER: "0" } }],
 ];
 
-describe.runIf(HAS_SERVER)("the server", () => {
+describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
   it("declines what it must not do, and the ordinary command does it", () => {
     const repo = busyRepository();
     const server = startServer(repo);

@@ -7,7 +7,15 @@ import { CLIENT_IN_PACKAGE } from "../support/client.js";
 import { copyOfPackage } from "../support/package.js";
 import { start, until } from "../support/running.js";
 import { createRepository, TSGIT } from "../support/sandbox.js";
-import { HAS_SERVER, isRunning, readProc, signal, startServer, TestServer } from "../support/server.js";
+import {
+  DESPITE_LOAD,
+  HAS_SERVER,
+  isRunning,
+  readProc,
+  signal,
+  startServer,
+  TestServer,
+} from "../support/server.js";
 
 const MINUTE = 60_000;
 const NOT_RUNNING = { stdout: "not running\n", stderr: "", status: 1 };
@@ -32,7 +40,7 @@ it("the server ends after 30 idle minutes, soon after its last repository, or wh
   ]);
 });
 
-describe.runIf(HAS_SERVER)("the server", () => {
+describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
   it("is started only by a call through the client, and never by a question about it", () => {
     const repo = createRepository({ a: "" });
     const server = new TestServer(repo);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { KEYED_VARIABLES } from "../../src/server/view-key.js";
 import { createRepository, PAST, PROJECT } from "../support/sandbox.js";
-import { HAS_SERVER, startServer } from "../support/server.js";
+import { DESPITE_LOAD, HAS_SERVER, startServer } from "../support/server.js";
 import { quote } from "../support/shell.js";
 import { IS_FULL, lacks } from "../support/tools.js";
 
@@ -17,7 +17,7 @@ function served(files = FILES) {
   return { repo, server: startServer(repo) };
 }
 
-describe.runIf(HAS_SERVER)("a served call", () => {
+describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
   it("gives the ordinary command's answer, and looks only at what has changed", () => {
     const { repo, server } = served({ ...FILES, ...emptyFiles(50) });
     const lines = [

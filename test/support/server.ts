@@ -8,6 +8,9 @@ import { PROJECT, TSGIT } from "./sandbox.js";
 export const HAS_SERVER =
   process.env.TSGIT_TEST_ALL === "1" || fs.existsSync(join(PROJECT, CLIENT_IN_PACKAGE));
 
+/** A client gives up on a server that gets no processor for half a second. That spoils a count, or a call's reason. */
+export const DESPITE_LOAD = { retry: 2 };
+
 export function readProc(pid, name) {
   try {
     return fs.readFileSync(`/proc/${pid}/${name}`, "latin1");

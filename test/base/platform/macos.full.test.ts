@@ -14,7 +14,7 @@ const NFD = (text) => utf8(text.normalize("NFD"));
 function macRepository(files) {
   const repo = createRepository(files);
   repo.git("config", "core.precomposeUnicode", "true");
-  for (const part of ["package.json", "bin", "dist/bundle"])
+  for (const part of ["package.json", "bin", "entry", "dist/bundle"])
     fs.cpSync(join(PROJECT, part), join(repo.home, part), { recursive: true });
   const addons = [PROJECT, repo.home].map(
     (root, side) => `${root}/prebuilds/${side ? "darwin" : process.platform}-${process.arch}`,
