@@ -69,7 +69,8 @@ function randomCall(day, lines) {
     { SHLVL: `${day.clock}`, PWD: "/" },
     { GIT_INDEX_FILE: `${repo.home}/index` },
     { XDG_CONFIG_HOME: repo.home },
-    { GIT_ICASE_PATHSPECS: "1" },
+    // With this, git misses the untracked files when it is two folders deep.
+    lines === AS_IN_GIT ? { GIT_NOGLOB_PATHSPECS: "1" } : { GIT_ICASE_PATHSPECS: "1" },
     { GIT_CONFIG_COUNT: "1", GIT_CONFIG_KEY_0: "core.fileMode", GIT_CONFIG_VALUE_0: "false" },
   ]);
   const config = random.pick(CONFIGS);
