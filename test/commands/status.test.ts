@@ -253,3 +253,11 @@ describe("diff-index", () => {
     );
   });
 });
+
+it("shows a committed file that is now only intended, whether it is there or gone", () => {
+  const repo = createRepository({ gone: "1\n", here: "2\n" });
+  repo.git("rm", "-q", "--cached", "gone", "here");
+  repo.git("add", "-N", "gone", "here");
+  repo.remove("gone");
+  expectSameAsGit(repo, ["status", "--porcelain=v2"]);
+});
