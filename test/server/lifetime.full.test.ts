@@ -8,6 +8,7 @@ import { copyOfPackage } from "../support/package.js";
 import { start, until } from "../support/running.js";
 import { createRepository, TSGIT } from "../support/sandbox.js";
 import {
+  copyWithConstants,
   DESPITE_LOAD,
   HAS_SERVER,
   isRunning,
@@ -174,6 +175,32 @@ describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
     await until(() => paths().length === 1);
     const inotifies = () => repo.run(["ls", "-l", `/proc/${server.pid}/fd`]).stdout.match(/inotify/g).length;
     await until(() => inotifies() === 1);
+  });
+
+  it("exits when it has been idle for long enough, and leaves no file", async () => {
+    const repo = createRepository({ a: "" });
+    const server = startServer(repo, copyWithConstants(repo, { IDLE_MS: 3000 }));
+    await server.ended();
+    expect(fs.readdirSync(server.folder)).toEqual([]);
+  });
+
+  it("keeps within its watches: it drops older views, and scans a repository that needs more", () => {
+    const withFolders = (count) =>
+      createRepository(Object.fromEntries(Array.from({ length: count }, (_, rank) => [`${rank}/a`, ""])));
+    const [repo, second, large] = [4, 4, 20].map(withFolders);
+    const server = startServer(repo, copyWithConstants(repo, { MOST_WATCHES: 10 }));
+    for (const each of [repo, second, large]) server.sameAsOrdinary(["status"], { repo: each });
+    large.edit("19/a", "edited");
+    expect(server.served(["status"], { repo: large }).stdout).toBe(" M 19/a\n");
+    expect(server.status().repositories).toMatchObject([
+      { path: second.root, mode: "inotify", watches: 6 },
+      {
+        path: large.root,
+        mode: "scan",
+        watches: 0,
+        reason: "it would take more than 10 watches; each call will look at the work tree anew",
+      },
+    ]);
   });
 
   it("is held up by no slow reader", async () => {

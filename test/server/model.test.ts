@@ -5,9 +5,8 @@ import { isDeepStrictEqual } from "node:util";
 import { expect, it } from "vitest";
 import { Workday } from "../live/model-steps.js";
 import { TOO_SLOW } from "../support/client.js";
-import { copyOfPackage } from "../support/package.js";
 import { createRepository } from "../support/sandbox.js";
-import { HAS_SERVER, signal, TestServer } from "../support/server.js";
+import { copyWithConstants, HAS_SERVER, signal, startServer } from "../support/server.js";
 import { IS_LONG, SEED } from "../support/tools.js";
 
 const STEPS = IS_LONG ? 20_000 : 500;
@@ -153,12 +152,8 @@ it.runIf(HAS_SERVER)(
   "through the client, every answer is git's, whatever happens to the server",
   async ({ annotate }) => {
     const host = createRepository();
-    const server = new TestServer(host, copyOfPackage(host));
     // These small trees are then watched in slices, as large ones are.
-    const program = host.read("../home/dist/bundle/server.cjs");
-    expect(program).toContain("DIRECTORIES_AT_ONCE = 256");
-    host.write("../home/dist/bundle/server.cjs", program.replace(/(?<=DIRECTORIES_AT_ONCE = )256/, "3"));
-    server.start();
+    const server = startServer(host, copyWithConstants(host, { DIRECTORIES_AT_ONCE: 3 }));
     const happened = { steps: 0 };
     for (let rank = 0; rank < STEPS / STEPS_A_REPOSITORY; rank++) {
       liveThrough(server, SEED * 1000 + rank, happened);

@@ -2,6 +2,7 @@ import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { CLIENT_IN_PACKAGE, runClient } from "./client.js";
+import { copyOfPackage } from "./package.js";
 import { until } from "./running.js";
 import { PROJECT, TSGIT } from "./sandbox.js";
 
@@ -105,3 +106,15 @@ export class TestServer {
 }
 
 export const startServer = (repo, tsgit) => new TestServer(repo, tsgit).start();
+
+/** A copy of the package whose server has other values for some of its constants. Returns how to run it. */
+export function copyWithConstants(repo, constants) {
+  const tsgit = copyOfPackage(repo);
+  const name = "../home/dist/bundle/server.cjs";
+  for (const [constant, value] of Object.entries(constants)) {
+    const [before, after] = repo.read(name).split(new RegExp(`(?<=\\b${constant} = )[^;]*`));
+    expect(after, constant).toBeDefined();
+    repo.write(name, before + value + after);
+  }
+  return tsgit;
+}
