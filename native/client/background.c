@@ -84,8 +84,7 @@ void start_server(const Place *place, const char *node, bool is_asked_for) {
   close(lock);
 }
 
-/* Each call would wait for it in vain. The connection ends with the server, so its number is not another's.
- */
+/* Each call would wait for it in vain. While the connection lasts, the pid is still the server's. */
 void kill_server_if_frozen(int connection, pid_t server) {
   if (server <= 0 || !fork_into_background(connection)) return;
   struct pollfd sign_of_life = {.fd = KEPT, .events = POLLIN};

@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { type ByteString, fromText, toText } from "./bytes.js";
 import type { Environment } from "./context.js";
 import { Failure } from "./errors.js";
-import { readFileIfExists, realPath } from "./files.js";
+import { readFileIfExists } from "./files.js";
 import type { Inotify } from "./inotify.js";
-import { embedded, isInOwnPackage, packageFile } from "./package-files.js";
+import { embedded, isInOwnPackage, packageFile, packageFolder } from "./package-files.js";
 
 /** Paths go from the entry at `next[0]` on into `block`, until one may not fit or holds a byte that `stops` marks. */
 export interface PathCopy {
@@ -164,7 +164,7 @@ export function loadedNative(): Native | undefined {
 export function whyNotNative(env: Environment): ByteString | undefined {
   if (loadNative(env)) return undefined;
   if (env.TSGIT_NATIVE === "0") return "TSGIT_NATIVE=0 turns it off. Unset that variable to use it.";
-  const cure = `run 'npm run build:local' in ${realPath(fromText(packageFile("")))}`;
+  const cure = `run 'npm run build:local' in ${packageFolder()}`;
   const causes = [...refusals]
     .filter(([file]) => existsSync(file))
     .map(([file, error]) => fromText(error.message.replaceAll(file, file.replace(/.*\//, ""))));

@@ -1,4 +1,6 @@
 import { readFileSync } from "node:fs";
+import { type ByteString, fromText } from "./bytes.js";
+import { realPath } from "./files.js";
 
 /** What the build puts into the library's own code, since a host's bundler takes that away from the package. */
 interface Embedded {
@@ -15,6 +17,11 @@ export const embedded: Embedded | undefined = typeof EMBEDDED === "undefined" ? 
 /** This module lies two folders below the package's root, both as source and inside tsgit's own bundles. */
 export function packageFile(relativePath: string): string {
   return [__dirname, "..", "..", relativePath].join("/");
+}
+
+/** As it is shown to the user: absolute, with symbolic links resolved. */
+export function packageFolder(): ByteString {
+  return realPath(fromText(packageFile("")));
 }
 
 /** False in a host's bundle, where `packageFile` would name the files of a stranger. */

@@ -2,13 +2,13 @@ import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { statSync } from "node:fs";
 import { connect, type Socket } from "node:net";
-import { type ByteString, fromText, toText } from "../base/bytes.js";
+import { type ByteString, toText } from "../base/bytes.js";
 import { sleep, steadyMilliseconds, wallMilliseconds } from "../base/clock.js";
 import type { Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
-import { exists, isExecutable, realPath } from "../base/files.js";
+import { exists, isExecutable } from "../base/files.js";
 import { loadNative, type ServerCalls } from "../base/native.js";
-import { packageFile } from "../base/package-files.js";
+import { packageFolder } from "../base/package-files.js";
 import { platform } from "../base/platform/current.js";
 import { IS_NODE } from "../base/runtime.js";
 import { peerOf } from "./peer.js";
@@ -19,6 +19,7 @@ import type { ServerStatus } from "./serve.js";
 /* The server as another process sees it: `tsgit server`. */
 
 const CLIENT_FOLDER = `prebuilds/linux-${process.arch}/client`;
+const CLIENT = `${CLIENT_FOLDER}/tsgit`;
 /** Under this name, the client only starts the server. See native/client/main.c. */
 const STARTER = "tsgit-server-starter";
 const POLL_MS = 5;
@@ -27,7 +28,7 @@ const LONGEST_START_MS = 10_000;
 const PATIENCE_MS = 3000;
 
 function inPackage(path: string): ByteString {
-  return `${realPath(fromText(packageFile("")))}/${path}`;
+  return `${packageFolder()}/${path}`;
 }
 
 /** Undefined if a server can run here. */
@@ -36,7 +37,7 @@ export function whyUnavailable(env: Environment): ByteString | undefined {
   if (!IS_NODE) return "the server runs only on Node";
   if (loadNative(env)?.server === undefined)
     return "the server needs the native addon; see 'tsgit --version'";
-  const client = inPackage(`${CLIENT_FOLDER}/tsgit`);
+  const client = inPackage(CLIENT);
   if (client.includes(":")) return `the PATH cannot hold '${client}', which has a colon in it`;
   return isExecutable(client) ? undefined : `the client '${client}' is missing, or may not be run`;
 }
@@ -127,15 +128,11 @@ export class ServerControl {
 
   private runStarter(): void {
     const { XDG_RUNTIME_DIR, HOME, LD_LIBRARY_PATH } = process.env;
-    const { status, stderr, error } = spawnSync(
-      toText(inPackage(`${CLIENT_FOLDER}/tsgit`)),
-      [process.execPath],
-      {
-        argv0: STARTER,
-        env: { XDG_RUNTIME_DIR, HOME, LD_LIBRARY_PATH },
-        encoding: "latin1",
-      },
-    );
+    const { status, stderr, error } = spawnSync(toText(inPackage(CLIENT)), [process.execPath], {
+      argv0: STARTER,
+      env: { XDG_RUNTIME_DIR, HOME, LD_LIBRARY_PATH },
+      encoding: "latin1",
+    });
     if (status !== 0) throw new Failure("IO_ERROR", `the server cannot start: ${error?.message ?? stderr}`);
   }
 
