@@ -45,7 +45,7 @@ function withIntentToAdd() {
 
 function submodule() {
   const repo = createRepository(FILES);
-  repo.git("-c", "protocol.file.allow=always", "submodule", "-q", "add", repo.root, "sub");
+  repo.addSubmodule(repo, "sub");
   return repo.at("sub");
 }
 

@@ -19,7 +19,7 @@ async function openBoth(sandbox, env) {
 
 function withSubmodule() {
   const [origin, repo] = [createRepository({ inner: "1\n" }), createRepository({ a: "1\n", b: "1\n" })];
-  repo.git("-c", "protocol.file.allow=always", "submodule", "-q", "add", origin.root, "m");
+  repo.addSubmodule(origin, "m");
   repo.commitAll();
   return repo;
 }

@@ -95,15 +95,7 @@ describe("a bad setting stops a command if it stops git's", () => {
 
   it.each(["index.sparse", "core.preloadIndex", "diff.context"])("%s in a submodule", (key) => {
     const repo = createRepository();
-    repo.git(
-      "-c",
-      "protocol.file.allow=always",
-      "submodule",
-      "-q",
-      "add",
-      createRepository({ a: "1" }).root,
-      "sub",
-    );
+    repo.addSubmodule(createRepository({ a: "1" }), "sub");
     repo.at("sub").git("config", key, "perhaps");
     expect(expectSameAsGit(repo, ["diff-files"]).stderr).toContain("in submodule 'sub'");
     expectSameAsGit(repo, ["diff-files", "--ignore-submodules=dirty"]);

@@ -152,15 +152,7 @@ describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
 
   it.runIf(IS_FULL)("prints a submodule's files once if its watch is lost half-way", () => {
     const { repo, server } = served(emptyFiles(400));
-    repo.git(
-      "-c",
-      "protocol.file.allow=always",
-      "submodule",
-      "-q",
-      "add",
-      createRepository(FILES).root,
-      "sub",
-    );
+    repo.addSubmodule(createRepository(FILES), "sub");
     repo.at("sub").git("config", "core.ignoreCase", "true");
     server.sameAsOrdinary(["ls-files", "--recurse-submodules"]);
   });

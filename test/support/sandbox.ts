@@ -167,6 +167,11 @@ export class Sandbox {
     this.git("-c", "maintenance.auto=false", "commit", "-q", "--allow-empty", "-m", message);
   }
 
+  /** Clones another repository to `path`, and stages it. */
+  addSubmodule(source, path) {
+    this.git("-c", "protocol.file.allow=always", "submodule", "-q", "add", source.root, path);
+  }
+
   /** Another repository, or a folder of this one, with the same home. */
   at(name) {
     return new Sandbox(join(this.root, name), this.home);

@@ -179,9 +179,7 @@ describe("diff is the same as git's", () => {
 
   it("with submodules", () => {
     const repo = createRepository();
-    const add = (outer, inner, path) =>
-      outer.git("-c", "protocol.file.allow=always", "submodule", "-q", "add", inner.root, path);
-    add(repo, createRepository({ a: numbered("a"), "d/b": "b\n", "d.c": "c\n" }), "sub");
+    repo.addSubmodule(createRepository({ a: numbered("a"), "d/b": "b\n", "d.c": "c\n" }), "sub");
     const sub = repo.at("sub");
     const inline = [
       "diff --submodule=diff HEAD",
@@ -194,7 +192,7 @@ describe("diff is the same as git's", () => {
     sub.git("mv", "a", "moved");
     sub.edit("d/b", "changed\n");
     expectSameLines(repo, ["diff", "diff --raw", "-c diff.ignoreSubmodules=dirty diff --quiet", ...inline]);
-    add(sub, createRepository({ inner: "1\n" }), "nested");
+    sub.addSubmodule(createRepository({ inner: "1\n" }), "nested");
     sub.remove("d.c");
     sub.commitAll();
     sub.git("config", "diff.renames", "false");
