@@ -13,8 +13,26 @@ const PER_PROCESS_PATH = /^\/(?:dev\/(?:fd|stdin|stdout|stderr|tty)|proc\/(?:thr
 const LONGEST_LINK_CHAIN = 40;
 const LONGEST_WITHOUT_PAUSE_MS = 100;
 
-/** Not a `Failure`, so it counts as a fault of the system, which no code takes for an answer. */
-export class Declined extends Error {}
+/** What `tsgit server status` shows beside the reason for declining. Both are bytes. */
+export interface DeclineDetails {
+  /** The absolute path of the file that is the cause. */
+  readonly path?: string;
+  /** What gets such calls served, in lower case and without a full stop. */
+  readonly cure?: string;
+}
+
+/**
+ * Not a `Failure`, so it counts as a fault of the system, which no code takes for an answer.
+ * Declines are counted by their reason, so that holds no path.
+ */
+export class Declined extends Error {
+  constructor(
+    reason: string,
+    readonly details: DeclineDetails = {},
+  ) {
+    super(reason);
+  }
+}
 
 let isShared = false;
 let callOfWork: Script | undefined;
@@ -30,8 +48,8 @@ export function isSharedProcess(): boolean {
 }
 
 /** `reason` is what `TSGIT_TRACE` shows. */
-export function requireOwnProcess(reason: string): void {
-  if (isShared) throw new Declined(reason);
+export function requireOwnProcess(reason: string, details?: DeclineDetails): void {
+  if (isShared) throw new Declined(reason, details);
 }
 
 /** For every path, as bytes. It goes by the spelling alone. */
