@@ -26,8 +26,8 @@ const DESCRIPTION: CommandDescription<Settings> = {
   ],
   examples: [
     {
-      command: 'export PATH="$(tsgit server path):$PATH"',
-      purpose: "Have this shell's tsgit commands use the server",
+      command: "tsgit server path",
+      purpose: "Print the client's folder; docs/server.md has a line that adds it to the PATH",
     },
     { command: "tsgit server start", purpose: "Start it now, and wait until it listens" },
     { command: "tsgit server status", purpose: "List its repositories, or exit with 1 if it is not running" },
