@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync } from "node:fs";
+import { closeSync, fstatSync, openSync, type Stats } from "node:fs";
 import { type ByteString, osPath } from "./bytes.js";
 import { ioFailure } from "./errors.js";
 import { readFully } from "./files.js";
@@ -10,35 +10,53 @@ const BLOCK_SIZE = 16 << 10;
 const MOST_BLOCKS = 256;
 /** A file that has been read this often is likely to be read much more, as a pack is in a walk through history. */
 const READS_BEFORE_BLOCKS = 64;
+/** Opening a file again costs about as much as reading this many bytes more. */
+const BYTES_WORTH_AN_OPEN = 32 << 10;
+const LARGEST_KEPT_WHOLE = 256 << 10;
 
-/** The file is open only during a read, so any number of packs fit under a low descriptor limit. */
-function readRange(path: ByteString, position: number, length: number): Buffer {
-  let descriptor: number | undefined;
+/** The file is open only during `use`, so any number of packs fit under a low descriptor limit. */
+export function withOpenFile<T>(path: ByteString, use: (read: ByteSource, stats: Stats) => T): T {
+  const attempt = <Result>(access: () => Result): Result => {
+    try {
+      return access();
+    } catch (error) {
+      throw ioFailure("unable to read", path, error);
+    }
+  };
+  const descriptor = attempt(() => openSync(osPath(path), "r"));
   try {
-    descriptor = openSync(osPath(path), "r");
-    const available = Math.min(length, fstatSync(descriptor).size - position);
-    const bytes = Buffer.allocUnsafe(Math.max(available, 0));
-    return bytes.subarray(0, readFully(descriptor, bytes, position));
-  } catch (error) {
-    throw ioFailure("unable to read", path, error);
+    const stats = attempt(() => fstatSync(descriptor));
+    const read: ByteSource = (position, length) =>
+      attempt(() => {
+        const bytes = Buffer.allocUnsafe(Math.max(Math.min(length, stats.size - position), 0));
+        return bytes.subarray(0, readFully(descriptor, bytes, position));
+      });
+    return use(read, stats);
   } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 
-/** For a file that is never edited in place. Small reads may share their memory, which must not be written to. */
+/** For a file that is never edited in place. Reads may share their memory, which must not be written to. */
 export function fileSource(path: ByteString): ByteSource {
   const blocks = new Map<number, Buffer>();
+  let whole: Buffer | undefined;
   let reads = 0;
+  const readRange: ByteSource = (position, length) =>
+    withOpenFile(path, (read, { size }) => {
+      if (size > Math.min(reads * BYTES_WORTH_AN_OPEN, LARGEST_KEPT_WHOLE)) return read(position, length);
+      whole = read(0, size);
+      return whole.subarray(position, position + length);
+    });
   return (position, length) => {
+    if (whole !== undefined) return whole.subarray(position, position + length);
     const within = position % BLOCK_SIZE;
-    if (++reads <= READS_BEFORE_BLOCKS || within + length > BLOCK_SIZE)
-      return readRange(path, position, length);
+    if (++reads <= READS_BEFORE_BLOCKS || within + length > BLOCK_SIZE) return readRange(position, length);
     const start = position - within;
     let block = blocks.get(start);
     if (block === undefined) {
       if (blocks.size === MOST_BLOCKS) blocks.clear();
-      block = readRange(path, start, BLOCK_SIZE);
+      block = readRange(start, BLOCK_SIZE);
       blocks.set(start, block);
     }
     return block.subarray(within, within + length);

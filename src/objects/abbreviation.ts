@@ -32,11 +32,13 @@ export function abbreviate(objects: ObjectStore, oid: ObjectId, length: number):
 
 /** The one object whose name starts so. */
 export function expandAbbreviation(objects: ObjectStore, prefix: string): ObjectId | undefined {
-  const matches = new Set(
-    objects.files
-      .namesAround(prefix)
-      .filter((oid) => oid.startsWith(prefix) && oid.length === objects.hash.size * 2),
-  );
-  if (matches.size > 1) throw new Failure("INVALID_ARGUMENT", `short object ID ${prefix} is ambiguous`);
-  return [...matches][0];
+  return objects.files.search(() => {
+    const [match, rival] = new Set(
+      objects.files
+        .namesAround(prefix)
+        .filter((oid) => oid.startsWith(prefix) && oid.length === objects.hash.size * 2),
+    );
+    if (rival !== undefined) throw new Failure("INVALID_ARGUMENT", `short object ID ${prefix} is ambiguous`);
+    return match;
+  });
 }

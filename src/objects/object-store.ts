@@ -1,5 +1,6 @@
 import { type ByteSource, fileSource } from "../base/byte-source.js";
-import { Failure, isMissing } from "../base/errors.js";
+import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
 import { replacements } from "../repository/refs/resolve.js";
 import type { Repository } from "../repository/repository.js";
@@ -35,7 +36,11 @@ export class ObjectStore {
 
   constructor(private readonly repository: Repository) {
     this.hash = repository.hash;
-    this.files = new ObjectFiles({ directories: objectDirectories(repository), oidSize: this.hash.size });
+    this.files = new ObjectFiles(
+      { ...objectDirectories(repository, repository.context.warn), oidSize: this.hash.size },
+      // Once is enough for each warning.
+      () => objectDirectories(repository, () => {}),
+    );
   }
 
   get isPartialClone(): boolean {
@@ -44,6 +49,7 @@ export class ObjectStore {
     );
   }
 
+  /** Where that cannot be told, as beside a pack that cannot be read, it is a failure. */
   has(oid: ObjectId): boolean {
     return oid === this.hash.emptyTreeId || this.files.has(oid);
   }
@@ -74,8 +80,7 @@ export class ObjectStore {
 
   private access<T>(named: ObjectId, reader: Reader<T>): T {
     const oid = this.replacementOf(named);
-    // `git gc` may be moving the object into a new pack at this moment, hence the second look.
-    const found = this.tryToAccess(oid, reader) ?? this.tryToAccess(oid, reader);
+    const found = this.files.search(() => this.tryToAccess(oid, reader));
     if (found !== undefined) return found;
     const reasons = this.isPartialClone
       ? ["this is a partial clone, and tsgit does not fetch missing objects"]
@@ -83,28 +88,27 @@ export class ObjectStore {
     throw new Failure("OBJECT_MISSING", `unable to read ${oid}`, { reasons });
   }
 
-  /** A damaged copy is passed over if there is another. */
+  /** A copy that is damaged or cannot be read is passed over if there is another. */
   private tryToAccess<T>(oid: ObjectId, reader: Reader<T>): T | undefined {
     let damage: Failure | undefined;
-    for (const read of this.copiesOf(oid, reader)) {
+    for (const { read, stem } of this.copiesOf(oid, reader)) {
       try {
         return read();
       } catch (error) {
         if (error instanceof OversizedObject)
           throw new Failure("LIMIT_EXCEEDED", `object ${oid} is larger than 2 GiB, too large to read`);
         if (error instanceof ObjectDamage) damage ??= corruptObject(oid, error.message);
-        else if (!isMissing((error as Error).cause)) throw error;
+        else this.files.noteFailure(error, stem);
       }
     }
     if (damage !== undefined) throw damage;
-    this.files.rescan();
     return undefined;
   }
 
-  private *copiesOf<T>(oid: ObjectId, reader: Reader<T>): Iterable<() => T> {
+  private *copiesOf<T>(oid: ObjectId, reader: Reader<T>): Iterable<{ read: () => T; stem?: ByteString }> {
     for (const { file, rank } of this.files.packedCopies(oid))
-      yield () => reader.packed(file.pack, file.pack.index.offsetAt(rank));
-    for (const path of this.files.loosePaths(oid)) yield () => reader.loose(fileSource(path));
+      yield { read: () => reader.packed(file.pack, file.pack.index.offsetAt(rank)), stem: file.stem };
+    for (const path of this.files.loosePaths(oid)) yield { read: () => reader.loose(fileSource(path)) };
   }
 
   private replacementOf(named: ObjectId): ObjectId {

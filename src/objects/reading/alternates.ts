@@ -1,5 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
-import { readFileIfExists, realPathIfExists } from "../../base/files.js";
+import type { Context } from "../../base/context.js";
+import { type Failure, ioFailure, isMissing, isSystemFault } from "../../base/errors.js";
+import { readFileIfExists, realPath } from "../../base/files.js";
 import { platform } from "../../base/platform/current.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { unquotePath } from "../../paths/quote.js";
@@ -15,16 +17,42 @@ function pathsIn(list: ByteString, separator: "\n" | ":" | ";"): ByteString[] {
     .map((item) => (item.startsWith('"') && unquotePath(item)?.path) || item);
 }
 
-/** The repository's own object directory, then those that it borrows from. */
-export function objectDirectories({ objectDirectory, baseDirectory, context }: Repository): ByteString[] {
+export interface ObjectDirectories {
+  /** The repository's own, then those that it borrows from. */
+  readonly directories: readonly ByteString[];
+  /** Why some of the latter may be missing from the list. */
+  readonly obstacle?: Failure;
+}
+
+/** As in git, an alternate that cannot be reached is only warned of: what is needed may be elsewhere. */
+export function objectDirectories(
+  { objectDirectory, baseDirectory, context }: Repository,
+  warn: Context["warn"],
+): ObjectDirectories {
   const found = new Set([objectDirectory]);
-  const listedBy = (directory: ByteString): ByteString[] =>
-    pathsIn(readFileIfExists(`${directory}/info/alternates`)?.toString("latin1") ?? "", "\n");
+  let obstacle: Failure | undefined;
+  const attempt = (path: ByteString, read: () => ByteString | undefined): ByteString | undefined => {
+    try {
+      return read();
+    } catch (error) {
+      const failure = ioFailure("unable to read", path, error);
+      if (isSystemFault(failure) || failure.code !== "IO_ERROR") throw failure;
+      if (isMissing(error)) {
+        warn(`object directory ${path} does not exist; check .git/objects/info/alternates`, "error");
+      } else {
+        warn(failure.summary);
+        obstacle ??= failure;
+      }
+      return undefined;
+    }
+  };
+  const listedBy = (directory: ByteString): ByteString[] => {
+    const path = `${directory}/info/alternates`;
+    return pathsIn(attempt(path, () => readFileIfExists(path)?.toString("latin1")) ?? "", "\n");
+  };
   const add = (paths: readonly ByteString[], base: ByteString, depth: number): void => {
     for (const path of depth > DEEPEST_ALTERNATE ? [] : paths) {
-      const directory = realPathIfExists(absolutePath(base, path));
-      if (directory === undefined)
-        context.warn(`object directory ${path} does not exist; check .git/objects/info/alternates`, "error");
+      const directory = attempt(path, () => realPath(absolutePath(base, path)));
       if (directory === undefined || found.has(directory)) continue;
       found.add(directory);
       add(listedBy(directory), directory, depth + 1);
@@ -32,5 +60,5 @@ export function objectDirectories({ objectDirectory, baseDirectory, context }: R
   };
   add(pathsIn(context.env.GIT_ALTERNATE_OBJECT_DIRECTORIES ?? "", platform.listSeparator), baseDirectory, 0);
   add(listedBy(objectDirectory), objectDirectory, 0);
-  return [...found];
+  return { directories: [...found], obstacle };
 }

@@ -1,16 +1,19 @@
 import { readdirSync } from "node:fs";
 import { fileSource } from "../../base/byte-source.js";
 import { type ByteString, osPath } from "../../base/bytes.js";
-import { ioFailure, isMissing } from "../../base/errors.js";
-import { exists } from "../../base/files.js";
+import { Failure, ioFailure, isMissing, isSystemFault } from "../../base/errors.js";
+import { exists, lstatIfExists, statIfExists } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
+import type { ObjectDirectories } from "./alternates.js";
 import { Pack } from "./pack.js";
-import { PackIndex } from "./pack-index.js";
+import { firstByteOf, PackIndex } from "./pack-index.js";
 import { ObjectDamage } from "./stored-object.js";
 
+/** A search starts again only if the packs have changed while it ran, so chance does not reach this. */
+const MOST_SEARCHES = 100;
+
 /** Where objects are, as plain data that a worker thread can be given. */
-export interface StoreLocation {
-  readonly directories: readonly ByteString[];
+export interface StoreLocation extends ObjectDirectories {
   readonly oidSize: number;
   /** The packs to start with, without ".pack", if they are not to be looked for. */
   readonly packs?: readonly ByteString[];
@@ -28,53 +31,127 @@ export function isCruft({ stem }: PackFile): boolean {
 
 function namesIn(directory: ByteString): ByteString[] {
   try {
-    return exists(directory) ? readdirSync(osPath(directory), "latin1") : [];
+    return statIfExists(directory) ? readdirSync(osPath(directory), "latin1") : [];
   } catch (error) {
     if (isMissing(error)) return [];
     throw ioFailure("unable to read", directory, error);
   }
 }
 
-/** A damaged or vanished index only hides its objects: they may exist elsewhere, or be written anew. */
-function unlessUnusable<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch (error) {
-    if (error instanceof ObjectDamage || isMissing((error as Error).cause)) return undefined;
-    throw error;
-  }
+function packsIn(folder: ByteString): ByteString[] {
+  const names = new Set(namesIn(folder));
+  return [...names]
+    .filter((name) => name.endsWith(".idx"))
+    .map((name) => name.slice(0, -".idx".length))
+    .filter((name) => names.has(`${name}.pack`))
+    .map((name) => `${folder}/${name}`);
 }
 
-/** Finds the file that holds an object. */
+/**
+ * Finds the file that holds an object.
+ *
+ * What is found is there, but one miss proves nothing: `git repack` may have just moved the object to a pack that is
+ * not listed yet, or it may lie in a file that cannot be read. That is good enough for a writer, which then stores
+ * another copy. Whoever takes a miss to mean that there is no such object goes through `search`.
+ */
 export class ObjectFiles {
-  private knownPacks: PackFile[] | undefined;
+  private location: ObjectDirectories;
+  private readonly oidSize: number;
+  private knownPacks: readonly PackFile[] | undefined;
+  /** The directories and the packs as last listed, also those that could not be opened. */
+  private listed: ReadonlySet<ByteString> = new Set();
+  /** When the folders of packs had last changed, as seen just before that listing. */
+  private listedAt: string | undefined;
   private readonly packsEverSeen = new Set<ByteString>();
   private readonly looseNames = new Map<string, ObjectId[]>();
+  /** Whether a listed pack has turned out to be gone. */
+  private isOutdated = false;
+  /** The first thing that could not be read in that listing, and in the current search. */
+  private listingObstacle: Failure | undefined;
+  private obstacle: Failure | undefined;
 
-  constructor(private readonly location: StoreLocation) {
-    this.knownPacks = location.packs?.flatMap((stem) => this.open(stem) ?? []);
+  /** `findDirectories` is for when the list of alternates may have changed. */
+  constructor(
+    location: StoreLocation,
+    private readonly findDirectories: () => ObjectDirectories = () => location,
+  ) {
+    this.location = location;
+    this.oidSize = location.oidSize;
+    if (location.packs !== undefined) this.openPacks(location.packs);
+  }
+
+  /** The repository's own first. */
+  get directories(): readonly ByteString[] {
+    return this.location.directories;
   }
 
   /** For a worker thread, which will then rely on no pack that this thread has not seen. */
   snapshot(): StoreLocation {
-    return { ...this.location, packs: this.packs.map(({ stem }) => stem) };
+    return {
+      directories: this.directories,
+      oidSize: this.oidSize,
+      packs: this.packs.map(({ stem }) => stem),
+    };
+  }
+
+  /**
+   * Repeats `look` until it finds something, or the packs are the same after it as before it. Git stores an object's
+   * new copy before it removes the old one, so a move cannot have hidden the object then. A miss is a failure if
+   * something could not be read.
+   */
+  search<T>(look: () => T | undefined): T | undefined {
+    for (let searches = 0; searches < MOST_SEARCHES; searches++) {
+      this.obstacle = undefined;
+      const found = look();
+      if (found !== undefined) return found;
+      const obstacle = this.obstacle ?? this.listingObstacle ?? this.location.obstacle;
+      if (this.rescan()) continue;
+      if (obstacle !== undefined) throw obstacle;
+      return undefined;
+    }
+    throw new Failure("FILE_CHANGED", `the packs in '${this.directories[0]}' keep changing`);
+  }
+
+  /** Takes what a read has thrown, in the pack `stem` or else among the loose objects, for `search` to judge. */
+  noteFailure(error: unknown, stem?: ByteString): void {
+    if (error instanceof ObjectDamage) {
+      const path = `${stem}.idx`;
+      this.obstacle ??= new Failure("OBJECT_CORRUPT", `unable to use '${path}': ${error.message}`, { path });
+    } else if (!(error instanceof Failure) || isSystemFault(error)) throw error;
+    // A link that leads nowhere has not been moved by git, and would be listed again for ever.
+    else if (!isMissing(error.cause) || lstatIfExists(error.path ?? "")?.isSymbolicLink())
+      this.obstacle ??= error;
+    else this.isOutdated ||= stem !== undefined;
+  }
+
+  /** Lists the packs again. Returns whether any have come or gone. */
+  rescan(): boolean {
+    const { listed, isOutdated } = this;
+    this.location = this.findDirectories();
+    this.isOutdated = false;
+    this.looseNames.clear();
+    this.listPacks();
+    return (
+      isOutdated || listed.size !== this.listed.size || [...listed].some((path) => !this.listed.has(path))
+    );
   }
 
   loosePaths(oid: ObjectId): ByteString[] {
-    return this.location.directories
+    return this.directories
       .map((directory) => `${directory}/${oid.slice(0, 2)}/${oid.slice(2)}`)
-      .filter(exists);
+      .filter((path) => this.attempt(() => statIfExists(path)));
   }
 
   *packedCopies(oid: ObjectId): Generator<{ file: PackFile; rank: number }> {
-    for (const file of this.packs) {
-      const rank = unlessUnusable(() => file.pack.index.rankOf(oid)) ?? -1;
+    for (const file of this.packsThatMayHold(oid)) {
+      const rank = this.attempt(() => file.pack.index.rankOf(oid), file.stem) ?? -1;
       if (rank >= 0) yield { file, rank };
     }
   }
 
   has(oid: ObjectId): boolean {
-    return !this.packedCopies(oid).next().done || this.loosePaths(oid).length > 0;
+    const isStored = (): boolean => !this.packedCopies(oid).next().done || this.loosePaths(oid).length > 0;
+    return this.search(() => isStored() || undefined) ?? false;
   }
 
   /** A cruft pack does not count: it holds what git has found unreachable, and `git repack -ad` drops it whole. */
@@ -93,40 +170,76 @@ export class ObjectFiles {
 
   /** Among them are the names nearest to the hexadecimal `prefix`, and two that start with it if two do. */
   namesAround(prefix: string): ObjectId[] {
-    const folder = prefix.slice(0, 2);
-    const loose =
-      this.looseNames.get(folder) ??
-      this.location.directories.flatMap((directory) =>
-        namesIn(`${directory}/${folder}`).map((name) => folder + name),
-      );
-    this.looseNames.set(folder, loose);
-    return [
-      ...loose,
-      ...this.packs.flatMap(({ pack }) => unlessUnusable(() => pack.index.namesAround(prefix)) ?? []),
-    ];
+    for (let searches = 1; ; searches++) {
+      const names = [
+        ...this.looseNamesIn(prefix.slice(0, 2)),
+        ...this.packsThatMayHold(prefix).flatMap(
+          ({ stem, pack }) => this.attempt(() => pack.index.namesAround(prefix), stem) ?? [],
+        ),
+      ];
+      if (!this.isOutdated || searches === MOST_SEARCHES) return names;
+      this.rescan();
+    }
   }
 
-  /** For when packs may have come or gone. */
-  rescan(): void {
-    this.knownPacks = undefined;
+  private looseNamesIn(folder: string): ObjectId[] {
+    const known = this.looseNames.get(folder);
+    if (known !== undefined) return known;
+    const lists = this.directories.map((each) => this.attempt(() => namesIn(`${each}/${folder}`)));
+    const names = lists.flatMap((list) => list ?? []).map((name) => folder + name);
+    if (!lists.includes(undefined)) this.looseNames.set(folder, names);
+    // Some may have just moved into a new pack. A diff asks for many folders, and listing the packs for each is slow.
+    if (this.knownPacks !== undefined && this.listedAt !== this.packFolderTimes()) this.isOutdated = true;
+    return names;
+  }
+
+  private attempt<T>(read: () => T, stem?: ByteString): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      this.noteFailure(error, stem);
+      return undefined;
+    }
+  }
+
+  private packsThatMayHold(prefix: string): PackFile[] {
+    const firstByte = firstByteOf(prefix);
+    return this.packs.filter(({ pack }) => pack.index.hasNamesFrom(firstByte));
   }
 
   private get packs(): readonly PackFile[] {
-    this.knownPacks ??= this.location.directories.flatMap((directory) => this.packsIn(`${directory}/pack`));
+    return this.knownPacks ?? this.listPacks();
+  }
+
+  private packFolderTimes(): string {
+    return this.directories.map((each) => this.attempt(() => statIfExists(`${each}/pack`))?.mtimeMs).join();
+  }
+
+  private listPacks(): readonly PackFile[] {
+    const { obstacle } = this;
+    this.obstacle = undefined;
+    this.listedAt = this.packFolderTimes();
+    const packs = this.openPacks(
+      this.directories.flatMap((each) => this.attempt(() => packsIn(`${each}/pack`)) ?? []),
+    );
+    [this.listingObstacle, this.obstacle] = [this.obstacle, obstacle];
+    return packs;
+  }
+
+  /** A pack never changes under its name, so what has been read of it is kept. */
+  private openPacks(stems: readonly ByteString[]): readonly PackFile[] {
+    const opened = new Map(this.knownPacks?.map((file) => [file.stem, file]));
+    this.listed = new Set([...this.directories, ...stems]);
+    this.knownPacks = stems.flatMap(
+      (stem) => opened.get(stem) ?? this.attempt(() => this.open(stem), stem) ?? [],
+    );
     return this.knownPacks;
   }
 
-  private packsIn(folder: ByteString): PackFile[] {
-    const names = new Set(namesIn(folder));
-    return [...names]
-      .filter((name) => name.endsWith(".idx") && names.has(name.replace(/idx$/, "pack")))
-      .flatMap((name) => this.open(`${folder}/${name.slice(0, -".idx".length)}`) ?? []);
-  }
-
-  private open(stem: ByteString): PackFile | undefined {
-    const { oidSize } = this.location;
+  private open(stem: ByteString): PackFile {
+    const { oidSize } = this;
     this.packsEverSeen.add(stem);
-    const index = unlessUnusable(() => new PackIndex(fileSource(`${stem}.idx`), oidSize));
-    return index && { stem, pack: new Pack(index, fileSource(`${stem}.pack`), oidSize) };
+    const index = new PackIndex(fileSource(`${stem}.idx`), oidSize);
+    return { stem, pack: new Pack(index, fileSource(`${stem}.pack`), oidSize) };
   }
 }

@@ -6,12 +6,13 @@ const SIGNATURE = 0xff744f63;
 const FAN_OUT_SIZE = 256 * 4;
 const LARGE_OFFSET = 2 ** 31;
 
-const firstByteOf = (prefix: string): number => Number.parseInt(prefix.slice(0, 2), 16);
+export const firstByteOf = (prefix: string): number => Number.parseInt(prefix.slice(0, 2), 16);
 
 /** A pack's `.idx` file, version 1 or 2. The names are read in 256 parts, each when first needed. */
 export class PackIndex {
   readonly count: number;
-  private readonly fanOut: Buffer;
+  /** For each byte, how many names start with it or with a smaller one. */
+  private readonly fanOut = new Uint32Array(256);
   /** Version 1 has no header, and puts each offset ahead of its name. */
   private readonly isOld: boolean;
   private readonly namesAt: number;
@@ -26,14 +27,22 @@ export class PackIndex {
     this.isOld = opening.readUInt32BE(0) !== SIGNATURE;
     if (!this.isOld && opening.readUInt32BE(4) !== 2)
       throw new ObjectDamage("a pack index has an unknown version");
-    this.fanOut = opening.subarray(this.isOld ? 0 : 8);
     this.namesAt = FAN_OUT_SIZE + (this.isOld ? 4 : 8);
     this.stride = oidSize + (this.isOld ? 4 : 0);
-    this.count = this.countBelow(256);
-    for (let byte = 1; byte < 256; byte++) {
-      if (this.countBelow(byte) > this.countBelow(byte + 1))
-        throw new ObjectDamage("a pack index is out of order");
+    const table = new DataView(opening.buffer, opening.byteOffset + (this.isOld ? 0 : 8));
+    let count = 0;
+    for (let byte = 0; byte < 256; byte++) {
+      const next = table.getUint32(byte * 4);
+      if (next < count) throw new ObjectDamage("a pack index is out of order");
+      count = next;
+      this.fanOut[byte] = next;
     }
+    this.count = count;
+  }
+
+  /** Reads nothing, and rules out most small packs. */
+  hasNamesFrom(firstByte: number): boolean {
+    return this.fanOut[firstByte] > this.countBelow(firstByte);
   }
 
   /** The object's place in the order of names, or -1. */
@@ -106,7 +115,7 @@ export class PackIndex {
   }
 
   private countBelow(firstByte: number): number {
-    return firstByte === 0 ? 0 : this.fanOut.readUInt32BE((firstByte - 1) * 4);
+    return firstByte === 0 ? 0 : this.fanOut[firstByte - 1];
   }
 
   private read(position: number, length: number): Buffer {

@@ -12,6 +12,16 @@ const LOG_LINE = /^(\w+) (\w+) [^>]*> 0*[1-9]\d* [+-]\d{4}\t?(.*)$/s;
 /** Any file in the git directory may be asked for as a ref, however large. Its first word decides. */
 const BYTES_OF_A_REF = 1 << 16;
 
+/** Undefined if git has just packed the ref and removed the link. */
+function targetIfExists(path: ByteString): ByteString | undefined {
+  try {
+    return linkTarget(path);
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw ioFailure("unable to read", path, error);
+  }
+}
+
 export function readLooseRef(
   folder: ByteString,
   name: ByteString,
@@ -20,7 +30,8 @@ export function readLooseRef(
   const path = `${folder}/${name}`;
   let stats = lstatIfExists(path);
   if (stats?.isSymbolicLink()) {
-    const target = linkTarget(path);
+    const target = targetIfExists(path);
+    if (target === undefined) return undefined;
     if (target.startsWith("refs/")) return { target };
     stats = statIfExists(path);
     if (stats === undefined) throw new BrokenRef(name, `'${path}' is a link that leads nowhere`);
