@@ -27,7 +27,7 @@ const DESCRIPTION: CommandDescription<Settings> = {
   examples: [
     {
       command: "tsgit server path",
-      purpose: "Print the client's folder; docs/server.md has a line that adds it to the PATH",
+      purpose: "Print the client's folder, which docs/server.md puts on the PATH",
     },
     { command: "tsgit server start", purpose: "Start it now, and wait until it listens" },
     { command: "tsgit server status", purpose: "List its repositories, or exit with 1 if it is not running" },
