@@ -3,8 +3,11 @@
 #include "job.h"
 #ifdef __linux__
 #include <errno.h>
+#include <limits.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/inotify.h>
 #include <sys/socket.h>
 #include <sys/vfs.h>
@@ -58,17 +61,49 @@ napi_value close_watcher(Request *request) {
   return NULL;
 }
 
+/*
+ * Writes a path into `room` that leads where `path` does, through the descriptor `*directory`, which the
+ * caller closes. Returns 0 or the error number. The twin of src/base/platform/long-paths.ts.
+ */
+static int shorten(const char *path, char room[PATH_MAX], int *directory) {
+  if (access("/proc/self/fd", F_OK) != 0) return ENAMETOOLONG;
+  for (size_t start = 0;;) {
+    size_t left = PATH_MAX - start;
+    if ((size_t)snprintf(room + start, left, "%s", path) < left) return 0;
+    char *slash = strrchr(room + start, '/');
+    if (!slash || slash == room + start) return ENAMETOOLONG;
+    *slash = '\0';
+    path += slash - (room + start);
+    int next = open(room, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (next < 0) return errno;
+    close_once(directory);
+    *directory = next;
+    start = (size_t)snprintf(room, PATH_MAX, "/proc/self/fd/%d", next);
+  }
+}
+
+/* Returns the watch's number, or the negated error number. */
+static int watch_path(const Watcher *watcher, const char *path, uint32_t mask, uint32_t *file_system) {
+  int id = inotify_add_watch(watcher->events, path, mask);
+  if (id < 0) return -errno;
+  struct statfs status;
+  if (statfs(path, &status) == 0) *file_system = (uint32_t)status.f_type;
+  else *file_system = errno == ENOENT || errno == ENOTDIR ? 0 : UINT32_MAX;
+  return id;
+}
+
 napi_value add_watch(Request *request) {
   Watcher *watcher = watcher_field(request);
   const char *path = path_field(request, "path");
   uint32_t mask = number_field(request, "mask");
   uint32_t *file_system = uint32s_field(request, "fileSystem", 1).data;
   if (request->is_refused) return NULL;
-  int id = inotify_add_watch(watcher->events, path, mask);
-  if (id < 0) return number_value(request->env, -errno);
-  struct statfs status;
-  if (statfs(path, &status) == 0) *file_system = (uint32_t)status.f_type;
-  else *file_system = errno == ENOENT || errno == ENOTDIR ? 0 : UINT32_MAX;
+  if (strlen(path) < PATH_MAX)
+    return number_value(request->env, watch_path(watcher, path, mask, file_system));
+  char room[PATH_MAX];
+  int directory = -1, error = shorten(path, room, &directory);
+  int id = error ? -error : watch_path(watcher, room, mask, file_system);
+  close_once(&directory);
   return number_value(request->env, id);
 }
 

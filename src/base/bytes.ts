@@ -1,4 +1,5 @@
 import { checkPathIsShared } from "./own-process.js";
+import { PATH_MAX, shortened } from "./platform/long-paths.js";
 import { IS_DENO } from "./runtime.js";
 
 /**
@@ -41,13 +42,22 @@ export function unusableName(path: ByteString): Error {
   return Object.assign(new Error(message), { code: "ENOTUTF8" });
 }
 
-/** The form in which `node:fs` passes these exact bytes to the system. */
-export function osPath(path: ByteString): string | Buffer {
-  checkPathIsShared(path);
+function exactly(path: ByteString): string | Buffer {
   if (isAscii(path)) return path;
   // Deno would put U+FFFD for the other bytes, and then find the file missing.
   if (IS_DENO && !isUtf8(path)) throw unusableName(path);
   return toBuffer(path);
+}
+
+/** The form in which `node:fs` reaches the file with exactly this path. Use it at once: see `shortened`. */
+export function osPath(path: ByteString): string | Buffer {
+  checkPathIsShared(path);
+  return exactly(path.length < PATH_MAX ? path : shortened(path));
+}
+
+/** The same for a path from the top of a work tree. One that is too long for git even from there stays out of reach. */
+export function osPathIn(workTree: ByteString, path: ByteString): string | Buffer {
+  return (path.length < PATH_MAX ? osPath : exactly)(`${workTree}/${path}`);
 }
 
 /** `toLowerCase` would also change bytes above 0x7f, which it takes for Latin-1 letters. */

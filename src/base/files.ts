@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { type ByteString, fromBuffer, osPath } from "./bytes.js";
 import { wallMilliseconds } from "./clock.js";
-import { ioFailure, isMissing, isSystemFault } from "./errors.js";
+import { ioFailure, isMissing, isSystemFault, systemCode } from "./errors.js";
 import { checkFileIsShared, isSharedProcess } from "./own-process.js";
 import { platform } from "./platform/current.js";
 
@@ -89,9 +89,31 @@ export function linkTarget(path: ByteString): ByteString {
   return fromBuffer(readlinkSync(osPath(path), { encoding: "buffer" }));
 }
 
+/** For an absolute path that leads somewhere, but is too long for `realpath`, or becomes so on the way. */
+function resolveNameByName(path: ByteString): ByteString {
+  let real = "";
+  for (const name of path.split("/")) {
+    if (name === "..") real = real.slice(0, real.lastIndexOf("/"));
+    else if (name !== "" && name !== ".") {
+      const next = `${real}/${name}`;
+      const target = lstatSync(osPath(next)).isSymbolicLink() ? linkTarget(next) : undefined;
+      if (target === undefined) real = next;
+      else real = resolveNameByName(target.startsWith("/") ? target : `${real}/${target}`);
+    }
+  }
+  return real;
+}
+
 /** Absolute, with symbolic links resolved. Throws what `realpath` throws. */
 export function realPath(path: ByteString): ByteString {
-  return platform.withSlashes(realpathSync.native(osPath(path), "latin1"));
+  try {
+    return platform.withSlashes(realpathSync.native(osPath(path), "latin1"));
+  } catch (error) {
+    if (systemCode(error) !== "ENAMETOOLONG" || platform.rootOf(path) !== "/") throw error;
+    // This throws for a loop of links, which would be followed without end.
+    statSync(osPath(path));
+    return resolveNameByName(path) || "/";
+  }
 }
 
 /** Undefined if the path leads nowhere that can be reached. */

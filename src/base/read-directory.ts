@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync } from "node:fs";
-import { type ByteString, fromText, osPath, toBuffer, unusableName } from "./bytes.js";
+import { type ByteString, fromText, osPath, unusableName } from "./bytes.js";
 import { lstatIfExists } from "./files.js";
 import { IS_BUN, IS_DENO } from "./runtime.js";
 
@@ -9,7 +9,7 @@ const LOST_BYTE = fromText("\ufffd");
 
 function readInNode(path: ByteString): DirectoryEntry[] {
   // Where the file system gives no types, Node looks them up by name, and only a Buffer keeps a name intact.
-  const found = readdirSync(toBuffer(path), { withFileTypes: true, encoding: "buffer" });
+  const found = readdirSync(Buffer.from(osPath(path)), { withFileTypes: true, encoding: "buffer" });
   return found.map((entry) => Object.assign(entry, { name: entry.name.toString("latin1") }));
 }
 

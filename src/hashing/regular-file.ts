@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { type ByteString, osPathIn } from "../base/bytes.js";
 import { type Content, descriptorContent, fileChanged } from "../base/content.js";
 import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
@@ -24,7 +24,7 @@ export async function withRegularFile<T>(
 ): Promise<T> {
   let descriptor: number;
   try {
-    descriptor = openSync(osPath(`${workTree}/${path}`), OPEN_FLAGS);
+    descriptor = openSync(osPathIn(workTree, path), OPEN_FLAGS);
   } catch (cause) {
     if (isMissing(cause) || systemCode(cause) === "ELOOP") throw fileChanged(path);
     throw new Failure("IO_ERROR", `open("${path}"): ${describeCause(cause)}`, { path, cause });

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, lstatSync, openSync, readSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { type ByteString, osPathIn } from "../base/bytes.js";
 import { bufferContent, type Content, STREAMING_THRESHOLD } from "../base/content.js";
 import { readFully } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
@@ -74,7 +74,7 @@ class TypeScriptHasher implements Hasher {
   /** Returns a promise only if there is something to wait for. */
   private hash(slot: number, path: ByteString): Promise<void> | undefined {
     const { job, space, pacer } = this;
-    const absolute = osPath(`${job.workTree}/${path}`);
+    const absolute = osPathIn(job.workTree, path);
     // Merely opening a device or a pipe can have effects.
     if (job.checksType && !lstatSync(absolute, { throwIfNoEntry: false })?.isFile()) return undefined;
     const descriptor = openSync(absolute, OPEN_FLAGS);

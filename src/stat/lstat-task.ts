@@ -1,5 +1,5 @@
 import { type BigIntStats, lstatSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { type ByteString, osPathIn } from "../base/bytes.js";
 import type { Pacer } from "../base/pacer.js";
 import { turnsOf, type WorkQueue } from "../base/threads/work-queue.js";
 import type { Task } from "../base/threads/worker-pool.js";
@@ -26,9 +26,9 @@ export interface LstatJob {
 
 const EXACT = { bigint: true, throwIfNoEntry: false } as const;
 
-function tryLstat(path: ByteString): BigIntStats | undefined {
+function tryLstat(workTree: ByteString, path: ByteString): BigIntStats | undefined {
   try {
-    return lstatSync(osPath(path), EXACT);
+    return lstatSync(osPathIn(workTree, path), EXACT);
   } catch {
     return undefined;
   }
@@ -52,7 +52,7 @@ async function run(job: LstatJob, queue: WorkQueue, pacer: Pacer): Promise<void>
     const path = table.path(position);
     if (directories.obstacleTo(path) !== undefined) return ofEntry | UNSEEN;
     calls++;
-    const stats = tryLstat(`${workTree}/${path}`);
+    const stats = tryLstat(workTree, path);
     return (
       ofEntry | (stats ? fileBits(table.mode(position), cached, fileStatOf(stats), job.recentFrom) : UNSEEN)
     );

@@ -1,5 +1,5 @@
 import { lstatSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { type ByteString, osPathIn } from "../base/bytes.js";
 import { describeCause, Failure, isMissing } from "../base/errors.js";
 import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
 import type { Workspace } from "./workspace.js";
@@ -8,7 +8,7 @@ import type { Workspace } from "./workspace.js";
 export function lstatPath(workspace: Workspace, path: ByteString): (FileStat & { size: number }) | undefined {
   workspace.counters.lstat++;
   try {
-    const stats = lstatSync(osPath(`${workspace.workTree}/${path}`), { bigint: true, throwIfNoEntry: false });
+    const stats = lstatSync(osPathIn(workspace.workTree, path), { bigint: true, throwIfNoEntry: false });
     return stats && { ...fileStatOf(stats), size: Number(stats.size) };
   } catch (cause) {
     if (isMissing(cause)) return undefined;

@@ -1,5 +1,5 @@
 import { lstatSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import { type ByteString, osPathIn } from "../base/bytes.js";
 import { ioFailure, isMissing, isSystemFault } from "../base/errors.js";
 import { lstatIfReachable } from "../base/files.js";
 
@@ -41,7 +41,7 @@ export class RealDirectories {
     if (this.obstacles.has(directory)) return this.obstacles.get(directory);
     let obstacle: Obstacle | undefined;
     try {
-      const stats = lstatSync(osPath(`${this.workTree}/${directory.slice(0, -1)}`), {
+      const stats = lstatSync(osPathIn(this.workTree, directory.slice(0, -1)), {
         throwIfNoEntry: false,
       });
       if (!stats?.isDirectory()) obstacle = { directory, isSymlink: stats?.isSymbolicLink() ?? false };
