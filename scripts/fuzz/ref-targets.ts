@@ -61,9 +61,13 @@ export function refTargets(folder: string): Record<string, Target> {
       },
     },
     "packed-refs": {
-      samples: [packed, `# pack-refs with: peeled sorted \n${packed}`].map((text) => Buffer.from(text)),
+      samples: [
+        packed,
+        `# pack-refs with: peeled sorted \n${packed}`,
+        `# pack-refs with: sorted \n${packed.repeat(20)}`,
+      ].map((text) => Buffer.from(text)),
       run(bytes) {
-        const refs = new PackedRefs(bytes, "sample", SHA1);
+        const refs = new PackedRefs(sourceOf(bytes), bytes.length, "sample", SHA1);
         for (const name of NAMES) takeSome(refs.from(name));
       },
     },

@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { withOpenFile } from "../../base/byte-source.js";
 import { type ByteString, osPath } from "../../base/bytes.js";
 import { Failure, ioFailure, isMissing } from "../../base/errors.js";
 import { linkTarget, lstatIfExists, readFileIfExists, statIfExists } from "../../base/files.js";
@@ -70,16 +71,20 @@ export class FilesBackend implements RefBackend {
   read(name: ByteString): RefValue | undefined {
     const loose = readLooseRef(this.folder, name, this.hash);
     if (loose !== undefined || !name.startsWith("refs/")) return loose;
-    const [next] = this.packed()?.from(name) ?? [];
-    return next?.name === name ? { oid: next.oid } : undefined;
+    return this.inPacked((packed) => {
+      const [next] = packed.from(name);
+      return next?.name === name ? { oid: next.oid } : undefined;
+    });
   }
 
   list(prefix: ByteString): Map<ByteString, RefValue> {
     const refs = new Map(this.looseUnder(prefix));
-    for (const { name, oid } of this.packed()?.from(prefix) ?? []) {
-      if (!name.startsWith(prefix)) break;
-      if (!refs.has(name)) refs.set(name, { oid });
-    }
+    this.inPacked((packed) => {
+      for (const { name, oid } of packed.from(prefix)) {
+        if (!name.startsWith(prefix)) break;
+        if (!refs.has(name)) refs.set(name, { oid });
+      }
+    });
     return refs;
   }
 
@@ -106,18 +111,20 @@ export class FilesBackend implements RefBackend {
     }
   }
 
-  /** Read again only if git has replaced the file since. */
-  private packed(): PackedRefs | undefined {
+  /**
+   * Git may replace the file at any moment, so one search reads through one descriptor. What it has read serves the
+   * next search, if that opens the same file.
+   */
+  private inPacked<T>(search: (packed: PackedRefs) => T): T | undefined {
     const path = `${this.folder}/packed-refs`;
     const stats = statIfExists(path);
     if (stats === undefined) return undefined;
     if (!stats.isFile()) throw new Failure("REF_CORRUPT", `'${path}' is not a file`, { path });
-    const stamp = [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join();
-    if (this.lastRead?.stamp !== stamp)
-      this.lastRead = {
-        stamp,
-        refs: new PackedRefs(readFileIfExists(path) ?? Buffer.alloc(0), path, this.hash),
-      };
-    return this.lastRead.refs;
+    return withOpenFile(path, (source, { ino, size, mtimeMs, ctimeMs }) => {
+      const stamp = [ino, size, mtimeMs, ctimeMs].join();
+      if (this.lastRead?.stamp === stamp) this.lastRead.refs.source = source;
+      else this.lastRead = { stamp, refs: new PackedRefs(source, size, path, this.hash) };
+      return search(this.lastRead.refs);
+    });
   }
 }

@@ -1,11 +1,17 @@
+import { spawn } from "node:child_process";
 import * as fs from "node:fs";
-import { describe, expect, it } from "vitest";
+import { setImmediate } from "node:timers/promises";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { SHA1 } from "../../../src/base/hash.js";
+import { PackedRefs } from "../../../src/repository/refs/packed-refs.js";
 import { headCommit, replacements, resolveRef } from "../../../src/repository/refs/resolve.js";
 import { expectSameAsGit, expectSameUpdate } from "../../support/oracle.js";
 import { encodeTable } from "../../support/reftable.js";
 import { createRepository } from "../../support/sandbox.js";
+import { IS_FULL } from "../../support/tools.js";
 import { failure, oidOf, open, revision } from "./fixtures.js";
 
+const HEADER = "# pack-refs with: peeled fully-peeled sorted \n";
 const BRANCH = ".git/refs/heads/main";
 
 function damagePacked(repo, change) {
@@ -78,7 +84,7 @@ it("a broken ref gives way to another spelling, or to a file of its name", () =>
 describe("packed-refs", () => {
   const names = Array.from({ length: 500 }, (_, number) => `refs/tags/${number}`).sort();
   const lines = names.map((name, rank) => `${oidOf(rank)} ${name}\n${rank % 3 ? "" : `^${oidOf(0)}\n`}`);
-  const sorted = `# pack-refs with: peeled fully-peeled sorted \n${lines.join("")}`;
+  const sorted = HEADER + lines.join("");
 
   it.each([
     ["sorted", sorted],
@@ -96,6 +102,88 @@ describe("packed-refs", () => {
     const repo = createRepository();
     repo.write(".git/packed-refs", sorted.replace(" refs/tags/123\n", "\0\0\0\0\0\0\0\0\0\0\0\0\0\0\n"));
     expect(() => resolveRef(open(repo), "refs/tags/123")).toThrow(failure("REF_CORRUPT", "unexpected line"));
+  });
+
+  it("is read in a few small pieces, whatever its size", () => {
+    const many = Array.from({ length: 50_000 }, (_, rank) => `${oidOf(rank)} refs/tags/${1e6 + rank}\n`);
+    const bytes = Buffer.from(`${HEADER}${many.join("")}`);
+    let read = 0;
+    const source = (position, length) => {
+      read += length;
+      return bytes.subarray(position, position + length);
+    };
+    const packed = new PackedRefs(source, bytes.length, "packed-refs", SHA1);
+    const firstFrom = (name) => packed.from(name)[Symbol.iterator]().next().value?.oid;
+    expect(["refs/replace/", "refs/tags/1031234", "refs/z"].map(firstFrom)).toEqual([
+      oidOf(0),
+      oidOf(31234),
+      undefined,
+    ]);
+    expect(read).toBeLessThan(bytes.length / 40);
+  });
+
+  const long = `refs/tags/2${"/long".repeat(700)}`;
+  it.each([
+    ["is empty", ""],
+    ["has only its header", HEADER],
+    ["has a name longer than a block", sorted.replace("refs/tags/2\n", `$&${oidOf(7)} ${long}\n`)],
+    ["is not in the order that it promises", HEADER + lines.toReversed().join("")],
+    ["has lines added at its end", sorted + lines.slice(0, 200).join("")],
+    ["has a bad object name on the way", sorted.replace(`${oidOf(250)} `, `${"z".repeat(40)} `)],
+    ["has no last newline", sorted.slice(0, -1)],
+    ["ends in a short line", `${sorted}short\n`],
+  ])("gives git's answers when it %s", (_, text) => {
+    const repo = createRepository();
+    repo.write(".git/packed-refs", text);
+    const asked = [...names.filter((_, rank) => rank % 7 === 0), "refs/a", "refs/z", long];
+    const input = `${asked.join("\n")}\n`;
+    const script = 'while read name; do git rev-parse -q --verify "$name" || echo $?; done';
+    const repository = open(repo);
+    const answerFor = (name) => {
+      try {
+        return resolveRef(repository, name) ?? 1;
+      } catch (error) {
+        expect(error.code).toBe("REF_CORRUPT");
+        return 128;
+      }
+    };
+    const { stdout } = repo.run(["sh", "-c", script], { input });
+    expect(`${asked.map(answerFor).join("\n")}\n`).toBe(stdout);
+  });
+
+  it("can be replaced in the middle of a search", () => {
+    const repo = createRepository();
+    repo.write(".git/packed-refs", sorted);
+    const { from } = PackedRefs.prototype;
+    const spy = vi.spyOn(PackedRefs.prototype, "from").mockImplementationOnce(function (name) {
+      repo.write(".git/packed-refs.new", HEADER + lines.slice(100).join(""));
+      fs.renameSync(repo.path(".git/packed-refs.new"), repo.path(".git/packed-refs"));
+      return from.call(this, name);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const repository = open(repo);
+    expect([resolveRef(repository, names[50]), resolveRef(repository, names[50])]).toEqual([
+      oidOf(50),
+      undefined,
+    ]);
+  });
+
+  it.runIf(IS_FULL)("never hides a ref that git is just packing", async () => {
+    const repo = createRepository({ a: "1" });
+    const [one, other] = repo.git("rev-parse", "HEAD", "HEAD:").split("\n");
+    const ref = `refs/replace/deep/${oidOf(1)}`;
+    repo.git("update-ref", ref, one);
+    const round = [other, one]
+      .map((oid) => `git update-ref ${ref} ${oid} && git pack-refs --all`)
+      .join(" && ");
+    const script = `for i in $(seq 40); do ${round} || exit; done`;
+    const packer = spawn("sh", ["-c", script], { cwd: repo.root, env: repo.env, stdio: "ignore" });
+    const [repository, seen] = [open(repo), new Set()];
+    while (packer.exitCode === null) {
+      seen.add(resolveRef(repository, ref)).add(replacements(repository).get(oidOf(1)));
+      await setImmediate();
+    }
+    expect([packer.exitCode, seen]).toEqual([0, new Set([one, other])]);
   });
 
   it("is read again when git packs a ref meanwhile", () => {
