@@ -26,6 +26,8 @@ interface Extensions {
   monitor?: MonitorRecord;
   link?: SplitLink;
   sparse?: boolean;
+  /** The signatures of the optional extensions that made no sense. As in git, they count as absent. */
+  unreadable?: Set<string>;
 }
 
 /** One index file. With a `link`, its entries mean something only beside the shared index. */
@@ -83,35 +85,48 @@ function parseExtensions(reader: ByteReader, oidSize: number, native: Native | u
   while (reader.remaining > 0) {
     const signature = reader.take(4).toString("latin1");
     const data = reader.take(reader.uint32());
-    switch (signature) {
-      case "TREE":
-        found.cachedEntryCount = checkCacheTree(data, oidSize, native);
-        found.cacheTree = data;
-        break;
-      case "REUC":
-        found.resolveUndo = parseResolveUndo(data, oidSize);
-        break;
-      case "UNTR":
-        found.untrackedCache = parseUntrackedCache(data, oidSize);
-        break;
-      case "FSMN":
-        found.monitor = parseMonitorRecord(data);
-        break;
-      case "link":
-        found.link = parseSplitLink(data, oidSize);
-        break;
-      case "sdir":
-        found.sparse = true;
-        break;
-      default:
-        checkDroppable(signature);
+    try {
+      Object.assign(found, parseExtension(signature, data, oidSize, native));
+    } catch (error) {
+      if (!(error instanceof IndexDamage && isOptional(signature))) throw error;
+      found.unreadable ??= new Set();
+      found.unreadable.add(signature);
     }
   }
   return found;
 }
 
+function parseExtension(
+  signature: string,
+  data: Buffer,
+  oidSize: number,
+  native: Native | undefined,
+): Extensions {
+  switch (signature) {
+    case "TREE":
+      return { cachedEntryCount: checkCacheTree(data, oidSize, native), cacheTree: data };
+    case "REUC":
+      return { resolveUndo: parseResolveUndo(data, oidSize) };
+    case "UNTR":
+      return { untrackedCache: parseUntrackedCache(data, oidSize) };
+    case "FSMN":
+      return { monitor: parseMonitorRecord(data) };
+    case "link":
+      return { link: parseSplitLink(data, oidSize) };
+    case "sdir":
+      return { sparse: true };
+    default:
+      checkDroppable(signature);
+      return {};
+  }
+}
+
+function isOptional(signature: string): boolean {
+  return signature[0] >= "A" && signature[0] <= "Z";
+}
+
 function checkDroppable(signature: string): void {
-  if (/^[A-Z]/.test(signature)) return;
+  if (isOptional(signature)) return;
   if (!/^[!-~]{4}$/.test(signature)) throw new IndexDamage("an extension has no valid signature");
   throw new Failure("UNSUPPORTED", `index uses ${signature} extension, which we do not understand`);
 }

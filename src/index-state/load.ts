@@ -2,7 +2,6 @@ import type { ByteString } from "../base/bytes.js";
 import { statIfExists, touch } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { loadNative } from "../base/native.js";
-import { IndexDamage } from "../index-format/damage.js";
 import { EntryTable } from "../index-format/entry-table.js";
 import { mergeSplitIndex } from "../index-format/extensions/split-index.js";
 import { type IndexFile, parseIndex, verifyChecksum } from "../index-format/parse.js";
@@ -89,7 +88,7 @@ function stateOf(file: IndexFile, mtimeSeconds: number, verify: () => void): Ind
 /** Returns the name of the shared index instead, if that is missing. */
 function assemble(repository: Repository, own: ReadFile): IndexState | ObjectId {
   const { hash, indexPath, context } = repository;
-  const { link, cachedEntryCount = -1 } = own.parsed;
+  const { link, cachedEntryCount = -1, unreadable } = own.parsed;
   const unverified = [own];
   let { entries } = own.parsed;
   let shared: SharedIndex | undefined;
@@ -107,14 +106,17 @@ function assemble(repository: Repository, own: ReadFile): IndexState | ObjectId 
       loadNative(context.env),
     );
   }
-  if (cachedEntryCount > entries.count)
-    throw new IndexDamage("the TREE extension covers more entries than exist");
   const index = stateOf({ ...own.parsed, entries }, own.mtimeSeconds, () => {
     for (; unverified.length > 0; unverified.pop()) {
       const { path, bytes } = unverified[unverified.length - 1];
       reportingDamage(path, indexPath, () => verifyChecksum(bytes, hash));
     }
   });
+  const coversTooMuch = cachedEntryCount > entries.count;
+  if (coversTooMuch) index.cacheTree = undefined;
+  // An extension that makes no sense can be done without, unless the file was damaged after it was written.
+  if (unreadable || coversTooMuch) index.verifyChecksum();
+  if (unreadable?.has("REUC")) context.warn("ignoring the index's invalid record of resolved conflicts");
   index.split = link && { shared };
   adoptMonitorRecord(repository, index, own.parsed.monitor);
   return index;

@@ -14,7 +14,7 @@ export function parseResolveUndo(data: Buffer, oidSize: number): ResolveUndo {
   while (reader.remaining > 0) {
     const path = reader.string();
     const modes = [reader.string(), reader.string(), reader.string()].map((digits) => {
-      if (!/^[0-7]{1,6}$/.test(digits)) throw reader.damage("has an invalid mode");
+      if (!/^0*[0-7]{1,6}$/.test(digits)) throw reader.damage("has an invalid mode");
       return Number.parseInt(digits, 8);
     });
     records.set(
