@@ -5,6 +5,8 @@ import type { EntryTable } from "../index-format/entry-table.js";
 
 /** Similarity and dissimilarity are counted in parts of this. */
 export const FULL_SCORE = 60_000;
+/** Of `diff.renameLimit` and `status.renameLimit`. */
+export const DEFAULT_RENAME_LIMIT = 1000;
 
 /** How a submodule's own work tree and index differ from its HEAD. */
 export interface SubmoduleDirt {

@@ -46,6 +46,7 @@ function repositoryIn(directory: ByteString, context: Context, outer: OuterConfi
 
 function searchUpwards(context: Context, outer: OuterConfig, onlyIn: ByteString | undefined): Repository {
   const { cwd, env } = context;
+  const crossesMounts = environmentSwitch(env, "GIT_DISCOVERY_ACROSS_FILESYSTEM");
   for (let directory = onlyIn ?? cwd; ; ) {
     const repository = repositoryIn(directory, context, outer);
     if (repository !== undefined) return { ...repository, foundIn: directory };
@@ -53,10 +54,7 @@ function searchUpwards(context: Context, outer: OuterConfig, onlyIn: ByteString 
     const above = parentDirectory(directory);
     if (above === undefined || ceilingsOf(env).includes(above))
       throw notARepository(" (or any of the parent directories): .git");
-    if (
-      !environmentSwitch(env, "GIT_DISCOVERY_ACROSS_FILESYSTEM") &&
-      statIfExists(above)?.dev !== statIfExists(cwd)?.dev
-    ) {
+    if (!crossesMounts && statIfExists(above)?.dev !== statIfExists(cwd)?.dev) {
       throw notARepository(
         ` (or any parent up to mount point ${above})\nStopping at filesystem boundary (GIT_DISCOVERY_ACROSS_FILESYSTEM not set).`,
       );

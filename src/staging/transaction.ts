@@ -2,7 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { requireOwnProcess } from "../base/own-process.js";
 import { platform } from "../base/platform/current.js";
-import { parseBoolean } from "../base/setting-values.js";
+import { environmentSwitch } from "../base/setting-values.js";
 import type { HashedFile } from "../hashing/regular-file.js";
 import type { IndexEntry } from "../index-format/entry.js";
 import { consultMonitor } from "../index-state/monitor-marks.js";
@@ -144,7 +144,7 @@ export class Transaction {
     for (const path of this.givenNullId) {
       if (!STAGES.some((stage) => this.editor.get(path, stage)?.oid === hash.nullId)) continue;
       const reason = `cache entry has null sha1: ${path}`;
-      if (parseBoolean(context.env.GIT_ALLOW_NULL_SHA1 ?? "0")) context.warn(reason);
+      if (environmentSwitch(context.env, "GIT_ALLOW_NULL_SHA1")) context.warn(reason);
       else throw new Failure("INVALID_ARGUMENT", WRITE_FAILED, { path, reasons: [reason] });
     }
   }

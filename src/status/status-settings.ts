@@ -1,9 +1,10 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Strictness } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
-import { parseBoolean } from "../base/setting-values.js";
+import { parseBoolean, requireBoolean } from "../base/setting-values.js";
+import { DEFAULT_RENAME_LIMIT } from "../diff/file-pair.js";
 import type { PairingOptions } from "../diff/pairing/pair-files.js";
-import type { Config } from "../repository/config/config.js";
+import { type Config, requireInteger } from "../repository/config/config.js";
 import { type IgnoreSubmodules, parseIgnoreLevel } from "./submodule-settings.js";
 
 export const UNTRACKED_MODES = ["no", "normal", "all"] as const;
@@ -33,19 +34,41 @@ export function configuredUntrackedMode(config: Config): UntrackedMode {
   return mode;
 }
 
-function configuredRenames(config: Config): boolean | "copies" {
-  const key = config.raw("status.renames") === undefined ? "diff.renames" : "status.renames";
-  return /^cop(?:y|ies)$/i.test(config.raw(key) ?? "") ? "copies" : (config.boolean(key) ?? true);
+/**
+ * The values of `diff.<name>` and `status.<name>`, in order, as git's status takes them: `status.<name>` always
+ * counts, and `diff.<name>` only while nothing is set. So here the first value of a `diff` key wins, not the last.
+ */
+function renameSetting<T>(
+  { entries }: Config,
+  name: string,
+  parse: (value: ByteString | null, key: ByteString) => T | undefined,
+): T | undefined {
+  let setting: T | undefined;
+  for (const { key, value } of entries)
+    if (key === `status.${name}` || (key === `diff.${name}` && setting === undefined))
+      setting = parse(value, key);
+  return setting;
 }
 
-export function pairingOf(
-  config: Config,
-  { renames = configuredRenames(config), renameScore }: StatusRequest,
-): PairingOptions {
+function parseRenames(value: ByteString | null, key: ByteString): boolean | "copies" {
+  return /^cop(?:y|ies)$/i.test(value ?? "") ? "copies" : requireBoolean(value, key);
+}
+
+/** -1 stands for "not set". */
+function parseRenameLimit(value: ByteString | null, key: ByteString): number | undefined {
+  const limit = requireInteger(value, key);
+  return limit === -1 ? undefined : limit;
+}
+
+export function pairingOf(config: Config, { renames, renameScore }: StatusRequest): PairingOptions {
+  // A score turns the search on, even against `--no-renames`, but leaves a search for copies as it is.
+  const wanted =
+    (renames ?? renameSetting(config, "renames", parseRenames) ?? true) || renameScore !== undefined;
+  const limit = renameSetting(config, "renamelimit", parseRenameLimit) ?? -1;
   return {
-    finds: renames === true ? "renames" : renames || undefined,
+    finds: wanted === true ? "renames" : wanted || undefined,
     renameScore,
-    renameLimit: config.integer("status.renamelimit"),
+    renameLimit: limit < 0 ? DEFAULT_RENAME_LIMIT : limit,
   };
 }
 

@@ -4,6 +4,7 @@ import { couldNotLook } from "../base/could-not-look.js";
 import { Failure, ioFailure } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
 import { gitInstallation } from "../base/git-installation.js";
+import { environmentSwitch } from "../base/setting-values.js";
 import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
@@ -33,10 +34,9 @@ export class AttributeSources {
   }
 
   systemFile(): AttributeFile | undefined {
-    const skip = this.repository.context.env.GIT_ATTR_NOSYSTEM ?? "";
-    return /^(?:|0|no|off|false)$/i.test(skip)
-      ? this.outsideWorkTree(gitInstallation(this.repository.context.env).attributesFile)
-      : undefined;
+    const { env } = this.repository.context;
+    if (environmentSwitch(env, "GIT_ATTR_NOSYSTEM")) return undefined;
+    return this.outsideWorkTree(gitInstallation(env).attributesFile);
   }
 
   userFile(): AttributeFile | undefined {

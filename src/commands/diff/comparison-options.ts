@@ -125,7 +125,11 @@ export const RENAME_OPTIONS: readonly Row[] = [
     short: "l",
     value: "<n>",
     help: "compare by similarity only up to <n> files; 0 for any number",
-    apply: assigns(({ value }) => ({ renameLimit: integerValue(value, "l") })),
+    apply: assigns(({ value }) => {
+      const limit = integerValue(value, "l");
+      // As in git, a negative limit leaves the choice to the config.
+      return { renameLimit: limit < 0 ? undefined : limit };
+    }),
   },
 ];
 

@@ -1,3 +1,4 @@
+import { configuredColour, RESET } from "../../repository/config/colour.js";
 import type { Repository } from "../../repository/repository.js";
 import type { Paint, StatusSlot } from "./formats.js";
 
@@ -12,13 +13,11 @@ const DEFAULTS: Readonly<Record<StatusSlot, string>> = {
   nobranch: "red",
 };
 
-export async function statusPainter({ config }: Repository): Promise<Paint> {
-  const { parseColour, RESET } = await import("../../diff/output/palette.js");
+export function statusPainter({ config }: Repository): Paint {
   const openings = new Map(
     Object.entries(DEFAULTS).map(([slot, fallback]) => {
       const names = slot === "added" ? [slot, "updated"] : [slot];
-      const keys = names.flatMap((name) => [`color.status.${name}`, `status.color.${name}`]);
-      return [slot, parseColour(config.entries.findLast(({ key }) => keys.includes(key))?.value ?? fallback)];
+      return [slot, configuredColour(config, "status", names, fallback)];
     }),
   );
   return (slot, text) => (openings.get(slot) ? openings.get(slot) + text + RESET : text);

@@ -1,3 +1,4 @@
+import { environmentSwitch } from "../../base/setting-values.js";
 import { findStatus } from "../../status/find-changes.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import { applyOptions, usageError } from "../arguments.js";
@@ -14,13 +15,18 @@ async function run(invocation: Invocation): Promise<number> {
   if (settings.watch && settings.quiet) throw usageError("--watch cannot be used with --quiet");
   if (settings.showsBranch && (settings.json || settings.quiet))
     throw usageError(`--branch cannot be used with ${settings.json ? "--json" : "--quiet"}`);
-  // As in git, -M wins over --no-renames wherever it stands.
-  if (settings.renameScore !== undefined) settings.renames = true;
+  // No lock is ever taken here, but a value that is no boolean stops git.
+  environmentSwitch(workspace.context.env, "GIT_OPTIONAL_LOCKS");
   if (settings.watch) return (await import("./watch.js")).watchStatus(invocation, operands, settings);
   if (settings.verify === "all") invocation.caller.leaveCache?.();
   const pathspec = pathspecFor(workspace, operands, "everything");
   if (settings.quiet) {
-    const status = await findStatus(workspace, pathspec, { ...settings, renames: false, isStrict: true });
+    const status = await findStatus(workspace, pathspec, {
+      ...settings,
+      renames: false,
+      renameScore: undefined,
+      isStrict: true,
+    });
     return Object.values(status).some((list) => list.length > 0) ? 1 : 0;
   }
   const print = await statusPrinter(workspace, settings, output);

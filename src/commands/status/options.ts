@@ -85,7 +85,8 @@ const WHAT_TO_LIST: readonly Row[] = [
     optional: true,
     help: "find renames, of files at least <n> alike (50%)",
     apply: assigns(({ value = "" }) => ({
-      renameScore: parseRenameScore(value.replace(/^=/, ""), "find-renames"),
+      // Unlike the diff commands, git's status reads as much as makes a score, and ignores the rest.
+      renameScore: parseRenameScore(/^=?(\d*\.?\d*%?)/.exec(value)?.[1] ?? "", "find-renames"),
     })),
   },
   VERIFY_OPTION,

@@ -31,7 +31,7 @@ export async function statusPrinter(
   const isShort = format === "short";
   const paint: Paint =
     isShort && showsColour(colourMode(config, "status"), repository, output)
-      ? await statusPainter(repository)
+      ? statusPainter(repository)
       : (_, text) => text;
   const branch = await branchLines(workspace, settings, paint);
   if (format === "v2") {

@@ -1,4 +1,4 @@
-import { parseBoolean } from "../../base/setting-values.js";
+import { environmentSwitch } from "../../base/setting-values.js";
 import type { Repository } from "../../repository/repository.js";
 import type { Output } from "./output.js";
 
@@ -10,6 +10,6 @@ export function showsColour(
 ): boolean {
   if (mode !== "auto") return mode === "always";
   if (output.wantsColour(env)) return true;
-  const isPaged = parseBoolean(env.GIT_PAGER_IN_USE ?? "") && config.boolean("color.pager") !== false;
+  const isPaged = environmentSwitch(env, "GIT_PAGER_IN_USE") && config.boolean("color.pager") !== false;
   return isPaged === true && !env.NO_COLOR && (env.TERM ?? "dumb") !== "dumb";
 }

@@ -1,11 +1,10 @@
 import type { Workspace } from "../../workspace/workspace.js";
-import { type FilePair, type FileSide, FULL_SCORE } from "../file-pair.js";
+import { DEFAULT_RENAME_LIMIT, type FilePair, type FileSide, FULL_SCORE } from "../file-pair.js";
 import { type Match, nameOf, RenameSearch, type Source } from "./rename-search.js";
 import { type BreakScores, judgeRewrite } from "./rewrites.js";
 import { Signatures } from "./similarity.js";
 
 const DEFAULT_RENAME_SCORE = FULL_SCORE / 2;
-const DEFAULT_RENAME_LIMIT = 1000;
 
 export interface PairingOptions {
   finds?: "renames" | "copies";

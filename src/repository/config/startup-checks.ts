@@ -11,6 +11,7 @@ import {
   INTEGER,
   matching,
   PATH,
+  refspecTo,
   TEXT,
   type ValueCheck,
   WHITESPACE_RULES,
@@ -143,6 +144,20 @@ const statusRows = (): Row[] => [
   [COLOUR, "status.color.", STATUS_SLOTS],
 ];
 
+const remoteRows = (): Row[] => [
+  [refspecTo("fetch"), "remote.", "*.fetch"],
+  [refspecTo("push"), "remote.", "*.push"],
+  [BOOLEAN, "remote.*.", "mirror prune prunetags skipdefaultupdate skipfetchall"],
+  [TEXT, "remote.*.", "proxy proxyauthmethod pushurl receivepack tagopt uploadpack url vcs"],
+  [TEXT, "branch.*.", "merge pushremote remote"],
+  [TEXT, "", "remote.pushdefault url.*.insteadof url.*.pushinsteadof"],
+];
+
+const filterRows = (): Row[] => [
+  [BOOLEAN, "filter.", "*.required"],
+  [TEXT, "filter.*.", "clean process smudge"],
+];
+
 interface Table {
   readonly checks: ReadonlyMap<ByteString, ValueCheck>;
   readonly hasWildcards: boolean;
@@ -206,4 +221,14 @@ export function checkPorcelainDiffSettings(repository: Configured): void {
 /** What `status` checks besides. */
 export function checkStatusSettings(repository: Configured): void {
   checkEveryValue(repository, statusRows);
+}
+
+/** What git checks, of all remotes and branches, before it looks for any branch's upstream. */
+export function checkRemoteSettings(repository: Configured): void {
+  checkEveryValue(repository, remoteRows);
+}
+
+/** What git checks, of all filter drivers, before it converts any file. */
+export function checkFilterSettings(repository: Configured): void {
+  checkEveryValue(repository, filterRows);
 }

@@ -1,7 +1,9 @@
 import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import type { HashAlgorithm } from "../../base/hash.js";
-import { parseInteger, requireBoolean } from "../../base/setting-values.js";
+import { LARGEST_INT, parseInteger, requireBoolean, SMALLEST_INT } from "../../base/setting-values.js";
+import { type Direction, parseRefspec } from "../refs/refspec.js";
+import { parseColour } from "./colour.js";
 import { type Config, requireInteger, requireText } from "./config.js";
 
 /* The kinds of value that settings take. */
@@ -13,10 +15,6 @@ export interface Configured {
 
 /** Throws if git would refuse the value. */
 export type ValueCheck = (value: ByteString | null, key: ByteString, repository: Configured) => void;
-
-const LARGEST_INT = 2 ** 31 - 1;
-const HUES = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
-const TEXT_STYLES = ["bold", "dim", "italic", "ul", "blink", "reverse", "strike"];
 
 function invalid(value: ByteString | null, key: ByteString): Failure {
   return new Failure("INVALID_CONFIG", `invalid value for '${key}': '${value}'`);
@@ -39,14 +37,10 @@ export function booleanOr(words: RegExp): ValueCheck {
 }
 
 export const TEXT: ValueCheck = requireText;
-export const INTEGER: ValueCheck = between(-LARGEST_INT, LARGEST_INT);
+export const INTEGER: ValueCheck = between(SMALLEST_INT, LARGEST_INT);
 export const COUNT: ValueCheck = between(0, LARGEST_INT);
 
-export const BOOLEAN: ValueCheck = (value, key, repository) => {
-  if (value === "true" || value === "false") return;
-  requireBoolean(value, key);
-  if (value !== null && /\d/.test(value)) INTEGER(value, key, repository);
-};
+export const BOOLEAN: ValueCheck = requireBoolean;
 
 export const BYTE_SIZE: ValueCheck = (value, key) => {
   if (value === null || value.includes("-") || parseInteger(value) === undefined) throw invalid(value, key);
@@ -59,29 +53,14 @@ export const ABBREVIATION: ValueCheck = (value, key, { hash }) => {
     requireInteger(value, key, 4, hash.size * 2);
 };
 
-function isColour(word: ByteString): boolean {
-  if (word === "normal" || word === "default") return true;
-  if (HUES.some((hue) => word === hue || word === `bright${hue}`)) return true;
-  if (word.startsWith("#")) return /^#(?:[\da-f]{3}){1,2}$/.test(word);
-  return /^[-+]?\d+$/.test(word) && Number(word) >= -1 && Number(word) <= 255;
-}
-
-/** Unlike colours, git takes these in lower case only. */
-function isTextStyle(word: ByteString): boolean {
-  return TEXT_STYLES.some((style) => word === style || word === `no${style}` || word === `no-${style}`);
-}
-
-/** Styles, and at most two colours. Word lists, as large patterns take too long to compile at each start. */
 export const COLOUR: ValueCheck = (value, key) => {
-  const colours = requireText(value, key)
-    .replaceAll("\t", " ")
-    .split(" ")
-    .filter((word) => word !== "" && !isTextStyle(word))
-    .map((word) => word.toLowerCase())
-    .filter((word) => word !== "reset");
-  if (colours.length > 2 || !colours.every(isColour))
+  if (parseColour(requireText(value, key)) === undefined)
     throw invalid(value, key).causing(`invalid color value: ${value}`);
 };
+
+export function refspecTo(direction: Direction): ValueCheck {
+  return (value, key, { hash }) => void parseRefspec(requireText(value, key), direction, hash);
+}
 
 export const WHITESPACE_RULES: ValueCheck = (value, key) => {
   const words = requireText(value, key).split(/[,\s]+/);

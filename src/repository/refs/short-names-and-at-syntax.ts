@@ -51,7 +51,7 @@ function earlierCheckout(repository: Repository, count: number): ByteString | un
 
 function counterpartOf(repository: Repository, name: ByteString, mark: string): ByteString | undefined {
   const branch = name === "" || name === "HEAD" ? currentBranch(repository) : name;
-  return branch && (lowerAscii(mark) === "push" ? pushTargetOf : upstreamOf)(repository.config, branch);
+  return branch && (lowerAscii(mark) === "push" ? pushTargetOf : upstreamOf)(repository, branch);
 }
 
 /** The first ref of this name that has a log. A symbolic ref without one has that of its target. */

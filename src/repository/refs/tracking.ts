@@ -1,32 +1,31 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Config } from "../config/config.js";
+import { checkRemoteSettings } from "../config/startup-checks.js";
+import type { Configured } from "../config/value-checks.js";
+import { type Direction, destinationOf, parseRefspec } from "./refspec.js";
 
 /* The refs that stand for a branch's counterparts on remotes. Branches are named without "refs/heads/". */
 
-/** Where the first refspec that matches sends `ref`. */
-function throughRefspecs(refspecs: readonly ByteString[], ref: ByteString): ByteString | undefined {
-  for (const refspec of refspecs) {
-    const [source, destination] = refspec.replace(/^\+/, "").split(":");
-    if (!destination) continue;
-    if (source === ref) return destination;
-    const [head, tail] = source.split("*");
-    const rest = ref.slice(head.length);
-    if (tail !== undefined && ref.startsWith(head) && rest.endsWith(tail))
-      return destination.replace("*", () => rest.slice(0, rest.length - tail.length));
-  }
-  return undefined;
-}
-
-function trackingRef(config: Config, remote: ByteString, ref: ByteString): ByteString | undefined {
-  return throughRefspecs(config.all(`remote.${remote}.fetch`), ref);
+function throughRefspecs(
+  { config, hash }: Configured,
+  remote: ByteString,
+  direction: Direction,
+  ref: ByteString,
+): ByteString | undefined {
+  const refspecs = config
+    .all(`remote.${remote}.${direction}`)
+    .map((text) => parseRefspec(text, direction, hash));
+  return destinationOf(refspecs, ref, direction);
 }
 
 /** `<branch>@{upstream}` */
-export function upstreamOf(config: Config, branch: ByteString): ByteString | undefined {
+export function upstreamOf(repository: Configured, branch: ByteString): ByteString | undefined {
+  checkRemoteSettings(repository);
+  const { config } = repository;
   const remote = config.string(`branch.${branch}.remote`);
   const [merge] = config.all(`branch.${branch}.merge`);
   if (!remote || !merge) return undefined;
-  return remote === "." ? merge : trackingRef(config, remote, merge);
+  return remote === "." ? merge : throughRefspecs(repository, remote, "fetch", merge);
 }
 
 function pushRemoteOf(config: Config, branch: ByteString): ByteString {
@@ -40,18 +39,19 @@ function pushRemoteOf(config: Config, branch: ByteString): ByteString {
 }
 
 /** `<branch>@{push}` */
-export function pushTargetOf(config: Config, branch: ByteString): ByteString | undefined {
+export function pushTargetOf(repository: Configured, branch: ByteString): ByteString | undefined {
+  checkRemoteSettings(repository);
+  const { config } = repository;
   const ref = `refs/heads/${branch}`;
   const remote = pushRemoteOf(config, branch);
-  const refspecs = config.all(`remote.${remote}.push`);
-  if (refspecs.length > 0) {
-    const destination = throughRefspecs(refspecs, ref);
-    return destination && trackingRef(config, remote, destination);
+  if (config.raw(`remote.${remote}.push`) !== undefined) {
+    const destination = throughRefspecs(repository, remote, "push", ref);
+    return destination && throughRefspecs(repository, remote, "fetch", destination);
   }
-  const namesake = trackingRef(config, remote, ref);
+  const namesake = throughRefspecs(repository, remote, "fetch", ref);
   const mode = config.boolean(`remote.${remote}.mirror`) ? "matching" : config.string("push.default");
   if (mode === "matching" || mode === "current") return namesake;
   if (mode === "nothing") return undefined;
-  const upstream = upstreamOf(config, branch);
+  const upstream = upstreamOf(repository, branch);
   return mode === "upstream" || mode === "tracking" || upstream === namesake ? upstream : undefined;
 }

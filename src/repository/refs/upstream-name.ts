@@ -44,7 +44,7 @@ export function findUpstream(
   branch: ByteString,
 ): { name: ByteString; oid: ObjectId | undefined } | undefined {
   const { config, context } = repository;
-  const configured = upstreamOf(config, branch);
+  const configured = upstreamOf(repository, branch);
   if (configured === undefined) return undefined;
   const isLocal = config.string(`branch.${branch}.remote`) === ".";
   const ref = isLocal ? localRef(repository, configured) : configured;

@@ -1,5 +1,6 @@
 import { type ByteString, toText } from "../../base/bytes.js";
 import type { Content } from "../../base/content.js";
+import { checkFilterSettings } from "../../repository/config/startup-checks.js";
 import { requireTrustedSetting } from "../../repository/program-trust.js";
 import type { Repository } from "../../repository/repository.js";
 import type { AttributeValue } from "../attribute-rules.js";
@@ -13,7 +14,9 @@ type Run = (content: Content, job: Job) => Promise<Filtered>;
 export class Filters {
   private readonly processes = new Map<ByteString, FilterProcess>();
 
-  constructor(private readonly repository: Repository) {}
+  constructor(private readonly repository: Repository) {
+    checkFilterSettings(repository);
+  }
 
   /** The step for a value of the `filter` attribute. An optional filter that fails leaves the content as it is. */
   step(name: AttributeValue | undefined, direction: Direction): Step | undefined {
