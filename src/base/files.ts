@@ -2,7 +2,6 @@ import {
   accessSync,
   constants,
   lstatSync,
-  readFileSync,
   readlinkSync,
   readSync,
   realpathSync,
@@ -16,6 +15,7 @@ import { wallMilliseconds } from "./clock.js";
 import { ioFailure, isMissing, isSystemFault, systemCode } from "./errors.js";
 import { checkFileIsShared, isSharedProcess } from "./own-process.js";
 import { platform } from "./platform/current.js";
+import { readWholeFile } from "./whole-file.js";
 
 /** One system call moves less than 2 GiB. */
 const LARGEST_TRANSFER = 1 << 30;
@@ -79,8 +79,8 @@ export function mtimeIfExists(path: ByteString): bigint | undefined {
     ?.mtimeNs;
 }
 
-export function readFileIfExists(path: ByteString): Buffer | undefined {
-  return statIfExists(path) && unlessMissing("unable to read", path, () => readFileSync(osPath(path)));
+export function readFileIfExists(path: ByteString, largest?: number): Buffer | undefined {
+  return statIfExists(path) && unlessMissing("unable to read", path, () => readWholeFile(path, largest));
 }
 
 /** Throws what `readlink` throws. */

@@ -72,3 +72,15 @@ export async function waitForProgram(child: ChildProcess, pacer: Pacer): Promise
     endProgram(child);
   }
 }
+
+/** Gathers what a program writes. Past `largest` bytes its pipe is closed, and the function returned gives undefined. */
+export function collectOutput({ stdout }: ChildProcess, largest: number): () => Buffer | undefined {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  stdout?.on("data", (piece: Buffer) => {
+    size += piece.length;
+    if (size > largest) stdout.destroy();
+    else pieces.push(piece);
+  });
+  return () => (size > largest ? undefined : Buffer.concat(pieces));
+}

@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { wallMilliseconds } from "../base/clock.js";
-import { shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
+import { collectOutput, shellCommand, startProgram, waitForProgram } from "../base/subprocess.js";
+import { LARGEST_WHOLE_FILE } from "../base/whole-file.js";
 import { requireTrustedSetting } from "../repository/program-trust.js";
 import { programOptions } from "../repository/programs.js";
 import type { Repository } from "../repository/repository.js";
@@ -13,10 +14,9 @@ export function currentTimeToken(): ByteString {
 
 async function runMonitor(repository: Repository, argv: ByteString[]): Promise<ByteString[] | undefined> {
   const child = startProgram(argv, { ...programOptions(repository), stdio: ["ignore", "pipe", "inherit"] });
-  const chunks: Buffer[] = [];
-  child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
+  const output = collectOutput(child, LARGEST_WHOLE_FILE);
   const exitCode = await waitForProgram(child, repository.context.pacer);
-  return exitCode === 0 ? Buffer.concat(chunks).toString("latin1").split("\0") : undefined;
+  return exitCode === 0 ? output()?.toString("latin1").split("\0") : undefined;
 }
 
 function protocolVersions({ config, context }: Repository): number[] {

@@ -2,6 +2,7 @@ import { type ByteSource, fileSource } from "../base/byte-source.js";
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
+import { tooLarge } from "../base/whole-file.js";
 import { replacements } from "../repository/refs/resolve.js";
 import type { Repository } from "../repository/repository.js";
 import { objectDirectories } from "./reading/alternates.js";
@@ -63,8 +64,9 @@ export class ObjectStore {
   }
 
   /** An intent-to-add entry names the empty blob, which need not have been stored. */
-  readBlob(oid: ObjectId): Buffer {
+  readBlob(oid: ObjectId, largest?: number): Buffer {
     if (oid === this.hash.emptyBlobId) return Buffer.alloc(0);
+    if (largest !== undefined && this.info(oid).size > largest) throw tooLarge(`object ${oid}`, largest);
     const { type, data } = this.read(oid);
     if (type !== "blob") throw new Failure("INVALID_ARGUMENT", `object ${oid} is a ${type}, not a blob`);
     return data;

@@ -8,9 +8,11 @@ import {
   realPathIfExists,
   statIfExists,
 } from "../base/files.js";
+import { isOverLimit } from "../base/whole-file.js";
 import { absolutePath } from "../paths/absolute.js";
 import { directoryAbove } from "../paths/directories.js";
 
+/** Also for the other files that hold only a path or a name: `HEAD` and `commondir`. */
 const LARGEST_GIT_FILE = 1 << 20;
 
 /** Both are absolute, with symbolic links resolved. They differ in a linked worktree. */
@@ -19,20 +21,20 @@ export interface GitDirectory {
   readonly commonDir: ByteString;
 }
 
-/** What cannot be looked at is no repository. A shortage of descriptors says nothing either way. */
+/** What cannot be looked at is no repository. A shortage of descriptors or a limit of ours says nothing either way. */
 function unlessInaccessible<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
-    if (isSystemFault(error)) throw error;
+    if (isSystemFault(error) || isOverLimit(error)) throw error;
     return undefined;
   }
 }
 
 function firstLineOf(path: ByteString): ByteString | undefined {
-  return readFileIfExists(path)
+  return readFileIfExists(path, LARGEST_GIT_FILE)
     ?.toString("latin1")
-    .replace(/[\r\n]+$/, "");
+    .replace(/(?<![\r\n])[\r\n]+$/, "");
 }
 
 function hasValidHead(path: ByteString): boolean {

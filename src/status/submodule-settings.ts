@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists, readFileIfExists } from "../base/files.js";
+import { LARGEST_WHOLE_FILE } from "../base/whole-file.js";
 import { revisionIfReadable } from "../objects/revision.js";
 import { type Pathspec, parsePathspec } from "../paths/pathspec.js";
 import { Config } from "../repository/config/config.js";
@@ -27,10 +28,10 @@ function readModulesFile(workspace: Workspace): Buffer | undefined {
   const path = `${repository.workTree}/${FILE}`;
   const stats = lstatIfExists(path);
   if (stats !== undefined) return stats.isDirectory() ? undefined : readFileIfExists(path);
-  const indexed = workspace.indexedContent(FILE);
+  const indexed = workspace.indexedContent(FILE, LARGEST_WHOLE_FILE);
   if (indexed !== undefined) return indexed;
   const committed = revisionIfReadable(repository, workspace.objects, `HEAD:${FILE}`);
-  return committed === undefined ? undefined : workspace.objects.read(committed).data;
+  return committed === undefined ? undefined : workspace.objects.readBlob(committed, LARGEST_WHOLE_FILE);
 }
 
 /** What `.gitmodules` and the config say of each submodule. */

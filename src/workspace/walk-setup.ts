@@ -13,13 +13,13 @@ export function ignoreRulesOf(
   workspace: Workspace,
   exclusions: Exclusions = STANDARD_EXCLUSIONS,
 ): IgnoreRules {
-  return loadIgnoreRules(workspace.repository, exclusions, (path) => {
+  return loadIgnoreRules(workspace.repository, exclusions, (path, largest) => {
     const { entries } = workspace.index;
     if (!flaggedTables.has(entries)) flaggedTables.set(entries, hasExtendedFlags(entries, workspace.native));
     if (!flaggedTables.get(entries)) return undefined;
     const position = entries.find(path);
     return position >= 0 && entries.flags(position) & SKIP_WORKTREE
-      ? workspace.indexedContent(path)
+      ? workspace.indexedContent(path, largest)
       : undefined;
   });
 }

@@ -107,7 +107,7 @@ export class Workspace {
         cone !== undefined && path.includes("/") && !cone(directoryAbove(path));
       this.parts.attributes = new Attributes(
         this.repository,
-        (path) => (isLeftOut(path) ? undefined : this.indexedContent(path)),
+        (path, largest) => (isLeftOut(path) ? undefined : this.indexedContent(path, largest)),
         () => this.objects,
       );
     }
@@ -149,11 +149,11 @@ export class Workspace {
   }
 
   /** The blob that the index holds for a file; in a conflict, ours. One that cannot be read is a failure. */
-  indexedContent(path: ByteString): Buffer | undefined {
+  indexedContent(path: ByteString, largest?: number): Buffer | undefined {
     const entry = this.findEntry(path, [0, OUR_STAGE]);
     if (entry === undefined || !isRegular(entry.mode)) return undefined;
     try {
-      return this.objects.readBlob(entry.oid);
+      return this.objects.readBlob(entry.oid, largest);
     } catch (error) {
       throw error instanceof Failure
         ? error.causing(`unable to read ${entry.oid}, which the index has for '${path}'`)

@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
-import { type ByteString, beforeNul, fromBuffer, osPath } from "../base/bytes.js";
+import { type ByteString, beforeNul, fromBuffer } from "../base/bytes.js";
 import { couldNotLook } from "../base/could-not-look.js";
 import { Failure, ioFailure } from "../base/errors.js";
 import { lstatIfExists, statIfExists } from "../base/files.js";
 import { gitInstallation } from "../base/git-installation.js";
 import { environmentSwitch } from "../base/setting-values.js";
+import { isOverLimit, LARGEST_WHOLE_FILE, readWholeFile } from "../base/whole-file.js";
 import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
@@ -12,11 +12,11 @@ import { type AttributeFile, parseAttributeLines } from "./attribute-rules.js";
 import type { AttributeTree } from "./attribute-tree.js";
 import { ruleFileText } from "./rule-file.js";
 
-/** Git ignores a file of this many bytes or more. */
-const FILE_LIMIT = 100 << 20;
+/** Git ignores a larger file. */
+const LARGEST_FILE = LARGEST_WHOLE_FILE - 1;
 
-/** The blob that the index holds for a path. */
-export type IndexedContent = (path: ByteString) => Buffer | undefined;
+/** The blob that the index holds for a path. One above `largest` is a failure. */
+export type IndexedContent = (path: ByteString, largest?: number) => Buffer | undefined;
 
 /** Finds and reads the files that hold attributes. One that cannot be read is passed over with a warning. */
 export class AttributeSources {
@@ -55,11 +55,11 @@ export class AttributeSources {
   }
 
   private linesOfTrackable(name: ByteString): ByteString[] | undefined {
-    if (this.tree !== undefined) return this.linesInBlob(name, this.tree.content(name), "the tree");
+    if (this.tree !== undefined) return this.linesInBlob(name);
     // Inside `.git` there is no work tree, but the repository is not bare, and git still reads the files.
     const { workTree, config } = this.repository;
     if (workTree === undefined && config.boolean("core.bare") !== false) return undefined;
-    return this.linesOnDisk(name, lstatIfExists) ?? this.linesInBlob(name, this.indexed(name), "the index");
+    return this.linesOnDisk(name, lstatIfExists) ?? this.linesInBlob(name);
   }
 
   private outsideWorkTree(name: ByteString | undefined): AttributeFile | undefined {
@@ -86,10 +86,10 @@ export class AttributeSources {
       if (stats.isSymbolicLink())
         return this.skip(`unable to access '${name}': Too many levels of symbolic links`);
       if (!stats.isFile()) return [];
-      if (stats.size >= FILE_LIMIT) return this.skip(`ignoring overly large gitattributes file '${name}'`);
       if (stats.nlink > 1) this.repository.context.dependsOn?.(path);
-      content = readFileSync(osPath(path));
+      content = readWholeFile(path, LARGEST_FILE);
     } catch (error) {
+      if (isOverLimit(error)) return this.skip(`ignoring overly large gitattributes file '${name}'`);
       // After a fault of the system this fails: going on without the file's rules would store wrong content.
       const cause = error instanceof Failure ? error.cause : error;
       couldNotLook(this.repository.context, ioFailure("unable to access", name, cause), {});
@@ -99,13 +99,16 @@ export class AttributeSources {
   }
 
   /** Git is less forgiving with a blob than with a file: it keeps a byte-order mark and stops at a NUL. */
-  private linesInBlob(
-    name: ByteString,
-    content: Buffer | undefined,
-    place: string,
-  ): ByteString[] | undefined {
+  private linesInBlob(name: ByteString): ByteString[] | undefined {
+    let content: Buffer | undefined;
+    try {
+      content = this.tree ? this.tree.content(name, LARGEST_FILE) : this.indexed(name, LARGEST_FILE);
+    } catch (error) {
+      if (!isOverLimit(error)) throw error;
+      return this.skip(`ignoring overly large gitattributes blob '${name}'`);
+    }
     if (content === undefined) return undefined;
-    if (content.length >= FILE_LIMIT) return this.skip(`ignoring overly large gitattributes blob '${name}'`);
+    const place = this.tree ? "the tree" : "the index";
     const { warn } = this.repository.context;
     if (ruleFileText(content, name, warn).length < content.length) {
       warn(`'${name}' in ${place} starts with a byte-order mark, so its first line does not apply`);

@@ -41,10 +41,10 @@ export class AttributeTree {
   }
 
   /** Undefined only if the tree has no such file. An object that cannot be read is a failure. */
-  content(path: ByteString): Buffer | undefined {
+  content(path: ByteString, largest: number): Buffer | undefined {
     try {
       const entry = this.entryAt(path);
-      return entry && isRegular(entry.mode) ? this.objects.readBlob(entry.oid) : undefined;
+      return entry && isRegular(entry.mode) ? this.objects.readBlob(entry.oid, largest) : undefined;
     } catch (error) {
       throw error instanceof Failure ? error.causing(`unable to read '${path}' in tree ${this.root}`) : error;
     }

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import { describeCause, Failure, isSystemFault } from "../base/errors.js";
 import { exists, lstatIfExists, statIfExists } from "../base/files.js";
+import { isOverLimit, LARGEST_WHOLE_FILE, readWholeFile } from "../base/whole-file.js";
 import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
 import type { Repository } from "../repository/repository.js";
@@ -9,8 +9,6 @@ import type { IndexedContent } from "./attributes.js";
 import { type IgnoreRule, ignoreRule, rulesIn } from "./ignore-list.js";
 import { IgnoreRules } from "./ignore-rules.js";
 import { ruleFileText } from "./rule-file.js";
-
-const LARGEST_FILE = 100 << 20;
 
 export const STANDARD_FILES = Symbol("core.excludesFile and info/exclude");
 
@@ -30,6 +28,11 @@ export const STANDARD_EXCLUSIONS: Exclusions = {
   perDirectory: ".gitignore",
 };
 
+function skipLarge({ context }: Repository, name: ByteString): undefined {
+  context.warn(`unable to access '${name}': It is larger than ${LARGEST_WHOLE_FILE >> 20} MiB`);
+  return undefined;
+}
+
 /** Undefined if the file is missing, or with a warning if it cannot be read. */
 function readRuleFile(repository: Repository, name: ByteString, isInTree: boolean): Buffer | undefined {
   const path = absolutePath(isInTree ? (repository.workTree ?? "") : repository.baseDirectory, name);
@@ -40,11 +43,11 @@ function readRuleFile(repository: Repository, name: ByteString, isInTree: boolea
     // A folder in a file's place has no rules, and keeps those of a skip-worktree entry from applying.
     if (stats.isDirectory()) return isInTree ? Buffer.alloc(0) : undefined;
     if (stats.isSymbolicLink()) throw new Failure("IO_ERROR", "Too many levels of symbolic links");
-    if (stats.size > LARGEST_FILE) throw new Failure("LIMIT_EXCEEDED", "It is larger than 100 MiB");
     if (stats.nlink > 1) repository.context.dependsOn?.(path);
     // Like git, this takes a pipe or a device for an empty file.
-    return stats.size === 0 ? Buffer.alloc(0) : readFileSync(osPath(path));
+    return stats.size === 0 ? Buffer.alloc(0) : readWholeFile(path);
   } catch (error) {
+    if (isOverLimit(error)) return skipLarge(repository, name);
     const cause = (error instanceof Failure && error.cause) || error;
     const message = `unable to access '${name}': ${describeCause(cause)}`;
     if (isSystemFault(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
@@ -77,11 +80,19 @@ export function loadIgnoreRules(
       throw new Failure("INVALID_ARGUMENT", `cannot use ${file} as an exclude file`, { path: file });
     return parse(file, content);
   });
+  const blobOf = (name: ByteString): Buffer | undefined => {
+    try {
+      return skipped(name, LARGEST_WHOLE_FILE);
+    } catch (error) {
+      if (!isOverLimit(error)) throw error;
+      return skipLarge(repository, name);
+    }
+  };
   const perDirectory = (directory: ByteString): IgnoreRule[] => {
     if (exclusions.perDirectory === undefined) return [];
     const name = directory + exclusions.perDirectory;
     const mayExist = exists(`${repository.workTree}/${name}`);
-    return parse(name, (mayExist ? readRuleFile(repository, name, true) : undefined) ?? skipped(name));
+    return parse(name, (mayExist ? readRuleFile(repository, name, true) : undefined) ?? blobOf(name));
   };
   return new IgnoreRules({
     commandLine: exclusions.patterns.map((pattern, rank) => ignoreRule("", rank + 1, pattern)),

@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
-import { type ByteString, beforeNul, fromBuffer, osPath } from "../../base/bytes.js";
+import { type ByteString, beforeNul, fromBuffer } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { Failure, ioFailure } from "../../base/errors.js";
 import { misreadingOf, UTF8_BYTE_ORDER_MARK } from "../../base/misread-text.js";
 import { checkFileIsShared } from "../../base/own-process.js";
+import { readWholeFile } from "../../base/whole-file.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { Wildcard } from "../../paths/wildmatch.js";
 import type { FilePair } from "../file-pair.js";
@@ -37,7 +37,7 @@ function readPatterns({ cwd, warn }: Context, name: ByteString): Wildcard[] {
   checkFileIsShared(path);
   let text: ByteString;
   try {
-    text = fromBuffer(readFileSync(osPath(path)));
+    text = fromBuffer(readWholeFile(path));
   } catch (cause) {
     throw ioFailure("failed to read orderfile", name, cause);
   }

@@ -1,17 +1,15 @@
-import { readFileSync } from "node:fs";
-import { type ByteString, osPath } from "../../base/bytes.js";
+import { type ByteString, fromBuffer } from "../../base/bytes.js";
 import type { Context, Environment } from "../../base/context.js";
 import { describeCause, Failure, systemCode } from "../../base/errors.js";
 import { statIfExists } from "../../base/files.js";
 import { gitInstallation } from "../../base/git-installation.js";
 import { misreadingOf } from "../../base/misread-text.js";
 import { environmentSwitch } from "../../base/setting-values.js";
+import { isOverLimit, readWholeFile } from "../../base/whole-file.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { userConfigPath } from "./home.js";
 import { overridingEntries } from "./overrides.js";
 import { type ConfigEntry, parseConfigText } from "./syntax.js";
-
-const LARGEST_FILE = 100 << 20;
 
 /** The entries of one file, or of the environment, before its includes are followed. */
 export interface ConfigSource {
@@ -25,10 +23,10 @@ export function readConfigFile(path: ByteString, optional = false): ConfigSource
   let text = "";
   try {
     const stats = statIfExists(path);
-    if (stats !== undefined && stats.size > LARGEST_FILE) throw new Error("it is larger than 100 MiB");
     // A device, such as /dev/zero, may never end.
-    if (stats !== undefined && !stats.isCharacterDevice()) text = readFileSync(osPath(path), "latin1");
+    if (stats !== undefined && !stats.isCharacterDevice()) text = fromBuffer(readWholeFile(path));
   } catch (error) {
+    if (isOverLimit(error)) throw error;
     const cause = error instanceof Failure ? error.cause : error;
     if (!optional || systemCode(cause) !== "EACCES") {
       throw new Failure("IO_ERROR", `unable to access '${path}': ${describeCause(cause)}`, { path, cause });

@@ -4,13 +4,14 @@ import { type ByteString, osPath } from "../../base/bytes.js";
 import { Failure, ioFailure, isMissing } from "../../base/errors.js";
 import { linkTarget, lstatIfExists, readFileIfExists, statIfExists } from "../../base/files.js";
 import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
+import { LARGEST_SEARCHED_FILE } from "../../base/whole-file.js";
 import { BrokenRef, type LogEntry, type RefBackend, type RefValue } from "./backend.js";
 import { isValidRefName } from "./names.js";
 import { PackedRefs } from "./packed-refs.js";
 
 /** The old and new object, the committer, a time other than 0, its zone, and the message. */
 const LOG_LINE = /^(\w+) (\w+) [^>]*> 0*[1-9]\d* [+-]\d{4}\t?(.*)$/s;
-/** Any file in the git directory may be asked for as a ref, however large. Its first word decides. */
+/** Any file in the git directory may be asked for as a ref. Its first word decides, as do the first few of a log's line. */
 const BYTES_OF_A_REF = 1 << 16;
 
 /** Undefined if git has just packed the ref and removed the link. */
@@ -45,6 +46,14 @@ export function readLooseRef(
   const oid = parseObjectId(hash, word);
   if (oid === undefined) throw new BrokenRef(name, `'${path}' holds no object name`);
   return { oid };
+}
+
+function* linesFromLast(bytes: Buffer): Iterable<ByteString> {
+  for (let end = bytes.lastIndexOf("\n"); end > 0; ) {
+    const start = bytes.lastIndexOf("\n", end - 1) + 1;
+    yield bytes.toString("latin1", start, Math.min(end, start + BYTES_OF_A_REF));
+    end = start - 1;
+  }
 }
 
 function namesIn(folder: ByteString): ByteString[] {
@@ -89,9 +98,10 @@ export class FilesBackend implements RefBackend {
   }
 
   *log(name: ByteString): Iterable<LogEntry> {
-    const bytes = this.hasLog(name) ? readFileIfExists(`${this.folder}/logs/${name}`) : undefined;
+    const path = `${this.folder}/logs/${name}`;
+    const bytes = this.hasLog(name) ? readFileIfExists(path, LARGEST_SEARCHED_FILE) : undefined;
     // As in git, a line that makes no sense or has no newline is not counted.
-    for (const line of bytes?.toString("latin1").split("\n").slice(0, -1).reverse() ?? []) {
+    for (const line of bytes ? linesFromLast(bytes) : []) {
       const [, oldName = "", newName = "", message] = LOG_LINE.exec(line) ?? [];
       const [before, after] = [parseObjectId(this.hash, oldName), parseObjectId(this.hash, newName)];
       if (before !== undefined && after !== undefined) yield { before, after, message };
