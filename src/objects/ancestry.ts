@@ -4,10 +4,17 @@ import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { absolutePath } from "../paths/absolute.js";
 import type { Repository } from "../repository/repository.js";
 import { corruptObject, type ObjectStore } from "./object-store.js";
+import type { CommitGraph } from "./reading/commit-graph.js";
+import { findCommitGraph, type StoredGraph } from "./reading/commit-graph-files.js";
 
 const LONGEST_TAG_CHAIN = 100;
 const PARENT_LINE = "\nparent ";
 const COMMITTER_TIME = /\ncommitter [^>\n]*> (\d+)/;
+
+/** Most walks are shorter than this, and do not even look for a commit-graph. */
+const READS_BEFORE_GRAPH = 16;
+/** A graph is read and checked whole. This much of it costs about as much as reading one commit. */
+const GRAPH_BYTES_PER_READ = 32 << 10;
 
 /** What a tag is for, or a commit's tree. */
 function linkOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree"): ObjectId {
@@ -21,16 +28,14 @@ function linkOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree"): 
 
 /** As in git, parents are named only right after the first line. */
 function parentsIn({ hash }: ObjectStore, oid: ObjectId, data: Buffer, text: ByteString): ObjectId[] {
-  let parents: ObjectId[] = [];
+  const parents: ObjectId[] = [];
   for (let at = text.indexOf("\n"); text.startsWith(PARENT_LINE, at); ) {
     const start = at + PARENT_LINE.length;
     at = text.indexOf("\n", start);
     // A slice of the text would keep all of it in memory.
     const parent = parseObjectId(hash, data.toString("latin1", start, at));
     if (parent === undefined) throw corruptObject(oid, "its parent line is malformed");
-    // Most commits have one parent, and `push` would leave room for many.
-    if (parents.length === 0) parents = [parent];
-    else parents.push(parent);
+    parents.push(parent);
   }
   return parents;
 }
@@ -50,8 +55,13 @@ export function peel(objects: ObjectStore, start: ObjectId, wanted: string): Obj
   throw corruptObject(start, `it starts a chain of more than ${LONGEST_TAG_CHAIN} tags`);
 }
 
+interface Grafts {
+  readonly parents: ReadonlyMap<ObjectId, ObjectId[]>;
+  readonly isShallow: boolean;
+}
+
 /** Each line has a commit, then the parents that it is given. A shallow clone's last commits are given none. */
-function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Map<ObjectId, ObjectId[]> {
+function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Grafts {
   const { GIT_GRAFT_FILE = `${commonDir}/info/grafts`, GIT_SHALLOW_FILE = `${commonDir}/shallow` } =
     context.env;
   const linesOf = (name: ByteString): ByteString[] => {
@@ -60,49 +70,154 @@ function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Ma
     context.dependsOn?.(path);
     return readFileIfExists(path)?.toString("latin1").split("\n") ?? [];
   };
-  const grafts = new Map<ObjectId, ObjectId[]>();
-  for (const line of [GIT_GRAFT_FILE, GIT_SHALLOW_FILE].flatMap(linesOf)) {
+  const [grafted, shallow] = [GIT_GRAFT_FILE, GIT_SHALLOW_FILE].map(linesOf);
+  const parents = new Map<ObjectId, ObjectId[]>();
+  for (const line of [...grafted, ...shallow]) {
     const names = line.trim().toLowerCase().split(/\s+/);
-    if (names.every((name) => parseObjectId(hash, name))) grafts.set(names[0], names.slice(1));
+    if (names.every((name) => parseObjectId(hash, name))) parents.set(names[0], names.slice(1));
   }
-  return grafts;
+  return { parents, isShallow: shallow.some(Boolean) };
 }
 
-/** Steps from commits to their parents. */
+/** A commit that an `Ancestry` has come across. They are numbered in that order, from 0. */
+export type Commit = number;
+
+/**
+ * Steps from commits to their parents. It reads the commits themselves until that has cost as much as reading the
+ * commit-graph would, and from then on only those that the graph lacks.
+ */
 export class Ancestry {
-  private knownGrafts: ReadonlyMap<ObjectId, ObjectId[]> | undefined;
+  private knownGrafts: Grafts | undefined;
+  /** Each commit is known by its name, or by its place in the graph, or by both. */
+  private readonly ids: (ObjectId | undefined)[] = [];
+  private readonly places: (number | undefined)[] = [];
+  private readonly byId = new Map<ObjectId, Commit>();
+  /** One more than the commit, so that 0 means none. */
+  private byPlace = new Uint32Array(0);
+  /** These two are filled in when first needed. */
+  private readonly parents: (readonly Commit[] | undefined)[] = [];
+  private readonly times: number[] = [];
+  private reads = 0;
+  private unreadGraph: StoredGraph | undefined;
+  private graph: CommitGraph | undefined;
 
   constructor(
     private readonly repository: Repository,
     private readonly objects: ObjectStore,
+    private readonly readsBeforeGraph: number = READS_BEFORE_GRAPH,
   ) {}
 
   /** The commits that have other parents than they name. */
   get grafts(): ReadonlyMap<ObjectId, ObjectId[]> {
     this.knownGrafts ??= readGrafts(this.repository);
-    return this.knownGrafts;
+    return this.knownGrafts.parents;
   }
 
-  /** The time is the committer's, or 0 if it makes no sense. */
-  commit(oid: ObjectId): { parents: readonly ObjectId[]; time: number } {
-    const { type, data } = this.objects.read(oid);
-    if (type !== "commit") throw corruptObject(oid, `it is a ${type}, and named as a commit`);
-    const text = data.toString("latin1");
-    return {
-      parents: this.grafts.get(oid) ?? parentsIn(this.objects, oid, data, text),
-      time: Number(COMMITTER_TIME.exec(text)?.[1] ?? 0),
-    };
+  /** Whether the repository lacks the history before some commits. */
+  get isShallow(): boolean {
+    this.knownGrafts ??= readGrafts(this.repository);
+    return this.knownGrafts.isShallow;
+  }
+
+  /** Nothing is read yet. */
+  commit(oid: ObjectId): Commit {
+    const place = this.graph?.placeOf(oid);
+    if (place !== undefined) return this.commitAt(place);
+    const commit = this.byId.get(oid) ?? this.add(oid, undefined);
+    this.byId.set(oid, commit);
+    return commit;
+  }
+
+  idOf(commit: Commit): ObjectId {
+    return this.ids[commit] ?? (this.graph as CommitGraph).idAt(this.places[commit] as number);
+  }
+
+  parentsOf(commit: Commit): readonly Commit[] {
+    return this.parents[commit] ?? this.load(commit);
+  }
+
+  /** The committer's, or 0 if it makes no sense. */
+  timeOf(commit: Commit): number {
+    this.parentsOf(commit);
+    return this.times[commit];
   }
 
   /** Parents count from 1; 0 is the commit itself. */
   parent(oid: ObjectId, number: number): ObjectId | undefined {
-    const commit = peel(this.objects, oid, "commit");
-    return commit === undefined || number === 0 ? commit : this.commit(commit).parents[number - 1];
+    const start = peel(this.objects, oid, "commit");
+    if (start === undefined || number === 0) return start;
+    const parent = this.parentsOf(this.commit(start)).at(number - 1);
+    return parent === undefined ? undefined : this.idOf(parent);
   }
 
   ancestor(oid: ObjectId, generations: number): ObjectId | undefined {
-    let commit = this.parent(oid, 0);
-    for (let left = generations; left > 0 && commit !== undefined; left--) commit = this.parent(commit, 1);
-    return commit;
+    const start = peel(this.objects, oid, "commit");
+    let commit = start === undefined ? undefined : this.commit(start);
+    for (let left = generations; left > 0 && commit !== undefined; left--) commit = this.parentsOf(commit)[0];
+    return commit === undefined ? undefined : this.idOf(commit);
+  }
+
+  private add(oid: ObjectId | undefined, place: number | undefined): Commit {
+    this.places.push(place);
+    this.parents.push(undefined);
+    this.times.push(0);
+    return this.ids.push(oid) - 1;
+  }
+
+  private commitAt(place: number): Commit {
+    this.byPlace[place] ||= this.add(undefined, place) + 1;
+    return this.byPlace[place] - 1;
+  }
+
+  private load(commit: Commit): readonly Commit[] {
+    if (this.graph === undefined) this.considerGraph();
+    const parents = this.loadFromGraph(commit) ?? this.loadFromObject(commit);
+    this.parents[commit] = parents;
+    return parents;
+  }
+
+  private loadFromGraph(commit: Commit): Commit[] | undefined {
+    const { graph } = this;
+    const place = this.places[commit];
+    if (graph === undefined || place === undefined) return undefined;
+    this.times[commit] = graph.timeAt(place);
+    return graph.parentsAt(place)?.map((parent) => this.commitAt(parent));
+  }
+
+  private loadFromObject(commit: Commit): Commit[] {
+    const oid = this.idOf(commit);
+    const { type, data } = this.objects.read(oid);
+    this.reads++;
+    if (type !== "commit") throw corruptObject(oid, `it is a ${type}, and named as a commit`);
+    const text = data.toString("latin1");
+    this.times[commit] = Number(COMMITTER_TIME.exec(text)?.[1] ?? 0);
+    const parents = this.grafts.get(oid) ?? parentsIn(this.objects, oid, data, text);
+    return parents.map((parent) => this.commit(parent));
+  }
+
+  /** A graph holds the parents that commits name, so like git this uses none where anything gives them others. */
+  private get mayUseGraph(): boolean {
+    return (
+      this.repository.config.boolean("core.commitgraph") !== false &&
+      this.grafts.size === 0 &&
+      this.objects.replacements.size === 0
+    );
+  }
+
+  private considerGraph(): void {
+    const { files, hash } = this.objects;
+    if (this.reads === this.readsBeforeGraph && this.mayUseGraph)
+      this.unreadGraph = findCommitGraph(files.directories, hash);
+    const { unreadGraph } = this;
+    if (unreadGraph === undefined || this.reads < Math.floor(unreadGraph.size / GRAPH_BYTES_PER_READ)) return;
+    this.unreadGraph = undefined;
+    this.graph = unreadGraph.read();
+    if (this.graph === undefined) return;
+    this.byPlace = new Uint32Array(this.graph.count);
+    for (const [oid, commit] of this.byId) {
+      const place = this.graph.placeOf(oid);
+      this.places[commit] = place;
+      if (place !== undefined) this.byPlace[place] = commit + 1;
+    }
   }
 }

@@ -50,14 +50,26 @@ export class ObjectStore {
     );
   }
 
+  /** What is read in place of which object: see git-replace(1). */
+  get replacements(): ReadonlyMap<ObjectId, ObjectId> {
+    const { repository } = this;
+    const { env } = repository.context;
+    this.replaced ??=
+      env.GIT_NO_REPLACE_OBJECTS === undefined && repository.config.boolean("core.usereplacerefs") !== false
+        ? replacements(repository, env.GIT_REPLACE_REF_BASE)
+        : new Map();
+    return this.replaced;
+  }
+
   /** Where that cannot be told, as beside a pack that cannot be read, it is a failure. */
   has(oid: ObjectId): boolean {
     return oid === this.hash.emptyTreeId || this.files.has(oid);
   }
 
-  read(oid: ObjectId): StoredObject {
+  /** `path` is the file that has this content, to be named if it is missing. */
+  read(oid: ObjectId, path?: ByteString): StoredObject {
     if (oid === this.hash.emptyTreeId) return { type: "tree", data: Buffer.alloc(0) };
-    return this.access(oid, {
+    return this.access(oid, path, {
       loose: (source) => parseLooseObject(source(0, LARGEST_OBJECT)),
       packed: (pack, offset) => pack.read(offset),
     });
@@ -72,22 +84,23 @@ export class ObjectStore {
     return data;
   }
 
-  info(oid: ObjectId): ObjectInfo {
+  info(oid: ObjectId, path?: ByteString): ObjectInfo {
     if (oid === this.hash.emptyTreeId) return { type: "tree", size: 0 };
-    return this.access(oid, {
+    return this.access(oid, path, {
       loose: (source) => looseObjectInfo(source(0, OPENING_BYTES)),
       packed: (pack, offset) => pack.info(offset),
     });
   }
 
-  private access<T>(named: ObjectId, reader: Reader<T>): T {
+  private access<T>(named: ObjectId, path: ByteString | undefined, reader: Reader<T>): T {
     const oid = this.replacementOf(named);
     const found = this.files.search(() => this.tryToAccess(oid, reader));
     if (found !== undefined) return found;
-    const reasons = this.isPartialClone
-      ? ["this is a partial clone, and tsgit does not fetch missing objects"]
-      : [];
-    throw new Failure("OBJECT_MISSING", `unable to read ${oid}`, { reasons });
+    const reasons = [
+      ...(this.isPartialClone ? ["this is a partial clone, and tsgit does not fetch missing objects"] : []),
+      ...(path === undefined ? [] : [`the stored content of '${path}' is missing`]),
+    ];
+    throw new Failure("OBJECT_MISSING", `unable to read ${oid}`, { path, reasons });
   }
 
   /** A copy that is damaged or cannot be read is passed over if there is another. */
@@ -114,20 +127,12 @@ export class ObjectStore {
   }
 
   private replacementOf(named: ObjectId): ObjectId {
-    const { repository } = this;
-    if (this.replaced === undefined) {
-      const isWanted =
-        repository.context.env.GIT_NO_REPLACE_OBJECTS === undefined &&
-        repository.config.boolean("core.usereplacerefs") !== false;
-      this.replaced = isWanted
-        ? replacements(repository, repository.context.env.GIT_REPLACE_REF_BASE)
-        : new Map();
-    }
+    const replaced = this.replacements;
     let oid = named;
-    for (let step = 0; this.replaced.has(oid); step++) {
+    for (let step = 0; replaced.has(oid); step++) {
       if (step === LONGEST_REPLACEMENT_CHAIN)
         throw new Failure("LIMIT_EXCEEDED", `replace depth too high for object ${named}`);
-      oid = this.replaced.get(oid) ?? oid;
+      oid = replaced.get(oid) ?? oid;
     }
     return oid;
   }

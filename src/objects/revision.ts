@@ -70,15 +70,25 @@ export function revisionIfReadable(
   }
 }
 
-export function resolveTree(repository: Repository, objects: ObjectStore, text: ByteString): ObjectId {
+/** Like `resolveRevision`, but a revision that names nothing is a failure. */
+export function requireRevision(repository: Repository, objects: ObjectStore, text: ByteString): ObjectId {
   const oid = resolveRevision(repository, objects, text);
+  if (oid !== undefined) return oid;
   const unsupported = UNSUPPORTED_FORMS.exec(text)?.[0];
-  if (oid === undefined && unsupported)
+  if (unsupported)
     throw new Failure("UNSUPPORTED", `the '${unsupported}' form in revision '${text}' is not supported`);
-  if (oid === undefined) throw new Failure("INVALID_ARGUMENT", `tree-ish ${text} not found.`);
+  throw new Failure("INVALID_ARGUMENT", `tree-ish ${text} not found.`);
+}
+
+/** `oid` is what the revision `text` names. */
+export function treeOfRevision(objects: ObjectStore, text: ByteString, oid: ObjectId): ObjectId {
   const tree = spellsNoObject(objects, text) ? undefined : peel(objects, oid, "tree");
   if (tree === undefined) throw new Failure("INVALID_ARGUMENT", `bad tree-ish ${text}`);
   return tree;
+}
+
+export function resolveTree(repository: Repository, objects: ObjectStore, text: ByteString): ObjectId {
+  return treeOfRevision(objects, text, requireRevision(repository, objects, text));
 }
 
 /** The tree of HEAD's commit. Undefined only on an unborn branch. */

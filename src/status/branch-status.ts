@@ -1,7 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
-import { type AheadBehind, countAheadBehind } from "../objects/ahead-behind.js";
 import { Ancestry, peel } from "../objects/ancestry.js";
+import { type AheadBehind, countAheadBehind } from "../objects/divergence.js";
 import { branchNameOf, followRef } from "../repository/refs/resolve.js";
 import { findUpstream } from "../repository/refs/upstream-name.js";
 import type { Workspace } from "../workspace/workspace.js";

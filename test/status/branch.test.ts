@@ -1,14 +1,21 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { sleep } from "../../src/base/clock.js";
 import { Pacer } from "../../src/base/pacer.js";
-import { Ancestry } from "../../src/objects/ancestry.js";
 import { HAS_INOTIFY, openView } from "../live/support.js";
 import { failsWith, open } from "../support/library.js";
 import { expectSameAsGit } from "../support/oracle.js";
 import { start, until } from "../support/running.js";
 import { createRepository, utf8 } from "../support/sandbox.js";
 import { IS_FULL } from "../support/tools.js";
-import { countsIn, lineOf, makeHistory, setTips, trackOrigin, trueCounts } from "./history.js";
+import {
+  countsIn,
+  lineOf,
+  makeHistory,
+  setTips,
+  spyOnCommitReads,
+  trackOrigin,
+  trueCounts,
+} from "./history.js";
 
 const VERSION_2 = ["status", "--porcelain=v2", "--branch"];
 /** Long enough for a view to fall idle. */
@@ -30,12 +37,6 @@ function forked() {
   trackOrigin(repo);
   setTips(repo, oids[4], oids[3]);
   return { repo, oids };
-}
-
-function spyOnCommitReads() {
-  const reads = vi.spyOn(Ancestry.prototype, "commit");
-  onTestFinished(() => reads.mockRestore());
-  return reads;
 }
 
 describe("the header is git's", () => {

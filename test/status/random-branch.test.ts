@@ -2,33 +2,16 @@ import { expect, it } from "vitest";
 import { expectSameAsGit } from "../support/oracle.js";
 import { randomRepository } from "../support/random-repository.js";
 import { IS_FULL, IS_LONG, SEED } from "../support/tools.js";
-import { countsIn, makeHistory, setTips, trackOrigin, trueCounts } from "./history.js";
+import { CLOCKS, countsIn, makeHistory, randomHistory, setTips, trackOrigin, trueCounts } from "./history.js";
 
 const SEEDS = Array.from({ length: IS_LONG ? 300 : IS_FULL ? 16 : 4 }, (_, rank) => SEED * 1000 + rank);
 const COMMITS = 60;
 const VERSION_2 = ["--no-optional-locks", "status", "--porcelain=v2", "--branch", "--no-renames"];
 
-/** Dates that are right, all the same, wrong now and then, and meaningless. */
-const CLOCKS = [
-  (rank) => rank,
-  () => 0,
-  (rank, random) => (random.below(5) ? rank : rank + random.below(200) - 100),
-  (_, random) => random.below(1000),
-];
-
-function randomHistory(random, clock) {
-  const reach = random.pick([2, 5, 20]);
-  return Array.from({ length: COMMITS }, (_, rank) => {
-    const count = rank === 0 || random.below(40) === 0 ? 0 : random.pick([1, 1, 1, 1, 2, 2, 3]);
-    const parents = Array.from({ length: count }, () => rank - 1 - random.below(Math.min(rank, reach)));
-    return { parents: [...new Set(parents)], time: clock(rank, random) };
-  });
-}
-
 it.each(SEEDS)("the branch header is git's, with the true counts, in repository %i", (seed) => {
   const { repo, random } = randomRepository(seed);
   const clock = CLOCKS[seed % CLOCKS.length];
-  const oids = makeHistory(repo, randomHistory(random, clock));
+  const oids = makeHistory(repo, randomHistory(random, clock, COMMITS));
   trackOrigin(repo);
   if (random.below(3) === 0) repo.write(".git/shallow", `${random.pick(oids)}\n${random.pick(oids)}\n`);
   const [early, late] = [oids[random.below(COMMITS / 2)], oids[COMMITS / 2 + random.below(COMMITS / 2)]];

@@ -19,7 +19,7 @@ function noteOn({ before, after }: FilePair, lacksCommits: boolean): string {
 /** `--submodule=log` and `=diff`, for a pair in which each side is a submodule or absent. */
 export async function printSubmoduleLog(report: Report, palette: Palette, pair: FilePair): Promise<void> {
   const { workspace, settings } = report;
-  const { repository, context } = workspace;
+  const { repository } = workspace;
   const { path } = pair.before;
   const { dirt } = pair.after;
   const [from, to] = [
@@ -42,7 +42,7 @@ export async function printSubmoduleLog(report: Report, palette: Palette, pair: 
   const stored = [old, next].filter((oid) => oid && objects?.has(oid));
   const lacksCommits = objects !== undefined && stored.length < [old, next].filter(Boolean).length;
   if (from !== to) {
-    const divergence = objects && (await divergenceOf(objects, from, to, context.pacer));
+    const divergence = objects && (await divergenceOf(submodule, objects, from, to));
     // Git takes two commits that the submodule lacks for one and the same.
     const direction = divergence?.direction ?? (objects && stored.length === 0 ? "forward" : "apart");
     const range = [from, to]

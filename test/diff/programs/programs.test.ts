@@ -1,13 +1,16 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
+import { Random } from "../../../scripts/support/random.js";
 import {
   changedRepository,
   conflictedRepository,
   expectSameDiffs,
   numbered,
 } from "../../commands/diff-files/fixtures.js";
+import { makeHistory, randomHistory } from "../../status/history.js";
 import { expectSameAsGit } from "../../support/oracle.js";
 import { createRepository } from "../../support/sandbox.js";
+import { IS_FULL, SEED } from "../../support/tools.js";
 
 /** Prints its arguments, with the content of the two files in place of their names. */
 const SHOW_ARGUMENTS = `#!/bin/sh
@@ -148,6 +151,38 @@ describe("--submodule", () => {
     sub.commitAll("aside");
     sub.git("merge", "-q", "-m", "merge", "main~");
     expectSameDiffs(repo, ["-p --submodule --color --line-prefix=>"]);
+  });
+
+  it("follows the history that grafts, replacements and a shallow clone give it", () => {
+    const { repo, sub } = superproject();
+    for (const message of ["second", "third", "fourth"]) sub.commitAll(message);
+    const [fourth, third, , first] = sub.git("rev-list", "HEAD").split("\n");
+    for (const [file, line] of [
+      ["shallow", fourth],
+      ["shallow", third],
+      ["info/grafts", `${fourth} ${first}`],
+      [`refs/replace/${third}`, sub.git("commit-tree", "-m", "other", "-p", first, "HEAD:").trim()],
+    ]) {
+      sub.write(`.git/${file}`, `${line}\n`);
+      expectSameDiffs(repo, ["-p --submodule", "-p --submodule -R"]);
+      sub.remove(`.git/${file}`);
+    }
+  });
+
+  it("orders the commits of a random history as git does", () => {
+    const { repo, sub } = superproject();
+    const random = new Random(SEED);
+    // Pairs of commits share a date, but none shares its parent's.
+    const history = randomHistory(random, (rank) => rank >> 1, 40).map(({ parents, time }) => ({
+      parents: parents.filter((parent) => parent >> 1 < time),
+      time,
+    }));
+    const oids = makeHistory(sub, history);
+    for (let round = 0; round < (IS_FULL ? 40 : 6); round++) {
+      repo.git("update-index", "--cacheinfo", `160000,${random.pick(oids)},sub`);
+      sub.write(".git/HEAD", `${random.pick(oids)}\n`);
+      expectSameDiffs(repo, ["-p --submodule"]);
+    }
   });
 
   it("says what else has become of it", () => {
