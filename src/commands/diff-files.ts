@@ -14,6 +14,7 @@ const DESCRIPTION = describeDiffCommand<Settings>({
   synopsis: "[<options>] [--] [<pathspec>...]",
   groups: [{ title: "Conflicts", options: CONFLICT_OPTIONS }],
   inert: ["-q"],
+  refused: ["--merge-base"],
   examples: [
     {
       command: "tsgit diff-files --name-status",

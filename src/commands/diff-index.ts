@@ -1,16 +1,16 @@
 import type { Changes } from "../diff/file-pair.js";
-import { resolveTree } from "../objects/revision.js";
 import { treeChanges } from "../status/find-changes.js";
 import type { TreeOptions } from "../status/tree-changes.js";
 import { usageError } from "./arguments.js";
 import type { Command } from "./command.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";
 import { describeDiffCommand } from "./diff/description.js";
+import { MERGE_BASE_OPTION, type MergeBaseSetting } from "./diff/merge-base-option.js";
 import { isRange } from "./diff/option-values.js";
 import { defaultSettings, type Settings } from "./diff/settings.js";
 import { assigns, type Option } from "./option-table.js";
 
-interface IndexSettings extends Settings, TreeOptions {}
+interface IndexSettings extends Settings, TreeOptions, MergeBaseSetting {}
 
 const OWN_OPTIONS: readonly Option<IndexSettings>[] = [
   {
@@ -18,6 +18,7 @@ const OWN_OPTIONS: readonly Option<IndexSettings>[] = [
     help: "compare with the index, and look at no file",
     apply: assigns(() => ({ cached: true })),
   },
+  MERGE_BASE_OPTION,
   {
     short: "m",
     help: "treat a missing file as unchanged from the index",
@@ -50,7 +51,7 @@ const DESCRIPTION = describeDiffCommand<IndexSettings>({
   ],
 });
 
-function findChanges({
+async function findChanges({
   workspace,
   settings,
   revisions,
@@ -58,8 +59,11 @@ function findChanges({
 }: DiffRequest<IndexSettings>): Promise<Changes> {
   if (revisions.length !== 1 || isRange(revisions[0]))
     throw usageError("diff-index takes one tree-ish, such as HEAD");
-  // Git takes an excluded revision for the revision itself.
-  const tree = resolveTree(workspace.repository, workspace.objects, revisions[0].replace(/^\^/, ""));
+  const tree = await (await import("./diff/operands.js")).treeNamed(
+    workspace,
+    revisions[0],
+    settings.mergeBase,
+  );
   return treeChanges(workspace, tree, pathspec, settings);
 }
 

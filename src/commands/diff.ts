@@ -12,6 +12,7 @@ import {
   porcelainSettings,
   TERMINAL_WIDTH,
 } from "./diff/diff-over-plumbing.js";
+import { MERGE_BASE_OPTION } from "./diff/merge-base-option.js";
 import { assigns, type Option } from "./option-table.js";
 
 const DEFAULT_COLUMNS = 80;
@@ -28,6 +29,7 @@ const DESCRIPTION = describeDiffCommand<PorcelainSettings>({
       options: [
         { long: "cached", help: "compare the index with HEAD, or with <commit>", apply: comparesIndex },
         { long: "staged", help: "the same as --cached", apply: comparesIndex },
+        MERGE_BASE_OPTION,
       ],
     },
     { title: "Conflicts", options: CONFLICT_OPTIONS },
@@ -37,17 +39,22 @@ const DESCRIPTION = describeDiffCommand<PorcelainSettings>({
   examples: [
     { command: "tsgit diff", purpose: "Show the edits that are not staged" },
     { command: "tsgit diff --staged --name-only -z", purpose: "List the staged files for a script" },
+    {
+      command: "tsgit diff --merge-base main",
+      purpose: "Show what this branch has changed, committed or not",
+    },
     { command: "tsgit diff --quiet HEAD", purpose: "Exit with 1 if a tracked file differs from HEAD" },
   ],
 });
 
 function checkOperands(
-  { cached, unmergedStage }: PorcelainSettings,
+  { cached, mergeBase, unmergedStage }: PorcelainSettings,
   { revisions, paths }: Operands,
   { workspace }: Invocation,
 ): void {
   if (unmergedStage !== undefined && (cached || revisions.length > 0))
     throw usageError("-0, --base, --ours and --theirs cannot be used with --cached or a commit");
+  if (mergeBase && !cached && revisions.length === 0) throw usageError("--merge-base needs a commit");
   const outside =
     revisions.length === 0 && paths.length === 2
       ? paths.find((path) => locateUserPath(path, workspace.repository) === undefined)
@@ -92,7 +99,11 @@ async function findChanges({
 }: DiffRequest<PorcelainSettings>): Promise<Changes> {
   if (revisions.length === 0 && !settings.cached)
     return porcelainChanges(workspace, "index", pathspec, settings);
-  const tree = (await import("./diff/operands.js")).treeToCompare(workspace, revisions);
+  const tree = await (await import("./diff/operands.js")).treeToCompare(
+    workspace,
+    revisions,
+    settings.mergeBase,
+  );
   return porcelainChanges(workspace, { tree }, pathspec, settings);
 }
 

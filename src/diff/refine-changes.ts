@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import { Failure } from "../base/errors.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Changes, type FilePair, isRewrite, statusLetterOf } from "./file-pair.js";
 import type { PairingOptions } from "./pairing/pair-files.js";
@@ -11,6 +12,8 @@ export interface RefineOptions extends PairingOptions, PickaxeOptions, OrderOpti
   within?: ByteString;
   /** The letters of `--diff-filter`: upper case selects, lower case leaves out, and "*" means all or none. */
   filter?: string;
+  /** The output needs the files' content, and not only their names. */
+  showsContent?: boolean;
 }
 
 function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
@@ -23,6 +26,15 @@ function applyFilter(pairs: FilePair[], filter: string): FilePair[] {
     return (!selectsSome || filter.includes(letter)) && !filter.includes(letter.toLowerCase());
   });
   return filter.includes("*") && passing.length > 0 ? pairs : passing;
+}
+
+/** A partial clone often lacks the old content of a file that is gone, and a list of names can do without it. */
+function withWayRound(error: unknown, options: RefineOptions): unknown {
+  const isNeededAnyway =
+    options.showsContent || options.breakScores || options.countedText || options.linePattern;
+  if (isNeededAnyway || !(error instanceof Failure) || error.code !== "OBJECT_MISSING") return error;
+  const reasons = [...error.reasons, "it is needed only to find renames, which --no-renames turns off"];
+  return new Failure(error.code, error.summary, { path: error.path, reasons });
 }
 
 /** Narrows, turns, pairs, searches, orders and filters the changes, wherever they were found. */
@@ -42,7 +54,10 @@ export async function refineChanges(
       pair.unmerged || pair.before === pair.after ? pair : { before: pair.after, after: pair.before },
     );
   if (options.finds !== undefined || options.breakScores !== undefined) {
-    pairs = await (await import("./pairing/pair-files.js")).pairFiles(workspace, pairs, options);
+    const { pairFiles } = await import("./pairing/pair-files.js");
+    pairs = await pairFiles(workspace, pairs, options).catch((error: unknown) => {
+      throw withWayRound(error, options);
+    });
   }
   if (options.countedText || options.linePattern || options.wantedObjects)
     pairs = await (await import("./selection/pickaxe.js")).pickPairs(workspace, pairs, options);

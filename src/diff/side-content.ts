@@ -50,7 +50,7 @@ async function describeIfBig(
 ): Promise<{ oid: ObjectId; size: number } | undefined> {
   const threshold = workspace.repository.config.integer("core.bigfilethreshold") ?? DEFAULT_BIG_FILE;
   if (oid !== undefined) {
-    const { size } = workspace.objects.info(oid);
+    const { size } = workspace.objects.info(oid, path);
     return size > threshold ? { oid, size } : undefined;
   }
   const file = lstatPath(workspace, path);
@@ -61,7 +61,7 @@ async function describeIfBig(
 }
 
 function sizeOf(workspace: Workspace, { path, oid }: FileSide): number {
-  return oid === undefined ? (lstatPath(workspace, path)?.size ?? 0) : workspace.objects.info(oid).size;
+  return oid === undefined ? (lstatPath(workspace, path)?.size ?? 0) : workspace.objects.info(oid, path).size;
 }
 
 function submoduleVersion({ repository }: Workspace, { path, oid: recorded, dirt }: FileSide): Version {
@@ -98,7 +98,7 @@ export async function loadVersion(
     ? Buffer.alloc(0)
     : oid === undefined
       ? await readWorkTreeBlob(workspace, path)
-      : workspace.objects.read(oid).data;
+      : workspace.objects.read(oid, path).data;
   const isBinary = declared ?? (big !== undefined || bytes.subarray(0, BYTES_SNIFFED).includes(0));
   return { path, oid: oid ?? hashObject(hash, "blob", bytes), size: bytes.length, isBinary, bytes };
 }

@@ -1,7 +1,9 @@
 import { type ByteString, isAscii, toText } from "../base/bytes.js";
+import type { ObjectId } from "../base/hash.js";
 import { type FilePair, percentOf, statusLetterOf } from "../diff/file-pair.js";
 import { refineChanges } from "../diff/refine-changes.js";
-import { headTree, resolveTree } from "../objects/revision.js";
+import { headTree, requireRevision, treeOfRevision } from "../objects/revision.js";
+import { branchPointTree } from "../status/branch-point.js";
 import { findBranchFacts } from "../status/branch-status.js";
 import { findStatus, treeChanges, unstagedChanges } from "../status/find-changes.js";
 import { type PathStatus, statusByPath } from "../status/status-facts.js";
@@ -68,25 +70,37 @@ export function diffFiles(given?: DiffFilesOptions): Call<FileChange[]> {
   return { signal, run };
 }
 
+async function treeFor(
+  workspace: Workspace,
+  revision: ByteString,
+  mergeBase = false,
+): Promise<ObjectId | undefined> {
+  const { repository, objects } = workspace;
+  // A hook must work for the first commit too.
+  if (revision === "HEAD") return headTree(repository, objects);
+  const oid = requireRevision(repository, objects, revision);
+  const tree = treeOfRevision(objects, revision, oid);
+  return mergeBase ? branchPointTree(workspace, oid) : tree;
+}
+
 export function diffIndex(treeish: string, given?: DiffIndexOptions): Call<TreeChange[]> {
   const revision = aText(treeish, "the tree-ish");
   const {
     signal,
     pathspecs = [],
     renames,
+    mergeBase,
     ...options
   } = readOptions(given, {
     ...SCOPE,
     cached: aBoolean,
+    mergeBase: aBoolean,
     renames: aBoolean,
     verify: aDepth,
     ignoreSubmodules: anIgnoreLevel,
   });
   const run = async (workspace: Workspace): Promise<TreeChange[]> => {
-    const { repository, objects } = workspace;
-    // A hook must work for the first commit too.
-    const tree =
-      revision === "HEAD" ? headTree(repository, objects) : resolveTree(repository, objects, revision);
+    const tree = await treeFor(workspace, revision, mergeBase);
     const found = await treeChanges(workspace, tree, pathspecFor(workspace, pathspecs, "everything"), {
       ...options,
       showsIntentToAdd: true,

@@ -54,6 +54,8 @@ interface Renamed {
 export interface DiffIndexOptions extends DiffFilesOptions {
   /** Compare with the index, and look at no file. */
   cached?: boolean;
+  /** Compare with the commit where the history of HEAD left that of the given commit. */
+  mergeBase?: boolean;
   renames?: boolean;
 }
 

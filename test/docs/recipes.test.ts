@@ -33,6 +33,65 @@ it("the CI check lists what it fails on, whatever the config hides and wherever 
   });
 });
 
+describe("the packages that a branch has touched", () => {
+  const PACKAGES = ["committed", "deleted", "from", "ignored", "staged", "theirs", "touched", "unstaged"];
+
+  function onTopic() {
+    const repo = createRepository({
+      ...Object.fromEntries(PACKAGES.map((name) => [`packages/${name}/file`, `${name}\n`])),
+      ".gitignore": "*.o\n",
+    });
+    addSubmodule(repo, "packages/module");
+    repo.commitAll();
+    repo.edit("packages/theirs/file", "2\n");
+    repo.commitAll();
+    repo.git("update-ref", "refs/remotes/origin/main", "HEAD");
+    repo.git("checkout", "-q", "-b", "topic", "HEAD~");
+    return repo;
+  }
+
+  it("are listed once each, whatever the config hides, and nothing else is", () => {
+    const repo = onTopic();
+    const { touched } = withRecipes(repo);
+    expect(touched()).toEqual(QUIET_SUCCESS);
+    repo.edit("packages/committed/file", "2\n");
+    repo.remove("packages/deleted");
+    repo.git("mv", "packages/from", "packages/to");
+    repo.commitAll();
+    repo.edit("packages/staged/file", "2\n");
+    repo.git("add", "packages/staged");
+    repo.edit("packages/unstaged/file", "2\n");
+    repo.edit("packages/touched/file", "touched\n");
+    repo.writeAll({ "packages/ignored/a.o": "", "packages/module/new": "", "outside/new": "" });
+    for (const name of ODD_NAMES)
+      repo.writeAll({ [`packages/odd/${name}`]: "", [`packages/${name}/new`]: "" });
+    repo.git("config", "diff.ignoreSubmodules", "all");
+    const odd = ODD_NAMES.map((name) => name.replaceAll('"', '\\"').replace("\n", "\\n"));
+    const names = ["committed", "deleted", "from", "module", "odd", "staged", "to", "unstaged", ...odd];
+    expect(touched()).toEqual({ ...QUIET_SUCCESS, stdout: `${names.sort().join("\n")}\n` });
+  });
+
+  it("are found in a partial clone, and not guessed in a shallow one or without the branch", () => {
+    const repo = onTopic();
+    repo.git("mv", "packages/from", "packages/to");
+    repo.edit("packages/to/file", "2\n");
+    repo.commitAll();
+    repo.git("config", "uploadpack.allowFilter", "true");
+    const failed = (text) => ({ stdout: "", stderr: expect.stringContaining(text), status: 128 });
+    for (const [option, result] of [
+      ["--filter=blob:none", { ...QUIET_SUCCESS, stdout: "from\nnew\nto\n" }],
+      ["--depth=1", failed("shallow")],
+      ["--single-branch", failed("origin/main")],
+    ]) {
+      repo.git("clone", "-q", "--no-single-branch", option, `file://${repo.root}`, "../clone");
+      const clone = repo.at("../clone");
+      clone.write("packages/new/file", "");
+      expect(withRecipes(clone).touched(), option).toEqual(result);
+      repo.remove("../clone");
+    }
+  });
+});
+
 describe("the pre-commit hook", () => {
   it.each(["module", "commonjs"])(
     "makes a first commit from a subfolder, in a project of type %s",

@@ -27,6 +27,7 @@ export function withRecipes(repo, { formatter } = {}) {
   const shell = (title) => (options) => run(["sh", "-c", recipe(title)], options);
   return {
     check: shell("CI dirty check"),
+    touched: shell("The packages that"),
     build: shell("A cache key"),
     refresh: shell("Restored cache"),
     stage: (options) => run([process.execPath, `${repo.home}/stage.mjs`], options),

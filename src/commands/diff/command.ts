@@ -6,7 +6,7 @@ import { formatMode } from "../../base/modes.js";
 import { requireOwnProcess } from "../../base/own-process.js";
 import { type Changes, type FilePair, percentOf, statusLetterOf } from "../../diff/file-pair.js";
 import { beforeEachPattern } from "../../diff/lines/posix-regex.js";
-import { printChanges, stillDiffering } from "../../diff/output/print-changes.js";
+import { printChanges, showsContent, stillDiffering } from "../../diff/output/print-changes.js";
 import { Report } from "../../diff/output/report.js";
 import { refineChanges } from "../../diff/refine-changes.js";
 import { absolutePath } from "../../paths/absolute.js";
@@ -82,7 +82,7 @@ async function show(
   const { colour, formats, quiet, exitCode } = settings;
   const hasColour = showsColour(colour, workspace.repository, output);
   const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
-  const changes = await refineChanges(workspace, found, settings);
+  const changes = await refineChanges(workspace, found, { ...settings, showsContent: showsContent(report) });
   if (settings.json && formats.size > 0) {
     const pairs = await stillDiffering(report, changes.pairs);
     for (const pair of pairs) output.write(jsonOf(report, pair));

@@ -13,11 +13,12 @@ import { parseIgnoreLevel } from "../../status/submodule-settings.js";
 import type { TreeOptions } from "../../status/tree-changes.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { SUBMODULE_FORMATS } from "./content-options.js";
+import type { MergeBaseSetting } from "./merge-base-option.js";
 import { combineConflictsInPatch, defaultSettings, type Settings } from "./settings.js";
 
 /* What `diff` adds to the plumbing. Git calls its commands for people "porcelain". */
 
-export interface PorcelainSettings extends Settings, TreeOptions {
+export interface PorcelainSettings extends Settings, TreeOptions, MergeBaseSetting {
   /** `diff.autoRefreshIndex=false` */
   listsTouched?: boolean;
 }

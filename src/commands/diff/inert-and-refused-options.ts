@@ -22,6 +22,6 @@ export const REFUSED_OPTIONS: readonly string[] = (
   "-<number> -n --after --all --alternate-refs --before --bisect --branches --color-moved --color-moved-ws " +
   "--combined-all-paths --dd --default --diff-merges --exclude-promisor-objects --filter --follow --glob " +
   "--graph-lane-limit --grep-reflog --ignore-missing --indexed-objects --max-age --max-count --max-depth " +
-  "--maximal-only --merge --merge-base --min-age --reflog --remerge-diff --remotes --show-notes-by-default " +
+  "--maximal-only --merge --min-age --reflog --remerge-diff --remotes --show-notes-by-default " +
   "--since --stdin --tags --until"
 ).split(" ");

@@ -2,7 +2,7 @@ import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
 import { lstatIfExists } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
-import { headTree, resolveTree, revisionIfReadable } from "../../objects/revision.js";
+import { headTree, requireRevision, revisionIfReadable, treeOfRevision } from "../../objects/revision.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { resolveUserPath } from "../../paths/user-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
@@ -38,10 +38,15 @@ function indexedObject(workspace: Workspace, operand: ByteString): ObjectId | un
   ])?.oid;
 }
 
+/** A revision is resolved once for each command: `main~9999` is a long walk, and a ref may move meanwhile. */
+const resolved = new WeakMap<Workspace, Map<ByteString, ObjectId | undefined>>();
+
 function objectNamed(workspace: Workspace, name: ByteString): ObjectId | undefined {
-  return name.startsWith(":")
-    ? indexedObject(workspace, name)
-    : revisionIfReadable(workspace.repository, workspace.objects, name);
+  if (name.startsWith(":")) return indexedObject(workspace, name);
+  const known = resolved.get(workspace) ?? new Map<ByteString, ObjectId | undefined>();
+  resolved.set(workspace, known);
+  if (!known.has(name)) known.set(name, revisionIfReadable(workspace.repository, workspace.objects, name));
+  return known.get(name);
 }
 
 /** The values of `--find-object`. */
@@ -61,10 +66,30 @@ function isRevision(workspace: Workspace, operand: ByteString): boolean {
   return ends?.every((end) => exists(end || "HEAD")) || exists(operand.replace(/^\^|\^(?:[!@]|-\d*)$/, ""));
 }
 
-/** The old side of `diff`: the one commit or tree that was named, or else HEAD's tree, which an unborn branch lacks. */
-export function treeToCompare(workspace: Workspace, revisions: readonly ByteString[]): ObjectId | undefined {
+/** The tree of a revision, or with `mergeBase` that of the commit where its history and HEAD's part. */
+export async function treeNamed(
+  workspace: Workspace,
+  revision: ByteString,
+  mergeBase: boolean | undefined,
+): Promise<ObjectId> {
   const { repository, objects } = workspace;
-  if (revisions.length === 0) return headTree(repository, objects);
+  // Otherwise git takes an excluded revision for the revision itself.
+  if (mergeBase && revision.startsWith("^")) refuse("--merge-base does not work with ranges");
+  const name = revision.replace(/^\^/, "");
+  const oid = resolved.get(workspace)?.get(name) ?? requireRevision(repository, objects, name);
+  const tree = treeOfRevision(objects, name, oid);
+  return mergeBase ? (await import("../../status/branch-point.js")).branchPointTree(workspace, oid) : tree;
+}
+
+/** The old side of `diff`: the one commit or tree that was named, or else HEAD's tree, which an unborn branch lacks. */
+export async function treeToCompare(
+  workspace: Workspace,
+  revisions: readonly ByteString[],
+  mergeBase: boolean | undefined,
+): Promise<ObjectId | undefined> {
+  const { repository, objects } = workspace;
+  if (revisions.length === 0)
+    return mergeBase ? treeNamed(workspace, "HEAD", true) : headTree(repository, objects);
   const unsupported = (what: string): Failure =>
     usageError(
       `${what} is not supported by tsgit, which compares one commit with the work tree or the index`,
@@ -77,7 +102,7 @@ export function treeToCompare(workspace: Workspace, revisions: readonly ByteStri
       throw unsupported(`comparing the blob '${name}'`);
   }
   if (names.length > 1) throw unsupported(`comparing two commits ('${revisions[0]}' and '${revisions[1]}')`);
-  return resolveTree(repository, objects, names[0]);
+  return treeNamed(workspace, revisions[0], mergeBase);
 }
 
 /** `args` run from an operand to the end of the command line. */

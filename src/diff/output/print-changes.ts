@@ -13,15 +13,21 @@ function contentForms(): Promise<typeof import("./print-content.js")> {
   return import("./print-content.js");
 }
 
+function ignoresSomeChanges({ settings: { lines } }: Report): boolean {
+  return lines.whitespace !== "exact" || lines.ignoredLines.length > 0;
+}
+
+export function showsContent(report: Report): boolean {
+  const needsContent = (format: Format): boolean => format !== "summary" && !NAME_FORMATS.includes(format);
+  return ignoresSomeChanges(report) || [...report.settings.formats].some(needsContent);
+}
+
 /** With an option that ignores some changes, only the content can tell which files still differ. */
 export async function stillDiffering(
   report: Report,
   pairs: readonly FilePair[],
 ): Promise<readonly FilePair[]> {
-  const { whitespace, ignoredLines } = report.settings.lines;
-  return whitespace === "exact" && ignoredLines.length === 0
-    ? pairs
-    : (await contentForms()).withRealDifferences(report, pairs);
+  return ignoresSomeChanges(report) ? (await contentForms()).withRealDifferences(report, pairs) : pairs;
 }
 
 /**

@@ -21,20 +21,21 @@ export function spellingsOf(name: ByteString): ByteString[] {
  * The refs that a name may stand for, in git's order of preference. As in git, a broken ref gives way to a later
  * spelling, with a warning. With none it is a failure.
  */
-function* refsNamed(repository: Repository, name: ByteString): Iterable<ByteString> {
+function* refsNamed(repository: Repository, name: ByteString): Iterable<{ ref: ByteString; oid: ObjectId }> {
   let broken: BrokenRef | undefined;
   for (const spelling of spellingsOf(name)) {
+    let oid: ObjectId | undefined;
     try {
-      if (resolveRef(repository, spelling) === undefined) continue;
+      oid = resolveRef(repository, spelling);
     } catch (error) {
       if (!(error instanceof BrokenRef)) throw error;
       // The git directory has other files, such as `config` and COMMIT_EDITMSG, that were never refs.
       if (/^(?:refs\/|[A-Z_-]*HEAD$)/.test(addressOf(spelling).name)) broken ??= error;
-      continue;
     }
+    if (oid === undefined) continue;
     if (broken !== undefined) repository.context.warn(`ignoring ${broken.summary}`);
     broken = undefined;
-    yield spelling;
+    yield { ref: spelling, oid };
   }
   if (broken !== undefined) throw broken;
 }
@@ -56,7 +57,7 @@ function counterpartOf(repository: Repository, name: ByteString, mark: string): 
 
 /** The first ref of this name that has a log. A symbolic ref without one has that of its target. */
 function loggedRef(repository: Repository, name: ByteString): ByteString | undefined {
-  for (const ref of refsNamed(repository, name)) {
+  for (const { ref } of refsNamed(repository, name)) {
     const logged = [ref, followRef(repository, ref).name].find((each) => repository.refs.hasLog(each));
     if (logged !== undefined) return logged;
   }
@@ -83,6 +84,6 @@ export function resolveShorthand(repository: Repository, text: ByteString): Obje
     const ref = head ? head.oid && head.name : loggedRef(repository, name);
     return ref && earlierValue(repository, ref, Number(changes));
   }
-  const [ref] = refsNamed(repository, name);
-  return parseObjectId(repository.hash, name) ?? (ref && resolveRef(repository, ref));
+  const [first] = refsNamed(repository, name);
+  return parseObjectId(repository.hash, name) ?? first?.oid;
 }

@@ -268,7 +268,7 @@ it("history and --no-index are refused by name", () => {
     "HEAD..main": "range 'HEAD..main'",
     "--cached main...": "range 'main...'",
     "HEAD^!": "range 'HEAD^!'",
-    "--merge-base HEAD": "--merge-base",
+    "--merge-base HEAD main": "two commits",
     "HEAD:a HEAD:b": "blob 'HEAD:a'",
     ":a b": "blob ':a'",
     "--no-index a b": "--no-index",
