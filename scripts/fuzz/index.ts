@@ -10,6 +10,7 @@ import { ObjectDamage, OversizedObject } from "../../src/objects/reading/stored-
 import { inScratchFolder } from "../support/programs.js";
 import { Random } from "../support/random.js";
 import { binaryTargets } from "./binary-targets.js";
+import { graphTargets } from "./graph-targets.js";
 import { mutate } from "./mutate.js";
 import { refTargets } from "./ref-targets.js";
 import { TEXT_TARGETS } from "./text-targets.js";
@@ -37,6 +38,7 @@ await inScratchFolder(async (folder) => {
   const all = {
     ...binaryTargets(folder, values.addon ? loadAddon(values.addon) : loadNative({})),
     ...refTargets(folder),
+    ...graphTargets(folder),
     ...TEXT_TARGETS,
   };
   const targets = Object.entries(all).filter(([name]) => name === (values.only ?? name));
