@@ -7,6 +7,7 @@ import { availableParallelism, cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { GIT, inScratchFolder, output, TSGIT } from "../support/programs.js";
+import { historyRaces, packedRefsRace } from "./history.js";
 import { type Race, racesWithGit, racesWithPackages } from "./in-process.js";
 import { type Job, jobsFor, startUpJobs } from "./jobs.js";
 import { liveRaces, memoryOverEdits } from "./live.js";
@@ -28,13 +29,13 @@ const runs = Number(values.runs);
 const fromUser = (path: string) => resolve(process.env.INIT_CWD ?? ".", path);
 const isWanted = (title: string) => new RegExp(values.only).test(title);
 
-function print({ title, ours, theirs }: Result): void {
+function print({ title, ours, theirs, startUpMilliseconds = 0 }: Result): void {
   const rounded = (value: number) => (value >= 100 ? value.toFixed(0) : value.toPrecision(2));
   const time = (figures?: Figures) => (figures ? `${rounded(figures.milliseconds)} ms` : "not run");
   const memory = [ours, theirs].flatMap((figures) => figures?.peakMegabytes?.toFixed(0) ?? []).join(" / ");
-  console.log(
-    `| ${title} | ${time(ours)} | ${time(theirs)} | ${theirs ? (ours.milliseconds / theirs.milliseconds).toFixed(3) : ""} | ${memory} |`,
-  );
+  const startUp = startUpMilliseconds ? ` + ${rounded(startUpMilliseconds)} ms of start-up` : "";
+  const ratio = theirs ? (ours.milliseconds / (theirs.milliseconds + startUpMilliseconds)).toFixed(3) : "";
+  console.log(`| ${title} | ${time(ours)} | ${time(theirs)}${startUp} | ${ratio} | ${memory} |`);
 }
 
 async function runJobs(jobs: readonly Job[], tree: BenchTree): Promise<void> {
@@ -78,6 +79,7 @@ await inScratchFolder(async (scratch) => {
   console.log("| Job | tsgit | Peer | Ratio | Peak MB, tsgit / peer |\n|---|---|---|---|---|");
   await runJobs(startUpJobs(small), small);
   await runJobs(jobsFor(tree), tree);
+  await runRaces(historyRaces(scratch));
   if (
     output([...TSGIT, "server", "path"], { cwd: scratch })
       .trim()
@@ -92,6 +94,7 @@ await inScratchFolder(async (scratch) => {
       ...serverRaces(larger, "5,000 files"),
       ...serverRaces(tree, "the tree"),
       ...serverRacesAfterGit(tree),
+      packedRefsRace(scratch),
       ...declinedRaces(small),
     ]);
     await printSizes("Server: MB resident after each 20,000 calls", () => serverMemory(tree));

@@ -23,6 +23,8 @@ export interface Job {
   readonly inputFile?: string;
   /** It takes seconds, and so gets fewer runs. */
   readonly isSlow?: boolean;
+  /** The ratio is to the sum of the peer's time and tsgit's own start-up. */
+  readonly addsStartUp?: boolean;
 }
 
 function settled(change: () => void): Promise<void> {

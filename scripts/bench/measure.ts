@@ -17,6 +17,8 @@ export interface Result {
   readonly title: string;
   readonly ours: Figures;
   readonly theirs: Figures | undefined;
+  /** What `tsgit --version` takes, if that is to be added to the peer's time. */
+  readonly startUpMilliseconds?: number;
 }
 
 type Commands = readonly (readonly string[])[];
@@ -74,6 +76,7 @@ export async function measure(job: Job, tree: BenchTree, runs: number): Promise<
   if (!job.isBaseline && observed.some(({ outcome }) => outcome !== observed[0].outcome))
     throw new Error(`tsgit and git disagree on: ${job.title}`);
   const times = sides.map((): number[] => []);
+  const startUps: number[] = [];
   for (let run = 0; run < (job.isSlow ? Math.ceil(runs / 7) : runs); run++) {
     for (const [side, commands] of sides.entries()) {
       prepare(job, tree);
@@ -81,10 +84,11 @@ export async function measure(job: Job, tree: BenchTree, runs: number): Promise<
         commands.reduce((sum, command) => sum + execute(command, job, tree, "/dev/null").milliseconds, 0),
       );
     }
+    if (job.addsStartUp) startUps.push(execute([...TSGIT, "--version"], job, tree, "/dev/null").milliseconds);
   }
   const [ours, theirs] = observed.map(({ peakMegabytes }, side) => ({
     milliseconds: median(times[side]),
     peakMegabytes,
   }));
-  return { title: job.title, ours, theirs };
+  return { title: job.title, ours, theirs, startUpMilliseconds: median(startUps) };
 }

@@ -82,10 +82,14 @@ function statusOf(shell: Shell): { memory: number; declined: number } {
 
 const EDIT = 'echo >>"$file"';
 
+export function raceWithGitAfterEdit(tree: BenchTree, line: string, runs: number): ReturnType<Race["run"]> {
+  return withServer(tree, (shell) => raceWithGit(shell, line, EDIT, runs * 5));
+}
+
 export function serverRaces(tree: BenchTree, label: string): Race[] {
   return COMMAND_LINES.map((line) => ({
     title: `Server, ${label}: \`${line}\` after an edit`,
-    run: (runs) => withServer(tree, (shell) => raceWithGit(shell, line, EDIT, runs * 5)),
+    run: (runs) => raceWithGitAfterEdit(tree, line, runs),
   }));
 }
 
