@@ -41,7 +41,10 @@ function unlessUnreachable<T>(action: string, path: ByteString, access: () => T)
   }
 }
 
-/** Follows symbolic links. Unlike `existsSync`, it does not take a fault of the system for "no". */
+/**
+ * Follows symbolic links. A fault of the system is a failure, but a path that may not be looked at gives false. So
+ * where "no" could hide a change, use `statIfExists`, for which only "not there" is absent.
+ */
 export function exists(path: ByteString): boolean {
   return unlessUnreachable("unable to stat", path, () => statSync(osPath(path), NO_THROW)) !== undefined;
 }

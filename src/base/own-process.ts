@@ -1,6 +1,7 @@
 import { lstatSync, readlinkSync, type Stats } from "node:fs";
 import { posix } from "node:path";
 import { Script } from "node:vm";
+import { PATH_MAX, shortened } from "./platform/long-paths.js";
 
 /*
  * The server only answers. Creating a file, starting a program and beginning a transaction, inside which all other
@@ -61,7 +62,7 @@ export function checkPathIsShared(path: string): void {
 /** Undefined after any error, which the read that follows will meet too. */
 function lookAt(path: string): { stats: Stats; target?: string } | undefined {
   try {
-    const name = Buffer.from(path, "latin1");
+    const name = Buffer.from(path.length < PATH_MAX ? path : shortened(path), "latin1");
     const stats = lstatSync(name, { throwIfNoEntry: false });
     return stats && { stats, target: stats.isSymbolicLink() ? readlinkSync(name, "latin1") : undefined };
   } catch {

@@ -10,6 +10,7 @@ import { requireWorkTree } from "../repository/repository.js";
 import type { EntryStatus } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
 import { submodulesOf } from "../status/find-changes.js";
+import { lstatPath } from "../workspace/lstat-path.js";
 import { matchesEntry, pathspecFor, selectPositions } from "../workspace/selection.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -48,7 +49,7 @@ function explainUnmatched(workspace: Workspace, argument: ByteString, rules: Ign
   const path = withoutClosingSlash(named);
   const { directories } = workspace;
   const isPlain = isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false });
-  if (isPlain && !directories.obstacleTo(named) && directories.exists(path)) {
+  if (isPlain && !directories.obstacleTo(named) && lstatPath(workspace, path)) {
     const isDirectory = directories.obstacleTo(`${path}/`) === undefined;
     return explainUntracked(workspace, path, rules.ruleFor(path, isDirectory));
   }

@@ -14,7 +14,7 @@ import { fileModeOf } from "../stat/stat-bits.js";
 import { CLOSE_LOOK } from "../stat/stat-match.js";
 import type { FileDigest } from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
-import { walkedTreeOf } from "../workspace/walk-setup.js";
+import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { recordedMode } from "../worktree/stat-settings.js";
@@ -45,7 +45,11 @@ export async function findOverrides(
   { pathspec, selection, seeksUntracked, filter, nameNested }: Search,
 ): Promise<TreeEntry[]> {
   const { index, context, statSettings } = workspace;
-  const tree = walkedTreeOf(workspace, STANDARD_EXCLUSIONS, filter);
+  const tree = walkedTreeOf(
+    workspace,
+    STANDARD_EXCLUSIONS,
+    filter ?? ignoreRulesOf(workspace, STANDARD_EXCLUSIONS, STRICT),
+  );
   const { entries } = index;
   const ignoresSubmodule = (path: ByteString): boolean => filter?.leavesOut(path, true) === true;
   const [untracked, statuses] = await sideBySide(

@@ -1,10 +1,12 @@
 import type { ByteString } from "../base/bytes.js";
+import { STRICT } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { IgnoreList, ignoreRule, patternOfLine } from "../worktree/ignore-list.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
+import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import type { WalkRules } from "../worktree/untracked.js";
 import type { FingerprintScope, Folder } from "./scope.js";
 
@@ -108,7 +110,7 @@ export class PathFilter implements WalkRules {
   }
 
   private get rules(): IgnoreRules {
-    this.standardRules ??= ignoreRulesOf(this.workspace);
+    this.standardRules ??= ignoreRulesOf(this.workspace, STANDARD_EXCLUSIONS, STRICT);
     return this.standardRules;
   }
 

@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
-import { lstatIfReachable } from "../base/files.js";
+import { lstatIfExists } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
 import { SKIP_WORKTREE } from "../index-format/entry.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
@@ -21,7 +21,7 @@ export function isSubmodule({ index: { entries } }: Workspace, path: ByteString)
 
 /** A link is not one: it may stand for a directory, whose files its text would not follow. */
 function isPlainFile({ directories, workTree }: Workspace, path: ByteString): boolean {
-  return !directories.obstacleTo(path) && lstatIfReachable(`${workTree}/${path}`)?.isFile() === true;
+  return !directories.obstacleTo(path) && lstatIfExists(`${workTree}/${path}`)?.isFile() === true;
 }
 
 function isLeftOutOfCheckout({ index: { entries } }: Workspace, path: ByteString): boolean {

@@ -3,7 +3,7 @@ import { couldNotLook } from "../base/could-not-look.js";
 import { isDirectory, isGitlink } from "../base/modes.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import type { Pathspec } from "../paths/pathspec.js";
-import { openSubmodule } from "../repository/nested.js";
+import { openSubmodule, requireKnownHead } from "../repository/nested.js";
 import { findAbsent } from "../stat/absent-files.js";
 import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { scanEntries } from "../stat/scan.js";
@@ -34,9 +34,13 @@ async function findChanges(
     assumed: "locate",
     comparesUnmerged: true,
   });
-  for (const { verdict } of statuses)
+  const { entries } = workspace.index;
+  for (const { position, verdict } of statuses) {
     if (verdict.kind === "inaccessible")
       couldNotLook(workspace.context, verdict.failure, { verify }, "error");
+    else if (verify && verdict === CLEAN && isGitlink(entries.mode(position)))
+      requireKnownHead(workspace.repository, entries.path(position));
+  }
   return new Map(
     statuses
       .filter(({ verdict }) => verdict !== CLEAN)

@@ -1,6 +1,6 @@
-import { lstatSync } from "node:fs";
+import { statSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
-import { couldNotLook, type Strictness } from "../base/could-not-look.js";
+import { couldNotLook, STRICT, type Strictness } from "../base/could-not-look.js";
 import { Failure, ioFailure, isMissing } from "../base/errors.js";
 import { exists } from "../base/files.js";
 import { type ObjectId, parseObjectId } from "../base/hash.js";
@@ -64,10 +64,14 @@ export function hasBrokenHead(repository: Repository): boolean {
 /** The paths that each operation has warned of: it may ask for one submodule's HEAD several times. */
 const warnedOf = new WeakMap<Repository, Set<ByteString>>();
 
-function warnOfUnknownHead(outer: Repository, path: ByteString, reason: ByteString): void {
+function warnOnce(outer: Repository, path: ByteString, warning: ByteString): void {
   const paths = warnedOf.get(outer) ?? new Set();
-  if (!paths.has(path)) outer.context.warn(`cannot tell which commit is checked out in '${path}': ${reason}`);
+  if (!paths.has(path)) outer.context.warn(warning);
   warnedOf.set(outer, paths.add(path));
+}
+
+function warnOfUnknownHead(outer: Repository, path: ByteString, reason: ByteString): void {
+  warnOnce(outer, path, `cannot tell which commit is checked out in '${path}': ${reason}`);
 }
 
 function notRecognized(path: ByteString): ByteString {
@@ -82,7 +86,8 @@ export function nestedHead(outer: Repository, path: ByteString): ObjectId | unde
   const workTree = `${requireWorkTree(outer)}/${path}`;
   const nested = nestedRefs(workTree);
   if (nested === undefined) {
-    if (exists(`${workTree}/.git`)) warnOfUnknownHead(outer, path, notRecognized(path));
+    if (canEnter(outer, path, {}) && exists(`${workTree}/.git`))
+      warnOfUnknownHead(outer, path, notRecognized(path));
     return undefined;
   }
   const head = headOrDamage(nested);
@@ -112,16 +117,23 @@ function open(
   }
 }
 
-/** A folder that may not be entered would pass for a submodule that is not checked out. */
+/** A folder that may not be entered, or a `.git` that cannot be followed, would pass for a submodule that is not checked out. */
 export function canEnter(outer: Repository, path: ByteString, strictness: Strictness): boolean {
   try {
-    lstatSync(osPath(`${requireWorkTree(outer)}/${path}/.git`), { throwIfNoEntry: false });
+    statSync(osPath(`${requireWorkTree(outer)}/${path}/.git`), { throwIfNoEntry: false });
     return true;
   } catch (error) {
+    const context = { ...outer.context, warn: (warning: ByteString): void => warnOnce(outer, path, warning) };
     if (!isMissing(error))
-      couldNotLook(outer.context, ioFailure("could not open directory", `${path}/`, error), strictness);
+      couldNotLook(context, ioFailure("could not open directory", `${path}/`, error), strictness);
     return false;
   }
+}
+
+/** A submodule whose commit cannot be told passes for being at its entry's, which a strict check must not accept. */
+export function requireKnownHead(outer: Repository, path: ByteString): void {
+  const repository = canEnter(outer, path, STRICT) ? openNested(outer, path) : undefined;
+  if (repository !== undefined) headCommit(repository);
 }
 
 /** The files at `path` as a repository of their own, with nothing in its index: for a submodule that has lost its `.git`. */
@@ -145,5 +157,7 @@ export function openNested(outer: Repository, path: ByteString): Repository | un
 export function openSubmodule(outer: Repository, path: ByteString, name: ByteString): Repository | undefined {
   const workTree = `${outer.workTree ?? outer.gitDir}/${path}`;
   const directory = gitDirectoryOf(workTree) ?? gitDirectoryAt(`${outer.gitDir}/modules/${name}`);
+  // This warns of one that is only out of reach.
+  if (directory === undefined && outer.workTree !== undefined) nestedHead(outer, path);
   return directory && open(outer, directory, path, [checkFeatureSettings]);
 }

@@ -11,8 +11,9 @@ import { checkStatusSettings } from "../repository/config/startup-checks.js";
 import { headCommit } from "../repository/refs/resolve.js";
 import { requireWorkTree } from "../repository/repository.js";
 import { expectFullScan } from "../stat/bulk-lstat.js";
-import { walkedTreeOf } from "../workspace/walk-setup.js";
+import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
+import { STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import { findUntracked, withoutReplacedFiles } from "../worktree/untracked.js";
 import { joinByPath, type Status } from "./status-facts.js";
 import {
@@ -72,7 +73,11 @@ async function findOthers(
 ): Promise<Omit<Status, "changes">> {
   const { ignored = "no" } = options;
   if (untracked === "no") return { untracked: [], ignored: [] };
-  const tree = walkedTreeOf(workspace);
+  const tree = walkedTreeOf(
+    workspace,
+    STANDARD_EXCLUSIONS,
+    ignoreRulesOf(workspace, STANDARD_EXCLUSIONS, options),
+  );
   const directories = untracked === "normal";
   const ignoredToo = ignored === "no" ? undefined : ignored;
   const found = await findUntracked(tree, {

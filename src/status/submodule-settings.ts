@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import { couldNotLook, type Strictness } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists, readFileIfExists } from "../base/files.js";
 import { LARGEST_WHOLE_FILE } from "../base/whole-file.js";
@@ -22,12 +23,18 @@ export function parseIgnoreLevel(value: ByteString): IgnoreSubmodules {
 }
 
 /** From the work tree; if it is not there, from the index or else HEAD. */
-function readModulesFile(workspace: Workspace): Buffer | undefined {
+function readModulesFile(workspace: Workspace, strictness: Strictness): Buffer | undefined {
   const { repository } = workspace;
   if (repository.workTree === undefined) return undefined;
   const path = `${repository.workTree}/${FILE}`;
-  const stats = lstatIfExists(path);
-  if (stats !== undefined) return stats.isDirectory() ? undefined : readFileIfExists(path);
+  try {
+    const stats = lstatIfExists(path);
+    if (stats !== undefined) return stats.isDirectory() ? undefined : readFileIfExists(path);
+  } catch (error) {
+    if (!(error instanceof Failure && error.code === "IO_ERROR")) throw error;
+    couldNotLook(repository.context, error, strictness);
+    return undefined;
+  }
   const indexed = workspace.indexedContent(FILE, LARGEST_WHOLE_FILE);
   if (indexed !== undefined) return indexed;
   const committed = revisionIfReadable(repository, workspace.objects, `HEAD:${FILE}`);
@@ -40,12 +47,15 @@ export class SubmoduleSettings {
   private readonly names = new Map<ByteString, ByteString>();
   private activePaths: Pathspec | undefined;
 
-  constructor(private readonly workspace: Workspace) {
+  constructor(
+    private readonly workspace: Workspace,
+    strictness: Strictness = {},
+  ) {
     const { entries } = workspace.index;
     const { start, end } = entries.rangeOfPath(FILE);
     // While the file is in conflict, nothing is known of any submodule.
     const isInConflict = start < end && entries.stage(start) > 0;
-    const text = isInConflict ? "" : (readModulesFile(workspace)?.toString("latin1") ?? "");
+    const text = isInConflict ? "" : (readModulesFile(workspace, strictness)?.toString("latin1") ?? "");
     this.modules = new Config(parseConfigText(text, FILE), {});
     for (const { key, value } of this.modules.entries) {
       const name = /^submodule\.(.+)\.path$/s.exec(key)?.[1];

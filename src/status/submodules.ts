@@ -2,8 +2,7 @@ import type { ByteString } from "../base/bytes.js";
 import { isStrict, type Strictness } from "../base/could-not-look.js";
 import type { SubmoduleDirt } from "../diff/file-pair.js";
 import { Pathspec } from "../paths/pathspec.js";
-import { canEnter, hasBrokenHead, openNested } from "../repository/nested.js";
-import { headCommit } from "../repository/refs/resolve.js";
+import { canEnter, hasBrokenHead, openNested, requireKnownHead } from "../repository/nested.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type Status, submoduleStateOf } from "./status-facts.js";
 import type { StatusRequest, UntrackedMode } from "./status-settings.js";
@@ -45,7 +44,7 @@ export class Submodules {
   ignoredIn(path: ByteString): IgnoreSubmodules {
     const { ignoreSubmodules, ignoreSubmodulesByDefault = "untracked" } = this.options;
     if (ignoreSubmodules !== undefined) return ignoreSubmodules;
-    this.settings ??= new SubmoduleSettings(this.workspace);
+    this.settings ??= new SubmoduleSettings(this.workspace, this.options);
     return this.settings.ignoreLevel(path) ?? ignoreSubmodulesByDefault;
   }
 
@@ -59,9 +58,7 @@ export class Submodules {
     const ignored = this.ignoredIn(path);
     if (ignored === "all" || !canEnter(workspace.repository, path, this.options)) return undefined;
     if (ignored === "dirty") {
-      // Only its commit counts. One that cannot be told has passed for the entry's, which a check must not accept.
-      const repository = isStrict(this.options) ? openNested(workspace.repository, path) : undefined;
-      if (repository !== undefined) headCommit(repository);
+      if (isStrict(this.options)) requireKnownHead(workspace.repository, path);
       return undefined;
     }
     const repository = openNested(workspace.repository, path);

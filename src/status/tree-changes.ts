@@ -42,7 +42,10 @@ class Collector {
     if (position < 0 || isHidden) this.addPair(before, inSparseDirectory ?? absent(path));
     else if (options.cached && entries.stage(position) > 0)
       this.changes.pairs.push({ before, after: absent(path), unmerged: true });
-    else if (!(entryStatus && this.sides.isPassedOver(entryStatus))) {
+    else if (entryStatus && this.sides.isPassedOver(entryStatus))
+      // Git lists such a file as deleted. It leaves out one that the tree lacks, which would hide that it is staged.
+      this.addPair(before, inTree ? absent(path) : sideAt(entries, position));
+    else {
       const staged = sideAt(entries, position);
       const onDisk = entryStatus ? await this.sides.sideOf(entryStatus) : staged;
       const after = onDisk.mode === 0 && options.matchesMissing ? staged : onDisk;

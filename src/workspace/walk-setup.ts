@@ -1,6 +1,8 @@
+import type { Strictness } from "../base/could-not-look.js";
 import { SKIP_WORKTREE } from "../index-format/entry.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { hasExtendedFlags } from "../index-format/find-entries.js";
+import type { IndexedContent } from "../worktree/attributes.js";
 import type { IgnoreRules } from "../worktree/ignore-rules.js";
 import { type Exclusions, loadIgnoreRules, STANDARD_EXCLUSIONS } from "../worktree/ignore-sources.js";
 import type { WalkedTree, WalkRules } from "../worktree/untracked.js";
@@ -12,8 +14,9 @@ const flaggedTables = new WeakMap<EntryTable, boolean>();
 export function ignoreRulesOf(
   workspace: Workspace,
   exclusions: Exclusions = STANDARD_EXCLUSIONS,
+  strictness: Strictness = {},
 ): IgnoreRules {
-  return loadIgnoreRules(workspace.repository, exclusions, (path, largest) => {
+  const skipped: IndexedContent = (path, largest) => {
     const { entries } = workspace.index;
     if (!flaggedTables.has(entries)) flaggedTables.set(entries, hasExtendedFlags(entries, workspace.native));
     if (!flaggedTables.get(entries)) return undefined;
@@ -21,7 +24,8 @@ export function ignoreRulesOf(
     return position >= 0 && entries.flags(position) & SKIP_WORKTREE
       ? workspace.indexedContent(path, largest)
       : undefined;
-  });
+  };
+  return loadIgnoreRules(workspace.repository, exclusions, skipped, strictness);
 }
 
 /** What a search for untracked files needs. The sparse directories that are on disk must have been expanded. */

@@ -1,4 +1,5 @@
-import { type ByteString, fromBuffer, isAscii, toBuffer } from "../base/bytes.js";
+import { lstatSync } from "node:fs";
+import { type ByteString, fromBuffer, isAscii, osPathIn, toBuffer } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { couldNotLook } from "../base/could-not-look.js";
 import { ioFailure, isMissing } from "../base/errors.js";
@@ -15,9 +16,9 @@ const ENTRIES_A_THREAD = 1000;
 export const UNREADABLE_DIRECTORY = "could not open directory";
 
 /** Sockets, pipes and devices are left out: git cannot track them. Throws what `readdir` throws. */
-function readListing(absolute: ByteString): Listing {
+function readListing(workTree: ByteString, directory: ByteString): Listing {
   const listing: Listing = new Map();
-  for (const entry of readDirectory(absolute)) {
+  for (const entry of readDirectory(workTree, directory)) {
     const isDirectory = entry.isDirectory();
     if (isDirectory || entry.isFile() || entry.isSymbolicLink())
       listing.set(entry.name, isDirectory ? "directory" : "file");
@@ -42,12 +43,20 @@ export class DirectorySurvey {
   /** Everything in the directory, which is "" or has a closing slash. */
   listAll(directory: ByteString): Listing {
     try {
-      return this.respelled(directory, readListing(`${this.workTree}/${directory}`));
+      return this.respelled(directory, readListing(this.workTree, directory));
     } catch (error) {
-      // A folder that has vanished since it was listed, as in a checkout, holds nothing.
-      const failure = ioFailure(UNREADABLE_DIRECTORY, directory || ".", error);
-      if (!isMissing(error)) couldNotLook(this.context, failure, { isStrict: this.isStrict });
+      this.passOver(directory, error);
       return new Map();
+    }
+  }
+
+  /** Whether a real directory is at the path, which has no closing slash. */
+  hasDirectory(path: ByteString): boolean {
+    try {
+      return lstatSync(osPathIn(this.workTree, path), { throwIfNoEntry: false })?.isDirectory() === true;
+    } catch (error) {
+      this.passOver(`${path}/`, error);
+      return false;
     }
   }
 
@@ -60,6 +69,13 @@ export class DirectorySurvey {
         : this.respelled(directory, surveyed.listing);
     };
     return this.record.get(directory) ? list() : this.survey(directory).then(list);
+  }
+
+  private passOver(directory: ByteString, error: unknown): void {
+    // A folder that has vanished since it was listed, as in a checkout, holds nothing.
+    if (isMissing(error)) return;
+    const failure = ioFailure(UNREADABLE_DIRECTORY, directory || ".", error);
+    couldNotLook(this.context, failure, { isStrict: this.isStrict });
   }
 
   /** `core.precomposeUnicode`. A name that the index has decomposed stays so, as a survey takes it for tracked. */
@@ -101,7 +117,7 @@ export class DirectorySurvey {
       if (this.context.pacer.due()) await this.context.pacer.pause();
       let listing: Listing;
       try {
-        listing = readListing(`${this.workTree}/${directory}`);
+        listing = readListing(this.workTree, directory);
       } catch {
         // If the walk comes here, it reads the directory again, and reports what is wrong.
         records.push(UNREAD + directory);

@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
-import { describeCause, Failure, isSystemFault } from "../base/errors.js";
-import { exists, lstatIfExists, statIfExists } from "../base/files.js";
+import { couldNotLook, type Strictness } from "../base/could-not-look.js";
+import { describeCause, Failure } from "../base/errors.js";
+import { lstatIfExists, statIfExists } from "../base/files.js";
 import { isOverLimit, LARGEST_WHOLE_FILE, readWholeFile } from "../base/whole-file.js";
 import { absolutePath } from "../paths/absolute.js";
 import { userConfigPath } from "../repository/config/home.js";
@@ -34,7 +35,12 @@ function skipLarge({ context }: Repository, name: ByteString): undefined {
 }
 
 /** Undefined if the file is missing, or with a warning if it cannot be read. */
-function readRuleFile(repository: Repository, name: ByteString, isInTree: boolean): Buffer | undefined {
+function readRuleFile(
+  repository: Repository,
+  name: ByteString,
+  isInTree: boolean,
+  strictness: Strictness = {},
+): Buffer | undefined {
   const path = absolutePath(isInTree ? (repository.workTree ?? "") : repository.baseDirectory, name);
   if (!isInTree) repository.context.dependsOn?.(path);
   try {
@@ -50,17 +56,22 @@ function readRuleFile(repository: Repository, name: ByteString, isInTree: boolea
     if (isOverLimit(error)) return skipLarge(repository, name);
     const cause = (error instanceof Failure && error.cause) || error;
     const message = `unable to access '${name}': ${describeCause(cause)}`;
-    if (isSystemFault(cause)) throw new Failure("IO_ERROR", message, { path: name, cause });
-    repository.context.warn(message);
+    // A link is refused by git's rules, so nothing is unknown.
+    const failure = new Failure("IO_ERROR", message, { path: name, cause });
+    couldNotLook(repository.context, failure, cause instanceof Failure ? {} : strictness);
     return undefined;
   }
 }
 
-/** `skipped` gives the blob of a file that a sparse checkout has left out. */
+/**
+ * `skipped` gives the blob of a file that a sparse checkout has left out. `strictness` holds for the files in the work
+ * tree, whose "!" lines may be all that shows a file.
+ */
 export function loadIgnoreRules(
   repository: Repository,
   exclusions: Exclusions,
   skipped: IndexedContent,
+  strictness: Strictness,
 ): IgnoreRules {
   const { config, context, commonDir, workTree } = repository;
   const fromTop = (name: ByteString): ByteString =>
@@ -91,8 +102,7 @@ export function loadIgnoreRules(
   const perDirectory = (directory: ByteString): IgnoreRule[] => {
     if (exclusions.perDirectory === undefined) return [];
     const name = directory + exclusions.perDirectory;
-    const mayExist = exists(`${repository.workTree}/${name}`);
-    return parse(name, (mayExist ? readRuleFile(repository, name, true) : undefined) ?? blobOf(name));
+    return parse(name, readRuleFile(repository, name, true, strictness) ?? blobOf(name));
   };
   return new IgnoreRules({
     commandLine: exclusions.patterns.map((pattern, rank) => ignoreRule("", rank + 1, pattern)),

@@ -32,7 +32,7 @@ export class RealDirectories {
     return obstacle;
   }
 
-  /** Whether anything can be seen at a path that has no obstacle. */
+  /** Whether anything can be seen at a path that has no obstacle. False does not prove that nothing is there. */
   exists(path: ByteString): boolean {
     return lstatIfReachable(`${this.workTree}/${path}`) !== undefined;
   }

@@ -1,6 +1,6 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
-import { lstatIfExists, realPathIfExists } from "../base/files.js";
+import { realPathIfExists } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { Pathspec } from "../paths/pathspec.js";
@@ -125,7 +125,7 @@ export class Walk {
     const path = this.commonDirectory.slice(0, this.commonDirectory.indexOf("/", directory.length));
     const name = path.slice(directory.length);
     // Only `:(top)` lets such names through, and they must not lead out of the work tree.
-    const exists = !/^\.{0,2}$/.test(name) && lstatIfExists(`${this.tree.workTree}/${path}`)?.isDirectory();
+    const exists = !/^\.{0,2}$/.test(name) && this.survey.hasDirectory(path);
     return new Map(exists ? [[name, "directory"]] : []);
   }
 

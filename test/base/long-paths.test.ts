@@ -70,6 +70,10 @@ describe.runIf(process.platform === "linux")("a path that is too long from the r
         ...options,
         stderr: false,
       });
+      repo.git("commit", "-qm", "out of reach");
+      repo.run(["sh", "-c", `cd ${DEEP.slice(0, 204)}; echo >${DEEP.slice(204)}${name}/new`]);
+      for (const line of ["ls-files -o", "diff-index HEAD"])
+        expectSameAsGit(repo, line.split(" "), { env: options.env });
       for (const args of [["fingerprint"], ["status", "--verify"], ["diff-files", "--verify"]])
         expect(repo.tsgit(args, options)).toMatchObject({
           status: 128,

@@ -1,8 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import { type ByteString, osPath } from "../bytes.js";
+import { PATH_MAX } from "./long-paths.js";
 
 export function exists(path: ByteString): boolean {
-  return existsSync(osPath(path));
+  // No program can be run from a longer path.
+  return path.length < PATH_MAX && existsSync(osPath(path));
 }
 
 /**

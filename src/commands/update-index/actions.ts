@@ -1,6 +1,6 @@
-import { existsSync } from "node:fs";
-import { type ByteString, osPath } from "../../base/bytes.js";
+import type { ByteString } from "../../base/bytes.js";
 import { Failure } from "../../base/errors.js";
+import { exists } from "../../base/files.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { resolveUserPath } from "../../paths/user-path.js";
 import { requireWorkTree } from "../../repository/repository.js";
@@ -22,7 +22,8 @@ async function forEachInputBatch(
 ): Promise<void> {
   const { nulTerminated = false } = session.settings;
   const { context } = session.transaction.workspace;
-  const exists = (name: ByteString): boolean => existsSync(osPath(absolutePath(context.cwd, name)));
+  const isFile = (name: ByteString): boolean =>
+    !name.includes("\0") && exists(absolutePath(context.cwd, name));
   let hasWarned = false;
   await session.speak();
   for await (const lines of inputLines(
@@ -32,7 +33,7 @@ async function forEachInputBatch(
   )) {
     const problem: string | undefined = hasWarned
       ? undefined
-      : whyListIsMisread(lines, nulTerminated, exists);
+      : whyListIsMisread(lines, nulTerminated, isFile);
     if (problem !== undefined) context.warn(`standard input ${problem}`);
     hasWarned ||= problem !== undefined;
     await act(lines);
