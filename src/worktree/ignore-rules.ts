@@ -39,9 +39,9 @@ export class IgnoreRules {
     return this.ruleIn(this.scopeOf(directoryAbove(path)), path, isDirectory);
   }
 
-  /** For a directory, with its closing slash, whose own rules will be needed next. */
+  /** The directory is "" or has a closing slash. Its own rules are not read, since it may turn out to be unreadable. */
   ignoresDirectory(directory: ByteString): boolean {
-    return this.scopeOf(directory).ignoredBy !== undefined;
+    return directory !== "" && this.isIgnored(directory.slice(0, -1), true);
   }
 
   private ruleIn(scope: Scope, path: ByteString, isDirectory: boolean): IgnoreRule | undefined {

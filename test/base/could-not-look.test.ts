@@ -25,6 +25,11 @@ describe("a folder that may not be read", () => {
     repo.git("add", "d");
     forbid(repo, "d");
     expectWarnings(repo, ["diff-index --quiet HEAD", "diff-index -m HEAD", "diff HEAD", "diff-files"]);
+    expectWarnings(
+      repo,
+      ["ls-files -o --exclude-standard"],
+      "warning: could not open directory 'd/': Permission denied\n",
+    );
   });
 
   it("hides no staged new file, which git leaves out", () => {
