@@ -57,7 +57,7 @@ export async function divergenceOf(
   for (let first = queue.shift(); first !== undefined; first = queue.shift()) {
     const { commit, isNew } = first;
     commits.push({ subject: subjectOf(fromBuffer(objects.read(ancestry.idOf(commit)).data)), isNew });
-    enqueue(ancestry.parentsOf(commit)[0], isNew);
+    enqueue(ancestry.parentOf(commit, 0), isNew);
     if (pacer.due()) await pacer.pause();
   }
   return { commits, direction: removed.length === 0 ? "forward" : added.length === 0 ? "rewind" : "apart" };

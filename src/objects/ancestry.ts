@@ -15,6 +15,7 @@ const COMMITTER_TIME = /\ncommitter [^>\n]*> (\d+)/;
 const READS_BEFORE_GRAPH = 16;
 /** A graph is read and checked whole. This much of it costs about as much as reading one commit. */
 const GRAPH_BYTES_PER_READ = 32 << 10;
+const UNREAD = -1;
 
 /** What a tag is for, or a commit's tree. */
 function linkOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree"): ObjectId {
@@ -94,8 +95,10 @@ export class Ancestry {
   private readonly byId = new Map<ObjectId, Commit>();
   /** One more than the commit, so that 0 means none. */
   private byPlace = new Uint32Array(0);
-  /** These two are filled in when first needed. */
-  private readonly parents: (readonly Commit[] | undefined)[] = [];
+  /** The parents of every commit that has been read, each list closed by undefined. */
+  private readonly parentLists: (Commit | undefined)[] = [];
+  /** Where each commit's list starts, or `UNREAD`. */
+  private readonly parentsAt: number[] = [];
   private readonly times: number[] = [];
   private reads = 0;
   private unreadGraph: StoredGraph | undefined;
@@ -132,13 +135,15 @@ export class Ancestry {
     return this.ids[commit] ?? (this.graph as CommitGraph).idAt(this.places[commit] as number);
   }
 
-  parentsOf(commit: Commit): readonly Commit[] {
-    return this.parents[commit] ?? this.load(commit);
+  /** Ranks count from 0, and must be asked for in order until one has no parent. */
+  parentOf(commit: Commit, rank: number): Commit | undefined {
+    if (this.parentsAt[commit] === UNREAD) this.load(commit);
+    return this.parentLists[this.parentsAt[commit] + rank];
   }
 
   /** The committer's, or 0 if it makes no sense. */
   timeOf(commit: Commit): number {
-    this.parentsOf(commit);
+    if (this.parentsAt[commit] === UNREAD) this.load(commit);
     return this.times[commit];
   }
 
@@ -146,20 +151,22 @@ export class Ancestry {
   parent(oid: ObjectId, number: number): ObjectId | undefined {
     const start = peel(this.objects, oid, "commit");
     if (start === undefined || number === 0) return start;
-    const parent = this.parentsOf(this.commit(start)).at(number - 1);
+    const commit = this.commit(start);
+    let parent = this.parentOf(commit, 0);
+    for (let rank = 1; rank < number && parent !== undefined; rank++) parent = this.parentOf(commit, rank);
     return parent === undefined ? undefined : this.idOf(parent);
   }
 
   ancestor(oid: ObjectId, generations: number): ObjectId | undefined {
     const start = peel(this.objects, oid, "commit");
     let commit = start === undefined ? undefined : this.commit(start);
-    for (let left = generations; left > 0 && commit !== undefined; left--) commit = this.parentsOf(commit)[0];
+    for (let left = generations; left > 0 && commit !== undefined; left--) commit = this.parentOf(commit, 0);
     return commit === undefined ? undefined : this.idOf(commit);
   }
 
   private add(oid: ObjectId | undefined, place: number | undefined): Commit {
     this.places.push(place);
-    this.parents.push(undefined);
+    this.parentsAt.push(UNREAD);
     this.times.push(0);
     return this.ids.push(oid) - 1;
   }
@@ -169,22 +176,22 @@ export class Ancestry {
     return this.byPlace[place] - 1;
   }
 
-  private load(commit: Commit): readonly Commit[] {
+  private load(commit: Commit): void {
     if (this.graph === undefined) this.considerGraph();
-    const parents = this.loadFromGraph(commit) ?? this.loadFromObject(commit);
-    this.parents[commit] = parents;
-    return parents;
-  }
-
-  private loadFromGraph(commit: Commit): Commit[] | undefined {
-    const { graph } = this;
+    const { graph, parentLists } = this;
+    const start = parentLists.length;
     const place = this.places[commit];
-    if (graph === undefined || place === undefined) return undefined;
-    this.times[commit] = graph.timeAt(place);
-    return graph.parentsAt(place)?.map((parent) => this.commitAt(parent));
+    const places = place === undefined ? undefined : graph?.parentsAt(place);
+    if (graph === undefined || place === undefined || places === undefined) this.loadFromObject(commit);
+    else {
+      this.times[commit] = graph.timeAt(place);
+      for (let rank = 0; rank < places.length; rank++) parentLists.push(this.commitAt(places[rank]));
+    }
+    parentLists.push(undefined);
+    this.parentsAt[commit] = start;
   }
 
-  private loadFromObject(commit: Commit): Commit[] {
+  private loadFromObject(commit: Commit): void {
     const oid = this.idOf(commit);
     const { type, data } = this.objects.read(oid);
     this.reads++;
@@ -192,7 +199,7 @@ export class Ancestry {
     const text = data.toString("latin1");
     this.times[commit] = Number(COMMITTER_TIME.exec(text)?.[1] ?? 0);
     const parents = this.grafts.get(oid) ?? parentsIn(this.objects, oid, data, text);
-    return parents.map((parent) => this.commit(parent));
+    for (const parent of parents) this.parentLists.push(this.commit(parent));
   }
 
   /** A graph holds the parents that commits name, so like git this uses none where anything gives them others. */

@@ -1,7 +1,7 @@
 import type { ObjectId } from "../base/hash.js";
 import type { Pacer } from "../base/pacer.js";
 import type { Ancestry, Commit } from "./ancestry.js";
-import { MarkingWalk, type Visit } from "./commit-walk.js";
+import { MarkingWalk } from "./commit-walk.js";
 
 /* How the histories of two commits, ours and theirs, differ. A commit is *shared* if both have it. */
 
@@ -15,20 +15,45 @@ export interface AheadBehind {
 const OURS = 1n;
 const THEIRS = 2n;
 const SHARED = OURS | THEIRS;
+const FIRST_FREE_MARK = SHARED + 1n;
 
-const sidesOf = ({ marks }: Visit): bigint => (marks <= SHARED ? marks : marks & SHARED);
-const isShared = (visit: Visit): boolean => sidesOf(visit) === SHARED;
+/** After a walk that has gone on until only shared commits were left. */
+interface Parting {
+  readonly walk: MarkingWalk;
+  /** With a wrong date, some of these may yet lie below a shared commit. */
+  readonly unshared: Commit[];
+  /** Those of them that have no unshared parent. */
+  readonly lowest: Commit[];
+  /** The shared commits that are a tip, or the parent of an unshared commit. */
+  readonly border: Set<Commit>;
+  /** The earliest time of an unshared commit. */
+  readonly oldest: number;
+}
 
-/** Walks until only shared commits are left. With a wrong date, some that seem `unshared` by then may lie below those. */
-async function walkToShared(
-  ancestry: Ancestry,
-  tipIds: readonly ObjectId[],
-  pacer: Pacer,
-): Promise<{ walk: MarkingWalk; tips: Visit[]; unshared: Visit[] }> {
+async function walkToShared(ancestry: Ancestry, tipIds: readonly ObjectId[], pacer: Pacer): Promise<Parting> {
   const walk = new MarkingWalk(ancestry, pacer);
-  const tips = tipIds.map((oid) => walk.visit(ancestry.commit(oid)));
+  const tips = tipIds.map((oid) => ancestry.commit(oid));
   await walk.markFrom(tips);
-  return { walk, tips, unshared: walk.visits.filter((visit) => !isShared(visit)) };
+  const { marks, reached } = walk;
+  const unshared: Commit[] = [];
+  const lowest: Commit[] = [];
+  const border = new Set(tips.filter((tip) => marks[tip] === SHARED));
+  let oldest = Number.POSITIVE_INFINITY;
+  for (let at = 0; at < reached.length; at++) {
+    const commit = reached[at];
+    if (marks[commit] === SHARED) continue;
+    unshared.push(commit);
+    oldest = Math.min(oldest, ancestry.timeOf(commit));
+    let isLowest = true;
+    for (let rank = 0; ; rank++) {
+      const parent = ancestry.parentOf(commit, rank);
+      if (parent === undefined) break;
+      if (marks[parent] === SHARED) border.add(parent);
+      else isLowest = false;
+    }
+    if (isLowest) lowest.push(commit);
+  }
+  return { walk, unshared, lowest, border, oldest };
 }
 
 /**
@@ -43,16 +68,15 @@ export async function findUnshared(
   theirs: ObjectId,
   pacer: Pacer,
 ): Promise<{ ours: Commit[]; theirs: Commit[] }> {
-  const { walk, unshared } = await walkToShared(ancestry, [ours, theirs], pacer);
+  const { walk, unshared, lowest, oldest } = await walkToShared(ancestry, [ours, theirs], pacer);
   // What lies below the lowest of them lies below the others too.
-  const lowest = unshared.filter((visit) => walk.parentsOf(visit).every(isShared));
-  await walk.markFrom(
-    lowest,
-    unshared.reduce((oldest, { time }) => Math.min(oldest, time), Number.POSITIVE_INFINITY),
-  );
-  const only = (side: bigint): Commit[] =>
-    unshared.filter((visit) => sidesOf(visit) === side).map(({ commit }) => commit);
-  return { ours: only(OURS), theirs: only(THEIRS) };
+  await walk.markFrom(lowest, oldest);
+  const only: Record<"ours" | "theirs", Commit[]> = { ours: [], theirs: [] };
+  for (let at = 0; at < unshared.length; at++) {
+    const sides = walk.marks[unshared[at]] & SHARED;
+    if (sides !== SHARED) (sides === OURS ? only.ours : only.theirs).push(unshared[at]);
+  }
+  return only;
 }
 
 export async function countAheadBehind(
@@ -66,8 +90,8 @@ export async function countAheadBehind(
 }
 
 /**
- * The shared commits that lie below no other shared commit, whatever the dates. Each is a tip, or the parent of an
- * unshared commit. If there are several such, a second walk shows which of them lie below another.
+ * The shared commits that lie below no other shared commit, whatever the dates. All are on the border. If
+ * that has several commits, a second walk shows which of them lie below another.
  */
 export async function findMergeBases(
   ancestry: Ancestry,
@@ -75,13 +99,13 @@ export async function findMergeBases(
   theirs: ObjectId,
   pacer: Pacer,
 ): Promise<ObjectId[]> {
-  const { walk, tips, unshared } = await walkToShared(ancestry, [ours, theirs], pacer);
-  const found = new Set(tips.filter(isShared));
-  for (const visit of found.size === 0 ? unshared : [])
-    for (const parent of walk.parentsOf(visit)) if (isShared(parent)) found.add(parent);
-  const candidates = [...found];
-  if (candidates.length === 1) return [ancestry.idOf(candidates[0].commit)];
-  await walk.markFrom(candidates);
-  const hasOnlyOwnMark = ({ marks }: Visit, rank: number): boolean => marks >> 2n === 1n << BigInt(rank);
-  return candidates.filter(hasOnlyOwnMark).map(({ commit }) => ancestry.idOf(commit));
+  const { walk, border } = await walkToShared(ancestry, [ours, theirs], pacer);
+  let bases = [...border];
+  if (bases.length > 1) {
+    await walk.markFrom(bases);
+    bases = bases.filter(
+      (commit, rank) => walk.marks[commit] === (SHARED | (FIRST_FREE_MARK << BigInt(rank))),
+    );
+  }
+  return bases.map((commit) => ancestry.idOf(commit));
 }

@@ -87,6 +87,23 @@ describe("objects are read as git reads them", () => {
     expect(objects.read(oid).data.toString()).toBe("1");
   });
 
+  it("from many small packs, each of whose files is opened once", () => {
+    const repo = createRepository();
+    const input = Array.from(
+      { length: 50 },
+      (_, n) => `blob\nmark :1\ndata 3\n${100 + n}\nget-mark :1\ncheckpoint\n`,
+    );
+    const importing = ["-c", "fastimport.unpackLimit=0", "fast-import", "--quiet"];
+    const oids = repo
+      .tryGit(importing, { input: input.join("") })
+      .stdout.trim()
+      .split("\n");
+    const { objects } = open(repo);
+    expect(oids.map((oid) => objects.info(oid).size)).toEqual(Array(50).fill(3));
+    repo.remove(".git/objects/pack");
+    expect(oids.map((oid) => Number(objects.read(oid).data))).toEqual(oids.map((_, n) => 100 + n));
+  });
+
   it.each([
     ["missing", (repo, path) => repo.remove(path), "unable to read"],
     ["corrupt", (repo, path) => repo.remove(path) ?? repo.write(path, "junk"), "is corrupt"],

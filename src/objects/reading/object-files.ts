@@ -6,7 +6,7 @@ import { exists, lstatIfExists, statIfExists } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { ObjectDirectories } from "./alternates.js";
 import { Pack } from "./pack.js";
-import { firstByteOf, PackIndex } from "./pack-index.js";
+import { PackIndex, type SearchKey, searchKeyOf } from "./pack-index.js";
 import { ObjectDamage } from "./stored-object.js";
 
 /** A search starts again only if the packs have changed while it ran, so chance does not reach this. */
@@ -58,6 +58,9 @@ export class ObjectFiles {
   private location: ObjectDirectories;
   private readonly oidSize: number;
   private knownPacks: readonly PackFile[] | undefined;
+  /** The packs that have a name with each first byte, and how many objects all have. */
+  private readonly packsByFirstByte = new Map<number, PackFile[]>();
+  private countInPacks = 0;
   /** The directories and the packs as last listed, also those that could not be opened. */
   private listed: ReadonlySet<ByteString> = new Set();
   /** When the folders of packs had last changed, as seen just before that listing. */
@@ -143,8 +146,9 @@ export class ObjectFiles {
   }
 
   *packedCopies(oid: ObjectId): Generator<{ file: PackFile; rank: number }> {
-    for (const file of this.packsThatMayHold(oid)) {
-      const rank = this.attempt(() => file.pack.index.rankOf(oid), file.stem) ?? -1;
+    const key = searchKeyOf(oid);
+    for (const file of this.packsThatMayHold(key)) {
+      const rank = this.attempt(() => file.pack.index.rankOf(oid, key), file.stem) ?? -1;
       if (rank >= 0) yield { file, rank };
     }
   }
@@ -165,18 +169,17 @@ export class ObjectFiles {
   }
 
   get packedCount(): number {
-    return this.packs.reduce((sum, { pack }) => sum + pack.index.count, 0);
+    if (this.knownPacks === undefined) this.listPacks();
+    return this.countInPacks;
   }
 
-  /** Among them are the names nearest to the hexadecimal `prefix`, and two that start with it if two do. */
+  /** Among them are the names that share most with `prefix`, of four digits or more, and two that start with it if two do. */
   namesAround(prefix: string): ObjectId[] {
+    const key = searchKeyOf(prefix);
     for (let searches = 1; ; searches++) {
-      const names = [
-        ...this.looseNamesIn(prefix.slice(0, 2)),
-        ...this.packsThatMayHold(prefix).flatMap(
-          ({ stem, pack }) => this.attempt(() => pack.index.namesAround(prefix), stem) ?? [],
-        ),
-      ];
+      const names = this.looseNamesIn(prefix.slice(0, 2)).slice();
+      for (const { stem, pack } of this.packsThatMayHold(key))
+        this.attempt(() => names.push(...pack.index.namesAround(prefix, key)), stem);
       if (!this.isOutdated || searches === MOST_SEARCHES) return names;
       this.rescan();
     }
@@ -202,9 +205,9 @@ export class ObjectFiles {
     }
   }
 
-  private packsThatMayHold(prefix: string): PackFile[] {
-    const firstByte = firstByteOf(prefix);
-    return this.packs.filter(({ pack }) => pack.index.hasNamesFrom(firstByte));
+  private packsThatMayHold({ firstByte }: SearchKey): readonly PackFile[] {
+    if (this.knownPacks === undefined) this.listPacks();
+    return this.packsByFirstByte.get(firstByte) ?? [];
   }
 
   private get packs(): readonly PackFile[] {
@@ -233,6 +236,11 @@ export class ObjectFiles {
     this.knownPacks = stems.flatMap(
       (stem) => opened.get(stem) ?? this.attempt(() => this.open(stem), stem) ?? [],
     );
+    this.countInPacks = this.knownPacks.reduce((sum, { pack }) => sum + pack.index.count, 0);
+    this.packsByFirstByte.clear();
+    for (const file of this.knownPacks)
+      for (const byte of file.pack.index.firstBytes)
+        if (!this.packsByFirstByte.get(byte)?.push(file)) this.packsByFirstByte.set(byte, [file]);
     return this.knownPacks;
   }
 

@@ -6,18 +6,30 @@ const SIGNATURE = 0xff744f63;
 const FAN_OUT_SIZE = 256 * 4;
 const LARGE_OFFSET = 2 ** 31;
 
-export const firstByteOf = (prefix: string): number => Number.parseInt(prefix.slice(0, 2), 16);
+/** The first four bytes of a name, or of two digits or more. They nearly always settle the order. */
+export interface SearchKey {
+  readonly firstByte: number;
+  /** The next three, which compare as one small number. */
+  readonly rest: number;
+}
+
+export function searchKeyOf(prefix: string): SearchKey {
+  const bytes = Number.parseInt(prefix.slice(0, 8).padEnd(8, "0"), 16);
+  return { firstByte: bytes >>> 24, rest: bytes & 0xffffff };
+}
 
 /** A pack's `.idx` file, version 1 or 2. The names are read in 256 parts, each when first needed. */
 export class PackIndex {
   readonly count: number;
+  /** The bytes that some name starts with. A small pack has few, and need not be asked for other names. */
+  readonly firstBytes: number[] = [];
   /** For each byte, how many names start with it or with a smaller one. */
-  private readonly fanOut = new Uint32Array(256);
+  private readonly fanOut: DataView;
   /** Version 1 has no header, and puts each offset ahead of its name. */
   private readonly isOld: boolean;
   private readonly namesAt: number;
   private readonly stride: number;
-  private readonly parts: (Buffer | undefined)[] = [];
+  private readonly parts = new Map<number, Buffer>();
 
   constructor(
     private readonly source: ByteSource,
@@ -29,34 +41,34 @@ export class PackIndex {
       throw new ObjectDamage("a pack index has an unknown version");
     this.namesAt = FAN_OUT_SIZE + (this.isOld ? 4 : 8);
     this.stride = oidSize + (this.isOld ? 4 : 0);
-    const table = new DataView(opening.buffer, opening.byteOffset + (this.isOld ? 0 : 8));
+    this.fanOut = new DataView(opening.buffer, opening.byteOffset + (this.isOld ? 0 : 8), FAN_OUT_SIZE);
     let count = 0;
     for (let byte = 0; byte < 256; byte++) {
-      const next = table.getUint32(byte * 4);
+      const next = this.fanOut.getUint32(byte * 4);
+      if (next === count) continue;
       if (next < count) throw new ObjectDamage("a pack index is out of order");
+      this.firstBytes.push(byte);
       count = next;
-      this.fanOut[byte] = next;
     }
     this.count = count;
   }
 
-  /** Reads nothing, and rules out most small packs. */
-  hasNamesFrom(firstByte: number): boolean {
-    return this.fanOut[firstByte] > this.countBelow(firstByte);
-  }
-
   /** The object's place in the order of names, or -1. */
-  rankOf(oid: ObjectId): number {
-    const firstByte = firstByteOf(oid);
-    const rank = this.search(firstByte, oid);
-    return this.nameAt(firstByte, rank) === oid ? rank : -1;
+  rankOf(oid: ObjectId, key: SearchKey = searchKeyOf(oid)): number {
+    const rank = this.search(key, oid);
+    return this.restAt(key.firstByte, rank) === key.rest && this.nameAt(key.firstByte, rank) === oid
+      ? rank
+      : -1;
   }
 
-  /** The names nearest to the hexadecimal `prefix`, of two digits or more: one before it, and two from it on. */
-  namesAround(prefix: string): ObjectId[] {
-    const firstByte = firstByteOf(prefix);
-    const rank = this.search(firstByte, prefix);
-    return [rank - 1, rank, rank + 1].flatMap((near) => this.nameAt(firstByte, near) ?? []);
+  /** Of the names that share four digits with the hexadecimal `prefix`, one before it and two from it on. */
+  namesAround(prefix: string, key: SearchKey): ObjectId[] {
+    const { firstByte, rest } = key;
+    const rank = this.search(key, prefix);
+    const names: ObjectId[] = [];
+    for (let near = rank - 1; near <= rank + 1; near++)
+      if (this.restAt(firstByte, near) >> 16 === rest >> 16) names.push(this.nameAt(firstByte, near));
+    return names;
   }
 
   offsetAt(rank: number): number {
@@ -84,38 +96,49 @@ export class PackIndex {
   }
 
   private namesFrom(firstByte: number): Buffer {
-    const start = this.countBelow(firstByte);
-    const count = this.countBelow(firstByte + 1) - start;
-    this.parts[firstByte] ??= this.read(this.namesAt + start * this.stride, count * this.stride);
-    return this.parts[firstByte];
+    let names = this.parts.get(firstByte);
+    if (names === undefined) {
+      const start = this.countBelow(firstByte);
+      names = this.read(
+        this.namesAt + start * this.stride,
+        (this.countBelow(firstByte + 1) - start) * this.stride,
+      );
+      this.parts.set(firstByte, names);
+    }
+    return names;
   }
 
-  /** Undefined unless the name at `rank` has this first byte. */
-  private nameAt(firstByte: number, rank: number): ObjectId | undefined {
+  /** As in a `SearchKey`. -1 unless the name at `rank` has this first byte. */
+  private restAt(firstByte: number, rank: number): number {
+    const start = this.countBelow(firstByte);
+    if (rank < start || rank >= this.countBelow(firstByte + 1)) return -1;
     const names = this.namesFrom(firstByte);
+    const at = (rank - start) * this.stride;
+    return (names[at + 1] << 16) | (names[at + 2] << 8) | names[at + 3];
+  }
+
+  private nameAt(firstByte: number, rank: number): ObjectId {
     const at = (rank - this.countBelow(firstByte)) * this.stride;
-    return at >= 0 && at < names.length ? names.toString("hex", at, at + this.oidSize) : undefined;
+    return this.namesFrom(firstByte).toString("hex", at, at + this.oidSize);
   }
 
   /** The rank of the first name that does not come before `prefix`. */
-  private search(firstByte: number, prefix: string): number {
+  private search({ firstByte, rest }: SearchKey, prefix: string): number {
     const names = this.namesFrom(firstByte);
     const start = this.countBelow(firstByte);
-    // The next three bytes nearly always settle the order, and compare as one small number.
-    const key = Number.parseInt(prefix.slice(2, 8).padEnd(6, "0"), 16);
     let low = start;
     for (let high = this.countBelow(firstByte + 1); low < high; ) {
       const middle = (low + high) >>> 1;
       const at = (middle - start) * this.stride;
       const found = (names[at + 1] << 16) | (names[at + 2] << 8) | names[at + 3];
-      if (found < key || (found === key && (this.nameAt(firstByte, middle) ?? "") < prefix)) low = middle + 1;
+      if (found < rest || (found === rest && this.nameAt(firstByte, middle) < prefix)) low = middle + 1;
       else high = middle;
     }
     return low;
   }
 
   private countBelow(firstByte: number): number {
-    return firstByte === 0 ? 0 : this.fanOut[firstByte - 1];
+    return firstByte === 0 ? 0 : this.fanOut.getUint32((firstByte - 1) * 4);
   }
 
   private read(position: number, length: number): Buffer {

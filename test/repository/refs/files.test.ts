@@ -81,6 +81,16 @@ it("a broken ref gives way to another spelling, or to a file of its name", () =>
   expect(() => revision(repo, "a")).toThrow(failure("REF_CORRUPT", "refs/heads/a"));
 });
 
+it.each(["diff", "diff-index", "diff --merge-base"])(
+  "%s resolves its revision once, and so warns once",
+  (line) => {
+    const repo = createRepository({ a: "1" });
+    repo.write(".git/refs/tags/main", "junk");
+    const { stderr, status } = repo.tsgit([...line.split(" "), "main~0"]);
+    expect([stderr.match(/ignoring broken ref/g).length, status]).toEqual([1, 0]);
+  },
+);
+
 describe("packed-refs", () => {
   const names = Array.from({ length: 500 }, (_, number) => `refs/tags/${number}`).sort();
   const lines = names.map((name, rank) => `${oidOf(rank)} ${name}\n${rank % 3 ? "" : `^${oidOf(0)}\n`}`);
