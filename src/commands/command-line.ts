@@ -26,9 +26,12 @@ const USAGE = 129;
 /** The reader of standard output went away. It is what a shell reports of a process that died of SIGPIPE. */
 export const CLOSED_PIPE = 141;
 
-function repositoryFor({ withoutRepository }: Command, context: Context): Repository {
+function repositoryFor(
+  { findRepository: find = findRepository, withoutRepository }: Command,
+  context: Context,
+): Repository {
   try {
-    return findRepository(context);
+    return find(context);
   } catch (error) {
     if (withoutRepository === undefined || !(error instanceof Failure) || error.code !== "NOT_A_REPOSITORY")
       throw error;

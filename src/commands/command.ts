@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
+import type { Repository } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { Caller } from "./caller.js";
 import type { CommandDescription } from "./option-table.js";
@@ -19,6 +20,8 @@ export interface Invocation {
 
 export interface Command {
   readonly description: CommandDescription;
+  /** For a command that git lacks, and that need not find the repository as git does. */
+  readonly findRepository?: (context: Context) => Repository;
   /** Said beside the failure to find a repository, if git would do something there. */
   readonly withoutRepository?: string;
   /** Resolves with the exit code. A `Failure` ends in 128, or 129 if it is about usage. */

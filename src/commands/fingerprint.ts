@@ -1,9 +1,8 @@
 import type { ByteString } from "../base/bytes.js";
-import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { formatMode } from "../base/modes.js";
 import { filesIn, fingerprintsOf } from "../fingerprint/fingerprint.js";
-import { FileRefused } from "../fingerprint/refusals.js";
+import { findRepositoryForKeys } from "../fingerprint/hook-variables.js";
 import { type OnGone, onceSettled } from "../fingerprint/watch-settling.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { quotePath } from "../paths/quote.js";
@@ -27,8 +26,8 @@ interface Settings {
 
 const DESCRIPTION: CommandDescription<Settings> = {
   name: "fingerprint",
-  summary: "print a cache key for each directory, uncommitted changes included",
-  synopsis: "[<options>] [--] [<directory>...]",
+  summary: "print a cache key for each directory or file, uncommitted changes included",
+  synopsis: "[<options>] [--] [<path>...]",
   groups: [
     {
       title: "Options",
@@ -54,7 +53,10 @@ const DESCRIPTION: CommandDescription<Settings> = {
     },
   ],
   examples: [
-    { command: "tsgit fingerprint packages/*/", purpose: "Print a key for each package" },
+    {
+      command: "tsgit fingerprint packages/*/ package-lock.json",
+      purpose: "Print a key for each package, and one for the lock file",
+    },
     {
       command: "tsgit fingerprint --exclude '*.md' --include .env app",
       purpose: "Leave docs out of a key, and take an ignored file in",
@@ -85,15 +87,6 @@ function textOf(
   return rows.map((row) => (json ? jsonLine(objectOf(row)) : lineOf(row))).join("");
 }
 
-function withAdvice(error: unknown): never {
-  if (!(error instanceof FileRefused)) throw error;
-  const hints = [
-    "use --files for the blob of a file, or name its directory for a key that covers it",
-    "an ignored file also needs --include with its last name, such as --include .env",
-  ];
-  throw new Failure(error.code, [error.summary, ...hints].join("\nhint: "), { path: error.path });
-}
-
 async function run(invocation: Invocation): Promise<number> {
   const { repository } = invocation.workspace;
   const { prefix } = repository;
@@ -107,11 +100,11 @@ async function run(invocation: Invocation): Promise<number> {
   const findRows = async (workspace: Workspace, onGone?: OnGone): Promise<Row[]> => {
     const scope = { ...settings, onGone };
     if (settings.files)
-      return (await filesIn(workspace, directories, scope).catch(withAdvice)).map(({ path, mode, oid }) => ({
+      return (await filesIn(workspace, directories, scope)).map(({ path, mode, oid }) => ({
         path: relativeToPrefix(path, prefix),
         fields: { mode: formatMode(mode), oid },
       }));
-    const oids = await fingerprintsOf(workspace, directories, scope).catch(withAdvice);
+    const oids = await fingerprintsOf(workspace, directories, scope);
     return oids.map((oid, rank) => ({ path: names[rank], fields: { oid } }));
   };
   if (settings.watch) {
@@ -126,4 +119,4 @@ async function run(invocation: Invocation): Promise<number> {
   return 0;
 }
 
-export const FINGERPRINT: Command = { description: DESCRIPTION, run };
+export const FINGERPRINT: Command = { description: DESCRIPTION, findRepository: findRepositoryForKeys, run };

@@ -1,7 +1,7 @@
 import { type ByteString, compareBytes, toBuffer } from "../base/bytes.js";
 import { STRICT } from "../base/could-not-look.js";
 import type { ObjectId } from "../base/hash.js";
-import { isDirectory, isGitlink } from "../base/modes.js";
+import { isDirectory, isGitlink, isSymlink } from "../base/modes.js";
 import { hashObject } from "../objects/object-id.js";
 import { headTree } from "../objects/revision.js";
 import type { TreeEntry } from "../objects/tree.js";
@@ -10,10 +10,11 @@ import { literalPathspec, type Pathspec } from "../paths/pathspec.js";
 import { canEnter, openNested, withoutGitDirectory } from "../repository/nested.js";
 import { headCommit } from "../repository/refs/resolve.js";
 import type { Workspace } from "../workspace/workspace.js";
+import { requireMatchingParts } from "./hook-variables.js";
 import { keptEntries, keptTree } from "./kept-entries.js";
 import { findOverrides } from "./overrides.js";
 import { PathFilter } from "./path-filter.js";
-import { isSubmodule, requireVisible } from "./refusals.js";
+import { isSubmodule, refuseLink, requireVisible } from "./refusals.js";
 import { type FingerprintScope, hasPatterns } from "./scope.js";
 import { Snapshot } from "./snapshot.js";
 
@@ -37,7 +38,7 @@ async function nameNested(
   if (repository === undefined)
     return isSubmodule(outer, path) ? nameStrayFiles(outer, path, scope) : undefined;
   return outer.inside(repository, async (inner) => {
-    const [tree] = await fingerprintsOf(inner, [""], scope);
+    const [tree] = await keysOf(inner, [""], scope);
     if (scope.onlyIncluded && tree === repository.hash.emptyTreeId) return undefined;
     const oid = ((await isAsCommitted(inner, tree, scope)) && headCommit(repository)) || tree;
     const { hash } = outer.repository;
@@ -52,9 +53,7 @@ async function nameStrayFiles(
   scope: FingerprintScope,
 ): Promise<ObjectId | undefined> {
   const repository = withoutGitDirectory(outer.repository, path);
-  const [tree] = await outer.inside(repository, (inner) =>
-    fingerprintsOf(inner, [""], { ...scope, tracked: false }),
-  );
+  const [tree] = await outer.inside(repository, (inner) => keysOf(inner, [""], { ...scope, tracked: false }));
   return tree === repository.hash.emptyTreeId ? undefined : tree;
 }
 
@@ -104,11 +103,7 @@ function holdsSparseDirectory({ index: { entries, sparse } }: Workspace, directo
   return false;
 }
 
-/**
- * The name of the tree that `git add -A` and `git write-tree` would give each directory, which has no closing slash.
- * Only new, stale and racy files are read.
- */
-export async function fingerprintsOf(
+async function keysOf(
   workspace: Workspace,
   directories: readonly ByteString[],
   scope: FingerprintScope,
@@ -122,12 +117,25 @@ export async function fingerprintsOf(
     const snapshot = await snapshotOf(workspace, literalPathspec(group), group, scope);
     for (const path of group) {
       const file = snapshot.fileAt(path);
-      if (file === undefined) oids.set(path, await snapshot.treeOf(path && `${path}/`));
-      else if (isGitlink(file.mode)) oids.set(path, file.oid);
-      if (oids.get(path) === undefined) requireVisible(workspace, path, scope, "directory");
+      if (file !== undefined && isSymlink(file.mode)) refuseLink(path);
+      oids.set(path, file?.oid ?? (await snapshot.treeOf(path && `${path}/`)));
+      if (oids.get(path) === undefined) requireVisible(workspace, path, scope, "key");
     }
   }
   return directories.map((path) => oids.get(path) ?? emptyTreeId);
+}
+
+/**
+ * The name of the tree that `git add -A` and `git write-tree` would give each directory, or of the blob that they would
+ * give a file. The paths have no closing slash. Only new, stale and racy files are read.
+ */
+export async function fingerprintsOf(
+  workspace: Workspace,
+  paths: readonly ByteString[],
+  scope: FingerprintScope,
+): Promise<ObjectId[]> {
+  requireMatchingParts(workspace);
+  return keysOf(workspace, paths, scope);
 }
 
 /** The files that those trees would hold, in the order of paths. The patterns start at each of `directories`. */
@@ -137,11 +145,12 @@ export async function fingerprintedFiles(
   scope: FingerprintScope,
   directories: readonly ByteString[] = [""],
 ): Promise<TreeEntry[]> {
+  requireMatchingParts(workspace);
   workspace.expandSparseIndex({ all: true });
   return (await snapshotOf(workspace, pathspec, directories, scope)).files();
 }
 
-/** The files that any of the directories' keys covers. They are checked as for `fingerprintsOf`, but may be files. */
+/** The files that any of the directories' keys covers. Each must exist and not be ignored. */
 export async function filesIn(
   workspace: Workspace,
   directories: readonly ByteString[],
@@ -158,7 +167,7 @@ export async function filesIn(
     const unoccupied = group.filter((path) => path !== "" && !occupied.has(`${path}/`));
     const listed = new Set(unoccupied.length > 0 ? files.map(({ path }) => path) : []);
     for (const path of unoccupied)
-      requireVisible(workspace, path, scope, listed.has(path) ? "listed file" : "directory or file");
+      requireVisible(workspace, path, scope, listed.has(path) ? "listed file" : "list");
     lists.push(files);
   }
   if (lists.length === 1) return lists[0];

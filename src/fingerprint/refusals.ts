@@ -10,8 +10,14 @@ import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { FingerprintScope } from "./scope.js";
 
-/** A file was named where it has no answer. The command adds its advice. */
-export class FileRefused extends Failure {}
+function refusal(path: ByteString, problem: string, hint?: string): Failure {
+  return new Failure("INVALID_PATH", `'${path}' ${problem}${hint ? `\nhint: ${hint}` : ""}`, { path });
+}
+
+/** A link's blob is the path that it holds, which stays the same whatever happens to the target. */
+export function refuseLink(path: ByteString): never {
+  throw refusal(path, "is a symbolic link, whose key would not follow its target", "name the target instead");
+}
 
 export function isSubmodule({ index: { entries } }: Workspace, path: ByteString): boolean {
   const { start, end } = entries.rangeOfPath(path);
@@ -31,36 +37,40 @@ function isLeftOutOfCheckout({ index: { entries } }: Workspace, path: ByteString
   return false;
 }
 
-/** For a path below which no file counts. A key for a misspelled or ignored directory would never change. */
+/**
+ * For a path at or below which no file counts. A key for one that is misspelled or ignored would never change. The path
+ * was named for its "key", or for a "list" of files, which may show it as a "listed file".
+ */
 export function requireVisible(
   workspace: Workspace,
   path: ByteString,
-  { onGone, include = [], exclude = [] }: FingerprintScope,
-  expected: "directory" | "directory or file" | "listed file",
+  { onGone, tracked, include = [], exclude = [] }: FingerprintScope,
+  purpose: "key" | "list" | "listed file",
 ): void {
   if (path === "") return;
-  const refuse = (problem: string, Kind = Failure): never => {
-    throw new Kind("INVALID_PATH", `'${path}' ${problem}`, { path });
-  };
   const isFile = isPlainFile(workspace, path);
-  const isMisplacedFile = isFile && expected === "directory";
   const isAbsent = !isFile && workspace.directories.obstacleTo(`${path}/`) !== undefined;
   if (isAbsent && exclude.length > 0 && isLeftOutOfCheckout(workspace, path)) return;
-  if (onGone && (isAbsent || isMisplacedFile)) return void onGone(path);
+  if (isAbsent && onGone) return void onGone(path);
   if (isAbsent || !isValidIndexPath(path, 0, { protectNtfs: false, protectHfs: false }))
-    refuse("is not a directory of the work tree");
+    throw refusal(path, "is not a directory or regular file of the work tree");
   for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
     const name = withoutClosingSlash(above);
     if (isSubmodule(workspace, name) || holdsRepository(`${workspace.workTree}/${name}`))
-      refuse(`is inside the repository at '${above}'; ask there`);
+      throw refusal(path, `is inside the repository at '${above}'; ask there`);
   }
-  if (isMisplacedFile) refuse("is a file, not a directory", FileRefused);
   const { entries } = workspace.index;
   const { start, end } = isFile ? entries.rangeOfPath(path) : entries.rangeOfPrefix(`${path}/`);
-  const counts = expected === "listed file" || (start < end && (isFile || exclude.length > 0));
-  if (counts || !ignoreRulesOf(workspace).isIgnored(path, !isFile)) return;
-  if (isFile) refuse("is an ignored file", FileRefused);
-  if (include.length === 0) refuse("is ignored, and has no tracked file");
+  const isTracked = start < end;
+  const counts = purpose === "listed file" || (isTracked && (isFile || exclude.length > 0));
+  const isIgnored = !counts && ignoreRulesOf(workspace).isIgnored(path, !isFile);
+  if (isFile && (isIgnored || purpose === "key")) {
+    if (isTracked || !(isIgnored || tracked)) throw refusal(path, "is a file that the patterns leave out");
+    const hint = "to take it in, include its last name and do not exclude it, as in --include .env";
+    throw refusal(path, `is an ${isIgnored ? "ignored" : "untracked"} file`, hint);
+  }
+  if (!isIgnored) return;
+  if (include.length === 0) throw refusal(path, "is ignored, and has no tracked file");
   // Such a file may yet come, as a build's output does.
   workspace.context.warn(`'${path}' is ignored, and no file in it is included`);
 }

@@ -119,7 +119,7 @@ interface CoveredFiles {
 }
 
 export interface FingerprintOptions extends CoveredFiles, Abortable {
-  /** Literal. By default the top, which is ".". Patterns start at each. */
+  /** Literal, and may be files too. By default the top, which is ".". Patterns start at each. */
   directories?: readonly PathInput[];
 }
 
@@ -235,7 +235,7 @@ export interface Repository {
   /** The current branch, and how far it is from its upstream as last fetched. */
   branch(options?: Abortable): Promise<BranchStatus>;
   lsFiles(options?: LsFilesOptions): Promise<ListedFile[]>;
-  /** For each directory, in the order given, the tree that `git add -A` would give it. Nothing is stored. */
+  /** For each directory, in the order given, the tree that `git add -A` would give it; for a file, the blob. Nothing is stored. */
   fingerprint(options?: FingerprintOptions): Promise<Fingerprint[]>;
   /** The files that such a tree would hold. */
   hashFiles(options?: HashFilesOptions): Promise<FileHash[]>;

@@ -29,7 +29,7 @@ const OUTER_VARIABLES = [
   "GIT_SHALLOW_FILE",
 ];
 
-function gitDirectoryOf(workTree: ByteString): GitDirectory | undefined {
+export function gitDirectoryOf(workTree: ByteString): GitDirectory | undefined {
   try {
     return gitDirectoryBehind(`${workTree}/.git`);
   } catch (error) {

@@ -41,7 +41,7 @@ function followed(path: ByteString): ByteString {
  * after `git submodule deinit`, in the superproject.
  */
 export function reopener(opened: Repository): (context: Omit<Context, "cwd" | "env">) => Repository {
-  const { foundIn, workTree, gitDir, prefix } = opened;
+  const { foundIn, workTree, gitDir, prefix, isWorkTreeAssumed } = opened;
   const env = anchoredEnvironment(opened);
   const start = opened.context.cwd;
   return (context) => {
@@ -52,7 +52,7 @@ export function reopener(opened: Repository): (context: Omit<Context, "cwd" | "e
       workTree === undefined
         ? found.workTree === undefined
         : found.workTree !== undefined && found.workTree === realPathIfExists(workTree);
-    if (isSameWorkTree && found.gitDir === followed(gitDir)) return { ...found, prefix };
+    if (isSameWorkTree && found.gitDir === followed(gitDir)) return { ...found, prefix, isWorkTreeAssumed };
     const path = workTree ?? gitDir;
     throw new Failure("NOT_A_REPOSITORY", `'${path}' no longer holds the repository that was opened`, {
       path,

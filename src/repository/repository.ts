@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import type { Context } from "../base/context.js";
+import type { Context, Environment } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { realPathIfExists, statIfExists } from "../base/files.js";
 import type { HashAlgorithm } from "../base/hash.js";
@@ -18,6 +18,8 @@ import { RefStore, type WithRefs } from "./refs/store.js";
 export interface Repository extends GitDirectory, WithRefs {
   readonly context: Context;
   readonly workTree: ByteString | undefined;
+  /** The git directory was named and the work tree was not, so git takes the current directory for its top. */
+  readonly isWorkTreeAssumed?: boolean;
   /** The current directory within the work tree, with a closing slash; "" at the top or outside. */
   readonly prefix: ByteString;
   /** Where relative names in the config and the environment start, and where hooks run. */
@@ -38,6 +40,17 @@ export interface Repository extends GitDirectory, WithRefs {
 export function requireWorkTree({ workTree }: Repository): ByteString {
   if (workTree === undefined) throw new Failure("NO_WORK_TREE", "this operation must be run in a work tree");
   return workTree;
+}
+
+/** Git sets GIT_PREFIX for hooks, aliases and the other programs that it starts. */
+export function isRunByGit(env: Environment): boolean {
+  return env.GIT_PREFIX !== undefined;
+}
+
+/** Git passes a work tree on to its hooks as ".", which says no more than no value at all. */
+function namesWorkTree(env: Environment, format: RepositoryFormat): boolean {
+  if (env.GIT_WORK_TREE === undefined) return format.workTree !== undefined;
+  return env.GIT_WORK_TREE !== "." || !isRunByGit(env);
 }
 
 function existingDirectory(path: ByteString): ByteString | undefined {
@@ -83,6 +96,7 @@ export function openGitDirectory(
     ...withRefs,
     context,
     workTree,
+    isWorkTreeAssumed: env.GIT_DIR !== undefined && workTree !== undefined && !namesWorkTree(env, format),
     prefix: composesNames ? precomposed(prefix) : prefix,
     baseDirectory,
     indexPath: index && absolutePath(baseDirectory, index),

@@ -278,6 +278,14 @@ describe("the cache recipe", () => {
     expect(build().stdout).toBe("elsewhere\n");
   });
 
+  it("makes the same keys under the variables of a hook, for a submodule too", () => {
+    const [repo, build] = withPackages("packages/one");
+    addSubmodule(repo, "packages/two").write("build", BUILD, { mode: 0o755 });
+    const env = { GIT_DIR: `${repo.root}/.git`, GIT_INDEX_FILE: `${repo.root}/.git/index`, GIT_PREFIX: "" };
+    expect(build({ env })).toEqual({ ...QUIET_SUCCESS, stdout: "one\ntwo\n" });
+    expect(build()).toEqual(QUIET_SUCCESS);
+  });
+
   it("fails without a key or in the wrong folder, but not for want of packages", () => {
     const [repo, build] = withPackages("packages/node_modules");
     expect(build()).toMatchObject({ stdout: "", stderr: expect.stringContaining("is ignored"), status: 128 });

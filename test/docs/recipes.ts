@@ -23,7 +23,7 @@ export function withRecipes(repo, { formatter } = {}) {
   const env = (options) => ({
     PATH: options?.allowsGit ? `${repo.env.PATH}:${repo.home}/bin` : `${repo.home}/bin:${repo.env.PATH}`,
   });
-  const run = (argv, options) => repo.run(argv, { ...options, env: env(options) });
+  const run = (argv, options) => repo.run(argv, { ...options, env: { ...options?.env, ...env(options) } });
   const shell = (title) => (options) => run(["sh", "-c", recipe(title)], options);
   return {
     check: shell("CI dirty check"),

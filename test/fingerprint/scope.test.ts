@@ -140,24 +140,6 @@ it("refuses a pattern that can match nothing, and still a directory that is miss
   await failsWith((await open(repo)).fingerprint({ include: ".env" }), { code: "USAGE" });
 });
 
-it("says what to do with a file, and that works", () => {
-  const repo = createRepository({ ".gitignore": ".env\n", "d/a": "1" });
-  repo.write("d/.env", "1");
-  for (const args of [["d/a"], ["--files", "d/.env"]]) {
-    const { stderr, status } = repo.tsgit(["fingerprint", ...args]);
-    expect([stderr, status]).toEqual([
-      expect.stringMatching(/ file.*\nhint: use --files.*\nhint: .*--include/),
-      128,
-    ]);
-  }
-  const blob = `100644 ${treeOf(repo, "d/a")}`;
-  expect(fingerprint(repo, "--files d/a")).toEqual([`${blob}\td/a`]);
-  expect(fingerprint(repo, "--files --include .env d/.env")).toEqual([`${blob}\td/.env`]);
-  expect(filesOf(repo, "--include .env d")).toEqual(["d/.env", "d/a"]);
-  repo.git("add", "-f", "d/.env");
-  expect(filesOf(repo, "d/.env")).toEqual(["d/.env"]);
-});
-
 it("trims a pattern as a line of an ignore file", () => {
   const repo = createRepository({ ".gitignore": ".env\n", a: "", "b.md": "", "#c": "" });
   repo.write(".env", "");
