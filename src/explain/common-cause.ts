@@ -1,4 +1,4 @@
-import { differsInSize, REFRESH } from "./fixes.js";
+import { differsInSize, needsTouch, REFRESH } from "./fixes.js";
 import type { ExplanationFacts, Reason, StatField } from "./types.js";
 
 /** A cause counts as common when it covers at least two files, and this share of those that are not clean. */
@@ -62,6 +62,13 @@ const PATTERNS: readonly Pattern[] = [
     fits: (file) => differs(file, "ctime"),
     cause: said(
       `only ctimes differ: a backup or indexing tool may be marking files; run ${REFRESH}, and set core.trustctime to false if it recurs`,
+    ),
+  },
+  {
+    reason: "racy",
+    fits: needsTouch,
+    cause: said(
+      `these files are dated in the future, so each check reads them; touch them, wait a second, and run ${REFRESH}`,
     ),
   },
   {

@@ -20,6 +20,8 @@ import { type Explanation, explainEntry, explainUntracked } from "./explanation.
 export interface Explanations {
   /** Every file asked about; without a pathspec, those that are not plainly clean. */
   readonly files: Explanation[];
+  /** Without a pathspec: for each clean file or submodule that a close look reads again, the command that ends that. */
+  readonly cures: string[];
   /** How many tracked paths were looked at. */
   readonly examined: number;
 }
@@ -91,11 +93,13 @@ export async function explainEntries(
   const statuses = await statusesByPosition(workspace, positions);
   const submodules = submodulesOf(workspace);
   const files: Explanation[] = [];
+  const cures: string[] = [];
   for (const position of positions) {
     if (isSurvey && !statuses.has(position) && entries.flags(position) === 0) continue;
     const explanation = await explainEntry(workspace, submodules, position, statuses.get(position));
     if (!isSurvey || explanation.reason !== "clean") files.push(explanation);
+    else if (explanation.fix !== undefined) cures.push(explanation.fix);
     if (context.pacer.due()) await context.pacer.pause();
   }
-  return { files: [...files, ...untracked], examined: positions.length };
+  return { files: [...files, ...untracked], cures, examined: positions.length };
 }

@@ -1,4 +1,5 @@
 import { type ByteString, toText } from "../base/bytes.js";
+import { wallMilliseconds } from "../base/clock.js";
 import { lstatIfExists } from "../base/files.js";
 import { isGitlink, isRegular, typeOf } from "../base/modes.js";
 import {
@@ -19,6 +20,7 @@ import {
   INODE,
   MTIME,
   MTIME_NANOSECONDS,
+  RECENT_CTIME,
   SIZE,
   TYPE,
   UID,
@@ -29,7 +31,7 @@ import type { Submodules } from "../status/submodules.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { IgnoreRule } from "../worktree/ignore-list.js";
-import { fixFor } from "./fixes.js";
+import { differsInSize, fixFor, fixForRereading, type Rereading } from "./fixes.js";
 import type { ExplanationFacts, Reason, StatDifference, StatField } from "./types.js";
 
 export interface Explanation extends ExplanationFacts {
@@ -146,6 +148,25 @@ function factsOf(
   };
 }
 
+/** For a file that is unchanged, where the fix for its reason would not keep it from being read. */
+function rereadingOf(
+  { index }: Workspace,
+  facts: ExplanationFacts,
+  { statMatch, file }: EntryStatus,
+): Rereading | undefined {
+  const { reason, flags, differences, smudged } = facts;
+  if (statMatch === undefined || file === undefined) return undefined;
+  if (reason === "flagged") {
+    const isRenewable = flags.length === 1 && (differences.length > 0 || smudged) && !differsInSize(facts);
+    return isRenewable ? "behind a flag" : undefined;
+  }
+  if (reason !== "racy" && (reason !== "clean" || statMatch.closeLookBits === 0)) return undefined;
+  const { mtimeSeconds, ctimeSeconds } = file.stat;
+  const latest = Math.max(mtimeSeconds, statMatch.closeLookBits & RECENT_CTIME ? ctimeSeconds : 0);
+  // The index is dated by the file system's clock, which may be ahead of ours.
+  return latest > Math.max(wallMilliseconds() / 1000, index.racyFrom) + 1 ? "from the future" : "suspect";
+}
+
 /** Without a status, the entry is plainly clean, or is skip-worktree and absent. */
 export async function explainEntry(
   workspace: Workspace,
@@ -155,6 +176,7 @@ export async function explainEntry(
 ): Promise<Explanation> {
   const entry = workspace.index.entries.entry(position);
   const flags = flagNames(entry.flags);
+  const hashedBefore = workspace.counters.hashed;
   let reason = entryStatus ? await reasonOf(workspace, submodules, entry, entryStatus) : "clean";
   let status = entryStatus && diffFilesLetterOf(reason, entryStatus);
   if (entry.flags & (ASSUME_UNCHANGED | SKIP_WORKTREE)) {
@@ -162,7 +184,14 @@ export async function explainEntry(
     status = undefined;
   }
   const facts = { reason, ...noFacts(), ...(entryStatus && factsOf(workspace, entry, entryStatus)), flags };
-  const fix = fixFor(entry.path, { ...facts, status }, workspace.repository.prefix);
+  const wasReadInside = reason === "clean" && workspace.counters.hashed > hashedBefore;
+  const rereading = wasReadInside
+    ? "inside the submodule"
+    : entryStatus && rereadingOf(workspace, facts, entryStatus);
+  const { prefix } = workspace.repository;
+  const fix = rereading
+    ? fixForRereading(entry.path, facts, prefix, rereading)
+    : fixFor(entry.path, { ...facts, status }, prefix);
   return { path: entry.path, ...(status && { status }), ...facts, ...(fix && { fix }) };
 }
 

@@ -4,6 +4,7 @@ import { relativeToPrefix } from "../paths/user-path.js";
 import type { ExplanationFacts } from "./types.js";
 
 export const REFRESH = "tsgit update-index --refresh";
+const TOUCH = "touch -h";
 
 /** A word that a shell reads back as these bytes, and that is safe to show on a terminal. */
 function shellWord(path: ByteString): string {
@@ -16,6 +17,42 @@ function shellWord(path: ByteString): string {
 /** A refresh takes another size as proof of a change, so it cannot heal such an entry. */
 export function differsInSize({ differences }: ExplanationFacts): boolean {
   return differences.some(({ field, cached }) => field === "size" && cached !== 0);
+}
+
+/** Why an unchanged file is read again on every run. */
+export type Rereading =
+  /** A close look finds a reason for doubt. */
+  | "suspect"
+  /** No index can be newer than the file. */
+  | "from the future"
+  /** A flag keeps a refresh away from its stale entry, but not `fingerprint`. */
+  | "behind a flag"
+  /** A refresh does not enter submodules. */
+  | "inside the submodule";
+
+export function needsTouch({ fix }: ExplanationFacts): boolean {
+  return fix?.startsWith(TOUCH) === true;
+}
+
+/** The command that ends it, to run from the directory `prefix`. */
+export function fixForRereading(
+  path: ByteString,
+  { flags: [flag] }: ExplanationFacts,
+  prefix: ByteString,
+  rereading: Rereading,
+): string {
+  const word = shellWord(relativeToPrefix(path, prefix));
+  switch (rereading) {
+    case "suspect":
+      return REFRESH;
+    case "from the future":
+      // An index written in the same second would leave it racy.
+      return `${TOUCH} ${word} && sleep 1 && ${REFRESH}`;
+    case "behind a flag":
+      return `tsgit update-index --no-${flag} ${word} -q --unmerged --refresh --${flag} ${word}`;
+    case "inside the submodule":
+      return `tsgit -C ${word} update-index --refresh`;
+  }
 }
 
 /** The command to run from the directory `prefix`. */

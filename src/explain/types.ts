@@ -63,6 +63,6 @@ export interface ExplanationFacts {
   conversions: string[];
   /** For the reason "ignored". The rule may match a directory above the path. */
   ignoredBy?: IgnoringRule;
-  /** A shell command that settles the matter. Absent if there is nothing to settle. */
+  /** A shell command that settles the matter, or keeps an unchanged file from being read on every run. Absent if there is nothing to settle. */
   fix?: string;
 }

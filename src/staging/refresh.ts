@@ -5,9 +5,10 @@ import { ASSUME_UNCHANGED, withFlag } from "../index-format/entry.js";
 import { monitorSetting } from "../monitor/setting.js";
 import { CLEAN, type EntryStatus } from "../stat/ladder.js";
 import { type ScanOptions, scanEntries } from "../stat/scan.js";
+import { CLOSE_LOOK, NANOSECONDS } from "../stat/stat-match.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { applyConfiguredFeatures } from "./index-features.js";
-import { entriesSince } from "./smudge.js";
+import { entriesSince, smudge } from "./smudge.js";
 import type { Transaction } from "./transaction.js";
 
 export interface RefreshOptions {
@@ -23,16 +24,30 @@ export interface Unrefreshed {
   readonly needs: "update" | "merge";
 }
 
-/** Scans, and gives new stat data to the stale entries whose content turns out to be their file's. */
+/** Scans, and sees to it that the entries whose content turns out to be their file's need not be read again. */
 export function renewStatData(
   { editor, workspace }: Transaction,
   options: Omit<ScanOptions, "depth">,
 ): Promise<EntryStatus[]> {
+  const { index } = workspace;
   const onMatch = ({ position, statMatch, file }: EntryStatus): void => {
-    if (file !== undefined && (statMatch?.differences || statMatch?.smudged))
-      editor.overwrite(position, { ...workspace.index.entries.entry(position), stat: file.stat });
+    if (file === undefined || statMatch === undefined) return;
+    const { differences, smudged, closeLookBits } = statMatch;
+    if (differences || smudged || closeLookBits & NANOSECONDS)
+      editor.overwrite(position, { ...index.entries.entry(position), stat: file.stat });
+    // All it takes is an index that is newer than the file's ctime.
+    else if (closeLookBits && file.stat.ctimeSeconds < index.lockedAt) index.changed = true;
   };
   return scanEntries(workspace, { ...options, depth: "content", onMatch });
+}
+
+/** Only a close look has shown these edits. A newer index could remove their one trace, and git does not see them yet. */
+function smudgeDisguisedEdits({ editor, workspace }: Transaction, statuses: readonly EntryStatus[]): void {
+  for (const { position, verdict, statMatch } of statuses) {
+    const wasRead = verdict.kind === "modified" && (verdict.by === "content" || verdict.by === "unreadable");
+    // The write sees to a racy one.
+    if (wasRead && statMatch?.closeLookBits && !statMatch.racy) smudge(workspace, editor, position);
+  }
 }
 
 function setAssumed({ editor, workspace }: Transaction, position: number, isAssumed: boolean): void {
@@ -104,10 +119,13 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
   workspace.forgetDirectories();
   const statuses = await renewStatData(transaction, {
     assumed: options.really ? "compare" : "trust",
+    // Git would have nothing to write for these files, so they must not make a lock that is held an error.
+    closeLook: index.lockedAt > 0 ? CLOSE_LOOK : 0,
     vouches: true,
     ignoresSubmodule: () => options.ignoreSubmodules === true,
   });
   const left = await unrefreshedOf(workspace, statuses, options);
+  smudgeDisguisedEdits(transaction, statuses);
   if (options.really) correctAssumptions(transaction, statuses, options);
   index.changed ||= hasRacyEntries(workspace);
   return left;
@@ -132,7 +150,10 @@ export async function refreshWithoutWriting(
 ): Promise<Unrefreshed[] | undefined> {
   if (options.really || isDueForWriting(workspace)) return undefined;
   const ignoresSubmodule = (): boolean => options.ignoreSubmodules === true;
-  const statuses = await scanEntries(workspace, { depth: "stat", ignoresSubmodule });
+  const statuses = await scanEntries(workspace, { depth: "unread", closeLook: CLOSE_LOOK, ignoresSubmodule });
+  // Whether such a file has changed or not, its entry is to be mended.
+  if (statuses.some(({ verdict, statMatch }) => verdict.kind === "stale" && statMatch?.closeLookBits))
+    return undefined;
   const stale = statuses.filter(({ verdict }) => verdict.kind === "stale").map(({ position }) => position);
   // In a copied tree every file was only touched, and the first is enough to tell.
   for (let start = 0, count = 1; start < stale.length; start += count, count *= 8) {

@@ -19,6 +19,12 @@ export function entriesSince({ index: { entries }, native }: Workspace, seconds:
  * second of its mtime had ended, or is smudged: it has size 0, which never matches.
  */
 
+export function smudge({ index, counters }: Workspace, editor: EntryEditor, position: number): void {
+  const entry = index.entries.entry(position);
+  editor.overwrite(position, { ...entry, stat: { ...entry.stat, size: 0 } });
+  counters.smudged++;
+}
+
 /** `now` is a second that the file system's clock has reached. Returns whether any entry was smudged. */
 async function checkOrSmudge(
   workspace: Workspace,
@@ -33,11 +39,7 @@ async function checkOrSmudge(
   const { hidden, unchecked } = await findHiddenEdits(workspace, nonEmpty);
   // A folder is renamed away, we write, and it comes back. Nothing is left to say that its files were racy.
   const noLongerRacy = unchecked.filter((position) => entries.mtimeSeconds(position) < now);
-  for (const position of [...hidden, ...noLongerRacy]) {
-    const entry = entries.entry(position);
-    editor.overwrite(position, { ...entry, stat: { ...entry.stat, size: 0 } });
-    workspace.counters.smudged++;
-  }
+  for (const position of [...hidden, ...noLongerRacy]) smudge(workspace, editor, position);
   return hidden.length + noLongerRacy.length > 0;
 }
 

@@ -9,6 +9,8 @@ import type { StatMatch } from "./stat-match.js";
 export type Depth =
   /** Is the file there? (`ls-files -d`) */
   | "presence"
+  /** No file is read: one that would have to be counts as stale. (a served `--refresh`) */
+  | "unread"
   /** Stale stat data counts as a change; only racy entries are read. (`diff-files`) */
   | "stat"
   /** Stale entries are read too, unless their size settles it. (`ls-files -m`, `--refresh`) */
@@ -54,9 +56,9 @@ export function verdictOf(statMatch: StatMatch, depth: Depth): Verdict | "read-c
     return isDirectory(fileModeOf(statBits)) ? "read-commit" : { kind: "modified", by: "type" };
   if (differences & TYPE || isDirectory(mode)) return { kind: "modified", by: "type" };
   if (differences & EXECUTABLE) return { kind: "modified", by: "mode" };
-  if (depth === "all" || racy || closeLookBits !== 0) return "read-content";
+  if (depth === "all" || racy || closeLookBits !== 0) return depth === "unread" ? STALE : "read-content";
   if (differences === 0 && !smudged) return CLEAN;
-  if (depth === "stat") return STALE;
+  if (depth === "stat" || depth === "unread") return STALE;
   const sizeSettles = depth === "content" && differences & SIZE && !(statBits & ZERO_SIZE);
   return sizeSettles ? { kind: "modified", by: "size" } : "read-content";
 }

@@ -169,9 +169,11 @@ function uncacheableOf(
   statuses: readonly EntryStatus[],
   { positions, statBits }: LstatResults,
 ): number[] {
-  const isUncacheable = ({ position, verdict }: EntryStatus): boolean =>
+  const isUncacheable = ({ position, verdict, statMatch }: EntryStatus): boolean =>
     isGitlink(entries.mode(position)) ||
     verdict.kind === "inaccessible" ||
+    // A newer index may end the doubt, with no change to the entry or its file.
+    (verdict.kind === "stale" && Boolean(statMatch?.closeLookBits)) ||
     (verdict.kind === "modified" && verdict.by === "unreadable");
   return [
     ...positions.filter((_, rank) => statBits[rank] & LINKED),

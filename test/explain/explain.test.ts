@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { addConflict } from "../commands/ls-files/fixtures.js";
 import { workedOnRepository } from "../commands/update-index/fixtures.js";
 import { open } from "../support/library.js";
-import { racyRepository } from "../support/racy.js";
+import { outliveCtimes, racyRepository } from "../support/racy.js";
 import { createRepository, PAST, TSGIT } from "../support/sandbox.js";
 import { IS_FULL } from "../support/tools.js";
 
@@ -25,6 +25,7 @@ describe("explain", () => {
   it("names the rule that ignores a path, and does not suggest staging it", async () => {
     const repo = createRepository({ "kept.env": "", ".gitignore": "# secrets\n*.env\n!open.env\nbuild/\n" });
     repo.git("add", "-f", "kept.env");
+    outliveCtimes(repo);
     repo.writeAll({ "d/a.env": "", "open.env": "", "build/out": "" });
     const files = explained(repo, "d/a.env", "open.env", "kept.env", "build/", "build/out");
     const byFolder = ["ignored", { source: ".gitignore", line: 4, pattern: "build/" }, undefined];

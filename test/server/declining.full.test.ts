@@ -77,6 +77,8 @@ describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
   it.skipIf(lacks("strace"))("writes nothing and runs nothing, whatever it is asked", async () => {
     const repo = busyRepository();
     repo.git("update-index", "--split-index");
+    // Otherwise the refresh has the recent ctimes to outdate.
+    repo.git("config", "core.trustctime", "false");
     const server = startServer(repo);
     const calls = "trace=%file,%process,ftruncate,fchmod,fchown,flock";
     const log = `${repo.home}/log`;
@@ -163,6 +165,7 @@ describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
     ["the config asks for another form", (repo) => repo.git("config", "core.untrackedCache", "true")],
   ])("serves a refresh until %s, and again once the index is written", (_, change) => {
     const repo = busyRepository();
+    repo.git("config", "core.trustctime", "false");
     const server = startServer(repo);
     const refresh = ["update-index", "--refresh"];
     const expected = server.sameAsOrdinary(refresh);

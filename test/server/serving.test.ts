@@ -20,6 +20,8 @@ function served(files = FILES) {
 describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
   it("gives the ordinary command's answer, and looks only at what has changed", () => {
     const { repo, server } = served({ ...FILES, ...emptyFiles(50) });
+    // Otherwise the refresh has the recent ctimes to outdate.
+    repo.git("config", "core.trustctime", "false");
     const lines = [
       "diff-files -p",
       "ls-files -m",

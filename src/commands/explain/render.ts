@@ -77,7 +77,7 @@ export class Renderer {
   ) {}
 
   /** `isSurvey`: no path was named, so long runs of one reason are cut short. */
-  render({ files, examined }: Explanations, isSurvey: boolean): string {
+  render({ files, cures, examined }: Explanations, isSurvey: boolean): string {
     const counts = new Map<Reason, number>();
     const blocks: string[] = [];
     for (const file of files) {
@@ -96,7 +96,14 @@ export class Renderer {
       );
     }
     if (isSurvey || files.length > 1) blocks.push(this.summary(files, examined, counts));
+    if (cures.length > 0) blocks.push(this.rereading(cures));
     return `${blocks.join("\n\n")}\n`;
+  }
+
+  private rereading(cures: readonly string[]): string {
+    const count = `${cures.length} clean ${cures.length === 1 ? "path" : "paths"}`;
+    const commands = [...new Set(cures)].slice(0, SHOWN_A_REASON).map((cure) => `  ${this.chalk.cyan(cure)}`);
+    return [`Each status and diff has to read ${count} again. To end that, run:`, ...commands].join("\n");
   }
 
   private block(file: Explanation): string {
