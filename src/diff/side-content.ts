@@ -1,38 +1,81 @@
 import { constants } from "node:buffer";
 import type { ByteString } from "../base/bytes.js";
+import { type Content, contentBytes } from "../base/content.js";
 import { Failure } from "../base/errors.js";
-import type { ObjectId } from "../base/hash.js";
-import { isGitlink } from "../base/modes.js";
-import { isSharedProcess, requireOwnProcess } from "../base/own-process.js";
-import { hashFile, readWorkTreeBlob } from "../hashing/hash-file.js";
-import { hashObject } from "../objects/object-id.js";
+import type { HashAlgorithm, ObjectId } from "../base/hash.js";
+import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
+import { requireOwnProcess } from "../base/own-process.js";
+import { tooLarge } from "../base/whole-file.js";
+import { withBlobContent } from "../hashing/hash-file.js";
+import { retryingOnChange } from "../hashing/hash-paths.js";
+import { hashBlobContent, hashObject } from "../objects/object-id.js";
+import { LARGEST_OBJECT } from "../objects/reading/stored-object.js";
 import { nestedHead } from "../repository/nested.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { diffAttribute, driverOf } from "./drivers/drivers.js";
+import { RealDirectories } from "../worktree/real-directories.js";
+import { recordedMode } from "../worktree/stat-settings.js";
+import { diffAttribute, driverOf, driverSetting } from "./drivers/drivers.js";
 import type { FileSide } from "./file-pair.js";
 
 const BYTES_SNIFFED = 8000;
 const DEFAULT_BIG_FILE = 512 << 20;
+/** Any part of a text must fit in a string. */
+export const LARGEST_TEXT: number = constants.MAX_STRING_LENGTH;
 /** Content is read and searched in one piece, so in the server a larger file would hold up other calls. */
 const LARGEST_SERVED = 1 << 20;
+
+/** What content is wanted for. A *big* file is one above `core.bigFileThreshold`. */
+export type Purpose =
+  /** Its lines, unless it is binary or big. */
+  | "diff"
+  /** Its lines, unless it is binary. */
+  | "check"
+  /** Its lines in any case. */
+  | "text"
+  /** Its lines; or if it is binary or big, its bytes. */
+  | "binary-patch"
+  | "bytes";
 
 /** The content of one side of a pair. */
 export interface Version {
   readonly path: ByteString;
+  /** The side's, unless its file has changed since the scan. 0 if there is no file. */
+  readonly mode: number;
   /** All zeros for a side that does not exist. */
   readonly oid: ObjectId;
   readonly size: number;
   readonly isBinary: boolean;
-  /** Undefined for a big file that was left unread. */
+  /** Undefined if it is large and was left unread. */
   readonly bytes: Buffer | undefined;
 }
 
-export function textOf({ bytes, path }: Pick<Version, "bytes" | "path">): ByteString {
-  if (bytes === undefined || bytes.length > constants.MAX_STRING_LENGTH) {
-    throw new Failure("LIMIT_EXCEEDED", `'${path}' is too large to compare as text`, { path });
+/** Most forms of output show no object name, so a file is hashed only when its name is asked for. */
+class ReadVersion implements Version {
+  readonly size: number;
+
+  constructor(
+    readonly path: ByteString,
+    readonly mode: number,
+    readonly bytes: Buffer,
+    readonly isBinary: boolean,
+    private name: ObjectId | HashAlgorithm,
+  ) {
+    this.size = bytes.length;
   }
-  return bytes.toString("latin1");
+
+  get oid(): ObjectId {
+    if (typeof this.name !== "string") this.name = hashObject(this.name, "blob", this.bytes);
+    return this.name;
+  }
+}
+
+export function tooLargeToCompare(path: ByteString, problem = "it is larger than 512 MiB"): Failure {
+  return new Failure("LIMIT_EXCEEDED", `'${path}' is too large to compare as text: ${problem}`, { path });
+}
+
+function looksBinary(bytes: Buffer): boolean {
+  return bytes.subarray(0, BYTES_SNIFFED).includes(0);
 }
 
 function declaredBinary(workspace: Workspace, side: FileSide): boolean | undefined {
@@ -43,62 +86,116 @@ function declaredBinary(workspace: Workspace, side: FileSide): boolean | undefin
   return config.raw(key) === "auto" ? undefined : config.boolean(key);
 }
 
-/** Undefined unless the file is so large that it counts as binary without a look. */
-async function describeIfBig(
+/** What can be told of a side from its size, before it is read. `isBinary` is undefined if only a look can tell. */
+function judgeBySize(
   workspace: Workspace,
-  { path, oid }: FileSide,
-): Promise<{ oid: ObjectId; size: number } | undefined> {
-  const threshold = workspace.repository.config.integer("core.bigfilethreshold") ?? DEFAULT_BIG_FILE;
-  if (oid !== undefined) {
-    const { size } = workspace.objects.info(oid, path);
-    return size > threshold ? { oid, size } : undefined;
-  }
-  const file = lstatPath(workspace, path);
-  // A filter may well make a small blob of a large file.
-  if (file === undefined || file.size <= threshold || workspace.converter.plan(path) !== undefined)
-    return undefined;
-  return { oid: (await hashFile(workspace, path, file.mode, false)).oid, size: file.size };
+  side: FileSide,
+  size: number,
+  purpose: Purpose,
+): { isBinary: boolean | undefined; isWanted: boolean } {
+  const { path, oid, mode } = side;
+  const declared = declaredBinary(workspace, side);
+  const isBig =
+    (purpose === "diff" || purpose === "binary-patch") &&
+    declared !== false &&
+    size > (workspace.repository.config.integer("core.bigfilethreshold") ?? DEFAULT_BIG_FILE) &&
+    // Git goes by the content of a file that it converts.
+    (oid !== undefined || isSymlink(mode) || workspace.converter.plan(path) === undefined);
+  if (purpose === "binary-patch" && size > LARGEST_OBJECT) throw tooLarge(`'${path}'`, LARGEST_OBJECT, path);
+  const isWanted = purpose === "bytes" || purpose === "binary-patch" || (!isBig && size <= LARGEST_TEXT);
+  return { isBinary: isBig || declared, isWanted };
 }
 
-function sizeOf(workspace: Workspace, { path, oid }: FileSide): number {
-  return oid === undefined ? (lstatPath(workspace, path)?.size ?? 0) : workspace.objects.info(oid, path).size;
+function checkIsServed(size: number): void {
+  if (size > LARGEST_SERVED) requireOwnProcess("it compares the content of a file above 1 MiB");
 }
 
-function submoduleVersion({ repository }: Workspace, { path, oid: recorded, dirt }: FileSide): Version {
+function submoduleVersion({ repository }: Workspace, { path, mode, oid: recorded, dirt }: FileSide): Version {
   const oid = recorded ?? nestedHead(repository, path) ?? repository.hash.nullId;
-  const bytes = Buffer.from(`Subproject commit ${oid}${dirt ? "-dirty" : ""}\n`);
-  return { path, oid, size: bytes.length, isBinary: false, bytes };
+  return new ReadVersion(
+    path,
+    mode,
+    Buffer.from(`Subproject commit ${oid}${dirt ? "-dirty" : ""}\n`),
+    false,
+    oid,
+  );
 }
 
-/** Work-tree content is converted as it would be for the index. `bigFiles` are those above `core.bigFileThreshold`. */
+function emptyVersion(workspace: Workspace, side: FileSide): Version {
+  const { path, mode, oid = workspace.repository.hash.nullId } = side;
+  return new ReadVersion(path, mode, Buffer.alloc(0), declaredBinary(workspace, side) ?? false, oid);
+}
+
+function blobVersion(workspace: Workspace, side: FileSide, oid: ObjectId, purpose: Purpose): Version {
+  const { path, mode } = side;
+  const { size } = workspace.objects.info(oid, path);
+  checkIsServed(size);
+  const { isBinary, isWanted } = judgeBySize(workspace, side, size, purpose);
+  if (!isWanted && (isBinary !== undefined || purpose === "text"))
+    return { path, mode, oid, size, isBinary: isBinary ?? false, bytes: undefined };
+  const { data } = workspace.objects.read(oid, path);
+  return new ReadVersion(path, mode, data, isBinary ?? looksBinary(data), oid);
+}
+
+async function contentVersion(
+  workspace: Workspace,
+  side: FileSide,
+  content: Content,
+  purpose: Purpose,
+): Promise<Version> {
+  const { path, mode } = side;
+  const { size } = content;
+  const { hash, context } = workspace.repository;
+  const judged = judgeBySize(workspace, side, size, purpose);
+  if (judged.isWanted) {
+    const bytes = await contentBytes(content, path, context.pacer);
+    return new ReadVersion(path, mode, bytes, judged.isBinary ?? looksBinary(bytes), hash);
+  }
+  const [opening] = content.chunks();
+  const isBinary = judged.isBinary ?? looksBinary(opening);
+  if ((purpose === "text" || !isBinary) && driverSetting(workspace, side, "textconv") === undefined)
+    throw tooLargeToCompare(path);
+  workspace.counters.hashed++;
+  return {
+    path,
+    mode,
+    oid: await hashBlobContent(hash, content, context.pacer),
+    size,
+    isBinary,
+    bytes: undefined,
+  };
+}
+
+/** Goes by what is at the path now. Behind a slow reader of the output, the scan may have been long ago. */
+async function fileVersion(workspace: Workspace, scanned: FileSide, purpose: Purpose): Promise<Version> {
+  const { path } = scanned;
+  const { workTree, repository, statSettings } = workspace;
+  const file = new RealDirectories(workTree).obstacleTo(path) ? undefined : lstatPath(workspace, path);
+  if (file === undefined || (isDirectory(file.mode) && nestedHead(repository, path) === undefined))
+    return emptyVersion(workspace, { path, mode: 0, oid: undefined });
+  const side = { path, mode: recordedMode(statSettings, file.mode, scanned.mode), oid: undefined };
+  if (isGitlink(side.mode)) return submoduleVersion(workspace, side);
+  if (!isRegular(file.mode) && !isSymlink(file.mode))
+    throw new Failure("IO_ERROR", `cannot read '${path}': unsupported file type`, { path });
+  checkIsServed(file.size);
+  return withBlobContent(workspace, { path, mode: file.mode, storing: false }, (content) =>
+    contentVersion(workspace, side, content, purpose),
+  );
+}
+
+/** Work-tree content is converted as it would be for the index. A file that changes as it is read is read again. */
 export async function loadVersion(
   workspace: Workspace,
   side: FileSide,
-  bigFiles: "unread" | "as-binary" | "as-usual" = "unread",
+  purpose: Purpose = "diff",
 ): Promise<Version> {
-  const { hash } = workspace.repository;
   const { pacer } = workspace.context;
-  const { path, mode, oid } = side;
+  const { mode, oid } = side;
   // Every loop over the content of many files comes through here, so this is where they all yield.
   if (pacer.due()) await pacer.pause();
   if (isGitlink(mode)) return submoduleVersion(workspace, side);
-  const declared = declaredBinary(workspace, side);
-  if (mode === 0)
-    return { path, oid: hash.nullId, size: 0, isBinary: declared ?? false, bytes: Buffer.alloc(0) };
   // An intent-to-add entry names the empty blob, which need not have been stored.
-  const isEmpty = oid === hash.emptyBlobId;
-  if (isSharedProcess() && !isEmpty && sizeOf(workspace, side) > LARGEST_SERVED)
-    requireOwnProcess("it compares the content of a file above 1 MiB");
-  const big =
-    declared === false || isEmpty || bigFiles === "as-usual"
-      ? undefined
-      : await describeIfBig(workspace, side);
-  if (big !== undefined && bigFiles === "unread") return { path, ...big, isBinary: true, bytes: undefined };
-  const bytes = isEmpty
-    ? Buffer.alloc(0)
-    : oid === undefined
-      ? await readWorkTreeBlob(workspace, path)
-      : workspace.objects.read(oid, path).data;
-  const isBinary = declared ?? (big !== undefined || bytes.subarray(0, BYTES_SNIFFED).includes(0));
-  return { path, oid: oid ?? hashObject(hash, "blob", bytes), size: bytes.length, isBinary, bytes };
+  if (mode === 0 || oid === workspace.repository.hash.emptyBlobId) return emptyVersion(workspace, side);
+  if (oid !== undefined) return blobVersion(workspace, side, oid, purpose);
+  return retryingOnChange(() => fileVersion(workspace, side, purpose));
 }

@@ -1,13 +1,12 @@
 import { lstatSync } from "node:fs";
 import { type ByteString, osPath, toBuffer } from "../base/bytes.js";
-import { bufferContent, type Content, contentBytes, fileChanged } from "../base/content.js";
+import { bufferContent, type Content, fileChanged } from "../base/content.js";
 import { describeCause, Failure, isMissing, systemCode } from "../base/errors.js";
 import { linkTarget } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isSymlink } from "../base/modes.js";
 import { platform } from "../base/platform/current.js";
 import { hashBlobContent, type WritableType } from "../objects/object-id.js";
-import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
 import { type HashedFile, withRegularFile } from "./regular-file.js";
@@ -26,7 +25,7 @@ function readLink(workspace: Workspace, path: ByteString): { target: Buffer; sta
 }
 
 /** Lends `use` what git would store for a file or link that `lstat` gave `mode`. May fail with FILE_CHANGED. */
-function withBlobContent<T>(
+export function withBlobContent<T>(
   workspace: Workspace,
   { path, mode, storing }: { path: ByteString; mode: number; storing: boolean },
   use: (content: Content, status: FileStat) => Promise<T>,
@@ -60,15 +59,6 @@ export async function hashFile(
     if (storing) workspace.newObjects.add({ path, oid });
     return { ...status, oid };
   });
-}
-
-/** The blob that a work-tree file or link would become, in memory. */
-export async function readWorkTreeBlob(workspace: Workspace, path: ByteString): Promise<Buffer> {
-  const status = lstatPath(workspace, path);
-  if (status === undefined) throw fileChanged(path);
-  return withBlobContent(workspace, { path, mode: status.mode, storing: false }, async (content) =>
-    contentBytes(content, path, workspace.context.pacer),
-  );
 }
 
 /** Stores an object whose content is in no file. */

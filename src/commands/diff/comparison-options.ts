@@ -1,7 +1,7 @@
 import { ALGORITHM_NAMES, algorithmNamed } from "../../diff/lines/algorithm-names.js";
 import type { LineOptions } from "../../diff/lines/compare.js";
 import { posixRegex } from "../../diff/lines/posix-regex.js";
-import { WHITESPACE_MODES, type WhitespaceMode } from "../../diff/lines/text.js";
+import { WHITESPACE_MODES, type WhitespaceMode } from "../../diff/lines/white-space.js";
 import { IGNORE_LEVELS, parseIgnoreLevel } from "../../status/submodule-settings.js";
 import { integerValue, usageError } from "../arguments.js";
 import { assigns, type Option, type OptionUse, toggles } from "../option-table.js";

@@ -6,6 +6,8 @@ export interface HeadingRule {
   readonly match: LineMatcher;
   /** A line that matches is no heading. */
   readonly rejects?: boolean;
+  /** No line that starts with white space can match. */
+  readonly isUnindented?: boolean;
 }
 
 function rejecting(...patterns: RegExp[]): HeadingRule[] {
@@ -25,7 +27,12 @@ function wholeLine(...starts: RegExp[]): HeadingRule[] {
   }));
 }
 
-export const PLAIN_TEXT: readonly HeadingRule[] = wholeLine(/[A-Za-z_$]/);
+/** For patterns that cannot match white space at the start of a line. */
+function unindented(...starts: RegExp[]): HeadingRule[] {
+  return wholeLine(...starts).map((rule) => ({ ...rule, isUnindented: true }));
+}
+
+export const PLAIN_TEXT: readonly HeadingRule[] = unindented(/[A-Za-z_$]/);
 
 export const LANGUAGES: Readonly<Record<string, readonly HeadingRule[]>> = {
   bash: [
@@ -35,8 +42,8 @@ export const LANGUAGES: Readonly<Record<string, readonly HeadingRule[]>> = {
       ),
     },
   ],
-  cpp: [...rejecting(/^[ \t]*[A-Za-z_]\w*:\s*(?:$|\/[/*])/), ...wholeLine(/(?:::\s*)?[A-Za-z_]/)],
-  css: [...rejecting(/[:;]\s*$/), ...wholeLine(/[:[@.#]?\w/)],
+  cpp: [...rejecting(/^[ \t]*[A-Za-z_]\w*:\s*(?:$|\/[/*])/), ...unindented(/(?:::\s*)?[A-Za-z_]/)],
+  css: [...rejecting(/[:;]\s*$/), ...unindented(/[:[@.#]?\w/)],
   dts: [...rejecting(/[;=]/), ...indented(/\/[ \t]*\{|&?[A-Za-z_]/)],
   golang: indented(/func/, /type[ \t].*(?:struct|interface)/),
   html: indented(/<h[1-6](?:[ \t].*)?>/i),
@@ -58,5 +65,5 @@ export const LANGUAGES: Readonly<Record<string, readonly HeadingRule[]>> = {
   rust: indented(
     /(?:pub(?:\([^)]+\))?[ \t]+)?(?:(?:async|const|unsafe|extern[ \t]+"[^"]+")[ \t]+)?(?:struct|enum|union|mod|trait|fn|impl|macro_rules!)[< \t][^;]*$/,
   ),
-  tex: wholeLine(/\\(?:(?:sub)*section|chapter|part)\*?\{/),
+  tex: unindented(/\\(?:(?:sub)*section|chapter|part)\*?\{/),
 };

@@ -1,7 +1,9 @@
-import type { ByteString } from "../../base/bytes.js";
+import { type ByteString, toBuffer } from "../../base/bytes.js";
 import { compareTexts, type LineOptions } from "./compare.js";
-import { groupIntoHunks } from "./hunks.js";
-import { comparableForm, splitLines, type WhitespaceMode } from "./text.js";
+import { hunksOf } from "./hunks.js";
+import { numberLines } from "./numbering.js";
+import { splitLines } from "./text.js";
+import type { WhitespaceMode } from "./white-space.js";
 
 /* Compares a merge result with all its parents at once. A set of parents is a bit for each. */
 
@@ -30,8 +32,15 @@ function mergeLost(
   later: readonly LostLine[],
   mode: WhitespaceMode,
 ): LostLine[] {
-  if (earlier.length * later.length > LARGEST_ALIGNMENT) return [...earlier, ...later];
-  const [left, right] = [earlier, later].map((lines) => lines.map(({ text }) => comparableForm(text, mode)));
+  if (earlier.length === 0 || earlier.length * later.length > LARGEST_ALIGNMENT)
+    return [...earlier, ...later];
+  const textOf = (lines: readonly LostLine[]): Buffer =>
+    toBuffer(lines.map(({ text }) => `${text}\n`).join(""));
+  const [left, right] = numberLines(
+    textOf(earlier),
+    textOf(later),
+    mode === "cr-at-eol" ? "exact" : mode,
+  ).map(({ ids }) => ids);
   const width = right.length + 1;
   const common = new Uint16Array((left.length + 1) * width);
   for (let x = 1; x <= left.length; x++) {
@@ -57,17 +66,18 @@ function withoutNewline(line: ByteString): ByteString {
   return line.endsWith("\n") ? line.slice(0, -1) : line;
 }
 
-function rowsOf(parents: readonly ByteString[], result: ByteString, options: LineOptions): Row[] {
-  const rows = [...splitLines(result).map(withoutNewline), undefined].map(
+function rowsOf(parents: readonly Buffer[], result: Buffer, options: LineOptions): Row[] {
+  const rows = [...splitLines(result.toString("latin1")).map(withoutNewline), undefined].map(
     (text): Row => ({ text, addedTo: 0, lost: [], isShown: false, hidesLost: false }),
   );
   const bare = { ...options, context: 0, interHunkContext: 0, ignoredLines: [] };
   parents.forEach((parent, rank) => {
     const comparison = compareTexts(parent, result, bare);
-    for (const { oldStart, oldEnd, newStart, newEnd } of groupIntoHunks(comparison, bare)) {
-      const lost = comparison.oldLines
-        .slice(oldStart, oldEnd)
-        .map((line) => ({ text: withoutNewline(line), parents: 1 << rank }));
+    for (const { oldStart, oldEnd, newStart, newEnd } of hunksOf(comparison, bare)) {
+      const lost = splitLines(comparison.oldLines.text(oldStart, oldEnd)).map((line) => ({
+        text: withoutNewline(line),
+        parents: 1 << rank,
+      }));
       rows[newStart].lost = mergeLost(rows[newStart].lost, lost, options.whitespace);
       for (const row of rows.slice(newStart, newEnd)) row.addedTo |= 1 << rank;
     }
@@ -98,8 +108,8 @@ export function shownRuns(
 
 /** With `isDense`, changes where the result simply is one parent's version are not shown. */
 export function combineTexts(
-  parents: readonly ByteString[],
-  result: ByteString,
+  parents: readonly Buffer[],
+  result: Buffer,
   options: LineOptions,
   isDense: boolean,
 ): Row[] {

@@ -1,31 +1,19 @@
 import type { ByteString } from "../../base/bytes.js";
 import { withoutHoldingUp } from "../../base/own-process.js";
-import { compareByHistogram } from "./histogram.js";
-import { compareByMyers } from "./myers.js";
-import { compareByPatience } from "./patience.js";
+import { type Alignment, type AlignmentOptions, alignTexts, NUMBERS_PER_EDIT } from "./align.js";
+import { Lines } from "./lines.js";
 import type { LineMatcher } from "./posix-regex.js";
-import type { Sequence } from "./sequence.js";
-import { slideBlocks } from "./slide.js";
-import { comparableForm, isBlank, splitLines, type WhitespaceMode } from "./text.js";
+import { isBlank } from "./text.js";
 
 /** Texts with so few bytes together are compared in milliseconds by every algorithm. */
 const ALWAYS_QUICK = 4096;
 
-const TAIL_BLOCK = 1024;
-
-export interface LineOptions {
-  algorithm: "myers" | "patience" | "histogram";
-  minimal: boolean;
+export interface LineOptions extends AlignmentOptions {
   /** By an option, so that a file's driver has no say. */
   isAlgorithmChosen?: boolean;
-  /** The patience algorithm keeps a unique line that starts with one of these. */
-  anchors?: readonly ByteString[];
-  indentHeuristic: boolean;
-  whitespace: WhitespaceMode;
   ignoresBlankLines: boolean;
   /** A change in which every line matches one of these is ignorable. */
   ignoredLines: LineMatcher[];
-  context: number;
   /** Hunks this much further apart than their context needs are still joined. */
   interHunkContext: number;
 }
@@ -53,73 +41,64 @@ export interface Edit {
 }
 
 export interface Comparison {
-  readonly oldLines: readonly ByteString[];
-  readonly newLines: readonly ByteString[];
+  readonly oldLines: Lines;
+  readonly newLines: Lines;
   readonly edits: readonly Edit[];
 }
 
-/** With no context to show, git leaves out whole blocks of a common tail. That can change which lines it pairs. */
-function unneededTail(oldText: ByteString, newText: ByteString): number {
-  const blockOf = (text: ByteString, fromEnd: number): ByteString =>
-    text.slice(text.length - fromEnd - TAIL_BLOCK, text.length - fromEnd);
-  let length = 0;
-  while (
-    length + TAIL_BLOCK <= Math.min(oldText.length, newText.length) &&
-    blockOf(oldText, length) === blockOf(newText, length)
-  )
-    length += TAIL_BLOCK;
-  const lineEnd = oldText.indexOf("\n", oldText.length - length);
-  return lineEnd < 0 ? 0 : oldText.length - lineEnd - 1;
-}
-
-function sequencesOf(sides: readonly (readonly ByteString[])[], mode: WhitespaceMode): Sequence[] {
-  const known = new Map<ByteString, number>();
-  const idOf = (line: ByteString): number => {
-    const form = comparableForm(line, mode);
-    const id = known.get(form) ?? known.size;
-    if (id === known.size) known.set(form, id);
-    return id;
-  };
-  return sides.map((lines) => ({ ids: Int32Array.from(lines, idOf), changed: new Uint8Array(lines.length) }));
-}
-
+/** `someLine` tells whether any of the edit's lines passes a test. */
 function isIgnorable(
-  lines: readonly ByteString[],
+  someLine: (test: (line: ByteString) => boolean) => boolean,
   { ignoresBlankLines, ignoredLines, whitespace }: LineOptions,
 ): boolean {
-  if (ignoresBlankLines && lines.every((line) => (whitespace === "exact" ? line.length <= 1 : isBlank(line))))
+  if (ignoresBlankLines && !someLine((line) => (whitespace === "exact" ? line.length > 1 : !isBlank(line))))
     return true;
   return (
-    ignoredLines.length > 0 && lines.every((line) => ignoredLines.some((match) => match(line) !== undefined))
+    ignoredLines.length > 0 && !someLine((line) => ignoredLines.every((match) => match(line) === undefined))
   );
 }
 
-function findEdits(oldText: ByteString, newText: ByteString, options: LineOptions): Comparison {
-  const tail = options.context === 0 ? unneededTail(oldText, newText) : 0;
-  const [oldLines, newLines] = [oldText, newText].map((text) =>
-    splitLines(text.slice(0, text.length - tail)),
-  );
-  const [old, next] = sequencesOf([oldLines, newLines], options.whitespace);
-  const { algorithm, minimal, anchors = [] } = options;
-  if (algorithm === "patience") {
-    const pinned = old.ids.filter((_, at) => anchors.some((start) => oldLines[at].startsWith(start)));
-    compareByPatience(old, next, minimal, new Set(pinned));
-  } else (algorithm === "myers" ? compareByMyers : compareByHistogram)(old, next, minimal);
-  slideBlocks(old, next, options.indentHeuristic ? oldLines : undefined);
-  slideBlocks(next, old, options.indentHeuristic ? newLines : undefined);
+function comparisonOf(
+  oldText: Buffer,
+  newText: Buffer,
+  options: LineOptions,
+  { oldStarts, newStarts, bounds }: Alignment,
+): Comparison {
+  const [oldLines, newLines] = [new Lines(oldText, oldStarts), new Lines(newText, newStarts)];
+  const mayIgnore = options.ignoresBlankLines || options.ignoredLines.length > 0;
   const edits: Edit[] = [];
-  for (let x = 0, y = 0; x < oldLines.length || y < newLines.length; x++, y++) {
-    const [oldStart, newStart] = [x, y];
-    while (old.changed[x]) x++;
-    while (next.changed[y]) y++;
-    if (x === oldStart && y === newStart) continue;
-    const lines = oldLines.slice(oldStart, x).concat(newLines.slice(newStart, y));
-    edits.push({ oldStart, oldEnd: x, newStart, newEnd: y, isIgnorable: isIgnorable(lines, options) });
+  for (let at = 0; at < bounds.length; at += NUMBERS_PER_EDIT) {
+    const edit = {
+      oldStart: bounds[at],
+      oldEnd: bounds[at + 1],
+      newStart: bounds[at + 2],
+      newEnd: bounds[at + 3],
+      isIgnorable: false,
+    };
+    if (mayIgnore)
+      edit.isIgnorable = isIgnorable((test) => someLineOf({ oldLines, newLines }, edit, test), options);
+    edits.push(edit);
   }
   return { oldLines, newLines, edits };
 }
 
-export function compareTexts(oldText: ByteString, newText: ByteString, options: LineOptions): Comparison {
-  const find = (): Comparison => findEdits(oldText, newText, options);
-  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(find) : find();
+/** Whether a line that the edit removes or adds passes the test. */
+export function someLineOf(
+  { oldLines, newLines }: Omit<Comparison, "edits">,
+  { oldStart, oldEnd, newStart, newEnd }: Edit,
+  test: (line: ByteString) => boolean,
+): boolean {
+  return oldLines.some(oldStart, oldEnd, test) || newLines.some(newStart, newEnd, test);
+}
+
+/** `aligned` is what another thread has found for these texts and options. */
+export function compareTexts(
+  oldText: Buffer,
+  newText: Buffer,
+  options: LineOptions,
+  aligned?: Alignment,
+): Comparison {
+  const compare = (): Comparison =>
+    comparisonOf(oldText, newText, options, aligned ?? alignTexts(oldText, newText, options));
+  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(compare) : compare();
 }

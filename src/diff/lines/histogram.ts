@@ -1,4 +1,4 @@
-import { compareByMyers } from "./myers.js";
+import type { Algorithm } from "./myers.js";
 import { markAll, type Sequence, slice } from "./sequence.js";
 
 /** A line that occurs more often than this says too little to anchor a match. */
@@ -21,7 +21,7 @@ class Histogram {
   readonly later: Int32Array;
   private ids: Int32Array = new Int32Array(0);
 
-  /** There are no more ids than lines on both sides. */
+  /** No id is above the number of old lines. */
   constructor(lines: number) {
     [this.counts, this.first, this.later] = [0, 1, 2].map(() => new Int32Array(lines));
   }
@@ -63,15 +63,15 @@ function bestRun(old: Sequence, next: Sequence, { counts, first, later }: Histog
 }
 
 /** Patience diff extended to lines that are merely rare. */
-export function compareByHistogram(wholeOld: Sequence, wholeNew: Sequence, minimal: boolean): void {
-  const histogram = new Histogram(wholeOld.ids.length + wholeNew.ids.length);
+export function compareByHistogram(wholeOld: Sequence, wholeNew: Sequence, fallback: Algorithm): void {
+  const histogram = new Histogram(wholeOld.ids.length + 1);
   const waiting: [Sequence, Sequence][] = [[wholeOld, wholeNew]];
   for (let part = waiting.pop(); part !== undefined; part = waiting.pop()) {
     const [old, next] = part;
     histogram.fill(old);
     const run = bestRun(old, next, histogram);
     if (run === undefined) markAll(old, next);
-    else if (run.rarity > MOST_OCCURRENCES) compareByMyers(old, next, minimal);
+    else if (run.rarity > MOST_OCCURRENCES) fallback(old, next);
     else
       waiting.push(
         [slice(old, 0, run.x), slice(next, 0, run.y)],

@@ -9,7 +9,7 @@ export interface Hunk extends Omit<Edit, "isIgnorable"> {
 /** Ignorable edits lead a hunk only when they lie within the context of what follows. */
 function firstShown(edits: readonly Edit[], from: number, context: number): number {
   let first = from;
-  for (let at = from; edits[at]?.isIgnorable; at++) {
+  for (let at = from; at < edits.length && edits[at].isIgnorable; at++) {
     if (at + 1 === edits.length || edits[at + 1].oldStart - edits[at].oldEnd >= context) first = at + 1;
   }
   return first;
@@ -34,41 +34,44 @@ function lastJoined(
       (!isClose && !followsLast && edit.oldStart + passed - edits[last].oldEnd > widestGap)
     )
       break;
-    if (!edit.isIgnorable || (isClose && followsLast)) [last, passed] = [at, 0];
-    else passed += edit.newEnd - edit.newStart;
+    if (!edit.isIgnorable || (isClose && followsLast)) {
+      last = at;
+      passed = 0;
+    } else passed += edit.newEnd - edit.newStart;
   }
   return last;
 }
 
-/** With `functions`, the context is widened to whole functions. */
-export function groupIntoHunks(
+/** With `functions`, the context is widened to whole functions. There may be millions, so they come one by one. */
+export function* hunksOf(
   { oldLines, newLines, edits }: Comparison,
   options: LineOptions,
   functions?: FunctionBounds,
-): Hunk[] {
+): Iterable<Hunk> {
   const { context } = options;
-  const startOf = (edit: Edit): Pick<Hunk, "oldStart" | "newStart"> => {
+  let [oldStart, newStart, oldEnd, newEnd] = [0, 0, 0, 0];
+  const startAt = (edit: Edit): void => {
     const before = Math.max(context, edit.oldStart - (functions?.startAround(edit) ?? edit.oldStart));
-    return { oldStart: Math.max(edit.oldStart - before, 0), newStart: Math.max(edit.newStart - before, 0) };
+    oldStart = Math.max(edit.oldStart - before, 0);
+    newStart = Math.max(edit.newStart - before, 0);
   };
-  const endOf = (edit: Edit): Pick<Hunk, "oldEnd" | "newEnd"> => {
-    const { oldEnd, newEnd } = edit;
-    const usual = Math.min(context, oldLines.length - oldEnd, newLines.length - newEnd);
-    const after = Math.max(usual, (functions?.endAround(edit) ?? oldEnd) - oldEnd);
-    return { oldEnd: oldEnd + after, newEnd: Math.min(newEnd + after, newLines.length) };
+  const endAt = (edit: Edit): void => {
+    const usual = Math.min(context, oldLines.length - edit.oldEnd, newLines.length - edit.newEnd);
+    const after = Math.max(usual, (functions?.endAround(edit) ?? edit.oldEnd) - edit.oldEnd);
+    oldEnd = edit.oldEnd + after;
+    newEnd = Math.min(edit.newEnd + after, newLines.length);
   };
-  const hunks: Hunk[] = [];
+  const isInside = (edit: Edit): boolean => edit.oldEnd > oldStart || edit.newEnd > newStart;
   for (let unshown = 0, first = firstShown(edits, 0, context); first < edits.length; ) {
     let last = lastJoined(edits, first, options);
-    let [start, end] = [startOf(edits[first]), endOf(edits[last])];
+    startAt(edits[first]);
+    endAt(edits[last]);
     // A whole function brings in the ignorable edits inside it.
-    const isInside = (edit: Edit): boolean => edit.oldEnd > start.oldStart || edit.newEnd > start.newStart;
-    while (functions && first > unshown && isInside(edits[first - 1])) start = startOf(edits[--first]);
-    while (last + 1 < edits.length && functions?.reaches(end.oldEnd, edits[last + 1], context))
-      end = endOf(edits[++last]);
-    hunks.push({ edits: edits.slice(first, last + 1), ...start, ...end });
+    while (functions && first > unshown && isInside(edits[first - 1])) startAt(edits[--first]);
+    while (last + 1 < edits.length && functions?.reaches(oldEnd, edits[last + 1], context))
+      endAt(edits[++last]);
     unshown = last + 1;
+    yield { edits: edits.slice(first, unshown), oldStart, oldEnd, newStart, newEnd };
     first = firstShown(edits, unshown, context);
   }
-  return hunks;
 }

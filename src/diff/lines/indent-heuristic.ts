@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes.js";
+import type { Lines } from "./lines.js";
 import { isSpace } from "./text.js";
 
 /* Judges where a block of changed lines reads best. The weights must be git's for the patches to be. */
@@ -20,9 +20,10 @@ const PENALTY = {
   closesBlock: [23, 17],
 } as const;
 
-function indentOf(line: ByteString): number {
+function indentOf({ bytes, starts }: Lines, line: number): number {
   let width = 0;
-  for (const byte of line) {
+  for (let at = starts[line]; at < starts[line + 1]; at++) {
+    const byte = String.fromCharCode(bytes[at]);
     if (!isSpace(byte)) return width;
     width += byte === " " ? 1 : byte === "\t" ? 8 - (width % 8) : 0;
     if (width >= DEEPEST_INDENT) return DEEPEST_INDENT;
@@ -31,22 +32,19 @@ function indentOf(line: ByteString): number {
 }
 
 /** The blank lines met from `start` on, and the indent of the line after them: BLANK at the edge of the file. */
-function lookAlong(
-  lines: readonly ByteString[],
-  start: number,
-  step: 1 | -1,
-): { blanks: number; indent: number } {
+function lookAlong(lines: Lines, start: number, step: 1 | -1): { blanks: number; indent: number } {
   for (let blanks = 0; blanks < MOST_BLANKS; blanks++) {
-    const line = lines[start + step * blanks];
-    const indent = line === undefined ? BLANK : indentOf(line);
-    if (line === undefined || indent !== BLANK) return { blanks, indent };
+    const line = start + step * blanks;
+    if (line < 0 || line >= lines.length) return { blanks, indent: BLANK };
+    const indent = indentOf(lines, line);
+    if (indent !== BLANK) return { blanks, indent };
   }
   return { blanks: MOST_BLANKS, indent: 0 };
 }
 
 /** For a cut just above line `at`. Lower is better in both. */
-function judgeCut(lines: readonly ByteString[], at: number): { indent: number; penalty: number } {
-  const own = at < lines.length ? indentOf(lines[at]) : BLANK;
+function judgeCut(lines: Lines, at: number): { indent: number; penalty: number } {
+  const own = at < lines.length ? indentOf(lines, at) : BLANK;
   const above = lookAlong(lines, at - 1, -1);
   const below = lookAlong(lines, at + 1, 1);
   const blanksAfter = own === BLANK ? 1 + below.blanks : 0;
@@ -68,12 +66,7 @@ function judgeCut(lines: readonly ByteString[], at: number): { indent: number; p
 }
 
 /** Where a block of `size` lines should end, given that it may end anywhere from `earliest` to `latest`. */
-export function bestEnd(
-  lines: readonly ByteString[],
-  size: number,
-  earliest: number,
-  latest: number,
-): number {
+export function bestEnd(lines: Lines, size: number, earliest: number, latest: number): number {
   let best: { end: number; indent: number; penalty: number } | undefined;
   for (let end = Math.max(earliest, latest - size - 1, latest - FURTHEST_SLIDE); end <= latest; end++) {
     const [top, bottom] = [judgeCut(lines, end - size), judgeCut(lines, end)];

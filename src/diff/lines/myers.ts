@@ -5,48 +5,67 @@ const LEAST_COST_LIMIT = 256;
 const ALWAYS_FREQUENT = 1024;
 const NEIGHBOURHOOD = 100;
 
-/** How often a line occurs on the other side. */
+/** How often a line occurs on the other side. A frequent one has 2. */
 const ABSENT = 0;
 const RARE = 1;
-const FREQUENT = 2;
 
 /** A frequent line, such as a lone brace, in the midst of new text is better called new as well. */
 function isAmidAbsentLines(kinds: Uint8Array, at: number): boolean {
   let absent = 0;
   let frequent = 2;
-  for (const step of [-1, 1]) {
+  for (let step = -1; step <= 1; step += 2) {
     const absentBefore = absent;
-    for (let distance = 1; distance <= NEIGHBOURHOOD; distance++) {
+    const furthest = Math.min(step < 0 ? at : kinds.length - 1 - at, NEIGHBOURHOOD);
+    for (let distance = 1; distance <= furthest; distance++) {
       const kind = kinds[at + step * distance];
+      if (kind === RARE) break;
       if (kind === ABSENT) absent++;
-      else if (kind === FREQUENT) frequent++;
-      else break;
+      else frequent++;
     }
     if (absent === absentBefore) return false;
   }
   return absent > 3 * frequent;
 }
 
-/** The places between `start` and `end` that are worth searching for a match. */
-function candidates({ ids }: Sequence, other: Sequence, start: number, end: number): number[] {
-  const counts = new Map<number, number>();
-  for (const id of other.ids) counts.set(id, (counts.get(id) ?? 0) + 1);
-  const often = Math.min(roughRoot(ids.length), ALWAYS_FREQUENT);
-  const kinds = Uint8Array.from(ids.subarray(start, end), (id) => {
-    const count = counts.get(id) ?? 0;
-    return count === 0 ? ABSENT : count < often ? RARE : FREQUENT;
-  });
-  const places: number[] = [];
-  kinds.forEach((kind, at) => {
-    if (kind === RARE || (kind === FREQUENT && !isAmidAbsentLines(kinds, at))) places.push(start + at);
-  });
-  return places;
+/** `counts` is by id, and all zeros before and after. */
+function kindsOf(ids: Int32Array, others: Int32Array, often: number, counts: Int32Array): Uint8Array {
+  const kinds = new Uint8Array(ids.length);
+  for (let at = 0; at < others.length; at++) counts[others[at]]++;
+  // The signs of two differences, since which kind comes next is too random to branch on.
+  for (let at = 0; at < ids.length; at++)
+    kinds[at] = ((0 - counts[ids[at]]) >>> 31) + ((often - 1 - counts[ids[at]]) >>> 31);
+  if (counts.length <= 2 * others.length) counts.fill(0);
+  else for (let at = 0; at < others.length; at++) counts[others[at]] = 0;
+  return kinds;
 }
 
-function withoutCommonEnds(old: Sequence, next: Sequence): [Sequence, Sequence, start: number] {
+/** Marks the lines of `middle` that are not worth searching for a match, and returns the others. */
+function candidates(middle: Sequence, whole: Sequence, other: Sequence, counts: Int32Array): Sequence {
+  const { ids, changed } = middle;
+  const kinds = kindsOf(ids, other.ids, Math.min(roughRoot(whole.ids.length), ALWAYS_FREQUENT), counts);
+  const kept = new Int32Array(ids.length);
+  let count = 0;
+  /** Only a line that comes after an absent one, with no rare one between, can be amid absent lines. */
+  let followsAbsent = false;
+  for (let at = 0; at < ids.length; at++) {
+    const kind = kinds[at];
+    if (kind === ABSENT) followsAbsent = true;
+    else if (followsAbsent && kind === RARE) followsAbsent = false;
+    if (followsAbsent && (kind === ABSENT || isAmidAbsentLines(kinds, at))) changed[at] = 1;
+    else kept[count++] = ids[at];
+  }
+  return { ids: kept.subarray(0, count), changed: new Uint8Array(count) };
+}
+
+/** Gives the lines of `middle` that are not marked yet the marks that they got as candidates. */
+function takeMarks({ changed }: Sequence, { changed: found }: Sequence): void {
+  for (let at = 0, rank = 0; rank < found.length; at++) if (changed[at] === 0) changed[at] = found[rank++];
+}
+
+function withoutCommonEnds(old: Sequence, next: Sequence): [Sequence, Sequence] {
   const start = commonStart(old.ids, next.ids);
-  const end = commonEnd(old.ids.subarray(start), next.ids.subarray(start));
-  return [slice(old, start, old.ids.length - end), slice(next, start, next.ids.length - end), start];
+  const end = commonEnd(old.ids, next.ids, start);
+  return [slice(old, start, old.ids.length - end), slice(next, start, next.ids.length - end)];
 }
 
 function search(wholeOld: Sequence, wholeNew: Sequence, minimal: boolean): void {
@@ -66,20 +85,22 @@ function search(wholeOld: Sequence, wholeNew: Sequence, minimal: boolean): void 
   }
 }
 
-/** Git's default. Unless `minimal`, it gives up the shortest answer where finding that would take long. */
-export function compareByMyers(old: Sequence, next: Sequence, minimal = false): void {
-  const [oldMiddle, newMiddle, start] = withoutCommonEnds(old, next);
-  const places = [
-    candidates(old, next, start, start + oldMiddle.ids.length),
-    candidates(next, old, start, start + newMiddle.ids.length),
-  ];
-  const reduced = [old, next].map(({ ids }, side) => ({
-    ids: Int32Array.from(places[side], (at) => ids[at]),
-    changed: new Uint8Array(places[side].length),
-  }));
-  search(reduced[0], reduced[1], minimal);
-  markAll(oldMiddle, newMiddle);
-  [old, next].forEach(({ changed }, side) => {
-    for (const [rank, at] of places[side].entries()) changed[at] = reduced[side].changed[rank];
-  });
+/** Marks the changed lines of two sequences in which none is marked yet. */
+export type Algorithm = (old: Sequence, next: Sequence) => void;
+
+/**
+ * Git's default, for ids below `idCount`. Unless `minimal`, it gives up the shortest answer where finding that would
+ * take long. The other algorithms use it for many small parts, each of which must cost no more than its length.
+ */
+export function myersFor(idCount: number, minimal: boolean): Algorithm {
+  const counts = new Int32Array(idCount);
+  return (old, next) => {
+    const [oldMiddle, newMiddle] = withoutCommonEnds(old, next);
+    if (oldMiddle.ids.length + newMiddle.ids.length === 0) return;
+    const oldCandidates = candidates(oldMiddle, old, next, counts);
+    const newCandidates = candidates(newMiddle, next, old, counts);
+    search(oldCandidates, newCandidates, minimal);
+    takeMarks(oldMiddle, oldCandidates);
+    takeMarks(newMiddle, newCandidates);
+  };
 }

@@ -1,66 +1,103 @@
-import { compareByMyers } from "./myers.js";
-import { commonEnd, commonStart, markAll, occurrences, type Sequence, slice } from "./sequence.js";
+import type { Algorithm } from "./myers.js";
+import { commonStart, markAll, type Sequence, slice } from "./sequence.js";
 
-/** A line that occurs once on each side. */
-interface Anchor {
-  readonly x: number;
-  readonly y: number;
-  readonly previous: Anchor | undefined;
+const NOWHERE = 0;
+const REPEATED = -1;
+
+/** Where each id occurs in one part of a text. Every part needs this anew, so the array is reused. */
+class Places {
+  /** By id: the line plus 1 if there is just one. */
+  readonly byId: Int32Array;
+  private ids: Int32Array = new Int32Array(0);
+
+  constructor(idCount: number) {
+    this.byId = new Int32Array(idCount);
+  }
+
+  fill({ ids }: Sequence): void {
+    const { byId } = this;
+    for (let at = 0; at < this.ids.length; at++) byId[this.ids[at]] = NOWHERE;
+    for (let at = 0; at < ids.length; at++) byId[ids[at]] = byId[ids[at]] === NOWHERE ? at + 1 : REPEATED;
+    this.ids = ids;
+  }
 }
 
-/** The longest chain of anchors that are in order on both sides; undefined if the sides share no line at all. */
-function chainOfAnchors(old: Sequence, next: Sequence, pinned: ReadonlySet<number>): Anchor[] | undefined {
-  const inNew = occurrences(next);
-  /** The last anchor of the best chain of each length. */
-  const ends: Anchor[] = [];
+/**
+ * An anchor is a line that occurs once on each side. Gives the old lines of the longest chain of anchors that are in
+ * order on both sides; undefined if the sides share no line at all.
+ */
+function chainOfAnchors(
+  { ids }: Sequence,
+  inOld: Int32Array,
+  inNew: Int32Array,
+  isPinned: (id: number) => boolean,
+): Int32Array | undefined {
+  /** The last anchor of the best chain of each length, and for each anchor the one before it. */
+  const [ends, previous] = [new Int32Array(ids.length), new Int32Array(ids.length)];
+  let length = 0;
   /** No later line may displace the chain up to the last pinned one. */
   let fixedLength = 0;
   let sharesLines = false;
-  for (const [id, xs] of occurrences(old)) {
-    const ys = inNew.get(id);
-    sharesLines ||= ys !== undefined;
-    if (xs.length > 1 || ys?.length !== 1) continue;
-    let [low, high] = [0, ends.length];
-    while (low < high) {
+  for (let x = 0; x < ids.length; x++) {
+    const place = inNew[ids[x]];
+    sharesLines ||= place !== NOWHERE;
+    if (place <= 0 || inOld[ids[x]] === REPEATED) continue;
+    // Nearly always it just lengthens the longest chain.
+    let low = length > 0 && inNew[ids[ends[length - 1]]] < place ? length : 0;
+    for (let high = length; low < high; ) {
       const middle = (low + high) >>> 1;
-      if (ends[middle].y < ys[0]) low = middle + 1;
+      if (inNew[ids[ends[middle]]] < place) low = middle + 1;
       else high = middle;
     }
     if (low < fixedLength) continue;
-    ends[low] = { x: xs[0], y: ys[0], previous: ends[low - 1] };
-    if (pinned.has(id)) ends.length = fixedLength = low + 1;
+    ends[low] = x;
+    if (low > 0) previous[x] = ends[low - 1];
+    length = Math.max(length, low + 1);
+    if (isPinned(ids[x])) length = fixedLength = low + 1;
   }
-  const chain: Anchor[] = [];
-  for (let anchor = ends.at(-1); anchor !== undefined; anchor = anchor.previous) chain.push(anchor);
-  return sharesLines ? chain.reverse() : undefined;
+  for (let rank = length - 1; rank > 0; rank--) ends[rank - 1] = previous[ends[rank]];
+  return sharesLines ? ends.subarray(0, length) : undefined;
 }
 
 /** Bram Cohen's patience diff: match the unique lines first, then what lies between them. */
 export function compareByPatience(
   wholeOld: Sequence,
   wholeNew: Sequence,
-  minimal: boolean,
-  pinned: ReadonlySet<number>,
+  fallback: Algorithm,
+  isPinned: (id: number) => boolean,
 ): void {
+  const [inOld, inNew] = [new Places(wholeOld.ids.length + 1), new Places(wholeOld.ids.length + 1)];
   const waiting: [Sequence, Sequence][] = [[wholeOld, wholeNew]];
-  const addGap = (old: Sequence, next: Sequence, sameAtEnd: number): void => {
-    const [x, y] = [old.ids.length - sameAtEnd, next.ids.length - sameAtEnd];
-    const start = commonStart(old.ids.subarray(0, x), next.ids.subarray(0, y));
-    if (start < x || start < y) waiting.push([slice(old, start, x), slice(next, start, y)]);
+  const addGap = (old: Sequence, next: Sequence): void => {
+    const start = commonStart(old.ids, next.ids);
+    const gap: [Sequence, Sequence] = [slice(old, start), slice(next, start)];
+    if (gap.some(({ ids }) => ids.length === 0)) markAll(...gap);
+    else waiting.push(gap);
   };
   for (let part = waiting.pop(); part !== undefined; part = waiting.pop()) {
     const [old, next] = part;
-    const chain = chainOfAnchors(old, next, pinned);
+    inOld.fill(old);
+    inNew.fill(next);
+    const chain = chainOfAnchors(old, inOld.byId, inNew.byId, isPinned);
     if (chain === undefined) markAll(old, next);
-    else if (chain.length === 0) compareByMyers(old, next, minimal);
+    else if (chain.length === 0) fallback(old, next);
     else {
       let [x, y] = [0, 0];
-      for (const anchor of chain) {
-        const [oldGap, newGap] = [slice(old, x, anchor.x), slice(next, y, anchor.y)];
-        addGap(oldGap, newGap, commonEnd(oldGap.ids, newGap.ids));
-        [x, y] = [anchor.x + 1, anchor.y + 1];
+      for (const oldAnchor of chain) {
+        const newAnchor = inNew.byId[old.ids[oldAnchor]] - 1;
+        let same = 0;
+        while (
+          x + same < oldAnchor &&
+          y + same < newAnchor &&
+          old.ids[oldAnchor - 1 - same] === next.ids[newAnchor - 1 - same]
+        )
+          same++;
+        if (x + same < oldAnchor || y + same < newAnchor)
+          addGap(slice(old, x, oldAnchor - same), slice(next, y, newAnchor - same));
+        x = oldAnchor + 1;
+        y = newAnchor + 1;
       }
-      addGap(slice(old, x), slice(next, y), 0);
+      addGap(slice(old, x), slice(next, y));
     }
   }
 }

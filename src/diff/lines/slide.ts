@@ -1,15 +1,11 @@
-import type { ByteString } from "../../base/bytes.js";
 import { bestEnd } from "./indent-heuristic.js";
-import type { Sequence } from "./sequence.js";
+import type { Lines } from "./lines.js";
+import { endOfChange, nextChange, type Sequence } from "./sequence.js";
 
 /** For each count of unchanged lines, whether changed lines follow that many. */
 function gapsWithChanges({ changed }: Sequence): Uint8Array {
   const gaps = new Uint8Array(changed.length + 1);
-  let unchanged = 0;
-  for (const isChanged of changed) {
-    if (isChanged) gaps[unchanged] = 1;
-    else unchanged++;
-  }
+  for (let at = 0, passed = 0; at < changed.length; at++) if (changed[at] !== 0) gaps[at - passed++] = 1;
   return gaps;
 }
 
@@ -52,8 +48,9 @@ class Block {
   }
 
   private absorbNeighbours(): void {
-    while (this.side.changed[this.start - 1]) this.start--;
-    while (this.side.changed[this.end]) this.end++;
+    const { changed } = this.side;
+    while (this.start > 0 && changed[this.start - 1] !== 0) this.start--;
+    this.end = endOfChange(changed, this.end);
   }
 }
 
@@ -72,17 +69,22 @@ function sweep(block: Block): number {
  * Many diffs are equally short. This moves each block of `side` to face a change of the other side if it can,
  * else to where `lines` are indented best, else as far down as it goes.
  */
-export function slideBlocks(side: Sequence, other: Sequence, lines: readonly ByteString[] | undefined): void {
-  const facesChange = gapsWithChanges(other);
-  for (let at = 0, gap = 0; at < side.ids.length; at++, gap++) {
-    if (!side.changed[at]) continue;
-    const block = new Block(side, at, gap);
+export function slideBlocks(side: Sequence, other: Sequence, lines: Lines | undefined): void {
+  let facesChange: Uint8Array | undefined;
+  /** The changed lines before the block. */
+  let passed = 0;
+  for (let at = nextChange(side.changed, 0); at < side.changed.length; ) {
+    const block = new Block(side, at, at - passed);
     const play = sweep(block);
-    const facing = facesChange.subarray(block.gap - play, block.gap + 1).lastIndexOf(1);
-    let { end } = block;
-    if (facing >= 0) end -= play - facing;
-    else if (play > 0 && lines) end = bestEnd(lines, block.size, end - play, end);
-    while (block.end > end) block.moveUp();
-    [at, gap] = [block.end, block.gap];
+    if (play > 0) {
+      facesChange ??= gapsWithChanges(other);
+      const facing = facesChange.subarray(block.gap - play, block.gap + 1).lastIndexOf(1);
+      let { end } = block;
+      if (facing >= 0) end -= play - facing;
+      else if (lines) end = bestEnd(lines, block.size, end - play, end);
+      while (block.end > end) block.moveUp();
+    }
+    passed = block.end - block.gap;
+    at = nextChange(side.changed, block.end);
   }
 }

@@ -5,11 +5,14 @@ import { comparedText } from "../compared-text.js";
 import type { CombinedPair } from "../file-pair.js";
 import { combineTexts, type Row, shownRuns } from "../lines/combine.js";
 import { trimEnd } from "../lines/text.js";
+import { asRead } from "../loaded-pair.js";
 import { loadVersion } from "../side-content.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report } from "./report.js";
 
 const LONGEST_HEADING = 40;
+/** Here each line becomes an object, and they must all fit in the heap. */
+const MOST_LINES = 5e6;
 
 function headerLines(report: Report, { parents, result }: CombinedPair): ByteString[] {
   const { isDense, fullIndex } = report.settings;
@@ -100,15 +103,16 @@ export async function printCombinedPatch(
   palette: Palette,
   found: CombinedPair,
 ): Promise<void> {
-  const pair = asGitShows(report, found);
   const { workspace, settings } = report;
+  const shown = asGitShows(report, found);
+  const merged = await loadVersion(workspace, shown.result);
+  const pair = asGitShows(report, { ...shown, result: asRead(shown.result, merged) });
   const { path, mode } = pair.result;
-  const texts: ByteString[] = [];
+  const texts: Buffer[] = [];
   for (const side of [pair.result, ...pair.parents]) {
+    const version = side === pair.result ? merged : await loadVersion(workspace, side);
     // Git's combined diff does not heed `--text`.
-    const text = await comparedText(workspace, side, await loadVersion(workspace, side), {
-      textconv: settings.textconv,
-    });
+    const text = await comparedText(workspace, side, version, { textconv: settings.textconv }, MOST_LINES);
     if (text !== undefined) texts.push(text);
   }
   for (const line of headerLines(report, pair)) {

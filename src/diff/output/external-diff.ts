@@ -68,20 +68,25 @@ export class ExternalDiff {
     private readonly lendOutput: () => number,
   ) {}
 
-  /** False if the pair has no program. */
-  async show(pair: FilePair): Promise<boolean> {
+  /** What runs the pair's program, if it has one. */
+  programFor(pair: FilePair): (() => Promise<void>) | undefined {
+    const command = commandFor(this.report, pair.before.path);
+    return command === undefined ? undefined : () => this.show(pair, command);
+  }
+
+  private async show(pair: FilePair, command: ByteString): Promise<void> {
     const { report } = this;
     const { path } = pair.before;
-    const command = commandFor(report, path);
-    if (command === undefined) return false;
     const name = report.relative(path);
     const counters = { GIT_DIFF_PATH_COUNTER: String(++this.runs), GIT_DIFF_PATH_TOTAL: String(this.total) };
     const result = await Handover.use(report.workspace, async (handover) => {
       const args = pair.unmerged ? [] : await describePair(report, handover, pair);
-      return handover.run(command, [name, ...args], ["inherit", this.lendOutput(), "inherit"], counters);
+      return handover.run(command, [name, ...args], ["inherit", this.lendOutput(), "inherit"], {
+        subject: path,
+        variables: counters,
+      });
     });
     if (result === undefined)
       throw new Failure("CONVERSION_FAILED", `external diff died, stopping at ${name}`, { path });
-    return true;
   }
 }

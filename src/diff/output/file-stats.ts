@@ -1,8 +1,10 @@
 import type { ByteString } from "../../base/bytes.js";
+import { textOf } from "../compared-text.js";
 import { type FilePair, hasSameContent, statusLetterOf } from "../file-pair.js";
-import { loadVersion, textOf } from "../side-content.js";
+import type { Step } from "../lines/on-all-cores.js";
+import { loadPair } from "../loaded-pair.js";
 import type { Report } from "./report.js";
-import { diffTexts } from "./unified.js";
+import { diffStep } from "./text-diff.js";
 
 /** How much one file changed: in lines, or if it is binary, its sizes in bytes. */
 export interface FileStat {
@@ -12,27 +14,28 @@ export interface FileStat {
   readonly deleted: number;
 }
 
-/** Undefined for a file that only looked changed. */
-export async function measure(report: Report, pair: FilePair): Promise<FileStat | undefined> {
-  const { before, after } = pair;
-  const unchanged = { pair, isBinary: false, added: 0, deleted: 0 };
-  if (pair.unmerged) return unchanged;
-  const [old, next] = [
-    await loadVersion(report.workspace, before),
-    await loadVersion(report.workspace, after),
-  ];
+/** Reads a pair, and gives the steps that add it to `stats`. They add nothing for a file that only looked changed. */
+export async function measuringSteps(report: Report, found: FilePair, stats: FileStat[]): Promise<Step[]> {
+  const known = (stat: FileStat): Step[] => [{ size: 0, finish: () => void stats.push(stat) }];
+  if (found.unmerged) return known({ pair: found, isBinary: false, added: 0, deleted: 0 });
+  const loaded = await loadPair(report.workspace, found);
+  if (loaded === undefined) return [];
+  const { pair, old, next } = loaded;
   const isBinary = old.isBinary || next.isBinary;
-  if (hasSameContent(pair)) return { ...unchanged, isBinary };
-  if (isBinary) return { pair, isBinary, added: next.size, deleted: old.size };
-  const edits = diffTexts(report, pair, textOf(old), textOf(next)).hunks.flatMap((hunk) => hunk.edits);
-  if (edits.length === 0 && statusLetterOf(pair) === "M" && before.mode === after.mode) return undefined;
-  const added = edits.reduce((sum, edit) => sum + edit.newEnd - edit.newStart, 0);
-  return {
-    pair,
-    isBinary,
-    added,
-    deleted: edits.reduce((sum, edit) => sum + edit.oldEnd - edit.oldStart, 0),
-  };
+  if (hasSameContent(pair)) return known({ pair, isBinary, added: 0, deleted: 0 });
+  if (isBinary) return known({ pair, isBinary, added: next.size, deleted: old.size });
+  const step = diffStep(report, loaded, { oldText: textOf(old), newText: textOf(next) }, ({ hunks }) => {
+    let [added, deleted] = [0, 0];
+    for (const { edits } of hunks) {
+      for (const edit of edits) {
+        added += edit.newEnd - edit.newStart;
+        deleted += edit.oldEnd - edit.oldStart;
+      }
+    }
+    if (added + deleted > 0 || statusLetterOf(pair) !== "M" || pair.before.mode !== pair.after.mode)
+      stats.push({ pair, isBinary, added, deleted });
+  });
+  return [step];
 }
 
 /** "old => new", with the directories that both start or end with written once: "src/{a => b}/file". */

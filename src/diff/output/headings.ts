@@ -5,7 +5,8 @@ import type { Workspace } from "../../workspace/workspace.js";
 import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "../drivers/built-in-headings.js";
 import { driverOf } from "../drivers/drivers.js";
 import type { FilePair } from "../file-pair.js";
-import { type LineMatcher, posixRegex } from "../lines/posix-regex.js";
+import { CR, type Lines, NEWLINE, SPACE } from "../lines/lines.js";
+import { posixRegex } from "../lines/posix-regex.js";
 import { trimEnd } from "../lines/text.js";
 
 const LONGEST_HEADING = 80;
@@ -29,15 +30,25 @@ function rulesOf(config: Config, driver: ByteString): readonly HeadingRule[] | u
   });
 }
 
-/** The heading in a line that opens a function, by the rules of the pair's driver. */
-export function headingMatcher(workspace: Workspace, { before, after }: FilePair): LineMatcher {
+/** The heading in a line, if that opens a function. */
+export type HeadingMatcher = (lines: Lines, line: number) => ByteString | undefined;
+
+/** By the rules of the pair's driver. */
+export function headingMatcher(workspace: Workspace, { before, after }: FilePair): HeadingMatcher {
   const [ofOld, ofNew] = [before, after].map((side) => {
     const driver = driverOf(workspace, side);
     return driver === undefined ? undefined : rulesOf(workspace.repository.config, driver);
   });
-  return (line) => {
-    const text = line.replace(/\r?\n$/, "");
-    for (const { match, rejects } of ofOld ?? ofNew ?? PLAIN_TEXT) {
+  const rules = ofOld ?? ofNew ?? PLAIN_TEXT;
+  // Most lines of code are indented, and then need not even become strings.
+  const skipsIndented = rules.every(({ rejects, isUnindented }) => rejects || isUnindented);
+  return ({ bytes, starts }, line) => {
+    const start = starts[line];
+    if (skipsIndented && bytes[start] <= SPACE) return undefined;
+    let end = starts[line + 1];
+    if (bytes[end - 1] === NEWLINE) end -= end - 1 > start && bytes[end - 2] === CR ? 2 : 1;
+    const text = bytes.toString("latin1", start, end);
+    for (const { match, rejects } of rules) {
       const heading = match(text);
       if (heading !== undefined) return rejects ? undefined : heading;
     }
@@ -51,15 +62,15 @@ export class Headings {
   private latest: ByteString = "";
 
   constructor(
-    private readonly headingIn: LineMatcher,
-    private readonly lines: readonly ByteString[],
+    private readonly headingIn: HeadingMatcher,
+    private readonly lines: Lines,
   ) {}
 
   /** Must be asked about the hunks in order. */
   above(start: number): ByteString {
     let found: ByteString | undefined;
     for (let at = start - 1; at >= this.searchedUntil && found === undefined; at--)
-      found = this.headingIn(this.lines[at]);
+      found = this.headingIn(this.lines, at);
     this.searchedUntil = start;
     if (found !== undefined)
       this.latest = VALID_UTF8.exec(trimEnd(found.slice(0, LONGEST_HEADING)))?.[0] ?? "";

@@ -1,9 +1,10 @@
 import type { Changes, FilePair } from "../file-pair.js";
+import { forEachPair } from "../lines/on-all-cores.js";
 import { printCombinedPatch } from "./combined.js";
 import { type Damage, damageInBytes, damageInLines, printDirstat } from "./dirstat.js";
-import { type FileStat, measure, printNumstat, printTotals } from "./file-stats.js";
+import { type FileStat, measuringSteps, printNumstat, printTotals } from "./file-stats.js";
 import { type Palette, readPalette } from "./palette.js";
-import { printPatch } from "./patch.js";
+import { patchSteps } from "./patch.js";
 import { Report } from "./report.js";
 import { printStatGraph } from "./stat-graph.js";
 import { summaryLines } from "./summary.js";
@@ -22,15 +23,10 @@ export async function withRealDifferences(
 ): Promise<FilePair[]> {
   const differing = new Set<FilePair>();
   const palette = readPalette(workspace.repository.config, false);
-  for (const pair of pairs) {
-    await printPatch(
-      new Report(workspace, { ...settings, binary: false, hasColour: false, submoduleFormat: "short" }, () =>
-        differing.add(pair),
-      ),
-      palette,
-      pair,
-    );
-  }
+  const plain = { ...settings, binary: false, hasColour: false, submoduleFormat: "short" } as const;
+  await forEachPair(workspace.workers, pairs, (pair) =>
+    patchSteps(new Report(workspace, plain, () => differing.add(pair)), palette, pair),
+  );
   return [...differing];
 }
 
@@ -49,10 +45,7 @@ export async function printCombinedPatches(report: Report, { combined }: Changes
 async function printLineCounts(report: Report, palette: Palette, pairs: readonly FilePair[]): Promise<void> {
   const { formats, dirstat } = report.settings;
   const stats: FileStat[] = [];
-  for (const pair of pairs) {
-    const stat = await measure(report, pair);
-    if (stat !== undefined) stats.push(stat);
-  }
+  await forEachPair(report.workspace.workers, pairs, (pair) => measuringSteps(report, pair, stats));
   if (stats.length === 0) return;
   if (formats.has("numstat")) for (const stat of stats) printNumstat(report, stat);
   if (formats.has("stat")) printStatGraph(report, palette, stats);
@@ -89,5 +82,8 @@ export async function printContent(
   if (formats.has("raw") || countsLines || summary.length > 0) report.line("", nulTerminated ? "\0" : "\n");
   const external =
     lendOutput && new (await import("./external-diff.js")).ExternalDiff(report, pairs.length, lendOutput);
-  for (const pair of pairs) if (!(await external?.show(pair))) await printPatch(report, palette, pair);
+  await forEachPair(report.workspace.workers, pairs, async (pair) => {
+    const show = external?.programFor(pair);
+    return show ? [{ size: 0, finish: show }] : patchSteps(report, palette, pair);
+  });
 }

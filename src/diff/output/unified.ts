@@ -1,60 +1,17 @@
 import type { ByteString } from "../../base/bytes.js";
-import { Failure } from "../../base/errors.js";
-import { driverOf, driverSetting } from "../drivers/drivers.js";
 import { type FilePair, isRewrite } from "../file-pair.js";
-import { algorithmNamed } from "../lines/algorithm-names.js";
-import { type Comparison, compareTexts, type LineOptions } from "../lines/compare.js";
-import { groupIntoHunks, type Hunk } from "../lines/hunks.js";
-import { isBlank, splitLines } from "../lines/text.js";
-import { FunctionBounds } from "../lines/whole-functions.js";
+import type { Edit } from "../lines/compare.js";
+import type { Hunk } from "../lines/hunks.js";
+import type { Lines } from "../lines/lines.js";
+import { isBlank } from "../lines/text.js";
 import { Headings, headingMatcher } from "./headings.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report, Sign } from "./report.js";
+import type { TextDiff } from "./text-diff.js";
 import { addedBlankTail, inspectLine, type WhitespaceRule, whitespaceRuleFor } from "./whitespace-errors.js";
 import { WordPrinter } from "./word-diff.js";
 
 const SLOTS = { " ": "context", "-": "old", "+": "new" } as const;
-
-export interface TextDiff extends Comparison {
-  readonly oldText: ByteString;
-  readonly newText: ByteString;
-  readonly hunks: readonly Hunk[];
-}
-
-function lineOptionsFor({ workspace, settings: { lines } }: Report, { before }: FilePair): LineOptions {
-  const name = lines.isAlgorithmChosen ? undefined : driverSetting(workspace, before, "algorithm");
-  if (name === undefined) return lines;
-  const algorithm = algorithmNamed(name);
-  if (algorithm === undefined)
-    throw new Failure(
-      "INVALID_CONFIG",
-      `unknown value for config 'diff.${driverOf(workspace, before)}.algorithm': ${name}`,
-    );
-  return { ...lines, ...algorithm };
-}
-
-/** A rewrite is one hunk that replaces every line. */
-export function diffTexts(
-  report: Report,
-  pair: FilePair,
-  oldText: ByteString,
-  newText: ByteString,
-  showsFunctions = false,
-): TextDiff {
-  if (!isRewrite(pair)) {
-    const options = lineOptionsFor(report, pair);
-    // Any context at all keeps the common tail of the texts, into which a function may run.
-    const comparison = compareTexts(oldText, newText, showsFunctions ? { ...options, context: 1 } : options);
-    const headingIn = showsFunctions ? headingMatcher(report.workspace, pair) : undefined;
-    const functions = headingIn && new FunctionBounds(comparison, (line) => headingIn(line) !== undefined);
-    return { ...comparison, oldText, newText, hunks: groupIntoHunks(comparison, options, functions) };
-  }
-  const [oldLines, newLines] = [splitLines(oldText), splitLines(newText)];
-  const edits = [
-    { oldStart: 0, oldEnd: oldLines.length, newStart: 0, newEnd: newLines.length, isIgnorable: false },
-  ];
-  return { oldText, newText, oldLines, newLines, edits, hunks: [{ ...edits[0], edits }] };
-}
 
 /** An empty range is named by the line before it. */
 function firstNumber(start: number, end: number): number {
@@ -93,17 +50,13 @@ export class HunkPrinter {
     this.omitsOldLines = settings.omitsDeleted === true && isRewrite(pair);
     const marksErrors = palette.whitespace("") !== "" && palette.whitespace("") !== RESET;
     this.rule = marksErrors ? whitespaceRuleFor(workspace, pair.after) : undefined;
-    this.blankTail = this.rule && addedBlankTail(diff.oldText, diff.newText, this.rule);
+    this.blankTail = this.rule && addedBlankTail(diff.oldLines.bytes, diff.newLines.bytes, this.rule);
     this.suppressesBlankSign = workspace.repository.config.boolean("diff.suppressblankempty") ?? false;
   }
 
-  printAll(): void {
-    for (const hunk of this.diff.hunks) this.print(hunk);
-  }
-
-  private print(hunk: Hunk): void {
+  print(hunk: Hunk): void {
     const { palette } = this;
-    const { oldLines, newLines } = this.diff;
+    const { newLines } = this.diff;
     const heading = this.headings.above(hunk.oldStart);
     const ranges = palette.frag(
       `@@ -${this.omitsOldLines ? "?,?" : range(hunk.oldStart, hunk.oldEnd)} +${range(hunk.newStart, hunk.newEnd)} @@`,
@@ -113,24 +66,26 @@ export class HunkPrinter {
     this.newNumber = firstNumber(hunk.newStart, hunk.newEnd);
     let shown = hunk.newStart;
     for (const edit of hunk.edits) {
-      this.printLines(" ", newLines.slice(shown, edit.newStart));
-      const removed = this.omitsOldLines ? [] : oldLines.slice(edit.oldStart, edit.oldEnd);
-      this.printEdit(removed, newLines.slice(edit.newStart, edit.newEnd));
+      this.printLines(" ", newLines, shown, edit.newStart);
+      this.printEdit(edit);
       shown = edit.newEnd;
     }
-    this.printLines(" ", newLines.slice(shown, hunk.newEnd));
+    this.printLines(" ", newLines, shown, hunk.newEnd);
   }
 
-  private printEdit(removed: readonly ByteString[], added: readonly ByteString[]): void {
-    if (this.words !== undefined) this.words.printEdit(removed, added);
+  private printEdit({ oldStart, oldEnd, newStart, newEnd }: Edit): void {
+    const { oldLines, newLines } = this.diff;
+    if (this.words !== undefined)
+      this.words.printEdit(oldLines.text(oldStart, oldEnd), newLines.text(newStart, newEnd));
     else {
-      this.printLines("-", removed);
-      this.printLines("+", added);
+      if (!this.omitsOldLines) this.printLines("-", oldLines, oldStart, oldEnd);
+      this.printLines("+", newLines, newStart, newEnd);
     }
   }
 
-  private printLines(sign: Sign, lines: readonly ByteString[]): void {
-    for (const line of lines) {
+  private printLines(sign: Sign, lines: Lines, start: number, end: number): void {
+    for (let at = start; at < end; at++) {
+      const line = lines.at(at);
       if (sign !== "+") this.oldNumber++;
       // Git loses count of a context line that has no sign.
       if (sign === "+" || (sign === " " && !(line === "\n" && this.suppressesBlankSign))) this.newNumber++;

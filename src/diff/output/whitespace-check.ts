@@ -1,8 +1,10 @@
 import type { ByteString } from "../../base/bytes.js";
+import { textOf } from "../compared-text.js";
 import type { FilePair } from "../file-pair.js";
 import { compareTexts, type LineOptions, PLAIN_COMPARISON } from "../lines/compare.js";
+import { NEWLINE } from "../lines/lines.js";
 import { isSpace } from "../lines/text.js";
-import { loadVersion, textOf } from "../side-content.js";
+import { loadVersion } from "../side-content.js";
 import type { Palette } from "./palette.js";
 import type { Report } from "./report.js";
 import { addedBlankTail, inspectLine, whitespaceRuleFor } from "./whitespace-errors.js";
@@ -28,9 +30,9 @@ export async function printCheck(
   { before, after, unmerged }: FilePair,
 ): Promise<boolean> {
   const { workspace } = report;
-  const next = unmerged || after.mode === 0 ? undefined : await loadVersion(workspace, after, "as-usual");
+  const next = unmerged || after.mode === 0 ? undefined : await loadVersion(workspace, after, "check");
   if (next === undefined || next.isBinary) return false;
-  const [oldText, newText] = [textOf(await loadVersion(workspace, before, "as-usual")), textOf(next)];
+  const [oldText, newText] = [textOf(await loadVersion(workspace, before, "text")), textOf(next)];
   const rule = whitespaceRuleFor(workspace, after);
   const markerSize =
     Math.max(
@@ -45,7 +47,7 @@ export async function printCheck(
   const { newLines, edits } = compareTexts(oldText, newText, COMPARISON);
   for (const { newStart, newEnd } of edits) {
     for (let at = newStart; at < newEnd; at++) {
-      const line = newLines[at].replace(/\n$/, "");
+      const line = newLines.at(at).replace(/\n$/, "");
       if (isConflictMarker(line, markerSize)) complain(at + 1, "leftover conflict marker");
       const { faults, painted } = inspectLine(line, rule, palette, "new");
       if (faults.length === 0) continue;
@@ -55,7 +57,7 @@ export async function printCheck(
   }
   if (
     rule.checks.has("incomplete-line") &&
-    /[^\n]$/.test(newText) &&
+    newText.at(-1) !== NEWLINE &&
     edits.some(({ newStart, newEnd }) => newStart < newEnd && newEnd === newLines.length)
   )
     complain(newLines.length, "no newline at the end of file.");

@@ -3,7 +3,8 @@ import { Failure } from "../../base/errors.js";
 import { isSymlink } from "../../base/modes.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { FileSide } from "../file-pair.js";
-import { isBlank, splitLines, trimEnd } from "../lines/text.js";
+import { countLines, NEWLINE } from "../lines/lines.js";
+import { isBlank, trimEnd } from "../lines/text.js";
 import type { Palette, Slot } from "./palette.js";
 
 const CHECKS = [
@@ -102,23 +103,26 @@ export function inspectLine(
   return { faults, painted: painted + line.slice(body.length) };
 }
 
-/** Git does not count a blank line that ends within the first two bytes of the file. */
-function blankTail(text: ByteString): { count: number; firstLine: number } {
-  const lines = splitLines(text);
-  let first = lines.length;
-  for (let end = text.length; first > 0 && isBlank(lines[first - 1]); end -= lines[--first].length) {
-    if (end - (lines[first - 1].endsWith("\n") ? 1 : 0) < 2) break;
+/** How many blank lines end a text. Git does not count one that ends within the first two bytes of the file. */
+function blankTail(text: Buffer): number {
+  let count = 0;
+  for (let end = text.at(-1) === NEWLINE ? text.length - 1 : text.length; end >= 2; count++) {
+    const start = text.lastIndexOf(NEWLINE, end - 1) + 1;
+    if (!isBlank(text.toString("latin1", start, end))) break;
+    end = start - 1;
   }
-  return { count: lines.length - first, firstLine: first + 1 };
+  return count;
 }
 
 /** If the new text ends in more blank lines than the old, the line numbers at which they start in each. */
 export function addedBlankTail(
-  oldText: ByteString,
-  newText: ByteString,
+  oldText: Buffer,
+  newText: Buffer,
   rule: WhitespaceRule,
 ): { oldLine: number; newLine: number } | undefined {
   if (!rule.checks.has("blank-at-eof")) return undefined;
   const [old, next] = [blankTail(oldText), blankTail(newText)];
-  return next.count > old.count ? { oldLine: old.firstLine, newLine: next.firstLine } : undefined;
+  return next > old
+    ? { oldLine: countLines(oldText) - old + 1, newLine: countLines(newText) - next + 1 }
+    : undefined;
 }

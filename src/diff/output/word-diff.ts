@@ -1,11 +1,14 @@
-import type { ByteString } from "../../base/bytes.js";
+import { type ByteString, toBuffer } from "../../base/bytes.js";
 import type { FilePair } from "../file-pair.js";
 import { compareTexts, PLAIN_COMPARISON } from "../lines/compare.js";
 import type { Scanner, Span } from "../lines/scanner.js";
-import { splitLines } from "../lines/text.js";
+import { tooLargeToCompare } from "../side-content.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report, WordStyle } from "./report.js";
 import { wordScanner } from "./word-rules.js";
+
+/** Each word becomes an object, and those of one change must all fit in the heap. */
+const MOST_WORDS = 10e6;
 
 type RunSlot = "context" | "old" | "new";
 
@@ -29,7 +32,7 @@ export class WordPrinter {
   constructor(
     private readonly report: Report,
     private readonly palette: Palette,
-    pair: FilePair,
+    private readonly pair: FilePair,
     private readonly style: WordStyle,
   ) {
     this.scan = wordScanner(report, pair);
@@ -43,19 +46,19 @@ export class WordPrinter {
   }
 
   /** The white space between words is that of the new lines. */
-  printEdit(oldLines: readonly ByteString[], newLines: readonly ByteString[]): void {
+  printEdit(oldLines: ByteString, newLines: ByteString): void {
     const { report } = this;
-    const [oldText, newText] = [oldLines, newLines].map((lines) => lines.join("").replace(/[^\n]$/, "$&\n"));
+    const [oldText, newText] = [oldLines, newLines].map((lines) =>
+      lines === "" || lines.endsWith("\n") ? lines : `${lines}\n`,
+    );
     report.write(report.settings.linePrefix);
     if (newText === "") {
       this.printRun("old", oldText);
       return;
     }
-    const [oldWords, newWords] = [oldText, newText].map((text) =>
-      [...this.scan(text)].filter(({ start, end }) => start < end),
-    );
-    const asLines = (text: ByteString, words: readonly Span[]): ByteString =>
-      words.map(({ start, end }) => `${text.slice(start, end)}\n`).join("");
+    const [oldWords, newWords] = [oldText, newText].map((text) => this.wordsIn(text));
+    const asLines = (text: ByteString, words: readonly Span[]): Buffer =>
+      toBuffer(words.map(({ start, end }) => `${text.slice(start, end)}\n`).join(""));
     let shown = 0;
     for (const edit of compareTexts(asLines(oldText, oldWords), asLines(newText, newWords), PLAIN_COMPARISON)
       .edits) {
@@ -71,6 +74,18 @@ export class WordPrinter {
     this.printRun("context", newText.slice(shown));
   }
 
+  private wordsIn(text: ByteString): Span[] {
+    const words: Span[] = [];
+    for (const word of this.scan(text)) {
+      if (word.start < word.end && words.push(word) > MOST_WORDS)
+        throw tooLargeToCompare(
+          this.pair.after.path,
+          `one change has more than ${MOST_WORDS / 1e6} million words`,
+        );
+    }
+    return words;
+  }
+
   /** As in git, a newline that ends the run is not followed by the line prefix. */
   private printRun(slot: RunSlot, text: ByteString): void {
     const { report, palette } = this;
@@ -79,11 +94,14 @@ export class WordPrinter {
       newline,
     } = MARKS[this.style];
     const hasColour = palette[slot]("") !== RESET;
-    const lines = splitLines(text).map((line) => {
-      const body = line.replace(/\n$/, "");
+    for (let start = 0; start < text.length; ) {
+      const end = text.indexOf("\n", start) + 1 || text.length;
+      const isComplete = text[end - 1] === "\n";
+      const body = text.slice(start, isComplete ? end - 1 : end);
       const marked = body && opening + body + closing;
-      return (marked && hasColour ? palette[slot](marked) : marked) + (body === line ? "" : newline);
-    });
-    report.write(lines.join(report.settings.linePrefix));
+      if (start > 0) report.write(report.settings.linePrefix);
+      report.write((marked && hasColour ? palette[slot](marked) : marked) + (isComplete ? newline : ""));
+      start = end;
+    }
   }
 }

@@ -80,7 +80,7 @@ export class PieceIndex {
 }
 
 export async function signatureOf(workspace: Workspace, side: FileSide): Promise<Signature> {
-  const version = await loadVersion(workspace, side, "as-usual");
+  const version = await loadVersion(workspace, side, "bytes");
   return { oid: version.oid, size: version.size, pieces: piecesOf(version) };
 }
 

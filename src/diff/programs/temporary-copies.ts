@@ -6,14 +6,14 @@ import { ioFailure } from "../../base/errors.js";
 import { writeFully } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
 import { isGitlink, isRegular } from "../../base/modes.js";
-import { exitCodeOf, shellCommand, startProgram } from "../../base/subprocess.js";
+import { collectOutput, exitCodeOf, shellCommand, startProgram } from "../../base/subprocess.js";
 import { TemporaryFile } from "../../base/temporary-files.js";
 import { absolutePath } from "../../paths/absolute.js";
 import { programOptions } from "../../repository/programs.js";
 import { lstatPath } from "../../workspace/lstat-path.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import type { FileSide } from "../file-pair.js";
-import { loadVersion } from "../side-content.js";
+import { LARGEST_TEXT, loadVersion, tooLargeToCompare, type Version } from "../side-content.js";
 
 /** Leaves room for a random start within the 255 bytes of a file name. */
 const LONGEST_NAME = 200;
@@ -42,24 +42,37 @@ export class Handover {
   }
 
   /** The work tree's own file if that is the content, or else a copy. The side must exist. */
-  async fileOf(side: FileSide): Promise<HandedFile> {
-    const { workspace } = this;
+  async fileOf(side: FileSide, version?: Version): Promise<HandedFile> {
     const { path, mode } = side;
-    if (side.oid === undefined && isRegular(mode) && isRegular(lstatPath(workspace, path)?.mode ?? 0))
+    if (side.oid === undefined && isRegular(mode) && isRegular(lstatPath(this.workspace, path)?.mode ?? 0))
       return { path, oid: undefined };
-    const { oid, bytes = Buffer.alloc(0) } = await loadVersion(workspace, side, "as-usual");
+    return this.copyOf(side, version);
+  }
+
+  /** `version` is the side's content, if that has been loaded. */
+  async copyOf(side: FileSide, version?: Version): Promise<HandedFile> {
+    const { workspace } = this;
+    const { path } = side;
+    const {
+      mode,
+      oid,
+      bytes = Buffer.alloc(0),
+    } = version?.bytes ? version : await loadVersion(workspace, side, "bytes");
     const content = isRegular(mode)
       ? await workspace.converter.checkoutForm(path, { oid, bytes }, { strict: false })
       : bytes;
     return { path: this.store(path, content), oid: isGitlink(mode) ? oid : side.oid };
   }
 
-  /** Resolves with what the program wrote, if `stdio` asks for a pipe; with undefined if it failed. */
+  /**
+   * Resolves with what the program wrote, if `stdio` asks for a pipe; with undefined if it failed.
+   * `subject` is the path that it is run for.
+   */
   async run(
     command: ByteString,
     args: readonly ByteString[],
     stdio: StdioOptions,
-    variables: Environment = {},
+    { subject, variables }: { subject: ByteString; variables?: Environment },
   ): Promise<Buffer | undefined> {
     const { repository, context } = this.workspace;
     // With no command, the shell would take the first argument for one.
@@ -70,10 +83,13 @@ export class Handover {
       env: { ...options.env, ...variables },
       stdio,
     });
-    const pieces: Buffer[] = [];
-    child.stdout?.on("data", (piece: Buffer) => pieces.push(piece));
+    const output = collectOutput(child, LARGEST_TEXT);
     try {
-      return (await context.pacer.unlessAborted(exitCodeOf(child))) === 0 ? Buffer.concat(pieces) : undefined;
+      const exitCode = await context.pacer.unlessAborted(exitCodeOf(child));
+      const bytes = output();
+      if (bytes === undefined)
+        throw tooLargeToCompare(subject, "its textconv command gives more than 512 MiB");
+      return exitCode === 0 ? bytes : undefined;
     } finally {
       child.kill();
       child.stdout?.destroy();

@@ -3,7 +3,7 @@ import { Failure } from "../../base/errors.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { comparedText, type TextOptions } from "../compared-text.js";
 import { type FilePair, type FileSide, hasSameContent } from "../file-pair.js";
-import { compareTexts, PLAIN_COMPARISON } from "../lines/compare.js";
+import { compareTexts, PLAIN_COMPARISON, someLineOf } from "../lines/compare.js";
 import { escapeRegex } from "../lines/posix-regex.js";
 import { hasUtf8Locale, posixScanner, type Scanner } from "../lines/scanner.js";
 import { loadVersion } from "../side-content.js";
@@ -33,14 +33,16 @@ function scannerOf({ context }: Workspace, source: ByteString, ignoresCase: bool
 function testOfTexts(
   workspace: Workspace,
   options: TextOptions,
-  test: (oldText: ByteString, newText: ByteString) => boolean,
+  test: (oldText: Buffer, newText: Buffer) => boolean,
+  mostLines?: number,
 ): Test {
-  const read = async (side: FileSide): Promise<ByteString | undefined> =>
+  const read = async (side: FileSide): Promise<Buffer | undefined> =>
     comparedText(
       workspace,
       side,
-      await loadVersion(workspace, side, options.text ? "as-usual" : "unread"),
+      await loadVersion(workspace, side, options.text ? "text" : "diff"),
       options,
+      mostLines,
     );
   return async (pair) => {
     if (hasSameContent(pair)) return false;
@@ -59,11 +61,18 @@ function changesCount(workspace: Workspace, needle: ByteString, options: Pickaxe
   const { countsRegex, ignoresCase, textconv } = options;
   const source = countsRegex ? needle : escapeRegex(needle);
   const scan = countsRegex || ignoresCase ? scannerOf(workspace, source, ignoresCase) : undefined;
-  const count = (text: ByteString): number => (scan ? [...scan(text)].length : countOf(needle, text));
+  const count = (bytes: Buffer): number => {
+    const text = bytes.toString("latin1");
+    if (scan === undefined) return countOf(needle, text);
+    let matches = 0;
+    for (const _ of scan(text)) matches++;
+    return matches;
+  };
   return testOfTexts(
     workspace,
     { text: true, textconv },
     (oldText, newText) => count(oldText) !== count(newText),
+    Number.POSITIVE_INFINITY,
   );
 }
 
@@ -72,11 +81,8 @@ function changesLine(workspace: Workspace, pattern: ByteString, options: Pickaxe
   const scan = scannerOf(workspace, pattern, options.ignoresCase);
   const matches = (line: ByteString): boolean => !scan(line.endsWith("\n") ? line : `${line}\n`).next().done;
   return testOfTexts(workspace, options, (oldText, newText) => {
-    const { oldLines, newLines, edits } = compareTexts(oldText, newText, PLAIN_COMPARISON);
-    return edits.some(
-      ({ oldStart, oldEnd, newStart, newEnd }) =>
-        oldLines.slice(oldStart, oldEnd).some(matches) || newLines.slice(newStart, newEnd).some(matches),
-    );
+    const comparison = compareTexts(oldText, newText, PLAIN_COMPARISON);
+    return comparison.edits.some((edit) => someLineOf(comparison, edit, matches));
   });
 }
 
