@@ -47,11 +47,11 @@ NAPI_MODULE_INIT() {
   define(env, inotify, "readEvents", read_events);
   define(env, inotify, "awaitEvents", await_events);
   define(env, inotify, "stopAwaiting", stop_awaiting);
+  define(env, inotify, "haveMountsChanged", have_mounts_changed);
   napi_set_named_property(env, exports, "inotify", inotify);
   napi_value server = NULL;
   napi_create_object(env, &server);
   define(env, server, "findPeer", find_peer);
-  define(env, server, "haveMountsChanged", have_mounts_changed);
   napi_set_named_property(env, exports, "server", server);
 #endif
   return exports;

@@ -19,4 +19,6 @@ export interface Inotify {
   /** Resolves when there are events, or on `stopAwaiting` or `close`. It keeps the process alive till then. */
   awaitEvents(request: Request): Promise<number>;
   stopAwaiting(request: Request): void;
+  /** The descriptor is of the mount table. 0 unless that has changed since it was opened or last asked about. */
+  haveMountsChanged(request: { descriptor: number }): number;
 }

@@ -55,8 +55,6 @@ interface Packing extends FileBatch {
 export interface ServerCalls {
   /** The process at the other end of a socket. 0 if it is another user's, or cannot be seen from here. */
   findPeer(request: { descriptor: number }): number;
-  /** The descriptor is of the mount table. 0 unless that has changed since it was opened or last asked about. */
-  haveMountsChanged(request: { descriptor: number }): number;
 }
 
 /** The addon in `native/`. Without it, TypeScript gives the same answers. A malformed request throws a TypeError. */

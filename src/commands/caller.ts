@@ -42,6 +42,4 @@ export interface Caller {
     repository: Repository,
     work: (workspace: Workspace) => Promise<number>,
   ) => Promise<number>;
-  /** For a command that must not use such a cache: `work` is ended, and run anew without one. */
-  readonly leaveCache?: () => void;
 }

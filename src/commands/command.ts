@@ -15,7 +15,7 @@ export interface Invocation {
   readonly output: Output;
   readonly messages: Messages;
   /** The directory and the environment are in the workspace's context, with `-C` and `-c` applied. */
-  readonly caller: Pick<Caller, "openStdin" | "listenForKeys" | "lendDescriptors" | "leaveCache">;
+  readonly caller: Pick<Caller, "openStdin" | "listenForKeys" | "lendDescriptors">;
 }
 
 export interface Command {

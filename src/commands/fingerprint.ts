@@ -3,7 +3,7 @@ import type { ObjectId } from "../base/hash.js";
 import { formatMode } from "../base/modes.js";
 import { filesIn, fingerprintsOf } from "../fingerprint/fingerprint.js";
 import { findRepositoryForKeys } from "../fingerprint/hook-variables.js";
-import { type OnGone, onceSettled } from "../fingerprint/watch-settling.js";
+import type { OnGone } from "../fingerprint/scope.js";
 import { withoutClosingSlash } from "../paths/directories.js";
 import { quotePath } from "../paths/quote.js";
 import { relativeToPrefix, resolveUserDirectory } from "../paths/user-path.js";
@@ -108,9 +108,9 @@ async function run(invocation: Invocation): Promise<number> {
     return oids.map((oid, rank) => ({ path: names[rank], fields: { oid } }));
   };
   if (settings.watch) {
-    const settledRows = onceSettled(findRows);
-    return (await import("./streams/print-on-change.js")).printOnChange(invocation, async (workspace) => {
-      const rows = await settledRows(workspace);
+    const { printOnChange } = await import("./streams/print-on-change.js");
+    return printOnChange(invocation, "keys", async (workspace, _, onGone) => {
+      const rows = await findRows(workspace, onGone);
       if (json) return jsonLine(rows.map(objectOf));
       return textOf(rows, workspace, settings) + (nulTerminated ? "\0" : "\n");
     });

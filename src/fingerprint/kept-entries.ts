@@ -5,6 +5,7 @@ import { hashObject } from "../objects/object-id.js";
 import { DEEPEST_TREE, encodeTree, readTree, type TreeEntry, tooDeep } from "../objects/tree.js";
 import { directoryAbove } from "../paths/directories.js";
 import { literalPathspec, type Pathspec } from "../paths/pathspec.js";
+import { type Memo, newMemo } from "../workspace/cache.js";
 import { type Selection, selectByPathspec, selectedPositions } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { PathFilter } from "./path-filter.js";
@@ -12,7 +13,8 @@ import type { FingerprintScope } from "./scope.js";
 
 /* What a scope keeps of the index, and of a stored tree. No file is looked at. */
 
-export type NamedTrees = Map<ByteString, ObjectId | undefined>;
+/** By directory. Undefined for one that holds no file. */
+export type NamedTrees = Memo<ObjectId | undefined>;
 
 export interface KeptEntries {
   /** The entries to compare with their files. */
@@ -23,6 +25,8 @@ export interface KeptEntries {
   readonly trees: NamedTrees;
 }
 
+type SiftedEntries = Omit<KeptEntries, "trees">;
+
 export async function keptEntries(
   workspace: Workspace,
   pathspec: Pathspec,
@@ -30,20 +34,20 @@ export async function keptEntries(
   filter: PathFilter | undefined,
 ): Promise<KeptEntries> {
   const selection = await selectByPathspec(workspace, pathspec);
-  if (filter === undefined || (exclude.length === 0 && !onlyIncluded)) {
-    const fresh = async (): Promise<NamedTrees> => new Map();
-    return { selection, trees: await workspace.cached(literalPathspec([]), ["trees"], fresh) };
-  }
-  const sift = (): Promise<KeptEntries> => siftEntries(workspace, selection, filter);
+  if (filter === undefined || (exclude.length === 0 && !onlyIncluded))
+    return { selection, trees: workspace.memo(literalPathspec([]), ["trees"]) };
+  const sift = (): Promise<SiftedEntries> => siftEntries(workspace, selection, filter);
   // What is included depends on the ignore rules, whose change a cached result outlives.
-  return onlyIncluded ? sift() : workspace.cached(pathspec, ["kept", filter.identity], sift);
+  if (onlyIncluded) return { ...(await sift()), trees: newMemo() };
+  const kept = await workspace.cached(pathspec, ["kept", filter.identity], sift);
+  return { ...kept, trees: workspace.memo(pathspec, ["kept trees", filter.identity]) };
 }
 
 async function siftEntries(
   { index: { entries }, context: { pacer } }: Workspace,
   selection: Selection | undefined,
   filter: PathFilter,
-): Promise<KeptEntries> {
+): Promise<SiftedEntries> {
   const leftOut = { entries: new Uint8Array(entries.count), directories: new Set<ByteString>() };
   const toCompare: number[] = [];
   for (const position of selectedPositions(entries, selection)) {
@@ -59,7 +63,7 @@ async function siftEntries(
     }
     if (position % 1024 === 0 && pacer.due()) await pacer.pause();
   }
-  return { selection: Uint32Array.from(toCompare), leftOut, trees: new Map() };
+  return { selection: Uint32Array.from(toCompare), leftOut };
 }
 
 /** The name that a commit's tree would have without the excluded files. */

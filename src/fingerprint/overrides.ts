@@ -12,7 +12,7 @@ import type { Pathspec } from "../paths/pathspec.js";
 import { scanEntries } from "../stat/scan.js";
 import { fileModeOf } from "../stat/stat-bits.js";
 import { CLOSE_LOOK } from "../stat/stat-match.js";
-import type { FileDigest } from "../workspace/cache.js";
+import type { Hasher } from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
 import { ignoreRulesOf, walkedTreeOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -78,7 +78,7 @@ export async function findOverrides(
     if (counts) (isFolder ? nested : files).add(path);
   }
   const paths = [...files];
-  const hash = (due: readonly ByteString[]): Promise<(FileDigest | undefined)[]> => hashPaths(workspace, due);
+  const hash: Hasher = (due) => hashPaths(workspace, due);
   for (const [rank, file] of (await (workspace.cache?.hashes(paths, hash) ?? hash(paths))).entries()) {
     const path = paths[rank];
     if (file)

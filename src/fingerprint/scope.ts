@@ -1,5 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
-import type { OnGone } from "./watch-settling.js";
+
+/** Told of a directory that is not there, which then counts as empty. Without it, that is a failure. */
+export type OnGone = (directory: ByteString) => void;
 
 /** Which files a key covers. The patterns are in gitignore syntax, and start at each directory asked for. */
 export interface FingerprintScope {

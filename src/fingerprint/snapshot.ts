@@ -9,6 +9,7 @@ import { CachedTrees } from "../index-format/extensions/cache-tree.js";
 import { hashObject } from "../objects/object-id.js";
 import { encodeTree, type TreeEntry } from "../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
+import { newMemo } from "../workspace/cache.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { KeptEntries, NamedTrees } from "./kept-entries.js";
 
@@ -19,7 +20,7 @@ export class Snapshot {
   private readonly overridden: ReadonlyMap<ByteString, TreeEntry>;
   /** For each directory with an override below it, its children on the way to one. Directories end in a slash. */
   private readonly touched = new Map<ByteString, Set<ByteString>>();
-  private readonly touchedTrees: NamedTrees = new Map();
+  private readonly touchedTrees: NamedTrees = newMemo();
 
   constructor(
     private readonly workspace: Workspace,
@@ -46,11 +47,9 @@ export class Snapshot {
   }
 
   /** Undefined if the directory holds no file. */
-  async treeOf(directory: ByteString): Promise<ObjectId | undefined> {
+  treeOf(directory: ByteString): Promise<ObjectId | undefined> {
     const trees = this.touched.has(directory) ? this.touchedTrees : this.kept.trees;
-    if (!trees.has(directory))
-      trees.set(directory, await this.nameTree(directoryIn(this.entries, directory)));
-    return trees.get(directory);
+    return trees(directory, () => this.nameTree(directoryIn(this.entries, directory)));
   }
 
   /** In the order of paths. The index must not be sparse. */

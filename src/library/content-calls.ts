@@ -2,7 +2,7 @@ import { type ByteString, isAscii } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { parseObjectId } from "../base/hash.js";
 import { fingerprintedFiles, fingerprintsOf } from "../fingerprint/fingerprint.js";
-import { type OnGone, onceSettled } from "../fingerprint/watch-settling.js";
+import type { OnGone } from "../fingerprint/scope.js";
 import { resolveUserDirectory, resolveUserPath } from "../paths/user-path.js";
 import { pathspecFor } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -33,12 +33,6 @@ export function fingerprint(given?: FingerprintOptions): Call<Fingerprint[]> {
     return oids.map((oid, rank) => ({ ...named(resolved[rank] || "."), oid }));
   };
   return { signal, run };
-}
-
-/** For a live view to follow. */
-export function settledFingerprint(given?: FingerprintOptions): Call<Fingerprint[]> {
-  const { signal, run } = fingerprint(given);
-  return { signal, run: onceSettled(run) };
 }
 
 export function hashFiles(given?: HashFilesOptions): Call<FileHash[]> {

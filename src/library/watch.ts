@@ -1,22 +1,18 @@
 import type { Context } from "../base/context.js";
+import { type Followed, follow, type Pauses } from "../live/follow.js";
 import { LiveView, type Locate } from "../live/live-view.js";
 import { type Call, publicError, withPublicErrors } from "./boundary.js";
 import { branch, diffFiles, status } from "./change-calls.js";
-import { fingerprint, hashFiles, settledFingerprint } from "./content-calls.js";
+import { fingerprint, hashFiles } from "./content-calls.js";
 import { lsFiles } from "./listing-calls.js";
 import type { LiveRepository } from "./types.js";
 
-async function* follow<T>(view: LiveView, locate: Locate, prepare: () => Call<T>): AsyncGenerator<T, void> {
-  try {
-    const { signal, run } = prepare();
-    yield* view.follow(locate, run, JSON.stringify, signal);
-  } catch (error) {
-    throw publicError(error);
-  }
-}
-
 /** The first status sets the watches and fills the cache. */
-export async function watch(context: Context, locate: Locate): Promise<LiveRepository> {
+export async function watch(
+  context: Context,
+  locate: Locate,
+  pauses?: Partial<Pauses>,
+): Promise<LiveRepository> {
   const view = new LiveView(context);
   try {
     await view.ask(locate, status().run);
@@ -31,6 +27,14 @@ export async function watch(context: Context, locate: Locate): Promise<LiveRepos
         const { signal, run } = prepare(options);
         return view.ask(locate, run, signal);
       });
+  async function* answers<T>(kind: Followed<T>["kind"], prepare: () => Call<T>): AsyncGenerator<T, void> {
+    try {
+      const { signal, run } = prepare();
+      yield* follow(view, locate, { kind, question: run, signal }, pauses);
+    } catch (error) {
+      throw publicError(error);
+    }
+  }
   return {
     get mode() {
       return view.mode;
@@ -41,8 +45,8 @@ export async function watch(context: Context, locate: Locate): Promise<LiveRepos
     lsFiles: offer(lsFiles),
     fingerprint: offer(fingerprint),
     hashFiles: offer(hashFiles),
-    changes: (options) => follow(view, locate, () => status(options)),
-    fingerprints: (options) => follow(view, locate, () => settledFingerprint(options)),
+    changes: (options) => answers("status", () => status(options)),
+    fingerprints: (options) => answers("keys", () => fingerprint(options)),
     close: () => view.close(),
   };
 }

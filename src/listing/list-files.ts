@@ -28,6 +28,7 @@ export async function listFiles(
 ): Promise<void> {
   const { cached, deleted, modified, others, killed, ignored, existing, exclusions, withTree } = request;
   if (deleted || modified || others || killed || ignored || existing) requireWorkTree(workspace.repository);
+  workspace.prepareToVerify(request.verify);
   const rules = ignoreRulesOf(workspace, exclusions ?? NO_EXCLUSIONS);
   workspace.expandSparseIndex(sparseNeedsOf(request));
   if (withTree !== undefined) await overlayTree(workspace, withTree);

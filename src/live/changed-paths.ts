@@ -5,7 +5,6 @@ interface Changed {
   /** The name stands for the file that it stood for before. */
   readonly isOnlyEdited: boolean;
   readonly isLastEdited: boolean;
-  readonly isRemoved: boolean;
   /** It was created and has not been closed, as happens when a file that has another name is linked here. */
   readonly isLinkedIn: boolean;
 }
@@ -23,7 +22,7 @@ export interface ChangedPath extends Changed {
 export class ChangedPaths {
   /** Set if the order of the events shows such an edit. Otherwise it is the last event of a path that is not there. */
   hasNamelessEdit = false;
-  private readonly byPath = new Map<ByteString, Changed>();
+  private readonly byPath = new Map<ByteString, Changed & { readonly isRemoved: boolean }>();
 
   get size(): number {
     return this.byPath.size;

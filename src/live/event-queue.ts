@@ -34,7 +34,7 @@ const LARGEST_EVENT = HEADER_SIZE + 1024;
 /** Each removal queues an event. Left to overflow, those of a large tree would have it dropped again and again. */
 const REMOVALS_A_DRAIN = 256;
 
-const { ENOENT, ENOTDIR, ELOOP, ENOSPC } = constants.errno;
+const { ENOENT, ENOTDIR, ENOSPC } = constants.errno;
 
 /** By the types of statfs(2): those that only this kernel can change. A server or a FUSE daemon tells it nothing. */
 const LOCAL_FILE_SYSTEMS: readonly number[] = Object.values({
@@ -123,13 +123,6 @@ export class EventQueue {
     return this.addWatch(path, OF_ITSELF, ({ name }) => name === "" && listener());
   }
 
-  /** For a directory without which no answer can be kept. */
-  require(path: ByteString, listener: Watch["listener"]): Watch | undefined {
-    const watch = this.add(path, listener);
-    if (typeof watch === "string") throw new WatchLost(watch);
-    return watch;
-  }
-
   private addWatch(
     path: ByteString,
     mask: number,
@@ -138,7 +131,7 @@ export class EventQueue {
     const { watcher, fileSystem, mostWatches } = this;
     if (this.watchCount >= mostWatches) throw new WatchLost(`it would take more than ${mostWatches} watches`);
     const id = this.inotify.addWatch({ watcher, path: toBuffer(`${path}\0`), mask, fileSystem });
-    if ([ENOENT, ENOTDIR, ELOOP].includes(-id)) return undefined;
+    if ([ENOENT, ENOTDIR].includes(-id)) return undefined;
     if (id === -ENOSPC) throw new WatchLost("the limit fs.inotify.max_user_watches is reached");
     if (id < 0) return lost(`cannot watch '${path}'`, id).message;
     const watch: Watch = { id, listener, remove: () => this.remove(watch) };

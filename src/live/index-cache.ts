@@ -23,11 +23,14 @@ function stampOf(path: ByteString): string | undefined {
  * and a watch is lost when a folder above it is replaced, so both are asked.
  */
 export class IndexCache {
+  /** What reading it gives also depends on which of its paths are on disk. */
+  isSparse = false;
+  /** The file has gone since it was read, and no other has taken its place. */
+  isRemoved = false;
   private state: IndexState | undefined;
   /** Undefined if the file must be read. */
   private stamp: string | undefined;
   private watch: Watch | undefined;
-  private isSparse = false;
 
   constructor(private readonly events: EventQueue) {}
 
@@ -38,17 +41,28 @@ export class IndexCache {
     this.close();
     const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
     const directory = directoryAbove(path);
-    this.watch = this.events.require(directory, ({ name }) => {
-      if (name === "" || directory + name === path) this.invalidate();
+    const watch = this.events.add(directory, ({ name, kind }) => {
+      if (name !== "" && directory + name !== path) return;
+      this.isRemoved = kind === "remove";
+      this.invalidate();
     });
+    this.watch = typeof watch === "object" ? watch : undefined;
+    this.isRemoved = false;
     // Events say all that a file system monitor could.
     this.state = { ...loadIndex(repository, () => workspace.objects), monitor: undefined };
-    this.stamp = stamp;
+    // An index in a folder that cannot be watched is read by every call.
+    this.stamp = typeof watch === "string" ? undefined : stamp;
     this.isSparse = this.state.sparse || repository.config.boolean("core.sparsecheckout") === true;
     return this.state;
   }
 
-  /** In a sparse checkout, what reading the index gives depends on which of its files are on disk. */
+  /** For the same index in another form. */
+  replace(index: IndexState): IndexState {
+    this.state = { ...index };
+    return this.state;
+  }
+
+  /** A path of the work tree has come, gone or been replaced. */
   noteName(path: ByteString, exists: boolean): void {
     if (!this.isSparse || this.state === undefined) return;
     const { entries } = this.state;
@@ -58,18 +72,13 @@ export class IndexCache {
       this.stamp = undefined;
   }
 
-  /** For when directories were watched only after the index was read. */
-  noteLateWatches(): void {
-    if (this.isSparse) this.invalidate();
+  invalidate(): void {
+    this.stamp = undefined;
+    this.events.noteChange();
   }
 
   close(): void {
     this.watch?.remove();
     this.stamp = undefined;
-  }
-
-  private invalidate(): void {
-    this.stamp = undefined;
-    this.events.noteChange();
   }
 }

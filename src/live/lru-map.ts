@@ -21,6 +21,10 @@ export class LruMap<T> {
     return this.byKey.values();
   }
 
+  entries(): Iterable<[string, T]> {
+    return this.byKey.entries();
+  }
+
   clear(): void {
     this.byKey.clear();
   }

@@ -1,141 +1,199 @@
+import type { Stats } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
-import { lstatIfReachable } from "../base/files.js";
+import { Failure } from "../base/errors.js";
+import { lstatIfExists } from "../base/files.js";
 import { isGitlink } from "../base/modes.js";
-import { isSharedProcess } from "../base/own-process.js";
 import type { Pacer } from "../base/pacer.js";
+import { CTIME_AT, MTIME_AT } from "../index-format/entry-layout.js";
 import { EntryTable } from "../index-format/entry-table.js";
+import { findEntries } from "../index-format/find-entries.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
-import type { Cache, CachedScan, FileDigest } from "../workspace/cache.js";
+import { DirectoryMap } from "../paths/directory-map.js";
+import {
+  type Cache,
+  type CachedScan,
+  type FileDigest,
+  type Hasher,
+  type Memo,
+  newMemo,
+} from "../workspace/cache.js";
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { Exclusions } from "../worktree/ignore-sources.js";
-import type { Walker } from "../worktree/untracked.js";
-import { type ChangedPath, ChangedPaths } from "./changed-paths.js";
 import type { EventQueue } from "./event-queue.js";
 import { IndexCache } from "./index-cache.js";
 import { LruMap } from "./lru-map.js";
-import { mountedFiles } from "./mounted-files.js";
 import { ScanCache } from "./scan-cache.js";
 import { compareTables } from "./table-difference.js";
 import { WalkCache } from "./walk-cache.js";
-import { WorkTreeWatches } from "./work-tree-watches.js";
+import type { WorkTreeWatches } from "./work-tree-watches.js";
 
 const MOST_RESULTS = 32;
-/** With more changed paths than this, and than this share of the entries, starting afresh is quicker. */
 const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
-const RULE_FILE = /(?:^|\/)\.git(?:attributes|ignore)$/;
-const DIRECTORIES_AT_ONCE = 256;
 
-/**
- * Watching a large tree in one go would hold up the server's other calls. So there the call is ended with this, and is
- * made again after `finish`.
- */
-export class WatchesPending extends Error {
-  constructor(readonly finish: (pacer: Pacer) => Promise<void>) {
-    super();
-  }
+/** With more changed paths than this in a table of so many entries, starting afresh is quicker than invalidating each. */
+export function manyPathsFor(entryCount: number): number {
+  return Math.max(MANY_PATHS, entryCount * LARGE_SHARE);
 }
 
-async function remembered<T>(
-  results: LruMap<{ value: unknown }>,
-  key: string,
-  compute: () => Promise<T>,
-): Promise<T> {
+/** What a cache shares with the others of its work tree. */
+export interface SharedWatches {
+  readonly events: EventQueue;
+  readonly watches: WorkTreeWatches;
+  readonly isOnlyCache: () => boolean;
+}
+
+type Results = LruMap<{ value: unknown }>;
+
+async function remembered<T>(results: Results, key: string, compute: () => Promise<T>): Promise<T> {
   return (results.get(key) ?? results.set(key, { value: await compute() })).value as T;
 }
 
-/**
- * All that is cached of one work tree and its index. Events are only noted as they come, and are applied at
- * the start of a call. So if a file changes during a call, what that call stored is invalidated by the next.
- */
-export class RepositoryCache implements Cache {
-  /** Set when nothing in here can be trusted any more. The owner must close it and make another. */
-  isInvalid = false;
+/** The values of the table in `workspace/cache.ts`, for one index file under one set of assumptions. */
+export class RepositoryCache {
+  /** The entries that the cached values are for. */
+  table = EntryTable.empty(0);
   /** The paths of the submodules that the last scans have looked at. */
   readonly submodules = new Set<ByteString>();
   readonly walks: WalkCache;
-  private changed = new ChangedPaths();
-  /** The files that can be edited with no event at their path: those that came by a link, and mounted ones. */
-  private readonly silentFiles: Set<ByteString>;
+  /** The date of the index that the scans were made under. */
+  private racyFrom = Number.POSITIVE_INFINITY;
   private readonly watches: WorkTreeWatches;
   private readonly indexCache: IndexCache;
-  private readonly results = new LruMap<{ value: unknown }>(MOST_RESULTS);
-  private readonly historyResults = new LruMap<{ value: unknown }>(MOST_RESULTS);
+  private readonly historyResults: Results;
+  private readonly indexResults: Results = new LruMap(MOST_RESULTS);
+  private readonly attributeResults: Results = new LruMap(MOST_RESULTS);
   private readonly scans = new Map<string, ScanCache>();
-  private state: IndexState | undefined;
-  /** The table that the scans and the watches are for. */
-  private table = EntryTable.empty(0);
-  private watchesBeforeCall = 0;
-  private racyFrom = Number.POSITIVE_INFINITY;
+  /** By directory, and then by path. */
+  private digests = new DirectoryMap<Map<ByteString, FileDigest>>();
+  /** The directories in and below which the tracked ones are yet to be watched. */
+  private readonly toWatch: Set<ByteString>;
+  private watching: Promise<void> | undefined;
 
+  /** What is copied from `neighbour` holds for its table, until the first use of the index brings in this one's. */
   constructor(
-    events: EventQueue,
-    private readonly workTree: ByteString,
+    { events, watches, isOnlyCache }: SharedWatches,
+    readonly assumptions: string,
+    readonly indexPath: ByteString,
+    neighbour?: RepositoryCache,
   ) {
-    this.silentFiles = new Set(mountedFiles(workTree));
-    this.watches = new WorkTreeWatches(events, workTree, (path, kind) => {
-      this.isInvalid ||= path === "" || this.changed.size > this.manyPaths;
-      if (!this.isInvalid) this.changed.add(path, kind);
-      events.noteChange();
-    });
+    this.watches = watches;
     this.indexCache = new IndexCache(events);
-    this.walks = new WalkCache(this.watches, () => this.table);
+    const unwatch = (directory: ByteString): void => {
+      // Under another index or other rules, the directory may be needed.
+      if (isOnlyCache() && watches.release(directory)) this.forgetFolder(directory);
+    };
+    this.walks = new WalkCache(watches, () => this.table, unwatch, neighbour?.walks);
+    this.historyResults = neighbour?.historyResults ?? new LruMap(MOST_RESULTS);
+    this.toWatch = new Set(neighbour?.toWatch ?? [""]);
+    if (neighbour === undefined) return;
+    this.table = neighbour.table;
+    this.racyFrom = neighbour.racyFrom;
+    this.digests = neighbour.digests.copy((inDirectory) => new Map(inDirectory));
+    for (const [kind, scanCache] of neighbour.scans) this.scans.set(kind, scanCache.copy());
   }
 
-  /**
-   * Invalidates what the events have named. Returns whether they may also have been about any other file. A failure
-   * half-way would lose events, so it invalidates the whole cache.
-   */
-  applyEvents(): boolean {
-    const { changed } = this;
-    this.watchesBeforeCall = this.watches.added;
-    this.changed = new ChangedPaths();
-    try {
-      return changed.inOrder().filter((each) => this.applyEvent(each)).length > 0 || changed.hasNamelessEdit;
-    } catch (error) {
-      this.isInvalid = true;
-      throw error;
-    }
+  get hasLostIndex(): boolean {
+    return this.indexCache.isRemoved;
   }
 
-  /** Brings the index up to date, once the events have been applied. */
-  begin(workspace: Workspace): void {
-    const { watches } = this;
-    try {
-      this.state = this.indexCache.read(workspace);
-      this.adoptTable();
-    } catch (error) {
-      this.isInvalid = true;
-      throw error;
-    }
-    if (!this.proceedWatching(isSharedProcess() ? DIRECTORIES_AT_ONCE : Number.POSITIVE_INFINITY))
-      throw new WatchesPending((pacer) => this.finishWatching(pacer));
-    if (watches.added > this.watchesBeforeCall) this.indexCache.noteLateWatches();
-    this.isInvalid ||= !watches.has("");
-    for (const path of this.silentFiles) {
-      const absolute = `${this.workTree}/${path}`;
-      if (!lstatIfReachable(absolute)?.isFile()) this.silentFiles.delete(path);
-      else if (RULE_FILE.test(path)) workspace.context.dependsOn?.(absolute);
-      this.invalidateFile(path);
-    }
+  /** Nothing is read or watched until the call asks for a value that needs it. */
+  forCall(workspace: Workspace): Cache {
+    // Using `workspace.index` brings the table up to date.
+    const withIndex = <T>(use: () => T): T => workspace.index && use();
+    const onceWatched = <T>(use: () => Promise<T>): Promise<T> =>
+      withIndex(() =>
+        this.toWatch.size === 0 ? use() : this.watchInSlices(workspace.context.pacer).then(use),
+      );
+    return {
+      index: () => {
+        const index = this.adopt(this.indexCache.read(workspace), workspace);
+        return { ...index, marks: new Uint8Array(index.entries.count) };
+      },
+      keepExpanded: (index) => void this.adopt(this.indexCache.replace(index), workspace),
+      historyResult: (key, compute) => remembered(this.historyResults, key, compute),
+      indexResult: (key, compute) => withIndex(() => remembered(this.indexResults, key, compute)),
+      indexResults: <T>(key: string) =>
+        withIndex(
+          () =>
+            (this.indexResults.get(key) ?? this.indexResults.set(key, { value: newMemo() })).value as Memo<T>,
+        ),
+      attributeResult: (key, paths, compute) => onceWatched(() => this.attributeResult(key, paths, compute)),
+      statuses: (kind, selection, scan) => onceWatched(() => this.statuses(kind, selection, scan)),
+      hashes: (paths, hash) => onceWatched(() => this.hashes(paths, hash)),
+      untracked: (exclusions) => (tree, options) =>
+        onceWatched(() => this.walks.find(exclusions, tree, options)),
+    };
   }
 
-  index(): IndexState {
-    if (this.state === undefined) throw new Error("the cache has not begun");
-    return this.state;
+  /** The content or stat data of the file at the path may differ, or of any file below it. */
+  forgetContentOf(path: ByteString): void {
+    const { table } = this;
+    const ranges = [table.rangeOfPath(path), table.rangeOfPrefix(`${path}/`)];
+    for (const scanCache of this.scans.values()) for (const range of ranges) scanCache.invalidate(range);
+    this.digests.get(directoryAbove(path))?.delete(path);
   }
 
-  result<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    return remembered(this.results, key, compute);
+  /** The file at the path has been edited. It may be a file of rules. */
+  forgetEdited(path: ByteString): void {
+    this.forgetContentOf(path);
+    this.forgetRulesIn(path);
   }
 
-  historyResult<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    return remembered(this.historyResults, key, compute);
+  /** Something else may be at the path. `stats` are of what is there now. */
+  forgetReplaced(path: ByteString, stats: Stats | undefined, wasFolder: boolean): void {
+    const { start, end } = this.table.rangeOfPrefix(`${path}/`);
+    if (start < end) this.toWatch.add(`${path}/`);
+    this.forgetEdited(path);
+    // Attributes are read through a link to a folder too.
+    if (wasFolder || stats?.isDirectory() || stats?.isSymbolicLink()) this.forgetFolder(`${path}/`);
+    this.walks.forgetPath(path, stats);
+    this.indexCache.noteName(path, stats !== undefined);
   }
 
-  async statuses<Found extends { readonly position: number }>(
+  close(): void {
+    this.indexCache.close();
+  }
+
+  /** A folder has come or gone, or is no longer watched, with whatever files and attributes it holds. */
+  private forgetFolder(directory: ByteString): void {
+    this.digests.removeTree(directory);
+    this.attributeResults.clear();
+    this.walks.forgetVisits(directory);
+  }
+
+  private forgetRulesIn(path: ByteString): void {
+    const directory = directoryAbove(path);
+    if (path === `${directory}.gitattributes`) this.forgetWhatAttributesDecide();
+    if (path === `${directory}.gitignore`) this.walks.forgetVisits(directory);
+  }
+
+  private forgetWhatAttributesDecide(): void {
+    this.scans.clear();
+    this.digests.removeTree("");
+    this.attributeResults.clear();
+  }
+
+  private attributeResult<T>(
+    key: string,
+    paths: () => Iterable<ByteString>,
+    compute: () => Promise<T>,
+  ): Promise<T> {
+    const canBeKept = this.attributeResults.get(key) !== undefined || this.hearsOfFoldersAbove(paths());
+    return canBeKept ? remembered(this.attributeResults, key, compute) : compute();
+  }
+
+  /** Whether each folder on the way to the paths is watched, or is missing from one that is. */
+  private hearsOfFoldersAbove(paths: Iterable<ByteString>): boolean {
+    const unwatched = new Set(Array.from(paths, (path) => this.watches.firstUnwatched(path)));
+    return [...unwatched].every((directory) => {
+      const stats = directory === undefined ? undefined : this.lookAt(withoutClosingSlash(directory));
+      return stats === undefined || (stats !== "unknown" && stats.isFile());
+    });
+  }
+
+  private async statuses<Found extends { readonly position: number }>(
     kind: string,
     selection: Selection | undefined,
     scan: CachedScan<Found>,
@@ -149,140 +207,103 @@ export class RepositoryCache implements Cache {
     return found as Found[];
   }
 
-  async hashes(
-    paths: readonly ByteString[],
-    hash: (paths: readonly ByteString[]) => Promise<(FileDigest | undefined)[]>,
-  ): Promise<(FileDigest | undefined)[]> {
-    const cachedHash = (path: ByteString): FileDigest | undefined =>
-      this.watches.hashesBeside(path)?.get(path);
-    const due = paths.filter((path) => cachedHash(path) === undefined);
-    const hashed = new Map((await hash(due)).map((file, rank) => [due[rank], file]));
-    for (const [path, file] of hashed) {
-      if (file && lstatIfReachable(`${this.workTree}/${path}`)?.nlink === 1)
-        this.watches.hashesBeside(path)?.set(path, file);
+  private async hashes(paths: readonly ByteString[], hash: Hasher): Promise<(FileDigest | undefined)[]> {
+    const known = (path: ByteString): FileDigest | undefined =>
+      this.digests.get(directoryAbove(path))?.get(path);
+    const digests = paths.map(known);
+    const due = [...digests.keys()].filter((rank) => digests[rank] === undefined);
+    for (const [slot, file] of (await hash(due.map((rank) => paths[rank]))).entries()) {
+      const [path, directory] = [paths[due[slot]], directoryAbove(paths[due[slot]])];
+      digests[due[slot]] = file;
+      const stats = file && this.watches.has(directory) ? this.lookAt(path) : undefined;
+      if (file === undefined || stats === "unknown" || stats?.nlink !== 1) continue;
+      const inDirectory = this.digests.get(directory) ?? new Map();
+      this.digests.set(directory, inDirectory.set(path, { mode: file.mode, oid: file.oid }));
     }
-    return paths.map((path) => hashed.get(path) ?? cachedHash(path));
+    return digests;
   }
 
-  walker(exclusions: Exclusions): Walker {
-    return this.walks.walker(exclusions);
-  }
-
-  /** For when the rules have changed by which files are read or ignored. */
-  invalidateAnswers(): void {
-    this.invalidateContent();
-    this.walks.invalidateVisits("");
-  }
-
-  /** Only the watches stay, and the names that are known to be in each directory. */
-  forgetAnswers(): void {
-    this.invalidateAnswers();
-    this.historyResults.clear();
-    this.indexCache.close();
-  }
-
-  close(): void {
-    this.watches.release("");
-    this.indexCache.close();
-  }
-
-  private get manyPaths(): number {
-    return Math.max(MANY_PATHS, this.table.count * LARGE_SHARE);
-  }
-
-  private invalidateContent(): void {
-    this.scans.clear();
-    this.results.clear();
-    this.watches.invalidateHashes();
-  }
-
-  /** Returns whether the file has a name that got no event: another link, or the only one left. */
-  private applyEvent({ path, isOnlyEdited, isLastEdited, isLinkedIn }: ChangedPath): boolean {
-    const { watches, silentFiles } = this;
-    this.invalidateFile(path);
-    this.invalidateRules(path);
-    if (!isOnlyEdited) {
-      watches.release(`${path}/`);
-      watches.watchTracked(this.table, `${path}/`);
-    }
-    const stats = lstatIfReachable(`${this.workTree}/${path}`);
-    if (!isOnlyEdited) {
-      if (isLinkedIn && stats?.isFile()) silentFiles.add(path);
-      else silentFiles.delete(path);
-      this.walks.invalidatePath(path, stats);
-      this.indexCache.noteName(path, stats !== undefined);
-    }
-    return stats === undefined ? isLastEdited : stats.isFile() && stats.nlink > 1;
-  }
-
-  /** What follows from the content and stat data of whatever is at the path, or below it. */
-  private invalidateFile(path: ByteString): void {
-    const { table } = this;
-    const ranges = [table.rangeOfPath(path), table.rangeOfPrefix(`${path}/`)];
-    for (const scanCache of this.scans.values()) for (const range of ranges) scanCache.invalidate(range);
-    this.watches.hashesBeside(path)?.delete(path);
-  }
-
-  private invalidateRules(path: ByteString): void {
-    const directory = directoryAbove(path);
-    if (path === `${directory}.gitattributes`) this.invalidateContent();
-    if (path === `${directory}.gitignore`) this.walks.invalidateVisits(directory);
-  }
-
-  followIndex(): void {
-    this.adoptTable();
-    this.proceedWatching(Number.POSITIVE_INFINITY);
-  }
-
-  /** A failure ends the plan, which would then pass for done. */
-  private proceedWatching(count: number): boolean {
+  /** Undefined if nothing is there. */
+  private lookAt(path: ByteString): Stats | "unknown" | undefined {
     try {
-      return this.watches.proceed(count);
+      return lstatIfExists(`${this.watches.workTree}/${path}`);
     } catch (error) {
-      this.isInvalid = true;
+      if (error instanceof Failure) return "unknown";
       throw error;
     }
   }
 
-  private async finishWatching(pacer: Pacer): Promise<void> {
-    while (!this.proceedWatching(DIRECTORIES_AT_ONCE)) await pacer.pause();
-    this.indexCache.noteLateWatches();
+  /** A directory stays on the list until all below it is watched, so the work can be cut off and taken up again. */
+  private *watchSteps(): Generator<void> {
+    for (const top of this.toWatch) {
+      yield* this.watches.watchTracked(this.table, top);
+      this.toWatch.delete(top);
+    }
   }
 
-  /** The index may have been read anew, or a sparse one expanded. */
-  private adoptTable(): void {
-    const { entries, racyFrom } = this.index();
-    if (entries === this.table) return;
-    // An index that is dated earlier makes more entries racy.
-    const difference =
-      racyFrom < this.racyFrom ? undefined : compareTables(this.table, entries, this.manyPaths);
+  /** Watching a large tree in one go would hold up the event loop. The scan and the walk wait for the same work. */
+  private watchInSlices(pacer: Pacer): Promise<void> {
+    const watch = async (): Promise<void> => {
+      for (const _ of this.watchSteps()) if (pacer.due()) await pacer.pause();
+    };
+    this.watching ??= watch().finally(() => {
+      this.watching = undefined;
+    });
+    return this.watching;
+  }
+
+  /** Makes the cached values fit an index that may have been read anew, or expanded. */
+  private adopt(index: IndexState, workspace: Workspace): IndexState {
+    if (index.entries !== this.table) this.moveTo(index, workspace);
+    if (this.indexCache.isSparse && this.toWatch.size > 0) {
+      // Reading it has looked into directories that were not yet watched.
+      for (const _ of this.watchSteps());
+      this.indexCache.invalidate();
+    }
+    return index;
+  }
+
+  private moveTo({ entries, racyFrom }: IndexState, { native }: Workspace): void {
+    const { count } = this.table;
+    const difference = count === 0 ? undefined : compareTables(this.table, entries, manyPathsFor(count));
+    const isEarlier = racyFrom < this.racyFrom;
     this.table = entries;
     this.racyFrom = racyFrom;
-    this.results.clear();
+    this.indexResults.clear();
+    this.attributeResults.clear();
     this.submodules.clear();
-    if (difference === undefined) {
-      this.invalidateContent();
-      this.walks.invalidateAll();
-      this.watches.plan(entries);
+    if (difference === undefined || ![...difference.paths].every((path) => this.forgetEntry(path))) {
+      this.forgetWhatAttributesDecide();
+      this.walks.forgetAll();
+      this.toWatch.add("");
       return;
     }
-    for (const [kind, scanCache] of this.scans)
-      this.scans.set(kind, scanCache.movedTo(entries.count, difference.runs));
-    for (const path of difference.paths) this.invalidateEntry(path);
+    // Under an index with an earlier date, more entries are too recent for their stat data to prove anything.
+    const recent = (isEarlier && this.scans.size > 0 ? [MTIME_AT, CTIME_AT] : []).flatMap((at) =>
+      findEntries(entries, { at, mask: 0xffffffff, least: racyFrom }, native),
+    );
+    for (const [kind, old] of this.scans) {
+      const scanCache = old.movedTo(entries.count, difference.runs);
+      for (const position of recent) scanCache.invalidate({ start: position, end: position + 1 });
+      this.scans.set(kind, scanCache);
+    }
   }
 
-  /** The index has gained, lost or changed the path. */
-  private invalidateEntry(path: ByteString): void {
-    const { table, watches } = this;
-    watches.watchWayTo(table, path);
-    // Whether line ends are converted depends on the staged blob.
-    watches.hashesBeside(path)?.delete(path);
-    this.invalidateRules(path);
+  /** The index has gained, lost or changed the path. Returns false if it cannot be told what that means for the walk. */
+  private forgetEntry(path: ByteString): boolean {
+    const directory = directoryAbove(path);
+    const unwatched = this.watches.firstUnwatched(path);
+    if (unwatched !== undefined) this.toWatch.add(unwatched);
+    // Whether line ends are converted depends on the staged blob, and a staged file of rules stands in for a missing one.
+    this.digests.get(directory)?.delete(path);
+    this.forgetRulesIn(path);
     let untracked = withoutClosingSlash(path);
-    for (let above = directoryAbove(path); above !== ""; above = directoryAbove(above)) {
-      const { start, end } = table.rangeOfPrefix(above);
+    for (let above = directory; above !== ""; above = directoryAbove(above)) {
+      const { start, end } = this.table.rangeOfPrefix(above);
       if (start === end) untracked = above.slice(0, -1);
     }
-    this.walks.invalidatePath(untracked, lstatIfReachable(`${this.workTree}/${untracked}`));
+    const stats = this.lookAt(untracked);
+    if (stats !== "unknown") this.walks.forgetPath(untracked, stats);
+    return stats !== "unknown";
   }
 }

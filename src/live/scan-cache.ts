@@ -32,11 +32,15 @@ export class ScanCache {
     this.valid.fill(0, start, end);
   }
 
+  copy(): ScanCache {
+    return this.movedTo(this.valid.length, [{ from: 0, to: 0, length: this.valid.length }]);
+  }
+
   /** For a new table. Only "clean" carries over: a later index may leave a changed entry no longer racy, and so unread. */
   movedTo(count: number, runs: readonly SameRun[]): ScanCache {
-    const moved = new ScanCache(count);
-    for (const position of this.found.keys()) this.valid[position] = 0;
-    for (const { from, to, length } of runs) this.valid.copy(moved.valid, to, from, from + length);
+    const [moved, clean] = [new ScanCache(count), Buffer.from(this.valid)];
+    for (const position of this.found.keys()) clean[position] = 0;
+    for (const { from, to, length } of runs) clean.copy(moved.valid, to, from, from + length);
     return moved;
   }
 

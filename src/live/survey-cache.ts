@@ -10,8 +10,9 @@ export class SurveyCache extends SurveyRecord {
   constructor(
     private readonly watches: WorkTreeWatches,
     private readonly table: () => EntryTable,
+    original?: SurveyCache,
   ) {
-    super();
+    super(original);
   }
 
   override get(directory: ByteString): Surveyed | undefined {
@@ -19,7 +20,7 @@ export class SurveyCache extends SurveyRecord {
   }
 
   /** `stats` are of what is at the path now. A directory there is surveyed anew when the walk comes to it. */
-  invalidatePath(path: ByteString, stats: Stats | undefined): void {
+  updatePath(path: ByteString, stats: Stats | undefined): void {
     this.directories.removeTree(`${path}/`);
     const directory = directoryAbove(path);
     const name = path.slice(directory.length);

@@ -27,15 +27,17 @@ function headFilesOf(workTree: ByteString): ByteString[] {
 }
 
 /** A closing slash stands for everything in a directory. */
-function* filesBehind({ repositories, ruleFiles }: ViewCache): Iterable<ByteString> {
-  yield* ruleFiles.keys();
-  for (const [workTree, { cache, repository }] of repositories) {
+function* filesBehind({ trees, ruleFiles }: ViewCache): Iterable<ByteString> {
+  yield* ruleFiles.paths;
+  for (const [workTree, { tree, repository }] of trees) {
     yield* [
       `${workTree}/.git`,
       repository.indexPath,
       ...repository.config.files,
       ...repository.refs.filesRead(),
     ];
+    const cache = tree.latestCache;
+    if (cache === undefined) continue;
     for (const path of cache.submodules) yield* headFilesOf(`${workTree}/${path}`);
     for (const path of [
       ...Array.from(cache.submodules, (path) => `${path}/`),

@@ -1,6 +1,7 @@
 import type { Stats } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
-import { exists } from "../base/files.js";
+import { isSystemFault } from "../base/errors.js";
+import { lstatIfExists } from "../base/files.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
@@ -8,9 +9,9 @@ import { type Exclusions, STANDARD_FILES } from "../worktree/ignore-sources.js";
 import {
   type PathState,
   TO_ENTER,
+  type Untracked,
   Walk,
   type WalkedTree,
-  type Walker,
   type WalkOptions,
 } from "../worktree/untracked.js";
 import { LruMap } from "./lru-map.js";
@@ -30,48 +31,58 @@ interface Visit {
 /** The results of the searches for untracked files, directory by directory. */
 export class WalkCache {
   survey: SurveyCache;
-  /** The untracked directories with a `.git` in them that the walks have met. Each is its own value. */
-  readonly nestedRepositories = new DirectoryMap<ByteString>();
+  /** The untracked directories with a `.git` in them that the walks have met, so that a waiting caller can watch those. */
+  readonly nestedRepositories: DirectoryMap<ByteString>;
   /** The untracked directories that a key with patterns has entered. They stay watched, though they may be ignored. */
-  readonly keptWatched = new DirectoryMap<true>();
+  readonly keptWatched: DirectoryMap<true>;
+  /** By the options and rules of the walk. */
   private readonly visits = new LruMap<DirectoryMap<Visit>>(KINDS_OF_WALK);
 
+  /** `unwatch` is told of each watched directory that has turned out to be ignored. */
   constructor(
     readonly watches: WorkTreeWatches,
     private readonly table: () => EntryTable,
+    readonly unwatch: (directory: ByteString) => void,
+    original?: WalkCache,
   ) {
-    this.survey = new SurveyCache(watches, table);
+    this.survey = new SurveyCache(watches, table, original?.survey);
+    this.nestedRepositories = original?.nestedRepositories.copy() ?? new DirectoryMap();
+    this.keptWatched = original?.keptWatched.copy() ?? new DirectoryMap();
+    for (const [key, visits] of original?.visits.entries() ?? []) this.visits.set(key, visits.copy());
   }
 
-  walker({ patterns, files, perDirectory }: Exclusions): Walker {
+  find(
+    { patterns, files, perDirectory }: Exclusions,
+    tree: WalkedTree,
+    { pathspec, ...options }: WalkOptions,
+  ): Promise<Untracked> {
     const isStandard = patterns.length === 0 && files.includes(STANDARD_FILES);
     // An edit to a file of another name is not known to change the rules.
     const isWatchedName = (perDirectory ?? ".gitignore") === ".gitignore";
-    return (tree, { pathspec, ...options }) => {
-      const scope = pathspec === undefined ? "" : pathspec.identity;
-      const key = JSON.stringify([
-        scope,
-        options,
-        patterns,
-        files.map(String),
-        perDirectory,
-        tree.rules.identity,
-      ]);
-      const fresh = new DirectoryMap<Visit>();
-      const visits =
-        scope === undefined || !isWatchedName ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
-      return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard && isWatchedName);
-    };
+    const scope = pathspec === undefined ? "" : pathspec.identity;
+    const key = JSON.stringify([
+      scope,
+      options,
+      patterns,
+      files.map(String),
+      perDirectory,
+      tree.rules.identity,
+    ]);
+    const fresh = new DirectoryMap<Visit>();
+    const visits =
+      scope === undefined || !isWatchedName ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
+    return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard && isWatchedName).run();
   }
 
   /** Something else may be at the path, on disk or in the index. */
-  invalidatePath(path: ByteString, stats: Stats | undefined): void {
-    this.survey.invalidatePath(path, stats);
+  forgetPath(path: ByteString, stats: Stats | undefined): void {
+    this.survey.updatePath(path, stats);
     this.nestedRepositories.removeTree(`${path}/`);
-    this.invalidateVisits(`${path}/`);
+    this.forgetVisits(`${path}/`);
   }
 
-  invalidateVisits(top: ByteString): void {
+  /** Those of the directory, of all below it, and of those above it, which hold its results. */
+  forgetVisits(top: ByteString): void {
     this.keptWatched.removeTree(top);
     for (const visits of this.visits.values()) {
       visits.removeTree(top);
@@ -79,11 +90,21 @@ export class WalkCache {
     }
   }
 
-  invalidateAll(): void {
+  forgetAll(): void {
     this.visits.clear();
     this.keptWatched.removeTree("");
     this.nestedRepositories.removeTree("");
     this.survey = new SurveyCache(this.watches, this.table);
+  }
+}
+
+/** Anything of that name counts, and so does what cannot be looked at: even a link that leads nowhere may come alive. */
+function mayHoldGit(directory: ByteString): boolean {
+  try {
+    return lstatIfExists(`${directory}.git`) !== undefined;
+  } catch (error) {
+    if (isSystemFault(error)) throw error;
+    return true;
   }
 }
 
@@ -139,10 +160,7 @@ class CachingWalk extends Walk {
       !keptWatched.get(directory) &&
       !this.tracked.hasEntriesIn(directory) &&
       this.tree.rules.isIgnored(path, true);
-    if (isWatchedForNothing) {
-      watches.release(directory);
-      this.cache.invalidateVisits(directory);
-    }
+    if (isWatchedForNothing) this.cache.unwatch(directory);
     return super.judgeDirectory(path);
   }
 
@@ -152,7 +170,7 @@ class CachingWalk extends Walk {
       this.hasStandardRules && !ignored ? watches.tryToWatch(directory) : watches.has(directory);
     if (isWatched && this.tree.rules.identity !== undefined) keptWatched.set(directory, true);
     // Whether a `.git` makes a repository depends on what is inside it.
-    const holdsGit = isWatched && exists(`${this.tree.workTree}/${directory}.git`);
+    const holdsGit = isWatched && mayHoldGit(`${this.tree.workTree}/${directory}`);
     if (holdsGit) nestedRepositories.set(directory, directory);
     // "matching" lists an ignored directory whatever it holds.
     const contentCounts = !(ignored && this.options.ignoredToo === "matching");

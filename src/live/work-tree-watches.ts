@@ -3,13 +3,13 @@ import { childrenOf, directoryIn } from "../index-format/entry-children.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
-import type { FileDigest } from "../workspace/cache.js";
-import type { EventKind, EventQueue, Watch, WatchEvent } from "./event-queue.js";
+import { type EventKind, type EventQueue, type Watch, type WatchEvent, WatchLost } from "./event-queue.js";
 
-interface WatchedDirectory {
-  readonly watch: Watch;
-  /** Of its files, by path. They are worthless once the watch has gone, so they go with it. */
-  hashes?: Map<ByteString, FileDigest>;
+export interface WatchListener {
+  /** `path` starts at the top, and is "" for the top itself. */
+  onEvent(path: ByteString, kind: EventKind): void;
+  /** A directory has begun or ceased to be watched. */
+  onWatchChanged(directory: ByteString): void;
 }
 
 /**
@@ -17,87 +17,76 @@ interface WatchedDirectory {
  * watch follows its directory wherever that is moved, and only the one above hears of the move.
  */
 export class WorkTreeWatches {
-  /** Rises with each new watch. */
-  added = 0;
-  private readonly directories = new DirectoryMap<WatchedDirectory>();
-  private planned: Generator<void> | undefined;
+  /** The directories with tracked files that are there but cannot be watched, as on a network mount. */
+  readonly unwatchable = new Set<ByteString>();
+  private readonly directories = new DirectoryMap<Watch>();
 
-  /** `onEvent` gets the path from the top, which is "" for the top itself. */
   constructor(
     private readonly events: EventQueue,
     readonly workTree: ByteString,
-    private readonly onEvent: (path: ByteString, kind: EventKind) => void,
+    private readonly listener: WatchListener,
   ) {}
 
   has(directory: ByteString): boolean {
     return this.directories.get(directory) !== undefined;
   }
 
-  /** Returns whether the directory is watched now. */
-  tryToWatch(directory: ByteString): boolean {
-    return this.watch(directory, "add");
-  }
-
-  /** Watches each directory with entries from `top` down. One that is missing will be announced when it comes. */
-  watchTracked(entries: EntryTable, top: ByteString): void {
-    for (const _ of this.watchingTracked(entries, top));
-  }
-
-  /** Like `watchTracked` for the whole tree, but nothing happens until `proceed`. */
-  plan(entries: EntryTable): void {
-    this.planned = this.watchingTracked(entries, "");
-  }
-
-  /** Goes on with the plan, for at most so many directories. Returns whether it is done. */
-  proceed(count: number): boolean {
-    for (let left = count; left > 0 && this.planned !== undefined; left--)
-      if (this.planned.next().done) this.planned = undefined;
-    return this.planned === undefined;
-  }
-
-  /** For a path that may be new to the index. */
-  watchWayTo(entries: EntryTable, path: ByteString): void {
+  /** The first directory on the way to the path that is not watched, if there is one. */
+  firstUnwatched(path: ByteString): ByteString | undefined {
     let highest: ByteString | undefined;
     for (let at = directoryAbove(path); at !== "" && !this.has(at); at = directoryAbove(at)) highest = at;
-    if (highest !== undefined) this.watchTracked(entries, highest);
+    return highest;
   }
 
-  release(top: ByteString): void {
-    for (const { watch } of this.directories.removeTree(top)) watch.remove();
+  /** Returns false if it is not there. Without this watch nothing can be cached, so any other failure is `WatchLost`. */
+  watchTop(): boolean {
+    const outcome = this.watch("");
+    if (typeof outcome === "string") throw new WatchLost(outcome);
+    return outcome;
   }
 
-  /** Where the hash of the file may be kept; undefined if its change would go unseen. */
-  hashesBeside(path: ByteString): Map<ByteString, FileDigest> | undefined {
-    const directory = this.directories.get(directoryAbove(path));
-    if (directory !== undefined) directory.hashes ??= new Map();
-    return directory?.hashes;
+  /** Returns whether the directory is watched now. */
+  tryToWatch(directory: ByteString): boolean {
+    return this.watch(directory) === true;
   }
 
-  invalidateHashes(): void {
-    for (const directory of this.directories.all()) directory.hashes = undefined;
-  }
-
-  private *watchingTracked(entries: EntryTable, top: ByteString): Generator<void> {
+  /**
+   * Watches each directory with entries from `top` down, and yields after each, so that the caller can pause.
+   * For one that is missing, the one above will report when it comes.
+   */
+  *watchTracked(entries: EntryTable, top: ByteString): Generator<void> {
     const waiting = [directoryIn(entries, top)];
     for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
-      if ((next.start === next.end && next.path !== "") || !this.watch(next.path, "require")) continue;
+      const outcome = next.start < next.end && this.watch(next.path);
+      if (typeof outcome === "string") this.unwatchable.add(next.path);
+      if (outcome !== true) continue;
       for (const child of childrenOf(entries, next)) if (child.isSubdirectory) waiting.push(child);
       yield;
     }
   }
 
-  private watch(directory: ByteString, how: "add" | "require"): boolean {
+  /** Ends the watches from `top` down. Returns whether there were any. */
+  release(top: ByteString): boolean {
+    const released = this.directories.removeTree(top);
+    for (const watch of released) watch.remove();
+    if (released.length > 0) this.listener.onWatchChanged(top);
+    return released.length > 0;
+  }
+
+  /** False if the directory is missing, or the one above is not watched. A string says why it cannot be watched. */
+  private watch(directory: ByteString): boolean | ByteString {
     if (this.has(directory)) return true;
     if (directory !== "" && !this.has(directoryAbove(directory))) return false;
     const listener = ({ name, kind }: WatchEvent): void => {
-      if (name !== ".git" || directory !== "") this.onEvent(withoutClosingSlash(directory + name), kind);
+      if (name !== ".git" || directory !== "")
+        this.listener.onEvent(withoutClosingSlash(directory + name), kind);
     };
     // A closing slash would make the kernel follow a link.
     const path = directory === "" ? this.workTree : `${this.workTree}/${directory.slice(0, -1)}`;
-    const watch = this.events[how](path, listener);
-    if (typeof watch !== "object") return false;
-    this.directories.set(directory, { watch });
-    this.added++;
+    const watch = this.events.add(path, listener);
+    if (typeof watch !== "object") return watch ?? false;
+    this.directories.set(directory, watch);
+    this.listener.onWatchChanged(directory);
     return true;
   }
 }

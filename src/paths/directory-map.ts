@@ -23,6 +23,12 @@ export class DirectoryMap<T> {
     return this.values.values();
   }
 
+  copy(copyValue: (value: T) => T = (value) => value): DirectoryMap<T> {
+    const copy = new DirectoryMap<T>();
+    for (const [directory, value] of this.values) copy.set(directory, copyValue(value));
+    return copy;
+  }
+
   /** Removes the values of the directory and of those above it. */
   removeUpwards(directory: ByteString): void {
     for (let at = directory; at !== ""; at = directoryAbove(at)) this.values.delete(at);

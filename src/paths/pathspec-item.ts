@@ -31,6 +31,8 @@ export class PathspecItem {
   readonly head: ByteString;
   private readonly wildcard: Wildcard | undefined;
   readonly ignoreCase: boolean;
+  /** Variables can turn these on as well as the argument can. */
+  private readonly rules: string;
   private readonly conditions: readonly AttributeCondition[];
 
   constructor(
@@ -41,6 +43,7 @@ export class PathspecItem {
   ) {
     this.exclude = magic.exclude === true;
     this.ignoreCase = magic.icase === true;
+    this.rules = `${magic.glob} ${magic.icase} ${magic.exclude}`;
     this.conditions = magic.attributes ?? [];
     this.pattern = this.fold(path);
     // The name of the current directory is never a wildcard, and its case always counts.
@@ -56,7 +59,9 @@ export class PathspecItem {
 
   /** Undefined if what it matches depends on more than names. */
   get identity(): readonly ByteString[] | undefined {
-    return this.conditions.length === 0 ? [this.argument, this.pattern, this.head] : undefined;
+    return this.conditions.length === 0
+      ? [this.argument, this.pattern, this.head, this.fixedStart, this.rules]
+      : undefined;
   }
 
   get matchesEverything(): boolean {

@@ -72,7 +72,7 @@ export class Pathspec {
       (this.excluded.items.length === 0 && items.some((item) => item.matchesEverything));
   }
 
-  /** In one environment, pathspecs with the same identity match the same paths. Those with `attr:` have none. */
+  /** Pathspecs with the same identity match the same paths. Those with `attr:` have none. */
   get identity(): string | undefined {
     const identities = this.items.map((item) => item.identity);
     return identities.includes(undefined) ? undefined : JSON.stringify(identities);

@@ -1,7 +1,7 @@
 import { fstatSync, ftruncateSync, rmSync, statSync } from "node:fs";
 import type { Server } from "node:net";
 import { buildStamp, type Place } from "./place.js";
-import { IDLE_MS } from "./views.js";
+import type { Limits } from "./views.js";
 
 /** The client that starts the server hands it the lock under this descriptor. */
 const LOCK = 3;
@@ -19,8 +19,8 @@ export interface Usage {
 }
 
 /** The next client starts another, so ending is never wrong. */
-export function isWorthKeeping({ idleMs, hasLostRepositories, memory }: Usage): boolean {
-  return idleMs < (hasLostRepositories ? WITHOUT_REPOSITORIES_MS : IDLE_MS) && memory <= MOST_MEMORY;
+export function isWorthKeeping({ idleMs, hasLostRepositories, memory }: Usage, limits: Limits): boolean {
+  return idleMs < (hasLostRepositories ? WITHOUT_REPOSITORIES_MS : limits.idleMs) && memory <= MOST_MEMORY;
 }
 
 function inodeAt(path: string): number | undefined {

@@ -9,7 +9,7 @@ import { isWorthKeeping, ServerLock } from "./lifetime.js";
 import { peerOf, worldComparer } from "./peer.js";
 import { buildStamp, openPlace } from "./place.js";
 import { frame, type RunRequest } from "./protocol.js";
-import { type RepositoryStatus, Views } from "./views.js";
+import { type Limits, type RepositoryStatus, Views } from "./views.js";
 
 const MOST_CONNECTIONS = 256;
 const HOUSEKEEPING_MS = 2000;
@@ -40,8 +40,9 @@ class Service {
   constructor(
     private readonly calls: ServerCalls,
     private readonly runCommand: CommandRunner,
+    private readonly limits: Limits,
   ) {
-    this.views = new Views(calls);
+    this.views = new Views(limits);
   }
 
   accept(socket: Socket): void {
@@ -54,11 +55,14 @@ class Service {
   keepHouse(): boolean {
     const now = steadyMilliseconds();
     this.views.dropUnused(now);
-    return isWorthKeeping({
-      idleMs: this.running > 0 ? 0 : now - this.servedAt,
-      hasLostRepositories: this.hasHadRepositories && this.views.count === 0,
-      memory: process.memoryUsage.rss(),
-    });
+    return isWorthKeeping(
+      {
+        idleMs: this.running > 0 ? 0 : now - this.servedAt,
+        hasLostRepositories: this.hasHadRepositories && this.views.count === 0,
+        memory: process.memoryUsage.rss(),
+      },
+      this.limits,
+    );
   }
 
   private responderFor(pid: number): Responder {
@@ -103,13 +107,18 @@ class Service {
 }
 
 /** Makes this process the server, and resolves when it should exit. Its clients then run the ordinary command. */
-export async function serve(env: Environment, calls: ServerCalls, runCommand: CommandRunner): Promise<void> {
+export async function serve(
+  env: Environment,
+  calls: ServerCalls,
+  runCommand: CommandRunner,
+  limits: Limits,
+): Promise<void> {
   const stamp = buildStamp();
   const place = openPlace(env, stamp);
   const lock = place && new ServerLock(place, stamp);
   if (!lock?.isHeld) return;
   becomeSharedProcess();
-  const service = new Service(calls, runCommand);
+  const service = new Service(calls, runCommand, limits);
   const listener = createServer((socket) => service.accept(socket));
   listener.maxConnections = MOST_CONNECTIONS;
   const end = new Promise<unknown>((resolve) => {

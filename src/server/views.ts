@@ -1,21 +1,24 @@
-import { openSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
 import { steadyMilliseconds } from "../base/clock.js";
 import type { Context } from "../base/context.js";
 import { exists } from "../base/files.js";
-import type { ServerCalls } from "../base/native.js";
 import { Declined } from "../base/own-process.js";
 import { Pacer } from "../base/pacer.js";
 import { type LiveMode, LiveView } from "../live/live-view.js";
-import { MOUNTS, mountPointsIn } from "../live/mounted-files.js";
-import { type Repository, requireWorkTree, usesOwnIndex } from "../repository/repository.js";
+import { type Repository, requireWorkTree } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { UNREADABLE_DIRECTORY } from "../worktree/directory-survey.js";
-import { viewKeyOf } from "./view-key.js";
 
-export const IDLE_MS = 30 * 60_000;
+/** Tests give lower ones. */
+export interface Limits {
+  /** A view that is unused for so long is dropped, and a server exits. */
+  readonly idleMs: number;
+  readonly mostWatches: number;
+}
+
+export const LIMITS: Limits = { idleMs: 30 * 60_000, mostWatches: 200_000 };
 const MOST_VIEWS = 32;
-const MOST_WATCHES = 200_000;
 /** The calls of one view take turns. After this long a wait, the ordinary command is the better bet. */
 const LONGEST_WAIT_MS = 1000;
 /** A view that has fallen back to scanning tries events again this often. */
@@ -33,12 +36,9 @@ export interface RepositoryStatus {
 /** The system's limit is shared with the user's editors and build tools, so they keep half. */
 function watchesToSpare(): number {
   try {
-    return Math.min(
-      MOST_WATCHES,
-      Number(readFileSync("/proc/sys/fs/inotify/max_user_watches", "latin1")) >> 1,
-    );
+    return Number(readFileSync("/proc/sys/fs/inotify/max_user_watches", "latin1")) >> 1;
   } catch {
-    return MOST_WATCHES;
+    return Number.POSITIVE_INFINITY;
   }
 }
 
@@ -46,7 +46,6 @@ function watchesToSpare(): number {
 class OpenView {
   readonly live: LiveView;
   readonly workTree: ByteString;
-  readonly mountPoints: string;
   /** It is of no more use once one of these is gone. */
   private readonly paths: readonly ByteString[];
   lastNotice: ByteString | undefined;
@@ -57,10 +56,8 @@ class OpenView {
   users = 0;
 
   constructor(repository: Repository, mostWatches: number) {
-    const { gitDir, indexPath } = repository;
     this.workTree = requireWorkTree(repository);
-    this.mountPoints = String(mountPointsIn(this.workTree));
-    this.paths = [this.workTree, gitDir, ...(usesOwnIndex(repository) ? [] : [indexPath])];
+    this.paths = [this.workTree, repository.gitDir];
     // What the view says of itself is not the ordinary command's to print.
     const warn = (notice: ByteString): void => {
       this.lastNotice = notice;
@@ -92,7 +89,7 @@ class OpenView {
         return await question(workspace);
       } finally {
         // A cached result would not repeat the warnings of the work that it spares.
-        if (hasWarned) this.live.forgetAnswers();
+        if (hasWarned) this.live.cache?.dropCaches();
       }
     };
     const locate = ({ pacer, dependsOn }: Context): Repository => {
@@ -122,34 +119,31 @@ class OpenView {
 
 /** The server's live views, within their bounds. */
 export class Views {
-  /** The one that was asked for longest ago comes first. */
-  private readonly byKey = new Map<string, OpenView>();
-  private readonly mountTable = openSync(MOUNTS, "r");
+  /** By work tree. The one that was asked for longest ago comes first. */
+  private readonly byWorkTree = new Map<ByteString, OpenView>();
+  private readonly mostWatches: number;
 
-  constructor(
-    private readonly calls: ServerCalls,
-    private readonly mostWatches = watchesToSpare(),
-  ) {}
+  constructor(private readonly limits: Limits) {
+    this.mostWatches = Math.min(limits.mostWatches, watchesToSpare());
+  }
 
   get count(): number {
-    return this.byKey.size;
+    return this.byWorkTree.size;
   }
 
   /** The view for a repository with a work tree. It stays open while it is asked, if that begins at once. */
   viewOf(repository: Repository): OpenView {
-    if (this.calls.haveMountsChanged({ descriptor: this.mountTable }))
-      this.dropWhere((view) => view.mountPoints !== String(mountPointsIn(view.workTree)));
-    const key = viewKeyOf(repository);
-    const view = this.byKey.get(key) ?? new OpenView(repository, this.mostWatches);
-    this.byKey.delete(key);
-    this.byKey.set(key, view);
+    const key = requireWorkTree(repository);
+    const view = this.byWorkTree.get(key) ?? new OpenView(repository, this.mostWatches);
+    this.byWorkTree.delete(key);
+    this.byWorkTree.set(key, view);
     return view;
   }
 
   /** Drops the views that were used longest ago, until the rest are within the bounds. */
   trim(): void {
     let watches = 0;
-    for (const { live } of this.byKey.values()) watches += live.watchCount;
+    for (const { live } of this.byWorkTree.values()) watches += live.watchCount;
     this.dropWhere(({ live }) => {
       if (this.count <= MOST_VIEWS && watches <= this.mostWatches) return false;
       watches -= live.watchCount;
@@ -158,30 +152,23 @@ export class Views {
   }
 
   dropUnused(now: number): void {
-    this.dropWhere((view) => view.users === 0 && (now - view.usedAt > IDLE_MS || view.isGone));
+    this.dropWhere((view) => view.users === 0 && (now - view.usedAt > this.limits.idleMs || view.isGone));
   }
 
-  /** A repository may have several views. Its mode is that of the one used last. */
   statuses(): RepositoryStatus[] {
-    const byPath = new Map<ByteString, RepositoryStatus>();
-    for (const { workTree: path, live, lastNotice, served } of this.byKey.values()) {
-      const { calls = 0, watches = 0 } = byPath.get(path) ?? {};
-      const reason = live.mode === "inotify" ? undefined : lastNotice;
-      byPath.set(path, {
-        path,
-        mode: live.mode,
-        reason,
-        calls: calls + served,
-        watches: watches + live.watchCount,
-      });
-    }
-    return [...byPath.values()];
+    return Array.from(this.byWorkTree.values(), ({ workTree: path, live, lastNotice, served: calls }) => ({
+      path,
+      mode: live.mode,
+      reason: live.mode === "inotify" ? undefined : lastNotice,
+      calls,
+      watches: live.watchCount,
+    }));
   }
 
   private dropWhere(isDropped: (view: OpenView) => boolean): void {
-    for (const [key, view] of this.byKey) {
+    for (const [key, view] of this.byWorkTree) {
       if (!isDropped(view)) continue;
-      this.byKey.delete(key);
+      this.byWorkTree.delete(key);
       void view.live.closeAfterQuestions();
     }
   }

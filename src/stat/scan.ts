@@ -155,8 +155,7 @@ class Scan {
 export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<EntryStatus[]> {
   const { cache } = workspace;
   const { depth, assumed, comparesUnmerged, closeLook, onMatch } = options;
-  if (cache === undefined || depth === "all" || assumed === "compare" || onMatch)
-    return scanAnew(workspace, options);
+  if (cache === undefined || assumed === "compare" || onMatch) return scanAnew(workspace, options);
   const kind = [depth, assumed, comparesUnmerged, closeLook].join();
   return cache.statuses<EntryStatus>(kind, options.selection, (selection, keep) =>
     scanAnew(workspace, { ...options, selection }, keep),

@@ -1,8 +1,10 @@
+import type { ByteString } from "../base/bytes.js";
 import { isStrict } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
 import type { ObjectId } from "../base/hash.js";
 import { sideBySide } from "../base/side-by-side.js";
 import type { Changes } from "../diff/file-pair.js";
+import type { PairingOptions } from "../diff/pairing/pair-files.js";
 import { refineChanges } from "../diff/refine-changes.js";
 import type { SparseNeeds } from "../index-state/sparse-index.js";
 import { treeOfHead } from "../objects/revision.js";
@@ -38,6 +40,7 @@ function prepareIndex(
   pathspec: Pathspec,
   { cached, verify, includesUnchanged, onDisk }: TreeOptions & SparseNeeds,
 ): void {
+  workspace.prepareToVerify(verify);
   if (!cached) requireWorkTree(workspace.repository);
   if (!cached && pathspec.matchesEverything) expectFullScan(workspace);
   if (verify === "all") workspace.index.verifyChecksum();
@@ -93,6 +96,18 @@ async function findOthers(
   };
 }
 
+function hasAdditions({ pairs }: Changes): boolean {
+  return pairs.some(({ before, unmerged }) => before.mode === 0 && !unmerged);
+}
+
+async function withRenames(
+  workspace: Workspace,
+  changes: Changes,
+  pairing: PairingOptions,
+): Promise<Changes> {
+  return hasAdditions(changes) ? refineChanges(workspace, changes, pairing) : changes;
+}
+
 /** What `git status` finds. It takes no lock and writes nothing. */
 export async function findStatus(
   workspace: Workspace,
@@ -107,25 +122,25 @@ export async function findStatus(
   if (untracked === "no" && options.ignored === "matching")
     throw new Failure("INVALID_ARGUMENT", "Unsupported combination of ignored and untracked-files arguments");
   const pairing = pairingOf(config, options);
-  const paired = async (changes: Promise<Changes>): Promise<Changes> => {
-    const found = await changes;
-    return found.pairs.some(({ before, unmerged }) => before.mode === 0 && !unmerged)
-      ? refineChanges(workspace, found, pairing)
-      : found;
-  };
-  const findStaged = (): Promise<Changes> => {
+  const findStaged = async (): Promise<Changes> => {
     const head = headCommit(repository);
     // A submodule's own setting does not hide what has been staged. Before the first commit, in git, nothing does.
     const ignored = head === undefined ? "dirty" : (ignoreSubmodules ?? "dirty");
-    const find = (): Promise<Changes> =>
-      paired(
-        treeChanges(workspace, treeOfHead(workspace.objects, head), pathspec, {
-          cached: true,
-          verify,
-          ignoreSubmodules: ignored,
-        }),
-      );
-    return verify === "all" ? find() : workspace.cached(pathspec, ["staged", head, ignored, pairing], find);
+    const key = ["staged", head, ignored];
+    const staged = await workspace.cached(pathspec, key, () =>
+      treeChanges(workspace, treeOfHead(workspace.objects, head), pathspec, {
+        cached: true,
+        verify,
+        ignoreSubmodules: ignored,
+      }),
+    );
+    const pair = (): Promise<Changes> => withRenames(workspace, staged, pairing);
+    const { cache } = workspace;
+    if (cache === undefined || pathspec.identity === undefined || !hasAdditions(staged)) return pair();
+    // How alike two blobs are depends on whether they count as binary, which attributes and diff drivers decide.
+    const settings = config.entries.filter(({ key }) => key.startsWith("diff."));
+    const paths = (): ByteString[] => staged.pairs.map(({ after }) => after.path);
+    return cache.attributeResult(JSON.stringify([pathspec.identity, key, pairing, settings]), paths, pair);
   };
   const scanning = {
     ...options,
@@ -136,9 +151,9 @@ export async function findStatus(
   prepareIndex(workspace, pathspec, { verify, onDisk: true });
   const [staged, others, unstaged] = await sideBySide(
     workspace.context.pacer,
-    async () => findStaged(),
+    findStaged,
     () => findOthers(workspace, pathspec, untracked, options),
-    () => paired(unstagedChanges(workspace, pathspec, scanning)),
+    async () => withRenames(workspace, await unstagedChanges(workspace, pathspec, scanning), pairing),
   );
   return { changes: joinByPath(workspace.index.entries, staged, unstaged), ...others };
 }

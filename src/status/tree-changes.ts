@@ -108,9 +108,9 @@ export async function collectTreeChanges(
   const sides = new WorkTreeSides(workspace, options, submodules);
   const select = (): Promise<Selection | undefined> => selectByPathspec(workspace, pathspec);
   const compare = (): Promise<TreeDifference[]> =>
-    verify === "all"
-      ? compareWithTree(workspace, tree, pathspec, false)
-      : workspace.cached(pathspec, ["tree", tree], () => compareWithTree(workspace, tree, pathspec));
+    workspace.cached(pathspec, ["tree", tree], () =>
+      compareWithTree(workspace, tree, pathspec, verify !== "all"),
+    );
   const scan = async (): Promise<EntryStatus[]> => (cached ? [] : sides.scan(await select()));
   const [differences, statuses] = await sideBySide(context.pacer, compare, scan);
   const unchanged = includesUnchanged ? selectedPositions(index.entries, await select()) : [];

@@ -45,6 +45,6 @@ export function walkedTreeOf(
     composesNames,
     table: index.entries,
     rules,
-    walker: workspace.cache?.walker(exclusions),
+    finder: workspace.cache?.untracked(exclusions),
   };
 }

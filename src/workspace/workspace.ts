@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
+import type { Strictness } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
 import { isRegular } from "../base/modes.js";
 import { loadNative, type Native } from "../base/native.js";
@@ -22,7 +23,7 @@ import { Attributes } from "../worktree/attributes.js";
 import { Converter } from "../worktree/conversion/converter.js";
 import { RealDirectories } from "../worktree/real-directories.js";
 import { readStatSettings, type StatSettings } from "../worktree/stat-settings.js";
-import type { Cache } from "./cache.js";
+import { type Cache, type Memo, newMemo } from "./cache.js";
 import type { Counters } from "./counters.js";
 
 interface WorkspaceOptions {
@@ -63,10 +64,24 @@ export class Workspace {
     this.counters = options.counters ?? { backend, entries: 0, lstat: 0, racy: 0, hashed: 0, smudged: 0 };
   }
 
-  /** The first use reads the index and sets the watches. */
+  /** Undefined outside a live view. `cache.ts` has its contract. */
   get cache(): Cache | undefined {
     if (this.parts.cache === undefined) this.parts.cache = this.options.cacheOf?.(this) ?? null;
     return this.parts.cache ?? undefined;
+  }
+
+  /** From here on, this workspace and those inside it use no cache. Positions that were taken before are void. */
+  forgoCache(): void {
+    if (this.parts.cache && this.parts.index) {
+      this.counters.entries -= this.parts.index.entries.count;
+      this.parts.index = undefined;
+    }
+    this.parts.cache = null;
+  }
+
+  /** Every operation that takes `verify` starts with this: "all" trusts no cache. */
+  prepareToVerify(verify: Strictness["verify"]): void {
+    if (verify === "all") this.forgoCache();
   }
 
   get workTree(): ByteString {
@@ -130,13 +145,19 @@ export class Workspace {
   expandSparseIndex(needs: SparseNeeds): void {
     if (!needsExpanding(this.repository, this.index, needs)) return;
     expandSparseIndex(this.index, this.objects);
-    this.cache?.followIndex();
+    this.cache?.keepExpanded(this.index);
   }
 
-  /** `compute` may depend on the index, objects, config and attributes. A live view keeps its result while they hold. */
+  /** `compute` may depend on the index and the objects. A live view keeps its result until the index changes. */
   cached<T>(pathspec: Pathspec, key: readonly unknown[], compute: () => Promise<T>): Promise<T> {
     const scope = this.cache && pathspec.identity;
-    return this.cache && scope ? this.cache.result(JSON.stringify([scope, key]), compute) : compute();
+    return this.cache && scope ? this.cache.indexResult(JSON.stringify([scope, key]), compute) : compute();
+  }
+
+  /** Like `cached`, for many values that belong together. Without a live view, they last as long as the memo is held. */
+  memo<T>(pathspec: Pathspec, key: readonly unknown[]): Memo<T> {
+    const scope = this.cache && pathspec.identity;
+    return this.cache && scope ? this.cache.indexResults(JSON.stringify([scope, key])) : newMemo();
   }
 
   /** For when time has passed, and a directory may have appeared or become a link. */
@@ -184,7 +205,8 @@ export class Workspace {
 
   /** Runs `work` on a repository inside this one. Its work is counted here, and a live view caches it too. */
   inside<T>(repository: Repository, work: (inner: Workspace) => Promise<T>): Promise<T> {
-    return new Workspace(repository, { counters: this.counters, cacheOf: this.options.cacheOf }).use(work);
+    const cacheOf = this.parts.cache === null ? undefined : this.options.cacheOf;
+    return new Workspace(repository, { counters: this.counters, cacheOf }).use(work);
   }
 
   /** Runs `work`, then stops the threads and filters that it started. */

@@ -19,7 +19,13 @@ export interface Surveyed {
 
 /** What surveys have found. A tracked directory with nothing untracked below it is left out. */
 export class SurveyRecord {
-  protected readonly directories = new DirectoryMap<Surveyed>();
+  protected readonly directories: DirectoryMap<Surveyed>;
+
+  constructor(original?: SurveyRecord) {
+    this.directories =
+      original?.directories.copy((surveyed) => ({ ...surveyed, listing: new Map(surveyed.listing) })) ??
+      new DirectoryMap();
+  }
 
   get(directory: ByteString): Surveyed | undefined {
     return this.directories.get(directory);

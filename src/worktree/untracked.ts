@@ -28,11 +28,17 @@ export interface WalkedTree {
   /** None of its sparse directories is on disk. */
   readonly table: EntryTable;
   readonly rules: WalkRules;
-  /** A live view has one of its own. */
-  readonly walker?: Walker;
+  /** A live view's, which reuses what earlier walks have found. */
+  readonly finder?: UntrackedFinder;
 }
 
-export type Walker = (tree: WalkedTree, options: WalkOptions) => Walk;
+/** The paths on disk that the index lacks, sorted. Those of directories end with a slash. */
+export interface Untracked {
+  readonly untracked: ByteString[];
+  readonly ignored: ByteString[];
+}
+
+export type UntrackedFinder = (tree: WalkedTree, options: WalkOptions) => Promise<Untracked>;
 
 export interface WalkOptions {
   readonly pathspec?: Pathspec;
@@ -86,6 +92,11 @@ export class Walk {
       options.isStrict,
     );
     this.tracked = trackedPaths(tree.table, tree.ignoreCase);
+  }
+
+  async run(): Promise<Untracked> {
+    await this.visit("");
+    return { untracked: this.untracked.sort(), ignored: this.ignored.sort() };
   }
 
   /** With `stopAt`, nothing is collected, and the visit ends at the first state that high. */
@@ -195,14 +206,8 @@ export class Walk {
   }
 }
 
-/** The paths on disk that the index lacks, sorted. Those of directories end with a slash. */
-export async function findUntracked(
-  tree: WalkedTree,
-  options: WalkOptions = {},
-): Promise<{ untracked: ByteString[]; ignored: ByteString[] }> {
-  const walk = tree.walker?.(tree, options) ?? new Walk(tree, options);
-  await walk.visit("");
-  return { untracked: walk.untracked.sort(), ignored: walk.ignored.sort() };
+export function findUntracked(tree: WalkedTree, options: WalkOptions = {}): Promise<Untracked> {
+  return tree.finder?.(tree, options) ?? new Walk(tree, options).run();
 }
 
 /** Git lists no directory whose path the index has as a file. */

@@ -6,16 +6,9 @@ import { HAS_INOTIFY, interceptInotify } from "./support.js";
 
 const STEPS = IS_LONG ? 100_000 : 1000;
 
-/** The model waits for `changes` after every step, so the view's pauses are cut short. */
-const HURRY = [
-  ["live-view.ts", "SETTLING_MS = 20", "SETTLING_MS = 1"],
-  ["live-view.ts", "POLLING_MS = 500", "POLLING_MS = 1"],
-  ["live-view.ts", "Math.max(SILENCE_MS,", "Math.max(globalThis.modelSilenceMs,"],
-];
-
 /** With an `edit` to the source, see `buildCore`. */
 async function explore(repositories, { edit, ...options } = {}) {
-  const core = await buildCore(edit ? [...HURRY, edit] : HURRY);
+  const core = await buildCore(edit ? [edit] : []);
   const inotify = interceptInotify(core.loadNative({}));
   const total = { compared: 0, overflow: 0, fellBack: 0 };
   for (let rank = 0; rank < repositories; rank++) {
@@ -43,11 +36,11 @@ describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
 
   it.each([
     ["an overflow is ignored", ["event-queue.ts", "this.onOverflow();", ""]],
+    ["the limit on watches is ignored", ["event-queue.ts", "[ENOENT, ENOTDIR]", "[ENOENT, ENOTDIR, ENOSPC]"]],
     [
-      "the limit on watches is ignored",
-      ["event-queue.ts", "[ENOENT, ENOTDIR, ELOOP]", "[ENOENT, ENOTDIR, ELOOP, ENOSPC]"],
+      "a moved folder keeps its watches",
+      ["watched-tree.ts", "&& this.watches.release(", "&& this.watches.has("],
     ],
-    ["a moved folder keeps its watches", ["repository-cache.ts", " watches.release(", " watches.has("]],
     [
       "an edit under a dead name is ignored",
       ["event-queue.ts", "OF_ITSELF | IN_ONLYDIR", "OF_ITSELF | 0x4000000 | IN_ONLYDIR"],

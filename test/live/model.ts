@@ -2,6 +2,7 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
+import { contextFor } from "../support/context.js";
 import { createRepository, utf8 } from "../support/sandbox.js";
 import { Workday } from "./model-steps.js";
 
@@ -78,7 +79,8 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false, pat
   const repo = createRepository({}, seed % 5 === 0 ? ["--object-format=sha256"] : []);
   // Only a write through another link may be left to the look that follows a silence. Elsewhere there is none.
   const makesLinks = seed % 2 === 1;
-  globalThis.modelSilenceMs = makesLinks ? 50 : 1e9;
+  // The model waits for `changes` after every step, so the view's pauses are cut short.
+  const pauses = { settling: 1, confirming: 0, polling: 1, silence: makesLinks ? 50 : 1e9 };
   const day = new Workday(repo, seed, { outwitsGit, makesLinks });
   const { random } = day;
   for (let left = 15; left > 0; left--) day.write(day.path());
@@ -87,7 +89,11 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false, pat
   repo.commitAll();
   inotify.limit = seed % 10 === 3 ? 12 : Number.POSITIVE_INFINITY;
   const fresh = await core.openRepository(repo.root, { env: repo.env });
-  const live = await fresh.watch();
+  const live = await core.watch(
+    contextFor(repo, { env: { TSGIT_TEST_CACHE: "1" } }),
+    core.findRepository,
+    pauses,
+  );
   const stateOnceIt = follow(live, patienceMs);
   const happened = { compared: 0, overflow: 0, fellBack: 0 };
   try {

@@ -26,7 +26,8 @@ export function interceptInotify(native) {
         if (state.watched.size >= state.limit) return -constants.errno.ENOSPC;
         const id = real.addWatch(request);
         if (id >= 0) state.watched.set(id, request.path.toString("latin1").slice(0, -1));
-        request.fileSystem[0] = state.fileSystem ?? request.fileSystem[0];
+        request.fileSystem[0] =
+          state.fileSystemOf?.(state.watched.get(id) ?? "") ?? state.fileSystem ?? request.fileSystem[0];
         return id;
       },
     },

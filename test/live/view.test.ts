@@ -190,11 +190,9 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
     const view = new LiveView(contextFor(repo));
     onTestFinished(() => view.close());
     const nestedRepositories = () =>
-      view.ask(findRepository, (workspace) =>
-        status()
-          .run(workspace)
-          .then(() => [...workspace.cache.walks.nestedRepositories.all()]),
-      );
+      view
+        .ask(findRepository, status().run)
+        .then(() => [...view.cache.trees.get(repo.root).tree.latestCache.walks.nestedRepositories.all()]);
     expect(await nestedRepositories()).toEqual(["scratch/clone/"]);
     fs.renameSync(repo.path("scratch"), repo.path("../gone"));
     expect(await nestedRepositories()).toEqual([]);
@@ -210,7 +208,11 @@ describe.runIf(HAS_INOTIFY)("the cost", () => {
       "build/x/a": "",
     });
     const { live } = await openView(repo);
-    const watched = () => [...inotify.watched.values()].map((path) => path.slice(repo.root.length)).sort();
+    const watched = () =>
+      [...inotify.watched.values()]
+        .filter((path) => path.startsWith(repo.root))
+        .map((path) => path.slice(repo.root.length))
+        .sort();
     await Promise.all([live.status({ ignored: true }), live.lsFiles({ others: true }), live.hashFiles()]);
     expect(watched()).toEqual(["", "/.git/", "/build", "/build/x", "/dist", "/dist/kept"]);
     repo.write("../home/.config/git/ignore", "build\n");

@@ -144,11 +144,10 @@ describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
     expect(server.served(["diff-files", "--quiet"]).status).toBe(1);
   });
 
-  it("drops a view whose index it cannot look at", async () => {
-    const server = startServer(createRepository());
+  it("is not upset by a view of an index that it cannot look at", () => {
+    const server = startServer(createRepository({ a: "" }));
     server.declined(["ls-files"], /stream of its own/, { env: { GIT_INDEX_FILE: "/dev/stdin" } });
-    await until(() => !server.status().repositories?.length);
-    expect(server.status().pid).toBe(server.pid);
+    expect([server.served(["ls-files"]).stdout, server.status().pid]).toEqual(["a\n", server.pid]);
   });
 
   it("leaves --watch to the ordinary command", async () => {

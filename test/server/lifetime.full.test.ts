@@ -3,12 +3,13 @@ import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { isWorthKeeping } from "../../src/server/lifetime.js";
+import { LIMITS } from "../../src/server/views.js";
 import { CLIENT_IN_PACKAGE } from "../support/client.js";
 import { copyOfPackage } from "../support/package.js";
 import { start, until } from "../support/running.js";
 import { createRepository, TSGIT } from "../support/sandbox.js";
 import {
-  copyWithConstants,
+  copyWithLimits,
   DESPITE_LOAD,
   HAS_SERVER,
   isRunning,
@@ -16,6 +17,7 @@ import {
   signal,
   startServer,
   TestServer,
+  watchesAbove,
 } from "../support/server.js";
 
 const MINUTE = 60_000;
@@ -31,7 +33,7 @@ function addEndlessFile(repo) {
 
 it("the server ends after 30 idle minutes, soon after its last repository, or when it has grown too large", () => {
   const keeps = (idleMs, more) =>
-    isWorthKeeping({ idleMs, hasLostRepositories: false, memory: 2 ** 29, ...more });
+    isWorthKeeping({ idleMs, hasLostRepositories: false, memory: 2 ** 29, ...more }, LIMITS);
   const lost = { hasLostRepositories: true };
   expect([keeps(29 * MINUTE), keeps(MINUTE / 2, lost)]).toEqual([true, true]);
   expect([keeps(30 * MINUTE), keeps(MINUTE, lost), keeps(0, { memory: 2 ** 31 })]).toEqual([
@@ -179,7 +181,7 @@ describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
 
   it("exits when it has been idle for long enough, and leaves no file", async () => {
     const repo = createRepository({ a: "" });
-    const server = startServer(repo, copyWithConstants(repo, { IDLE_MS: 3000 }));
+    const server = startServer(repo, copyWithLimits(repo, { idleMs: 3000 }));
     await server.ended();
     expect(fs.readdirSync(server.folder)).toEqual([]);
   });
@@ -188,17 +190,18 @@ describe.runIf(HAS_SERVER)("the server", DESPITE_LOAD, () => {
     const withFolders = (count) =>
       createRepository(Object.fromEntries(Array.from({ length: count }, (_, rank) => [`${rank}/a`, ""])));
     const [repo, second, large] = [4, 4, 20].map(withFolders);
-    const server = startServer(repo, copyWithConstants(repo, { MOST_WATCHES: 10 }));
+    const mostWatches = 10 + watchesAbove(repo);
+    const server = startServer(repo, copyWithLimits(repo, { mostWatches }));
     for (const each of [repo, second, large]) server.sameAsOrdinary(["status"], { repo: each });
     large.edit("19/a", "edited");
     expect(server.served(["status"], { repo: large }).stdout).toBe(" M 19/a\n");
     expect(server.status().repositories).toMatchObject([
-      { path: second.root, mode: "inotify", watches: 6 },
+      { path: second.root, mode: "inotify", watches: 6 + watchesAbove(second) },
       {
         path: large.root,
         mode: "scan",
         watches: 0,
-        reason: "it would take more than 10 watches; each call will look at the work tree anew",
+        reason: `it would take more than ${mostWatches} watches; each call will look at the work tree anew`,
       },
     ]);
   });

@@ -5,8 +5,9 @@ import { isDeepStrictEqual } from "node:util";
 import { expect, it } from "vitest";
 import { Workday } from "../live/model-steps.js";
 import { TOO_SLOW } from "../support/client.js";
+import { copyOfPackage } from "../support/package.js";
 import { createRepository } from "../support/sandbox.js";
-import { copyWithConstants, HAS_SERVER, signal, startServer } from "../support/server.js";
+import { HAS_SERVER, signal, startServer } from "../support/server.js";
 import { IS_LONG, SEED } from "../support/tools.js";
 
 const STEPS = IS_LONG ? 20_000 : 500;
@@ -152,8 +153,7 @@ it.runIf(HAS_SERVER)(
   "through the client, every answer is git's, whatever happens to the server",
   async ({ annotate }) => {
     const host = createRepository();
-    // These small trees are then watched in slices, as large ones are.
-    const server = startServer(host, copyWithConstants(host, { DIRECTORIES_AT_ONCE: 3 }));
+    const server = startServer(host, copyOfPackage(host));
     const happened = { steps: 0 };
     for (let rank = 0; rank < STEPS / STEPS_A_REPOSITORY; rank++) {
       liveThrough(server, SEED * 1000 + rank, happened);

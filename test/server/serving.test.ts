@@ -1,9 +1,7 @@
 import * as fs from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { KEYED_VARIABLES } from "../../src/server/view-key.js";
-import { createRepository, PAST, PROJECT } from "../support/sandbox.js";
-import { DESPITE_LOAD, HAS_SERVER, startServer } from "../support/server.js";
+import { createRepository, PAST } from "../support/sandbox.js";
+import { DESPITE_LOAD, HAS_SERVER, startServer, watchesAbove } from "../support/server.js";
 import { quote } from "../support/shell.js";
 import { IS_FULL, lacks } from "../support/tools.js";
 
@@ -41,7 +39,7 @@ describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
       running: true,
       memory: expect.any(Number),
       declined: 0,
-      repositories: [{ path: repo.root, mode: "inotify", calls: 21, watches: 4 }],
+      repositories: [{ path: repo.root, mode: "inotify", calls: 21, watches: 4 + watchesAbove(repo) }],
     });
   });
 
@@ -117,7 +115,7 @@ describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
     const paths = Array.from({ length: 700 }, (_, rank) => `${rank % 7}/${rank}/file`);
     const { repo, server } = served(Object.fromEntries(paths.map((path) => [path, ""])));
     server.sameAsOrdinary(["status", "-b"]);
-    expect(server.status().repositories).toMatchObject([{ watches: 709 }]);
+    expect(server.status().repositories).toMatchObject([{ watches: 709 + watchesAbove(repo) }]);
     for (const path of paths) repo.edit(path, "edited");
     expect(server.sameAsOrdinary(["diff-files"]).stdout.match(/\n/g)).toHaveLength(700);
   });
@@ -191,24 +189,4 @@ describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
     );
     expect([ours, ours.status === 0]).toEqual([ordinary, false]);
   });
-});
-
-it("every variable that the source reads is in a view's key, or known not to belong there", () => {
-  const folder = join(PROJECT, "src");
-  const files = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".ts"));
-  const source = files.map((name) => fs.readFileSync(join(folder, name), "utf8")).join();
-  const names = new Set(source.match(/\bGIT_[A-Z_\d]+|(?<=\benv\.)[A-Z_]+\b/g));
-  const others = [
-    // They lead to the paths, the settings and the installation of git that are in the key or are checked on each call.
-    /^GIT_(?:DIR|WORK_TREE|IMPLICIT_WORK_TREE|COMMON_DIR|INDEX_FILE|OBJECT_DIRECTORY|CEILING_.*|DISCOVERY_.*|PROGRAM)$/,
-    /^(?:GIT_CONFIG_(?:COUNT|KEY_|VALUE_|PARAMETERS)|PATH|PWD|SUDO_UID|USER)$/,
-    // They shape the output, which is never cached.
-    /^(?:GIT_(?:ADVICE|DIFF_OPTS|PAGER_IN_USE|PRINT_SHA1_ELLIPSIS)|COLUMNS|NO_COLOR|TERM|LANG|LC_.*|TSGIT_TRACE)$/,
-    // They are for what the server declines.
-    /^(?:GIT_(?:ALLOW_NULL_SHA1|DIFF_PATH_.*|EXTERNAL_DIFF.*|NO_LAZY_FETCH|OPTIONAL_LOCKS|PAGER|PREFIX)|T(?:MPDIR|E?MP)|TSGIT_NATIVE)$/,
-  ];
-  const unknown = [...names].filter(
-    (name) => !KEYED_VARIABLES.includes(name) && !others.some((each) => each.test(name)),
-  );
-  expect([names.size > 40, unknown]).toEqual([true, []]);
 });

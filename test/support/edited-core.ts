@@ -5,7 +5,7 @@ import { build } from "esbuild";
 import { expect } from "vitest";
 import { PROJECT, scratchFolder } from "./sandbox.js";
 
-const MODULES = ["index", "staging/index-lock", "base/native"];
+const MODULES = ["index", "staging/index-lock", "base/native", "library/watch", "repository/discovery"];
 
 /** The library with edits to its source, each `[file, text, replacement]`. */
 export async function buildCore(edits) {

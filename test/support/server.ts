@@ -107,14 +107,15 @@ export class TestServer {
 
 export const startServer = (repo, tsgit) => new TestServer(repo, tsgit).start();
 
-/** A copy of the package whose server has other values for some of its constants. Returns how to run it. */
-export function copyWithConstants(repo, constants) {
+/** A copy of the package whose server is given other limits. Returns how to run it. */
+export function copyWithLimits(repo, limits) {
   const tsgit = copyOfPackage(repo);
-  const name = "../home/dist/bundle/server.cjs";
-  for (const [constant, value] of Object.entries(constants)) {
-    const [before, after] = repo.read(name).split(new RegExp(`(?<=\\b${constant} = )[^;]*`));
-    expect(after, constant).toBeDefined();
-    repo.write(name, before + value + after);
-  }
+  const program = join(repo.home, "dist/bundle/server.cjs");
+  fs.renameSync(program, `${program}.real.cjs`);
+  const start = `process.argv[2] = '${JSON.stringify(limits)}'; require("./server.cjs.real.cjs");`;
+  fs.writeFileSync(program, start);
   return tsgit;
 }
+
+/** A view also watches each folder above its work tree, but for the root. */
+export const watchesAbove = (repo) => repo.root.split("/").length - 2;

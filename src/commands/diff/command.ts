@@ -138,7 +138,6 @@ async function run<State extends Settings>(
   checkDiffSettings(workspace.repository);
   const settings = source.defaults(workspace.repository);
   const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
-  if (settings.verify === "all") invocation.caller.leaveCache?.();
   if (settings.wantedObjects)
     settings.wantedObjects = (await import("./operands.js")).objectsNamed(workspace, settings.wantedObjects);
   source.completeSettings?.(settings, { revisions, paths }, invocation);

@@ -53,11 +53,12 @@ function countIn(tally: PathspecTally, item: Listed): boolean {
   return tally.matches(item.path, isGitlink(mode) || isDirectory(mode));
 }
 
-async function run({ args, workspace, caller, output, messages }: Invocation): Promise<number> {
+async function run({ args, workspace, output, messages }: Invocation): Promise<number> {
   const settings: Settings = {};
   const operands = applyOptions(args, DESCRIPTION, settings);
   const request = requestOf(settings);
-  if (settings.verify === "all" || needsIndexAsRead(settings)) caller.leaveCache?.();
+  if (needsIndexAsRead(settings)) workspace.forgoCache();
+  workspace.prepareToVerify(request.verify);
   const pathspec = pathspecFor(workspace, operands, "cwd");
   if ((request.modified || request.deleted) && pathspec.matchesEverything) expectFullScan(workspace);
   const { repository, index } = workspace;

@@ -1,6 +1,5 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
-import { Failure, isSystemFault } from "../../base/errors.js";
 import { Declined } from "../../base/own-process.js";
 import type { Repository } from "../../repository/repository.js";
 import { frame, type RunRequest } from "../../server/protocol.js";
@@ -11,9 +10,6 @@ import { runCommandLine } from "../command-line.js";
 
 const LARGEST_ANSWER = 32 << 20;
 
-/** Ends a try with the cache. */
-class CacheLeft extends Error {}
-
 /** A client's command line. What it prints is held back until it has ended, since until then it may be declined. */
 class ServedCall implements Caller {
   readonly cwd: ByteString;
@@ -23,7 +19,6 @@ class ServedCall implements Caller {
   readonly stderr: Sink = this.sinkFor("messages", undefined);
   private readonly frames: Buffer[] = [];
   private size = 0;
-  private usesCache = false;
   private view: { served: number } | undefined;
 
   constructor(
@@ -44,10 +39,6 @@ class ServedCall implements Caller {
     throw new Declined("it runs a program");
   };
 
-  leaveCache(): void {
-    if (this.usesCache) throw new CacheLeft();
-  }
-
   async withWorkspace(
     repository: Repository,
     work: (workspace: Workspace) => Promise<number>,
@@ -58,20 +49,10 @@ class ServedCall implements Caller {
       this.size = size;
       return work(workspace);
     };
-    if (repository.workTree !== undefined) {
-      const view = this.views.viewOf(repository);
-      this.view = view;
-      this.usesCache = true;
-      try {
-        return await view.ask(repository, afresh);
-      } catch (error) {
-        // Keeping a cache reads more than the command does, such as `packed-refs`. So the failure may not be its own.
-        const mayBeOfCache = error instanceof Failure && !isSystemFault(error);
-        if (!(error instanceof CacheLeft || mayBeOfCache)) throw error;
-        this.usesCache = false;
-      }
-    }
-    return new Workspace(repository).use(afresh);
+    if (repository.workTree === undefined) return new Workspace(repository).use(work);
+    const view = this.views.viewOf(repository);
+    this.view = view;
+    return view.ask(repository, afresh);
   }
 
   async run(): Promise<Buffer[]> {

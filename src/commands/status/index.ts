@@ -18,7 +18,7 @@ async function run(invocation: Invocation): Promise<number> {
   // No lock is ever taken here, but a value that is no boolean stops git.
   environmentSwitch(workspace.context.env, "GIT_OPTIONAL_LOCKS");
   if (settings.watch) return (await import("./watch.js")).watchStatus(invocation, operands, settings);
-  if (settings.verify === "all") invocation.caller.leaveCache?.();
+  workspace.prepareToVerify(settings.verify);
   const pathspec = pathspecFor(workspace, operands, "everything");
   if (settings.quiet) {
     const status = await findStatus(workspace, pathspec, {

@@ -29,7 +29,7 @@ export function watchStatus(
 ): Promise<number> {
   const { output } = invocation;
   const redraws = output.sink.isTerminal() && invocation.workspace.context.env.TERM !== "dumb";
-  return printOnChange(invocation, async (workspace, warnings) => {
+  return printOnChange(invocation, "status", async (workspace, warnings) => {
     const print = settings.json ? undefined : await statusPrinter(workspace, settings, output);
     const status = await findStatus(workspace, pathspecFor(workspace, operands, "everything"), settings);
     if (print === undefined) return jsonLine(statusByPath(status).map(jsonOfStatus));

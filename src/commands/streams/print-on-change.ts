@@ -1,6 +1,8 @@
 import type { ByteString } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { requireOwnProcess } from "../../base/own-process.js";
+import type { OnGone } from "../../fingerprint/scope.js";
+import { type Followed, follow } from "../../live/follow.js";
 import { LiveView } from "../../live/live-view.js";
 import { reopener } from "../../repository/reopen.js";
 import type { Workspace } from "../../workspace/workspace.js";
@@ -15,7 +17,8 @@ const READER_CHECK_MS = 200;
  */
 export async function printOnChange(
   { workspace: { context, repository }, output, caller }: Invocation,
-  describe: (workspace: Workspace, warnings: ReadonlySet<ByteString>) => Promise<ByteString>,
+  kind: Followed<ByteString>["kind"],
+  describe: (workspace: Workspace, warnings: ReadonlySet<ByteString>, onGone?: OnGone) => Promise<ByteString>,
 ): Promise<number> {
   requireOwnProcess("it keeps running");
   // Each look would repeat its warnings.
@@ -36,11 +39,9 @@ export async function printOnChange(
   };
   const stopListening = output.sink.isTerminal() ? await caller.listenForKeys?.(quitOn) : undefined;
   try {
-    for await (const text of view.follow(
-      reopener(repository),
-      (workspace) => describe(workspace, warned),
-      String,
-    )) {
+    const question = (workspace: Workspace, onGone?: OnGone): Promise<ByteString> =>
+      describe(workspace, warned, onGone);
+    for await (const text of follow(view, reopener(repository), { kind, question })) {
       output.write(text);
       output.flush();
     }
