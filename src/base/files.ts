@@ -2,6 +2,7 @@ import {
   accessSync,
   constants,
   lstatSync,
+  readdirSync,
   readlinkSync,
   readSync,
   realpathSync,
@@ -84,6 +85,12 @@ export function mtimeIfExists(path: ByteString): bigint | undefined {
 
 export function readFileIfExists(path: ByteString, largest?: number): Buffer | undefined {
   return statIfExists(path) && unlessMissing("unable to read", path, () => readWholeFile(path, largest));
+}
+
+/** The names in a folder. None if it is not there. */
+export function namesIfExists(path: ByteString): ByteString[] {
+  const list = (): ByteString[] => readdirSync(osPath(path), "latin1");
+  return (statIfExists(path) && unlessMissing("unable to read", path, list)) ?? [];
 }
 
 /** Throws what `readlink` throws. */

@@ -113,7 +113,7 @@ export class ObjectStore {
         if (error instanceof OversizedObject)
           throw new Failure("LIMIT_EXCEEDED", `object ${oid} is larger than 2 GiB, too large to read`);
         if (error instanceof ObjectDamage) damage ??= corruptObject(oid, error.message);
-        else this.files.noteFailure(error, stem);
+        else this.files.failedReads.note(error, stem);
       }
     }
     if (damage !== undefined) throw damage;

@@ -1,13 +1,11 @@
-import { readdirSync } from "node:fs";
-import { fileSource } from "../../base/byte-source.js";
-import { type ByteString, osPath } from "../../base/bytes.js";
-import { Failure, ioFailure, isMissing, isSystemFault } from "../../base/errors.js";
-import { exists, lstatIfExists, statIfExists } from "../../base/files.js";
+import type { ByteString } from "../../base/bytes.js";
+import { Failure } from "../../base/errors.js";
+import { exists, namesIfExists, statIfExists } from "../../base/files.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { ObjectDirectories } from "./alternates.js";
-import { Pack } from "./pack.js";
-import { PackIndex, type SearchKey, searchKeyOf } from "./pack-index.js";
-import { ObjectDamage } from "./stored-object.js";
+import { FailedReads } from "./failed-reads.js";
+import { searchKeyOf } from "./pack-index.js";
+import { isCruft, type PackFile, PackList } from "./pack-list.js";
 
 /** A search starts again only if the packs have changed while it ran, so chance does not reach this. */
 const MOST_SEARCHES = 100;
@@ -19,34 +17,6 @@ export interface StoreLocation extends ObjectDirectories {
   readonly packs?: readonly ByteString[];
 }
 
-export interface PackFile {
-  /** Without ".pack". */
-  readonly stem: ByteString;
-  readonly pack: Pack;
-}
-
-export function isCruft({ stem }: PackFile): boolean {
-  return exists(`${stem}.mtimes`);
-}
-
-function namesIn(directory: ByteString): ByteString[] {
-  try {
-    return statIfExists(directory) ? readdirSync(osPath(directory), "latin1") : [];
-  } catch (error) {
-    if (isMissing(error)) return [];
-    throw ioFailure("unable to read", directory, error);
-  }
-}
-
-function packsIn(folder: ByteString): ByteString[] {
-  const names = new Set(namesIn(folder));
-  return [...names]
-    .filter((name) => name.endsWith(".idx"))
-    .map((name) => name.slice(0, -".idx".length))
-    .filter((name) => names.has(`${name}.pack`))
-    .map((name) => `${folder}/${name}`);
-}
-
 /**
  * Finds the file that holds an object.
  *
@@ -55,23 +25,13 @@ function packsIn(folder: ByteString): ByteString[] {
  * another copy. Whoever takes a miss to mean that there is no such object goes through `search`.
  */
 export class ObjectFiles {
+  /** Since the current search began, or the packs were last listed. */
+  failedReads = new FailedReads();
   private location: ObjectDirectories;
   private readonly oidSize: number;
-  private knownPacks: readonly PackFile[] | undefined;
-  /** The packs that have a name with each first byte, and how many objects all have. */
-  private readonly packsByFirstByte = new Map<number, PackFile[]>();
-  private countInPacks = 0;
-  /** The directories and the packs as last listed, also those that could not be opened. */
-  private listed: ReadonlySet<ByteString> = new Set();
-  /** When the folders of packs had last changed, as seen just before that listing. */
-  private listedAt: string | undefined;
+  private knownList: PackList | undefined;
   private readonly packsEverSeen = new Set<ByteString>();
   private readonly looseNames = new Map<string, ObjectId[]>();
-  /** Whether a listed pack has turned out to be gone. */
-  private isOutdated = false;
-  /** The first thing that could not be read in that listing, and in the current search. */
-  private listingObstacle: Failure | undefined;
-  private obstacle: Failure | undefined;
 
   /** `findDirectories` is for when the list of alternates may have changed. */
   constructor(
@@ -80,7 +40,7 @@ export class ObjectFiles {
   ) {
     this.location = location;
     this.oidSize = location.oidSize;
-    if (location.packs !== undefined) this.openPacks(location.packs);
+    if (location.packs !== undefined) this.listPacks(location.packs);
   }
 
   /** The repository's own first. */
@@ -90,11 +50,8 @@ export class ObjectFiles {
 
   /** For a worker thread, which will then rely on no pack that this thread has not seen. */
   snapshot(): StoreLocation {
-    return {
-      directories: this.directories,
-      oidSize: this.oidSize,
-      packs: this.packs.map(({ stem }) => stem),
-    };
+    const packs = this.list.packs.map(({ stem }) => stem);
+    return { directories: this.directories, oidSize: this.oidSize, packs };
   }
 
   /**
@@ -104,51 +61,37 @@ export class ObjectFiles {
    */
   search<T>(look: () => T | undefined): T | undefined {
     for (let searches = 0; searches < MOST_SEARCHES; searches++) {
-      this.obstacle = undefined;
+      this.failedReads = new FailedReads();
       const found = look();
       if (found !== undefined) return found;
-      const obstacle = this.obstacle ?? this.listingObstacle ?? this.location.obstacle;
-      if (this.rescan()) continue;
+      const { list, failedReads, location } = this;
+      this.rescan();
+      if (failedReads.hasMissedPack || list.failedReads.hasMissedPack || !this.list.isSameAs(list)) continue;
+      const obstacle = failedReads.obstacle ?? list.failedReads.obstacle ?? location.obstacle;
       if (obstacle !== undefined) throw obstacle;
       return undefined;
     }
     throw new Failure("FILE_CHANGED", `the packs in '${this.directories[0]}' keep changing`);
   }
 
-  /** Takes what a read has thrown, in the pack `stem` or else among the loose objects, for `search` to judge. */
-  noteFailure(error: unknown, stem?: ByteString): void {
-    if (error instanceof ObjectDamage) {
-      const path = `${stem}.idx`;
-      this.obstacle ??= new Failure("OBJECT_CORRUPT", `unable to use '${path}': ${error.message}`, { path });
-    } else if (!(error instanceof Failure) || isSystemFault(error)) throw error;
-    // A link that leads nowhere has not been moved by git, and would be listed again for ever.
-    else if (!isMissing(error.cause) || lstatIfExists(error.path ?? "")?.isSymbolicLink())
-      this.obstacle ??= error;
-    else this.isOutdated ||= stem !== undefined;
-  }
-
-  /** Lists the packs again. Returns whether any have come or gone. */
-  rescan(): boolean {
-    const { listed, isOutdated } = this;
+  /** For when packs may have come or gone. */
+  rescan(): void {
     this.location = this.findDirectories();
-    this.isOutdated = false;
+    this.failedReads = new FailedReads();
     this.looseNames.clear();
     this.listPacks();
-    return (
-      isOutdated || listed.size !== this.listed.size || [...listed].some((path) => !this.listed.has(path))
-    );
   }
 
   loosePaths(oid: ObjectId): ByteString[] {
     return this.directories
       .map((directory) => `${directory}/${oid.slice(0, 2)}/${oid.slice(2)}`)
-      .filter((path) => this.attempt(() => statIfExists(path)));
+      .filter((path) => this.failedReads.attempt(() => statIfExists(path)));
   }
 
   *packedCopies(oid: ObjectId): Generator<{ file: PackFile; rank: number }> {
     const key = searchKeyOf(oid);
-    for (const file of this.packsThatMayHold(key)) {
-      const rank = this.attempt(() => file.pack.index.rankOf(oid, key), file.stem) ?? -1;
+    for (const file of this.list.withFirstByte(key.firstByte)) {
+      const rank = this.failedReads.attempt(() => file.pack.index.rankOf(oid, key), file.stem) ?? -1;
       if (rank >= 0) yield { file, rank };
     }
   }
@@ -169,85 +112,42 @@ export class ObjectFiles {
   }
 
   get packedCount(): number {
-    if (this.knownPacks === undefined) this.listPacks();
-    return this.countInPacks;
+    return this.list.objectCount;
   }
 
-  /** Among them are the names that share most with `prefix`, of four digits or more, and two that start with it if two do. */
+  /** Among them are the nearest names that share four digits with `prefix`, and two that start with it if two do. */
   namesAround(prefix: string): ObjectId[] {
     const key = searchKeyOf(prefix);
+    const folder = prefix.slice(0, 2);
     for (let searches = 1; ; searches++) {
-      const names = this.looseNamesIn(prefix.slice(0, 2)).slice();
-      for (const { stem, pack } of this.packsThatMayHold(key))
-        this.attempt(() => names.push(...pack.index.namesAround(prefix, key)), stem);
-      if (!this.isOutdated || searches === MOST_SEARCHES) return names;
+      const { list, failedReads } = this;
+      const known = this.looseNames.get(folder);
+      const names = (known ?? this.listLoose(folder)).slice();
+      for (const { stem, pack } of list.withFirstByte(key.firstByte))
+        failedReads.attempt(() => names.push(...pack.index.namesAround(prefix, key)), stem);
+      // Loose objects may have moved into a new pack before their folder was listed.
+      const mayHaveMoved = failedReads.hasMissedPack || (known === undefined && list.seemsOutdated());
+      if (!mayHaveMoved || searches === MOST_SEARCHES) return names;
       this.rescan();
     }
   }
 
-  private looseNamesIn(folder: string): ObjectId[] {
-    const known = this.looseNames.get(folder);
-    if (known !== undefined) return known;
-    const lists = this.directories.map((each) => this.attempt(() => namesIn(`${each}/${folder}`)));
+  private listLoose(folder: string): ObjectId[] {
+    const lists = this.directories.map((each) =>
+      this.failedReads.attempt(() => namesIfExists(`${each}/${folder}`)),
+    );
     const names = lists.flatMap((list) => list ?? []).map((name) => folder + name);
     if (!lists.includes(undefined)) this.looseNames.set(folder, names);
-    // Some may have just moved into a new pack. A diff asks for many folders, and listing the packs for each is slow.
-    if (this.knownPacks !== undefined && this.listedAt !== this.packFolderTimes()) this.isOutdated = true;
     return names;
   }
 
-  private attempt<T>(read: () => T, stem?: ByteString): T | undefined {
-    try {
-      return read();
-    } catch (error) {
-      this.noteFailure(error, stem);
-      return undefined;
-    }
+  private get list(): PackList {
+    return this.knownList ?? this.listPacks();
   }
 
-  private packsThatMayHold({ firstByte }: SearchKey): readonly PackFile[] {
-    if (this.knownPacks === undefined) this.listPacks();
-    return this.packsByFirstByte.get(firstByte) ?? [];
-  }
-
-  private get packs(): readonly PackFile[] {
-    return this.knownPacks ?? this.listPacks();
-  }
-
-  private packFolderTimes(): string {
-    return this.directories.map((each) => this.attempt(() => statIfExists(`${each}/pack`))?.mtimeMs).join();
-  }
-
-  private listPacks(): readonly PackFile[] {
-    const { obstacle } = this;
-    this.obstacle = undefined;
-    this.listedAt = this.packFolderTimes();
-    const packs = this.openPacks(
-      this.directories.flatMap((each) => this.attempt(() => packsIn(`${each}/pack`)) ?? []),
-    );
-    [this.listingObstacle, this.obstacle] = [this.obstacle, obstacle];
-    return packs;
-  }
-
-  /** A pack never changes under its name, so what has been read of it is kept. */
-  private openPacks(stems: readonly ByteString[]): readonly PackFile[] {
-    const opened = new Map(this.knownPacks?.map((file) => [file.stem, file]));
-    this.listed = new Set([...this.directories, ...stems]);
-    this.knownPacks = stems.flatMap(
-      (stem) => opened.get(stem) ?? this.attempt(() => this.open(stem), stem) ?? [],
-    );
-    this.countInPacks = this.knownPacks.reduce((sum, { pack }) => sum + pack.index.count, 0);
-    this.packsByFirstByte.clear();
-    for (const file of this.knownPacks)
-      for (const byte of file.pack.index.firstBytes)
-        if (!this.packsByFirstByte.get(byte)?.push(file)) this.packsByFirstByte.set(byte, [file]);
-    return this.knownPacks;
-  }
-
-  private open(stem: ByteString): PackFile {
-    const { oidSize } = this;
-    this.packsEverSeen.add(stem);
-    const index = new PackIndex(fileSource(`${stem}.idx`), oidSize);
-    return { stem, pack: new Pack(index, fileSource(`${stem}.pack`), oidSize) };
+  private listPacks(stems?: readonly ByteString[]): PackList {
+    this.knownList = new PackList(this.directories, this.oidSize, { stems, earlier: this.knownList });
+    for (const stem of this.knownList.stems) this.packsEverSeen.add(stem);
+    return this.knownList;
   }
 }

@@ -8,7 +8,8 @@ import { type ObjectId, SHA1, SHA256 } from "../../base/hash.js";
 import type { Pacer } from "../../base/pacer.js";
 import { hashObject, objectHeader } from "../object-id.js";
 import { parseLooseObject } from "../reading/loose-object.js";
-import { isCruft, type ObjectFiles, type PackFile } from "../reading/object-files.js";
+import type { ObjectFiles } from "../reading/object-files.js";
+import { isCruft, type PackFile } from "../reading/pack-list.js";
 import { LARGEST_OBJECT, ObjectDamage, OversizedObject } from "../reading/stored-object.js";
 
 /** A copy that git could not read is no copy. */

@@ -1,8 +1,13 @@
-import { readdirSync } from "node:fs";
 import { withOpenFile } from "../../base/byte-source.js";
-import { type ByteString, osPath } from "../../base/bytes.js";
+import type { ByteString } from "../../base/bytes.js";
 import { Failure, ioFailure, isMissing } from "../../base/errors.js";
-import { linkTarget, lstatIfExists, readFileIfExists, statIfExists } from "../../base/files.js";
+import {
+  linkTarget,
+  lstatIfExists,
+  namesIfExists,
+  readFileIfExists,
+  statIfExists,
+} from "../../base/files.js";
 import { type HashAlgorithm, parseObjectId } from "../../base/hash.js";
 import { LARGEST_SEARCHED_FILE } from "../../base/whole-file.js";
 import { BrokenRef, type LogEntry, type RefBackend, type RefValue } from "./backend.js";
@@ -56,15 +61,6 @@ function* linesFromLast(bytes: Buffer): Iterable<ByteString> {
   }
 }
 
-function namesIn(folder: ByteString): ByteString[] {
-  try {
-    return statIfExists(folder) ? readdirSync(osPath(folder), "latin1") : [];
-  } catch (error) {
-    if (isMissing(error)) return [];
-    throw ioFailure("unable to read", folder, error);
-  }
-}
-
 /**
  * A file for each ref, over `packed-refs`. Git packs a ref before it removes the ref's file, so a reader that
  * looks at the file first finds the ref in one place or the other.
@@ -113,7 +109,7 @@ export class FilesBackend implements RefBackend {
   }
 
   private *looseUnder(prefix: ByteString): Iterable<[ByteString, RefValue]> {
-    for (const name of namesIn(`${this.folder}/${prefix}`).map((inner) => prefix + inner)) {
+    for (const name of namesIfExists(`${this.folder}/${prefix}`).map((inner) => prefix + inner)) {
       if (!isValidRefName(name)) continue;
       const value = readLooseRef(this.folder, name, this.hash);
       if (value === undefined) yield* this.looseUnder(`${name}/`);
