@@ -110,8 +110,13 @@ export class Ancestry {
     private readonly readsBeforeGraph: number = READS_BEFORE_GRAPH,
   ) {}
 
+  /** With the names of two commits, all that their histories depend on. For the key of a cached result. */
+  get alterations(): unknown {
+    return [[...this.grafts], [...this.objects.replacements]];
+  }
+
   /** The commits that have other parents than they name. */
-  get grafts(): ReadonlyMap<ObjectId, ObjectId[]> {
+  private get grafts(): ReadonlyMap<ObjectId, ObjectId[]> {
     this.knownGrafts ??= readGrafts(this.repository);
     return this.knownGrafts.parents;
   }

@@ -23,7 +23,7 @@ export async function branchPointTree(workspace: Workspace, other: ObjectId): Pr
   );
   const ancestry = new Ancestry(repository, objects);
   const find = (): Promise<readonly ObjectId[]> => findMergeBases(ancestry, ours, theirs, context.pacer);
-  const key = JSON.stringify(["merge bases", ours, theirs, ...ancestry.grafts]);
+  const key = JSON.stringify(["merge bases", ours, theirs, ancestry.alterations]);
   const bases = await (cache ? cache.historyResult(key, find) : find());
   if (bases.length !== 1) {
     const problem = bases.length === 0 ? "no merge base found" : "multiple merge bases found";

@@ -37,7 +37,7 @@ async function distanceBetween(
   if (!counts) return "different";
   const ancestry = new Ancestry(repository, objects);
   const count = (): Promise<AheadBehind> => countAheadBehind(ancestry, ours, theirs, context.pacer);
-  return cache ? cache.historyResult(JSON.stringify([ours, theirs, ...ancestry.grafts]), count) : count();
+  return cache ? cache.historyResult(JSON.stringify([ours, theirs, ancestry.alterations]), count) : count();
 }
 
 /** Without `counts`, no history is read. */

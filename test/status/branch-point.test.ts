@@ -140,4 +140,7 @@ it.runIf(HAS_SERVER)("the server's merge base follows the history", DESPITE_LOAD
     expect(after, String(change)).not.toBe(before);
     before = after;
   }
+  repo.git("replace", "--graft", topic, main);
+  for (const words of [[], ["-c", "core.useReplaceRefs=false"], ["--no-replace-objects"], []])
+    expect(server.served([...words, ...args]).stdout, String(words)).toBe(repo.git(...words, ...args));
 });
