@@ -1,4 +1,5 @@
 import { checkPathIsShared } from "./own-process.js";
+import { notePathUsed } from "./path-recorder.js";
 import { PATH_MAX, shortened } from "./platform/long-paths.js";
 import { IS_DENO } from "./runtime.js";
 
@@ -52,6 +53,7 @@ function exactly(path: ByteString): string | Buffer {
 /** The form in which `node:fs` reaches the file with exactly this path. Use it at once: see `shortened`. */
 export function osPath(path: ByteString): string | Buffer {
   checkPathIsShared(path);
+  notePathUsed(path);
   return exactly(path.length < PATH_MAX ? path : shortened(path));
 }
 

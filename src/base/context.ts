@@ -12,6 +12,12 @@ export interface Progress {
   readonly done: () => number;
 }
 
+/**
+ * A live view keeps what `read` returns, until a file that it has used changes. The key holds every other input, and the
+ * value must be plain data. See `workspace/cache.ts`.
+ */
+export type Remember = <T>(key: string, read: () => T) => T;
+
 /** All that the core knows of the process around it. It never looks at `process.cwd()` or `process.env`. */
 export interface Context {
   /** Absolute, with symbolic links resolved. */
@@ -22,6 +28,7 @@ export interface Context {
   readonly pacer: Pacer;
   /** Told of a file of rules before it is read, if watching the work tree would not show its change. */
   readonly dependsOn?: (path: ByteString) => void;
+  readonly remember?: Remember;
   /** Told of each piece of work that may take long. The function it returns is called when that work ends. */
   readonly showProgress?: (work: Progress) => () => void;
   /** What a hook, a filter or a diff program inherits. Without it, that is the process's own three. */

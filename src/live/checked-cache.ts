@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { inspect, isDeepStrictEqual } from "node:util";
-import type { Context } from "../base/context.js";
+import type { Context, Remember } from "../base/context.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
 import { expandSparseIndex } from "../index-state/sparse-index.js";
@@ -11,8 +11,13 @@ import { Walk } from "../worktree/untracked.js";
 
 /* For tests, under TSGIT_TEST_CACHE=1: every value from the cache is computed afresh too. No file may change meanwhile. */
 
+let storage: AsyncLocalStorage<true> | undefined;
+
 /** Set during the second computation. Made on first use, so that loading this file loads nothing of Node's. */
-let isChecking: AsyncLocalStorage<true> | undefined;
+function secondRun(): AsyncLocalStorage<true> {
+  storage ??= new AsyncLocalStorage();
+  return storage;
+}
 
 /** Not a `Failure`, so that nothing retries it or takes it for an answer. */
 function requireSame<T>(what: string, cached: T, fresh: T): T {
@@ -40,11 +45,11 @@ function checkedIndex(index: IndexState, { repository, objects }: Workspace): In
 }
 
 function checked(cache: Cache, workspace: Workspace): Cache {
-  isChecking ??= new AsyncLocalStorage();
-  const marker = isChecking;
   // Inside a second computation, nothing comes from the cache.
   const check = async <T>(what: string, cached: () => Promise<T>, compute: () => Promise<T>): Promise<T> =>
-    marker.getStore() ? compute() : requireSame(what, await cached(), await marker.run(true, compute));
+    secondRun().getStore()
+      ? compute()
+      : requireSame(what, await cached(), await secondRun().run(true, compute));
   return {
     ...cache,
     index: () => checkedIndex(cache.index(), workspace),
@@ -83,9 +88,11 @@ export function checkedWorkspace(
 ): Workspace {
   const { context } = repository;
   // The second computation would repeat the warnings of the first.
-  const warn: Context["warn"] = (...warning) => void (isChecking?.getStore() || context.warn(...warning));
+  const warn: Context["warn"] = (...warning) => void (secondRun().getStore() || context.warn(...warning));
+  const remember: Remember = (key, read) =>
+    requireSame(key, context.remember?.(key, read), secondRun().run(true, read)) as ReturnType<typeof read>;
   return new Workspace(
-    { ...repository, context: { ...context, warn } },
+    { ...repository, context: { ...context, warn, remember } },
     {
       cacheOf: (workspace) => {
         const cache = cacheOf(workspace);

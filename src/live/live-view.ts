@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import type { Context } from "../base/context.js";
+import type { Context, Remember } from "../base/context.js";
 import { loadNative } from "../base/native.js";
 import { onAbort, Pacer } from "../base/pacer.js";
 import { hasDaemon } from "../monitor/daemon.js";
@@ -134,7 +134,8 @@ export class LiveView {
         );
       }
       const dependsOn = (path: ByteString): void => cache.ruleFiles.add(path);
-      const repository = locate({ ...this.context, pacer, dependsOn });
+      const remember: Remember = (key, read) => cache.stampedValues.get(key, read);
+      const repository = locate({ ...this.context, pacer, dependsOn, remember });
       const cacheOf = cache.cacheOf.bind(cache);
       const isChecked = repository.context.env.TSGIT_TEST_CACHE === "1";
       return await (isChecked

@@ -2,28 +2,31 @@ import { type ByteString, fromBuffer } from "../base/bytes.js";
 import { Failure, isSystemFault } from "../base/errors.js";
 import { readFileIfExists, statIfExists } from "../base/files.js";
 import { Declined } from "../base/own-process.js";
+import { type FileStamp, stampOf } from "./file-stamp.js";
 
-/** Each call reads them all. Beyond this, those that are no longer used are shed by starting afresh. */
+/** Each call looks at them all. Beyond this, those that are no longer used are shed by starting afresh. */
 const MOST_FILES = 10_000;
 
-/** Equal to no file's version. */
-const IN_FLUX = "in flux";
+interface Version {
+  readonly stamp: FileStamp;
+  /** Only of a file that has changed too recently for its stamp to prove anything. */
+  readonly content?: ByteString;
+}
 
-/** The content alone would not show that the file was empty for a moment, while it was saved unchanged. */
-function versionOf(path: ByteString): ByteString {
+function contentOf(path: ByteString): ByteString | undefined {
   try {
-    const stats = statIfExists(path);
-    const content = stats?.isFile() ? readFileIfExists(path) : undefined;
-    return content ? `${stats?.ctimeMs} ${fromBuffer(content)}` : "no rules";
+    const content = statIfExists(path)?.isFile() ? readFileIfExists(path) : undefined;
+    return content && fromBuffer(content);
   } catch (error) {
-    if (error instanceof Declined || (error instanceof Failure && !isSystemFault(error))) return "unreadable";
+    if (error instanceof Declined || (error instanceof Failure && !isSystemFault(error))) return undefined;
     throw error;
   }
 }
 
 /** The ignore and attributes files that no watch covers, with the versions that the cached values rest on. */
 export class RuleFiles {
-  private readonly versions = new Map<ByteString, ByteString>();
+  private readonly versions = new Map<ByteString, Version>();
+  private hasSeenChange = false;
 
   get paths(): Iterable<ByteString> {
     return this.versions.keys();
@@ -31,16 +34,20 @@ export class RuleFiles {
 
   /** To be called before the file is read for its rules, so that a change in between is seen later. */
   add(path: ByteString): void {
-    const [known, version] = [this.versions.get(path), versionOf(path)];
-    this.versions.set(path, known === undefined || known === version ? version : IN_FLUX);
+    const [known, stamp] = [this.versions.get(path), stampOf(path)];
+    if (known?.stamp.isSettled && known.stamp.text === stamp.text) return;
+    const content = contentOf(path);
+    this.hasSeenChange ||=
+      known !== undefined && (known.stamp.text !== stamp.text || known.content !== content);
+    this.versions.set(path, stamp.isSettled ? { stamp } : { stamp, content });
   }
 
   /** If one has, the list starts afresh, and the caller must drop all that rests on it. */
   hasAnyChanged(): boolean {
-    const { versions } = this;
-    const hasChanged =
-      versions.size > MOST_FILES || [...versions].some(([path, version]) => versionOf(path) !== version);
-    if (hasChanged) versions.clear();
+    for (const path of this.paths) this.add(path);
+    const hasChanged = this.hasSeenChange || this.versions.size > MOST_FILES;
+    if (hasChanged) this.versions.clear();
+    this.hasSeenChange = false;
     return hasChanged;
   }
 }

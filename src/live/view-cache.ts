@@ -8,6 +8,7 @@ import { assumptionsOf } from "./assumptions.js";
 import { EventQueue, WatchLost } from "./event-queue.js";
 import { MountTable, mountPointsIn } from "./mount-table.js";
 import { RuleFiles } from "./rule-files.js";
+import { StampedValues } from "./stamped-values.js";
 import { WatchedTree } from "./watched-tree.js";
 
 /** A submodule that so many calls in a row have not looked into may have left the index, and gives up its watches. */
@@ -27,6 +28,7 @@ export class ViewCache {
   /** By the path of the work tree. */
   readonly trees = new Map<ByteString, UsedTree>();
   readonly ruleFiles = new RuleFiles();
+  readonly stampedValues = new StampedValues();
   hasOverflowed = false;
   /** The count of changes that the latest call is sure to take in. */
   changesAtCall = 0;
@@ -46,6 +48,7 @@ export class ViewCache {
   /** Takes in the events, and forgets what no longer holds. */
   startCall(): void {
     this.calls++;
+    this.stampedValues.startCall();
     this.events.drain();
     this.changesAtCall = this.events.changes;
     // A mount that was replaced may look the same in the table, so any mount inside a tree counts.
@@ -68,6 +71,7 @@ export class ViewCache {
   /** Forgets every cached value. The watches stay. */
   dropCaches(): void {
     for (const { tree } of this.trees.values()) tree.dropCaches();
+    this.stampedValues.clear();
   }
 
   /** Undefined for a repository without a work tree, or one of which something that the cache needs cannot be read. */

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { type ByteString, osPath } from "../base/bytes.js";
+import type { Remember } from "../base/context.js";
 import { couldNotLook, STRICT, type Strictness } from "../base/could-not-look.js";
 import { Failure, ioFailure, isMissing } from "../base/errors.js";
 import { exists } from "../base/files.js";
@@ -7,27 +8,13 @@ import { type ObjectId, parseObjectId } from "../base/hash.js";
 import { checkCommonSettings, checkFeatureSettings, checkStatusSettings } from "./config/startup-checks.js";
 import { readRefFormat } from "./format.js";
 import { type GitDirectory, gitDirectoryAt, gitDirectoryBehind } from "./git-directory.js";
+import { innerContext, rememberedInside } from "./inner-repository.js";
 import { BrokenRef } from "./refs/backend.js";
 import { headCommit } from "./refs/resolve.js";
-import { RefStore, type WithRefs } from "./refs/store.js";
+import { type RefFormat, RefStore, type WithRefs } from "./refs/store.js";
 import { openGitDirectory, type Repository, requireWorkTree } from "./repository.js";
 
 /* Repositories inside a work tree: submodules, and strangers. */
-
-/** These speak of the outer repository alone. */
-const OUTER_VARIABLES = [
-  "GIT_DIR",
-  "GIT_WORK_TREE",
-  "GIT_IMPLICIT_WORK_TREE",
-  "GIT_COMMON_DIR",
-  "GIT_INDEX_FILE",
-  "GIT_OBJECT_DIRECTORY",
-  "GIT_ALTERNATE_OBJECT_DIRECTORIES",
-  "GIT_REFERENCE_BACKEND",
-  "GIT_REPLACE_REF_BASE",
-  "GIT_GRAFT_FILE",
-  "GIT_SHALLOW_FILE",
-];
 
 export function gitDirectoryOf(workTree: ByteString): GitDirectory | undefined {
   try {
@@ -42,9 +29,13 @@ export function holdsRepository(absolute: ByteString): boolean {
   return gitDirectoryOf(absolute) !== undefined;
 }
 
-export function nestedRefs(absolute: ByteString): WithRefs | undefined {
-  const directory = gitDirectoryOf(absolute);
-  return directory && { refs: new RefStore(directory, readRefFormat(directory)) };
+export function nestedRefs(absolute: ByteString, remember?: Remember): WithRefs | undefined {
+  const locate = (): { directory: GitDirectory; format: RefFormat } | undefined => {
+    const directory = gitDirectoryOf(absolute);
+    return directory && { directory, format: readRefFormat(directory) };
+  };
+  const found = remember ? remember(`refs of ${absolute}`, locate) : locate();
+  return found && { refs: new RefStore(found.directory, found.format, remember) };
 }
 
 function headOrDamage(repository: WithRefs): ObjectId | BrokenRef | undefined {
@@ -84,7 +75,7 @@ function notRecognized(path: ByteString): ByteString {
  */
 export function nestedHead(outer: Repository, path: ByteString): ObjectId | undefined {
   const workTree = `${requireWorkTree(outer)}/${path}`;
-  const nested = nestedRefs(workTree);
+  const nested = nestedRefs(workTree, outer.context.remember);
   if (nested === undefined) {
     if (canEnter(outer, path, {}) && exists(`${workTree}/.git`))
       warnOfUnknownHead(outer, path, notRecognized(path));
@@ -103,10 +94,7 @@ function open(
   checks: readonly ((repository: Repository) => void)[],
 ): Repository {
   const workTree = `${outer.workTree ?? outer.gitDir}/${path}`;
-  const env = Object.fromEntries(
-    Object.entries(outer.context.env).filter(([name]) => !OUTER_VARIABLES.includes(name)),
-  );
-  const context = { ...outer.context, cwd: workTree, env };
+  const context = innerContext(outer, workTree);
   try {
     const repository = openGitDirectory(context, directory, workTree, outer.outerConfig);
     for (const check of checks) check(repository);
@@ -146,11 +134,13 @@ export function withoutGitDirectory(outer: Repository, path: ByteString): Reposi
 /** Undefined if nothing is checked out at `path`. A `.git` that is no repository is a failure. */
 export function openNested(outer: Repository, path: ByteString): Repository | undefined {
   const workTree = `${requireWorkTree(outer)}/${path}`;
-  const directory = gitDirectoryBehind(`${workTree}/.git`);
-  if (directory === undefined && exists(`${workTree}/.git`))
-    throw new Failure("NOT_A_REPOSITORY", notRecognized(path), { path });
-  // Git runs `git status` there, which checks more of the config than the plumbing does.
-  return directory && open(outer, directory, path, [checkCommonSettings, checkStatusSettings]);
+  return rememberedInside(outer, workTree, () => {
+    const directory = gitDirectoryBehind(`${workTree}/.git`);
+    if (directory === undefined && exists(`${workTree}/.git`))
+      throw new Failure("NOT_A_REPOSITORY", notRecognized(path), { path });
+    // Git runs `git status` there, which checks more of the config than the plumbing does.
+    return directory && open(outer, directory, path, [checkCommonSettings, checkStatusSettings]);
+  });
 }
 
 /** Also finds a submodule that is not checked out, by its name. */

@@ -92,9 +92,9 @@ class OpenView {
         if (hasWarned) this.live.cache?.dropCaches();
       }
     };
-    const locate = ({ pacer, dependsOn }: Context): Repository => {
+    const locate = ({ pacer, dependsOn, remember }: Context): Repository => {
       hasTurn();
-      return { ...repository, context: { ...context, pacer, dependsOn, warn } };
+      return { ...repository, context: { ...context, pacer, dependsOn, remember, warn } };
     };
     if (this.live.mode !== "inotify" && steadyMilliseconds() - this.noticeAt > RETRY_MS)
       this.live.retryWatching();

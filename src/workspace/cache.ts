@@ -26,8 +26,10 @@ import type { UntrackedFinder } from "../worktree/untracked.js";
  * | `hashes`          | A file, its attributes, its entry          | Likewise                                             |
  * | `untracked`       | For each folder: the names in and below    | An event or a new index names a path in or below it, |
  * |                   | it, its ignore files, the tracked paths    | or an ignore file above it                           |
+ * | `context.remember`| A submodule's config or refs: every file   | The stat data of one differs, or was too recent to   |
+ * |                   | that reading them has used                 | prove anything                                       |
  *
- * All of them also rest on the settings and variables in `live/assumptions.ts`: a call that has others gets another
+ * All but the last also rest on the settings and variables in `live/assumptions.ts`: a call that has others gets another
  * cache. And they rest on the ignore and attributes files outside the work tree, which every call looks at again.
  *
  * Never kept: the status of a submodule, of a file with several links or of one that could not be looked at, and

@@ -1,4 +1,5 @@
 import type { ByteString } from "../../base/bytes.js";
+import type { Remember } from "../../base/context.js";
 import { statIfExists } from "../../base/files.js";
 import type { HashAlgorithm } from "../../base/hash.js";
 import { absolutePath } from "../../paths/absolute.js";
@@ -33,6 +34,7 @@ export class RefStore implements RefBackend {
   constructor(
     private readonly directory: GitDirectory,
     readonly format: RefFormat,
+    private readonly remember?: Remember,
   ) {
     const { gitDir, commonDir } = directory;
     this.sharedFolder = format.folder ? absolutePath(commonDir, format.folder) : commonDir;
@@ -43,6 +45,8 @@ export class RefStore implements RefBackend {
 
   read(fullName: ByteString): RefValue | undefined {
     this.namesRead.add(fullName);
+    if (this.remember)
+      return this.remembered(this.remember, `ref ${fullName}`, (refs) => refs.read(fullName));
     if (ALWAYS_FILES.includes(fullName))
       return readLooseRef(this.directory.gitDir, fullName, this.format.hash);
     const { owner, name } = addressOf(fullName);
@@ -51,6 +55,7 @@ export class RefStore implements RefBackend {
 
   list(prefix: ByteString): Map<ByteString, RefValue> {
     this.namesRead.add(prefix);
+    if (this.remember) return this.remembered(this.remember, `refs ${prefix}`, (refs) => refs.list(prefix));
     return this.backendOf(addressOf(prefix).owner)?.list(prefix) ?? new Map();
   }
 
@@ -74,6 +79,13 @@ export class RefStore implements RefBackend {
         this.format.backend === "files" ? [name, `logs/${name}`, "packed-refs"] : ["reftable/tables.list"];
       return files.map((file) => `${folder}/${file}`);
     });
+  }
+
+  /** A new store does the reading. This one may have read a file before, and would then not be seen to rest on it. */
+  private remembered<T>(remember: Remember, question: string, read: (refs: RefStore) => T): T {
+    const { directory, format, ownFolder, sharedFolder } = this;
+    const key = [question, ownFolder, sharedFolder, format.backend, format.hash.size].join("\0");
+    return remember(key, () => read(new RefStore(directory, format)));
   }
 
   /** Undefined if there is no such worktree. */

@@ -1,0 +1,46 @@
+import type { Stats } from "node:fs";
+import type { ByteString } from "../base/bytes.js";
+import { wallMilliseconds } from "../base/clock.js";
+import { Failure, isSystemFault } from "../base/errors.js";
+import { lstatIfExists, statIfExists } from "../base/files.js";
+import { Declined } from "../base/own-process.js";
+
+/** The clock that dates files ticks every few milliseconds, and some file systems keep only seconds, or every other one. */
+const LONGEST_TICK_MS = 50;
+const LONGEST_COARSE_TICK_MS = 3000;
+
+/** The stat data of a path, taken before its file is read. */
+export interface FileStamp {
+  readonly text: string;
+  /** The file's last change is at least a tick ago, so that any later change will give another text. */
+  readonly isSettled: boolean;
+}
+
+const MISSING: FileStamp = { text: "missing", isSettled: true };
+const UNKNOWN: FileStamp = { text: "unknown", isSettled: false };
+
+function stampFrom(stats: Stats | undefined): FileStamp {
+  if (stats === undefined) return MISSING;
+  const { dev, ino, size, mtimeMs, ctimeMs } = stats;
+  // Every write to /dev/null, which settings often name, may change its times.
+  if (stats.isCharacterDevice()) return { text: `device ${stats.rdev}`, isSettled: true };
+  const tick = ctimeMs % 1000 === 0 ? LONGEST_COARSE_TICK_MS : LONGEST_TICK_MS;
+  return {
+    text: `${dev} ${ino} ${size} ${mtimeMs} ${ctimeMs}`,
+    isSettled: wallMilliseconds() - ctimeMs > tick,
+  };
+}
+
+/** That of a symbolic link covers both the link and what it leads to. */
+export function stampOf(path: ByteString): FileStamp {
+  try {
+    const stats = lstatIfExists(path);
+    const own = stampFrom(stats);
+    if (!stats?.isSymbolicLink()) return own;
+    const target = stampFrom(statIfExists(path));
+    return { text: `${own.text} > ${target.text}`, isSettled: own.isSettled && target.isSettled };
+  } catch (error) {
+    if (error instanceof Declined || (error instanceof Failure && !isSystemFault(error))) return UNKNOWN;
+    throw error;
+  }
+}
