@@ -35,19 +35,21 @@ static void keep_only(int descriptor) {
   closedir(open_ones);
 }
 
-/* Returns twice: false in the caller, and true in a process that is not its child, nor in its session. */
-static bool fork_into_background(int descriptor) {
+/* Returns twice: true in a child, and false in the caller once that child has ended. */
+static bool fork_and_wait(void) {
   pid_t child = fork();
-  if (child != 0) {
-    if (child > 0) waitpid(child, NULL, 0);
-    return false;
-  }
+  if (child > 0) waitpid(child, NULL, 0);
+  return child == 0;
+}
+
+/* Ends this process, and returns in one that is not its parent's child, nor in its session. */
+static void detach(int descriptor) {
   if (setsid() < 0 || fork() != 0 || chdir("/") != 0) _exit(0);
   keep_only(descriptor);
+  for (int number = 1; number < NSIG; number++) signal(number, SIG_DFL);
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, NULL);
-  return true;
 }
 
 static void become_server(const Place *place, const char *node) {
@@ -58,17 +60,23 @@ static void become_server(const Place *place, const char *node) {
     while (*pair && strncmp(*pair, SERVERS_VARIABLES[rank], strlen(SERVERS_VARIABLES[rank])) != 0) pair++;
     if (*pair) *next++ = *pair;
   }
-  umask(077);
   /* Both keep garbage from gathering: some 30 MB of small objects, and see src/server/garbage.ts. */
   char *arguments[] = {(char *)node, "--max-semi-space-size=2", "--expose-gc", (char *)place->script, NULL};
   execvpe(node, arguments, variables);
   _exit(127);
 }
 
-/* A start leaves a byte in the lock, which the server removes once it listens. */
+/* See `readStartNote` in src/server/place.ts. */
+static const char STARTING[] = "?";
+
+static bool leave_note(int lock, const char *note) {
+  return ftruncate(lock, 0) == 0 && pwrite(lock, note, strlen(note), 0) > 0;
+}
+
+/* A start that gave its reason was only the wrong caller's, so it need not hold up the next. */
 static bool has_just_failed(int lock) {
   struct stat status;
-  return fstat(lock, &status) == 0 && status.st_size > 0 &&
+  return fstat(lock, &status) == 0 && status.st_size == sizeof STARTING - 1 &&
          llabs((long long)(time(NULL) - status.st_mtime)) < SECONDS_BETWEEN_FAILED_STARTS;
 }
 
@@ -76,17 +84,23 @@ static bool has_just_failed(int lock) {
 void start_server(const Place *place, const char *node, bool is_asked_for) {
   char name[sizeof place->stem + sizeof ".lock"];
   snprintf(name, sizeof name, "%s.lock", place->stem);
+  mode_t callers_mask = umask(077);
   int lock = openat(place->folder, name, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
+  umask(callers_mask);
   if (lock < 0) return;
-  bool may_start = flock(lock, LOCK_EX | LOCK_NB) == 0 && (is_asked_for || !has_just_failed(lock)) &&
-                   pwrite(lock, "?", 1, 0) == 1;
-  if (may_start && fork_into_background(lock)) become_server(place, node);
+  if (flock(lock, LOCK_EX | LOCK_NB) == 0 && (is_asked_for || !has_just_failed(lock)) && fork_and_wait()) {
+    Reason reason = shed_inheritance(is_asked_for);
+    if (!leave_note(lock, reason ? reason : STARTING) || reason) _exit(0);
+    detach(lock);
+    become_server(place, node);
+  }
   close(lock);
 }
 
 /* Each call would wait for it in vain. While the connection lasts, the pid is still the server's. */
 void kill_server_if_frozen(int connection, pid_t server) {
-  if (server <= 0 || !fork_into_background(connection)) return;
+  if (server <= 0 || !fork_and_wait()) return;
+  detach(connection);
   struct pollfd sign_of_life = {.fd = KEPT, .events = POLLIN};
   if (poll(&sign_of_life, 1, FROZEN_AFTER_MS) == 0) kill(server, SIGKILL);
   _exit(0);

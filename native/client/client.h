@@ -53,6 +53,9 @@ Reason ask_server(int connection, char **arguments, Reply *);
 /* Takes the frame at `*at` and moves on. False if no whole frame is there. */
 bool next_frame(const Reply *, size_t *at, Frame *);
 
+/* inheritance.c: makes this process fit to become the server, whatever its parent has set for it. */
+Reason shed_inheritance(bool is_asked_for);
+
 /* background.c: neither waits, and what they leave running has nothing of the caller's. */
 void start_server(const Place *, const char *node, bool is_asked_for);
 void kill_server_if_frozen(int connection, pid_t server);

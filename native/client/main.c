@@ -101,15 +101,16 @@ int main(int argc, char **argv) {
   if (argc == 2 && !strcmp(argv[0], STARTER)) {
     Place place;
     Reason reason = open_place(&place);
+    if (!reason) reason = shed_inheritance(true);
     if (reason) fputs(reason, stderr);
     else start_server(&place, argv[1], true);
     return reason ? FATAL : 0;
   }
-  Reply reply = {0};
-  Reason reason = get_reply(argv + 1, &reply);
   /* Node ignores these too. A write that fails says so by its result. */
   signal(SIGPIPE, SIG_IGN);
   signal(SIGXFSZ, SIG_IGN);
+  Reply reply = {0};
+  Reason reason = get_reply(argv + 1, &reply);
   if (is_switched_on("TSGIT_TRACE", false)) {
     if (reason) fprintf(stderr, "{\"served\":false,\"reason\":\"%s\"}\n", reason);
     else fputs("{\"served\":true}\n", stderr);

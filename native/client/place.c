@@ -1,8 +1,10 @@
 #include "client.h"
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -11,6 +13,8 @@ enum { DEPTH_IN_PACKAGE = 4 };
 
 bool find_package_file(char *path, const char *name) {
   ssize_t length = readlink("/proc/self/exe", path, PATH_MAX);
+  /* Without /proc no server can run, but the ordinary command can. */
+  if (length < 0 && realpath((const char *)getauxval(AT_EXECFN), path)) length = (ssize_t)strlen(path);
   if (length < 0 || length == PATH_MAX) return false;
   for (int level = 0; level < DEPTH_IN_PACKAGE; level++) {
     const char *slash = memrchr(path, '/', (size_t)length);
@@ -20,24 +24,33 @@ bool find_package_file(char *path, const char *name) {
   return snprintf(path + length, (size_t)(PATH_MAX - length), "/%s", name) < PATH_MAX - length;
 }
 
+/* After `su` or `sudo -E`, the variable may still name the folder of the user before. */
+static const char *runtime_folder(void) {
+  const char *given = getenv("XDG_RUNTIME_DIR");
+  if (!given || *given != '/') return "/tmp";
+  struct stat status;
+  bool is_anothers = stat(given, &status) == 0 ? status.st_uid != geteuid() : errno == EACCES;
+  return is_anothers ? "/tmp" : given;
+}
+
 static Reason open_folder(Place *place) {
-  const char *parent = getenv("XDG_RUNTIME_DIR");
   char path[PATH_MAX];
-  if (snprintf(path, sizeof path, "%s/tsgit-%u", parent && *parent == '/' ? parent : "/tmp",
-               (unsigned)geteuid()) >= PATH_MAX)
+  if (snprintf(path, sizeof path, "%s/tsgit-%u", runtime_folder(), (unsigned)geteuid()) >= PATH_MAX)
     return "XDG_RUNTIME_DIR is too long";
-  int flags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
+  int flags = O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
   place->folder = open(path, flags);
   if (place->folder < 0) {
-    mkdir(path, 0700);
+    mkdir(path, S_IRWXU);
     place->folder = open(path, flags);
   }
   struct stat status;
   if (place->folder < 0 || fstat(place->folder, &status) != 0) return "the socket's folder cannot be opened";
   /* Descriptors are given out from the lowest that is free. */
   if (place->folder <= STDERR_FILENO) return "a standard stream is closed";
-  return status.st_uid == geteuid() && (status.st_mode & 077) == 0 ? NULL
-                                                                   : "the socket's folder is not private";
+  if (status.st_uid != geteuid() || (status.st_mode & 077) != 0) return "the socket's folder is not private";
+  /* It was made under a umask that takes rights from the owner. */
+  if ((status.st_mode & S_IRWXU) != S_IRWXU) chmod(path, S_IRWXU);
+  return NULL;
 }
 
 /* Every build or install makes the server's program anew, so its stat data tells one from another. */

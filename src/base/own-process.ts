@@ -11,6 +11,8 @@ import { PATH_MAX, shortened } from "./platform/long-paths.js";
 
 /** These mean something else in each process. */
 const PER_PROCESS_PATH = /^\/(?:dev\/(?:fd|stdin|stdout|stderr|tty)|proc\/(?:thread-)?self)(?:\/|$)/;
+export const LEAVE_FILE_OUT = "leave the file out with a pathspec, or ask only for names";
+const READ_A_FILE = "name a regular file";
 const LONGEST_LINK_CHAIN = 40;
 const LONGEST_WITHOUT_PAUSE_MS = 100;
 
@@ -56,7 +58,7 @@ export function requireOwnProcess(reason: string, details?: DeclineDetails): voi
 /** For every path, as bytes. It goes by the spelling alone. */
 export function checkPathIsShared(path: string): void {
   if (isShared && /\/(?:dev|proc)\//.test(path) && PER_PROCESS_PATH.test(posix.normalize(path)))
-    requireOwnProcess("it reads a stream of its own process");
+    requireOwnProcess("it reads a stream of its own process", { path, cure: READ_A_FILE });
 }
 
 /** Undefined after any error, which the read that follows will meet too. */
@@ -76,13 +78,16 @@ export function checkFileIsShared(path: string): void {
     checkPathIsShared(at);
     const { stats, target } = lookAt(at) ?? {};
     if (stats === undefined || stats.isFile() || stats.isDirectory()) return;
-    if (target === undefined) throw new Declined("it reads a pipe or a device");
+    if (target === undefined) throw new Declined("it reads a pipe or a device", { path, cure: READ_A_FILE });
     at = target.startsWith("/") ? target : `${posix.dirname(at)}/${target}`;
   }
 }
 
-/** In the server, `work` is cut off before it can hold up other calls. So it must change nothing that outlives the call. */
-export function withoutHoldingUp<T>(work: () => T): T {
+/**
+ * In the server, `work` is cut off before it can hold up other calls. So it must change nothing that outlives the call.
+ * `path` is the file that it works on.
+ */
+export function withoutHoldingUp<T>(work: () => T, path?: string): T {
   if (!isShared) return work();
   callOfWork ??= new Script("tsgitWork()");
   try {
@@ -90,7 +95,7 @@ export function withoutHoldingUp<T>(work: () => T): T {
     return callOfWork.runInThisContext({ timeout: LONGEST_WITHOUT_PAUSE_MS });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ERR_SCRIPT_EXECUTION_TIMEOUT")
-      throw new Declined("a comparison takes too long");
+      throw new Declined("a comparison takes too long", { path, cure: LEAVE_FILE_OUT });
     throw error;
   } finally {
     Object.assign(globalThis, { tsgitWork: undefined });

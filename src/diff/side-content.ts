@@ -4,13 +4,14 @@ import { type Content, contentBytes } from "../base/content.js";
 import { Failure } from "../base/errors.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
 import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
-import { requireOwnProcess } from "../base/own-process.js";
+import { LEAVE_FILE_OUT, requireOwnProcess } from "../base/own-process.js";
 import { tooLarge } from "../base/whole-file.js";
 import { withBlobContent } from "../hashing/hash-file.js";
 import { retryingOnChange } from "../hashing/hash-paths.js";
 import { hashBlobContent, hashObject } from "../objects/object-id.js";
 import { LARGEST_OBJECT } from "../objects/reading/stored-object.js";
 import { nestedHead } from "../repository/nested.js";
+import { fullPath } from "../repository/repository.js";
 import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { RealDirectories } from "../worktree/real-directories.js";
@@ -106,8 +107,12 @@ function judgeBySize(
   return { isBinary: isBig || declared, isWanted };
 }
 
-function checkIsServed(size: number): void {
-  if (size > LARGEST_SERVED) requireOwnProcess("it compares the content of a file above 1 MiB");
+function checkIsServed({ repository }: Workspace, { path }: FileSide, size: number): void {
+  if (size > LARGEST_SERVED)
+    requireOwnProcess("it compares the content of a file above 1 MiB", {
+      path: fullPath(repository, path),
+      cure: LEAVE_FILE_OUT,
+    });
 }
 
 function submoduleVersion({ repository }: Workspace, { path, mode, oid: recorded, dirt }: FileSide): Version {
@@ -129,7 +134,7 @@ function emptyVersion(workspace: Workspace, side: FileSide): Version {
 function blobVersion(workspace: Workspace, side: FileSide, oid: ObjectId, purpose: Purpose): Version {
   const { path, mode } = side;
   const { size } = workspace.objects.info(oid, path);
-  checkIsServed(size);
+  checkIsServed(workspace, side, size);
   const { isBinary, isWanted } = judgeBySize(workspace, side, size, purpose);
   if (!isWanted && (isBinary !== undefined || purpose === "text"))
     return { path, mode, oid, size, isBinary: isBinary ?? false, bytes: undefined };
@@ -177,7 +182,7 @@ async function fileVersion(workspace: Workspace, scanned: FileSide, purpose: Pur
   if (isGitlink(side.mode)) return submoduleVersion(workspace, side);
   if (!isRegular(file.mode) && !isSymlink(file.mode))
     throw new Failure("IO_ERROR", `cannot read '${path}': unsupported file type`, { path });
-  checkIsServed(file.size);
+  checkIsServed(workspace, side, file.size);
   return withBlobContent(workspace, { path, mode: file.mode, storing: false }, (content) =>
     contentVersion(workspace, side, content, purpose),
   );

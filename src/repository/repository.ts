@@ -53,6 +53,11 @@ function namesWorkTree(env: Environment, format: RepositoryFormat): boolean {
   return env.GIT_WORK_TREE !== "." || !isRunByGit(env);
 }
 
+/** For messages that are read outside the repository. Without a work tree, the path is left as it is. */
+export function fullPath({ workTree }: Repository, path: ByteString): ByteString {
+  return workTree === undefined ? path : `${workTree}/${path}`;
+}
+
 function existingDirectory(path: ByteString): ByteString | undefined {
   return statIfExists(path)?.isDirectory() ? realPathIfExists(path) : undefined;
 }

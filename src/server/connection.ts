@@ -1,23 +1,35 @@
 import type { Socket } from "node:net";
 import { Declined } from "../base/own-process.js";
+import { declinedBy, type RecentDeclines } from "./declines.js";
 import { frame, type Request, RequestReader } from "./protocol.js";
 
 /** The client takes five of these without a frame for a frozen server. */
 const BEAT_MS = 100;
 /** How long a request may take to arrive, and its reply to be taken. */
 const MOST_BEATS_IN_TRANSIT = 50;
+const MOST_IN_TRANSIT = 256;
 const WORKING = frame("working");
+const CLIENT_LEFT = new Declined("the client left before the answer", {
+  cure: "none if it was interrupted; otherwise the machine is too busy for an answer in time",
+});
 
 /** Resolves with the frames of the reply. `signal` is aborted when the client has gone. */
 export type Responder = (request: Request, signal: AbortSignal) => Promise<Buffer[]>;
 
-function reasonOf(error: unknown): string {
-  if (error instanceof Declined) return error.message;
-  return error instanceof Error && error.cause ? reasonOf(error.cause) : `the server failed: ${error}`;
+/** The connections that wait for their client to send or to read. The one that has waited longest comes first. */
+const inTransit = new Set<Socket>();
+
+/** Stalled clients must not use up the descriptors, nor keep out a question about the server's status. */
+function beginTransit(socket: Socket): void {
+  inTransit.add(socket);
+  if (inTransit.size <= MOST_IN_TRANSIT) return;
+  const [oldest] = inTransit;
+  inTransit.delete(oldest);
+  oldest.destroy();
 }
 
 /** One request and its reply. Whatever goes wrong ends only this connection. */
-export function converse(socket: Socket, respond: Responder): void {
+export function converse(socket: Socket, respond: Responder, declines: RecentDeclines): void {
   const reader = new RequestReader();
   const life = new AbortController();
   let stage: "reading" | "working" | "replying" = "reading";
@@ -29,9 +41,16 @@ export function converse(socket: Socket, respond: Responder): void {
   const reply = (frames: Buffer[]): void => {
     stage = "replying";
     beats = 0;
-    if (!socket.destroyed) socket.write(Buffer.concat(frames), () => socket.destroy());
+    if (socket.destroyed) return;
+    beginTransit(socket);
+    socket.write(Buffer.concat(frames), () => socket.destroy());
   };
-  const decline = (error: unknown): void => reply([frame("declined", reasonOf(error))]);
+  const decline = (error: unknown): void => {
+    const declined = life.signal.aborted ? CLIENT_LEFT : declinedBy(error);
+    declines.add(declined);
+    reply([frame("declined", declined.message)]);
+  };
+  beginTransit(socket);
   socket.on("data", (chunk: Buffer) => {
     if (stage === "working") socket.destroy();
     if (stage !== "reading") return;
@@ -39,6 +58,7 @@ export function converse(socket: Socket, respond: Responder): void {
       const request = reader.add(chunk);
       if (request === undefined) return;
       stage = "working";
+      inTransit.delete(socket);
       respond(request, life.signal).then(reply, decline);
     } catch (error) {
       decline(error);
@@ -47,6 +67,7 @@ export function converse(socket: Socket, respond: Responder): void {
   socket.on("error", () => {});
   socket.on("close", () => {
     clearInterval(timer);
+    inTransit.delete(socket);
     if (stage === "working") life.abort();
   });
 }

@@ -1,18 +1,17 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { statSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { type ByteString, toText } from "../base/bytes.js";
 import { sleep, steadyMilliseconds, wallMilliseconds } from "../base/clock.js";
 import type { Environment } from "../base/context.js";
-import { Failure } from "../base/errors.js";
+import { Failure, systemCode } from "../base/errors.js";
 import { exists, isExecutable } from "../base/files.js";
 import { loadNative, type ServerCalls } from "../base/native.js";
 import { packageFolder } from "../base/package-files.js";
 import { platform } from "../base/platform/current.js";
 import { IS_NODE } from "../base/runtime.js";
 import { peerOf } from "./peer.js";
-import { buildStamp, openPlace, type Place, runtimeFolder } from "./place.js";
+import { buildStamp, openPlace, type Place, readStartNote, runtimeFolder, STARTING } from "./place.js";
 import { FRAME_HEADER_SIZE, STATUS_REQUEST } from "./protocol.js";
 import type { ServerStatus } from "./serve.js";
 
@@ -79,21 +78,26 @@ export class ServerControl {
 
   /** Undefined if none is running. */
   async status(): Promise<ServerStatus | undefined> {
-    const connection = await this.connect();
-    const status = connection && (await this.askStatus(connection));
-    if (status !== "frozen") return status;
-    const summary = `the server (pid ${connection?.pid}) does not answer; 'tsgit server stop' ends it`;
-    throw new Failure("IO_ERROR", summary);
+    for (const deadline = steadyMilliseconds() + PATIENCE_MS; ; await sleep(POLL_MS)) {
+      const connection = await this.connect();
+      if (connection === undefined) return undefined;
+      const status = await this.askStatus(connection);
+      if (typeof status === "object") return status;
+      if (status === "frozen" || steadyMilliseconds() > deadline) {
+        const summary = `the server (pid ${connection.pid}) does not answer; 'tsgit server stop' ends it`;
+        throw new Failure("IO_ERROR", summary);
+      }
+    }
   }
 
   /** For when none is running. Undefined if there is no more to it than that none has been started. */
   whyAbsent(): ByteString | undefined {
     const folder = runtimeFolder(this.env);
     if (!exists(folder)) return `'${folder}' does not exist; check XDG_RUNTIME_DIR`;
-    const hasFailed = this.place && statSync(this.place.lock, { throwIfNoEntry: false })?.size;
-    return hasFailed
-      ? "its last start failed. The client runs 'node' from '/'; try 'tsgit server start'"
-      : undefined;
+    const note = this.place && readStartNote(this.place)?.text;
+    if (note === STARTING)
+      return "its last start failed. The client runs 'node' from '/'; try 'tsgit server start'";
+    return note && `its last start was given up: ${note}; try 'tsgit server start'`;
   }
 
   /** Resolves once one listens. A frozen one is replaced. */
@@ -141,28 +145,36 @@ export class ServerControl {
     const reply = await inTime(closed);
     socket.destroy();
     if (reply === undefined) return "frozen";
-    // It may have been ending, and its lock is soon free.
+    // It may have been ending, or have made room for other clients.
     return reply === "" ? undefined : JSON.parse(reply.slice(FRAME_HEADER_SIZE));
   }
 
   /** A server that a client has just started is waited for. */
   private async connect(): Promise<Connection | undefined> {
+    const deadline = steadyMilliseconds() + PATIENCE_MS;
     for (const { place } = this; place !== undefined; await sleep(POLL_MS)) {
-      const lock = statSync(place.lock, { throwIfNoEntry: false });
-      const isStarting = lock?.size && Math.abs(wallMilliseconds() - lock.mtimeMs) < PATIENCE_MS;
+      const note = readStartNote(place);
+      const isStarting =
+        note?.text === STARTING && Math.abs(wallMilliseconds() - note.writtenAt) < PATIENCE_MS;
       const connection = await this.connectTo(place);
-      if (connection !== undefined || !isStarting) return connection;
+      if (connection === "full") {
+        if (steadyMilliseconds() > deadline)
+          throw new Failure("IO_ERROR", "the server takes no more connections");
+      } else if (connection !== undefined || !isStarting) return connection;
     }
     return undefined;
   }
 
-  private async connectTo(place: Place): Promise<Connection | undefined> {
+  private async connectTo(place: Place): Promise<Connection | "full" | undefined> {
     const socket = connect(place.socket);
     let received = "";
     socket.on("error", () => {}).on("data", (chunk: Buffer) => (received += chunk.toString("latin1")));
     const closed = new Promise<ByteString>((resolve) => socket.on("close", () => resolve(received)));
-    const isConnected = await once(socket, "connect").then(Boolean, () => false);
-    if (!isConnected) return undefined;
+    const refusal = await once(socket, "connect").then(
+      () => undefined,
+      (error) => systemCode(error) ?? "",
+    );
+    if (refusal !== undefined) return refusal === "EAGAIN" ? "full" : undefined;
     const pid = peerOf(socket, loadNative({})?.server as ServerCalls);
     if (pid > 0) return { socket, pid, closed };
     socket.destroy();

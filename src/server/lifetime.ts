@@ -1,12 +1,12 @@
-import { fstatSync, ftruncateSync, rmSync, statSync } from "node:fs";
+import { fstatSync, ftruncateSync, rmSync, statSync, writeSync } from "node:fs";
 import type { Server } from "node:net";
 import { buildStamp, type Place } from "./place.js";
 import type { Limits } from "./views.js";
 
 /** The client that starts the server hands it the lock under this descriptor. */
 const LOCK = 3;
-/** The next repository often follows the removal of the last one. */
-const WITHOUT_REPOSITORIES_MS = 60_000;
+/** The next repository often follows the removal of the last one, and the next caller may be one that fits. */
+const WITHOUT_USE_MS = 60_000;
 const MOST_MEMORY = 1 << 30;
 
 export interface Usage {
@@ -14,13 +14,25 @@ export interface Usage {
   readonly idleMs: number;
   /** All that it had are gone. */
   readonly hasLostRepositories: boolean;
+  /** Since it last served a call, it has declined one for having other rights or seeing other files. */
+  readonly hasMetMisfit: boolean;
   /** Resident, in bytes. */
   readonly memory: number;
 }
 
 /** The next client starts another, so ending is never wrong. */
-export function isWorthKeeping({ idleMs, hasLostRepositories, memory }: Usage, limits: Limits): boolean {
-  return idleMs < (hasLostRepositories ? WITHOUT_REPOSITORIES_MS : limits.idleMs) && memory <= MOST_MEMORY;
+export function isWorthKeeping(
+  { idleMs, hasLostRepositories, hasMetMisfit, memory }: Usage,
+  limits: Limits,
+): boolean {
+  return (
+    idleMs < (hasLostRepositories || hasMetMisfit ? WITHOUT_USE_MS : limits.idleMs) && memory <= MOST_MEMORY
+  );
+}
+
+/** Leaves the reason for `tsgit server status`, and the start to the next caller. */
+export function giveUpStart(reason: string): void {
+  writeSync(LOCK, reason, 0);
 }
 
 function inodeAt(path: string): number | undefined {
@@ -51,7 +63,7 @@ export class ServerLock {
     rmSync(socket, { force: true });
     await new Promise<void>((resolve) => listener.listen(socket, resolve));
     this.socketInode = inodeAt(socket);
-    // The byte that the client left there says that a start is under way, or has failed.
+    // See `readStartNote`.
     ftruncateSync(LOCK);
   }
 

@@ -38,7 +38,7 @@ export function frame(kind: keyof typeof FRAME_LETTERS, content: Uint8Array | By
 }
 
 function malformed(): Declined {
-  return new Declined("the request is malformed");
+  return new Declined("the request is malformed", { cure: "call the server only through its own client" });
 }
 
 /** As with `getenv`, the first of two variables with one name counts. */
@@ -80,7 +80,10 @@ export class RequestReader {
     this.received += chunk.toString("latin1");
     if (this.received.length < LENGTH_SIZE) return undefined;
     this.size ??= LENGTH_SIZE + toBuffer(this.received.slice(0, LENGTH_SIZE)).readUInt32BE();
-    if (this.size > LARGEST_REQUEST) throw new Declined("the request is larger than 1 MiB");
+    if (this.size > LARGEST_REQUEST)
+      throw new Declined("the request is larger than 1 MiB", {
+        cure: "pass fewer arguments, or a smaller environment",
+      });
     if (this.received.length > this.size) throw malformed();
     return this.received.length < this.size ? undefined : parseFields(this.received.slice(LENGTH_SIZE));
   }

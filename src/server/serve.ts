@@ -4,6 +4,7 @@ import type { Environment } from "../base/context.js";
 import type { ServerCalls } from "../base/native.js";
 import { becomeSharedProcess, Declined } from "../base/own-process.js";
 import { converse, type Responder } from "./connection.js";
+import { type Decline, RecentDeclines } from "./declines.js";
 import { collectGarbageIfGrown } from "./garbage.js";
 import { isWorthKeeping, ServerLock } from "./lifetime.js";
 import { peerOf, worldComparer } from "./peer.js";
@@ -11,7 +12,6 @@ import { buildStamp, openPlace } from "./place.js";
 import { frame, type RunRequest } from "./protocol.js";
 import { type Limits, type RepositoryStatus, Views } from "./views.js";
 
-const MOST_CONNECTIONS = 256;
 const HOUSEKEEPING_MS = 2000;
 
 export interface ServerStatus {
@@ -20,6 +20,7 @@ export interface ServerStatus {
   readonly memory: number;
   readonly served: number;
   readonly declined: number;
+  readonly declines: readonly Decline[];
   readonly repositories: readonly RepositoryStatus[];
   /** Why the process that asks would not be served. */
   readonly reason: string | undefined;
@@ -31,11 +32,12 @@ export type CommandRunner = (request: RunRequest, views: Views, signal: AbortSig
 class Service {
   private readonly views: Views;
   private readonly differenceOf = worldComparer();
+  private readonly declines = new RecentDeclines();
   private served = 0;
-  private declined = 0;
   private running = 0;
   private servedAt = steadyMilliseconds();
   private hasHadRepositories = false;
+  private hasMetMisfit = false;
 
   constructor(
     private readonly calls: ServerCalls,
@@ -48,7 +50,7 @@ class Service {
   accept(socket: Socket): void {
     const pid = peerOf(socket, this.calls);
     if (pid === 0) socket.destroy();
-    else converse(socket, this.responderFor(pid));
+    else converse(socket, this.responderFor(pid), this.declines);
   }
 
   /** Returns whether the server should go on. */
@@ -59,6 +61,7 @@ class Service {
       {
         idleMs: this.running > 0 ? 0 : now - this.servedAt,
         hasLostRepositories: this.hasHadRepositories && this.views.count === 0,
+        hasMetMisfit: this.hasMetMisfit,
         memory: process.memoryUsage.rss(),
       },
       this.limits,
@@ -73,17 +76,19 @@ class Service {
   }
 
   private async answer(request: RunRequest, pid: number, signal: AbortSignal): Promise<Buffer[]> {
+    if (this.running >= this.limits.mostCalls)
+      throw new Declined("the server is full of calls", { cure: "make fewer calls at once" });
+    const difference = this.differenceOf(pid);
+    this.hasMetMisfit ||= difference !== undefined;
+    if (difference !== undefined)
+      throw new Declined(difference, { cure: "run 'tsgit server stop', and make the next call from there" });
     this.running++;
     try {
-      const difference = this.differenceOf(pid);
-      if (difference !== undefined) throw new Declined(difference);
       const frames = await this.runCommand(request, this.views, signal);
       this.served++;
+      this.hasMetMisfit = false;
       this.servedAt = steadyMilliseconds();
       return frames;
-    } catch (error) {
-      this.declined++;
-      throw error;
     } finally {
       this.running--;
       this.hasHadRepositories ||= this.views.count > 0;
@@ -94,12 +99,13 @@ class Service {
   }
 
   private status(asker: number): ServerStatus {
-    const { served, declined, views } = this;
+    const { served, declines, views } = this;
     return {
       pid: process.pid,
       memory: process.memoryUsage.rss(),
       served,
-      declined,
+      declined: declines.total,
+      declines: declines.list(),
       repositories: views.statuses(),
       reason: this.differenceOf(asker),
     };
@@ -120,7 +126,6 @@ export async function serve(
   becomeSharedProcess();
   const service = new Service(calls, runCommand, limits);
   const listener = createServer((socket) => service.accept(socket));
-  listener.maxConnections = MOST_CONNECTIONS;
   const end = new Promise<unknown>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
     setInterval(() => (lock.isStillWanted && service.keepHouse()) || resolve(undefined), HOUSEKEEPING_MS);

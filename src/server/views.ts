@@ -15,9 +15,11 @@ export interface Limits {
   /** A view that is unused for so long is dropped, and a server exits. */
   readonly idleMs: number;
   readonly mostWatches: number;
+  /** At once. */
+  readonly mostCalls: number;
 }
 
-export const LIMITS: Limits = { idleMs: 30 * 60_000, mostWatches: 200_000 };
+export const LIMITS: Limits = { idleMs: 30 * 60_000, mostWatches: 200_000, mostCalls: 256 };
 const MOST_VIEWS = 32;
 /** The calls of one view take turns. After this long a wait, the ordinary command is the better bet. */
 const LONGEST_WAIT_MS = 1000;
@@ -111,7 +113,16 @@ class OpenView {
   private limitWaiting(wanted: AbortSignal | undefined): { signal?: AbortSignal; hasTurn: () => void } {
     if (this.users === 0) return { signal: wanted, hasTurn: () => {} };
     const patience = new AbortController();
-    const timer = setTimeout(() => patience.abort(new Declined("the repository is busy")), LONGEST_WAIT_MS);
+    const timer = setTimeout(
+      () =>
+        patience.abort(
+          new Declined("the repository is busy", {
+            path: this.workTree,
+            cure: "none: the next call is served once the long one has ended",
+          }),
+        ),
+      LONGEST_WAIT_MS,
+    );
     wanted?.addEventListener("abort", () => patience.abort());
     return { signal: patience.signal, hasTurn: () => clearTimeout(timer) };
   }

@@ -36,6 +36,8 @@ it("the server ends after 30 idle minutes, soon after its last repository, or wh
     isWorthKeeping({ idleMs, hasLostRepositories: false, memory: 2 ** 29, ...more }, LIMITS);
   const lost = { hasLostRepositories: true };
   expect([keeps(29 * MINUTE), keeps(MINUTE / 2, lost)]).toEqual([true, true]);
+  const misfit = { hasMetMisfit: true };
+  expect([keeps(MINUTE / 2, misfit), keeps(MINUTE, misfit)]).toEqual([true, false]);
   expect([keeps(30 * MINUTE), keeps(MINUTE, lost), keeps(0, { memory: 2 ** 31 })]).toEqual([
     false,
     false,

@@ -8,7 +8,8 @@ import { IS_DENO } from "../runtime.js";
 
 /** Linux refuses a path of this many bytes or more. */
 export const PATH_MAX = 4096;
-const O_PATH = 0o10000000;
+/** Linux's flag for opening a file only to name it, which takes no permission to read it. */
+export const O_PATH = 0o10000000;
 /** A call uses two paths at most, as a rename does. */
 const MOST_OPEN = 2;
 /** Deno's descriptors are not the system's. */

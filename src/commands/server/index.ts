@@ -1,7 +1,9 @@
 import { type ByteString, toText } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { Failure } from "../../base/errors.js";
+import { quotePath } from "../../paths/quote.js";
 import { clientFolder, ServerControl, whyUnavailable } from "../../server/control.js";
+import type { Decline } from "../../server/declines.js";
 import type { ServerStatus } from "../../server/serve.js";
 import { applyOptions, usageError } from "../arguments.js";
 import type { StandaloneCommand } from "../command.js";
@@ -39,12 +41,29 @@ function mismatchText(reason: string): ByteString {
   return `calls from here are declined: ${reason}. After 'tsgit server stop', the next call starts one that fits`;
 }
 
-function statusText({ pid, memory, served, declined, repositories, reason }: ServerStatus): ByteString {
-  const lines = repositories.map(
-    ({ path, mode, reason, calls }) => `${path}: ${mode}, ${calls} served${reason ? ` (${reason})` : ""}\n`,
-  );
-  const head = `running: pid ${pid}, ${Math.round(memory / 1e6)} MB, ${served} served, ${declined} declined\n`;
-  return harmless(head + (reason === undefined ? "" : `${mismatchText(reason)}\n`) + lines.join(""));
+function declineText({ reason, path, cure, count }: Decline): ByteString {
+  return `  ${count} declined: ${reason}\n${path === undefined ? "" : `    file: ${quotePath(path, false)}\n`}    cure: ${cure}\n`;
+}
+
+function statusText({
+  pid,
+  memory,
+  served,
+  declined,
+  declines,
+  repositories,
+  reason,
+}: ServerStatus): ByteString {
+  const lines = [
+    `running: pid ${pid}, ${Math.round(memory / 1e6)} MB, ${served} served, ${declined} declined\n`,
+    reason === undefined ? "" : `${mismatchText(reason)}\n`,
+    ...repositories.map(
+      ({ path, mode, reason, calls }) => `${path}: ${mode}, ${calls} served${reason ? ` (${reason})` : ""}\n`,
+    ),
+    declines.length === 0 ? "" : "recent reasons for declining, the latest first:\n",
+    ...declines.map(declineText),
+  ];
+  return harmless(lines.join(""));
 }
 
 function statusJson(status: ServerStatus): ByteString {
@@ -53,7 +72,13 @@ function statusJson(status: ServerStatus): ByteString {
     ...pathFields(each.path),
     reason: each.reason && toText(each.reason),
   }));
-  return jsonLine({ running: true, ...status, repositories });
+  const declines = status.declines.map(({ reason, path, cure, count }) => ({
+    reason: toText(reason),
+    count,
+    ...(path !== undefined && pathFields(path)),
+    cure: toText(cure),
+  }));
+  return jsonLine({ running: true, ...status, declines, repositories });
 }
 
 function absenceText(reason: ByteString | undefined, { json }: Settings): ByteString {

@@ -2,14 +2,25 @@
 
 import { loadNative } from "../../base/native.js";
 import { rawEnvironment } from "../../base/process-strings.js";
+import { IS_NODE } from "../../base/runtime.js";
+import { giveUpStart } from "../../server/lifetime.js";
 import { serve } from "../../server/serve.js";
 import { LIMITS } from "../../server/views.js";
 import { runServedCall } from "./served-call.js";
 
-const env = rawEnvironment();
-const native = loadNative(env);
-// The client gives no argument. Tests give other limits, as JSON.
-const limits = { ...LIMITS, ...JSON.parse(process.argv[2] ?? "{}") };
-process.title = "tsgit server";
-if (native?.server)
-  void serve(env, native.server, runServedCall, limits).then(() => native.exitNow({ code: 0 }));
+/** As in bin/tsgit.cjs. An older one would listen, and then fail every call. */
+const OLDEST_NODE = 20;
+
+function main(): void {
+  const env = rawEnvironment();
+  const native = loadNative(env);
+  // The client gives no argument. Tests give other limits, as JSON.
+  const limits = { ...LIMITS, ...JSON.parse(process.argv[2] ?? "{}") };
+  process.title = "tsgit server";
+  if (native?.server)
+    void serve(env, native.server, runServedCall, limits).then(() => native.exitNow({ code: 0 }));
+  else giveUpStart(`the caller's node, ${process.execPath}, cannot load the native addon`);
+}
+
+if (IS_NODE && Number.parseInt(process.versions.node, 10) >= OLDEST_NODE) main();
+else giveUpStart(`the caller's node, ${process.execPath}, is not Node ${OLDEST_NODE} or later`);

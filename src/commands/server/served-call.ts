@@ -65,7 +65,8 @@ class ServedCall implements Caller {
   }
 
   private checkSize(): void {
-    if (this.size > LARGEST_ANSWER) throw new Declined("the answer is larger than 32 MiB");
+    if (this.size > LARGEST_ANSWER)
+      throw new Declined("the answer is larger than 32 MiB", { cure: "ask for less, as with a pathspec" });
   }
 
   private sinkFor(kind: "output" | "messages", columns: number | undefined): Sink {
@@ -90,7 +91,8 @@ export async function runServedCall(
   signal: AbortSignal,
 ): Promise<Buffer[]> {
   const { TSGIT_NATIVE, LD_PRELOAD } = request.env;
-  if (TSGIT_NATIVE === "0") throw new Declined("TSGIT_NATIVE=0 turns the addon off");
-  if (LD_PRELOAD) throw new Declined("LD_PRELOAD may show it other files");
+  if (TSGIT_NATIVE === "0")
+    throw new Declined("TSGIT_NATIVE=0 turns the addon off", { cure: "unset TSGIT_NATIVE" });
+  if (LD_PRELOAD) throw new Declined("LD_PRELOAD may show it other files", { cure: "unset LD_PRELOAD" });
   return new ServedCall(request, views, signal).run();
 }

@@ -91,14 +91,15 @@ export function someLineOf(
   return oldLines.some(oldStart, oldEnd, test) || newLines.some(newStart, newEnd, test);
 }
 
-/** `aligned` is what another thread has found for these texts and options. */
+/** `aligned` is what another thread has found for these texts and options. The server names `path` if it gives up. */
 export function compareTexts(
   oldText: Buffer,
   newText: Buffer,
   options: LineOptions,
   aligned?: Alignment,
+  path?: ByteString,
 ): Comparison {
   const compare = (): Comparison =>
     comparisonOf(oldText, newText, options, aligned ?? alignTexts(oldText, newText, options));
-  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(compare) : compare();
+  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(compare, path) : compare();
 }

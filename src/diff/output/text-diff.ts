@@ -1,4 +1,5 @@
 import { Failure } from "../../base/errors.js";
+import { fullPath } from "../../repository/repository.js";
 import { driverOf, driverSetting } from "../drivers/drivers.js";
 import { type FilePair, isRewrite } from "../file-pair.js";
 import { algorithmNamed } from "../lines/algorithm-names.js";
@@ -56,7 +57,13 @@ export function diffStep(
   // Any context at all keeps the common tail of the texts, into which a function may run.
   const options = showsFunctions ? { ...shown, context: 1 } : shown;
   const finish: Step["finish"] = (aligned) => {
-    const comparison = compareTexts(oldText, newText, options, aligned);
+    const comparison = compareTexts(
+      oldText,
+      newText,
+      options,
+      aligned,
+      fullPath(report.workspace.repository, next.path),
+    );
     const headingIn = showsFunctions ? headingMatcher(report.workspace, pair) : undefined;
     const functions =
       headingIn && new FunctionBounds(comparison, (lines, line) => headingIn(lines, line) !== undefined);

@@ -1,12 +1,16 @@
 import { type ByteString, toText } from "../../base/bytes.js";
 import type { Content } from "../../base/content.js";
+import { requireOwnProcess } from "../../base/own-process.js";
 import { checkFilterSettings } from "../../repository/config/startup-checks.js";
 import { requireTrustedSetting } from "../../repository/program-trust.js";
-import type { Repository } from "../../repository/repository.js";
+import { fullPath, type Repository } from "../../repository/repository.js";
 import type { AttributeValue } from "../attribute-rules.js";
 import { runFilterCommand } from "./filter-command.js";
 import { type Filtered, FilterProcess } from "./filter-process.js";
 import type { Direction, Job, Step } from "./job.js";
+
+const FILTER_CURE =
+  "none: the next call is served, unless it needs the output of this file's filter, as a patch does";
 
 type Run = (content: Content, job: Job) => Promise<Filtered>;
 
@@ -52,6 +56,7 @@ export class Filters {
     if (!command) return undefined;
     return async (content, job) => {
       requireTrustedSetting(repository, key);
+      requireOwnProcess("it runs a program", { path: fullPath(repository, job.path), cure: FILTER_CURE });
       if (!isProcess) return (await runFilterCommand(command, repository, content, job)) ?? "failed";
       const shared = this.processes.get(command) ?? new FilterProcess(command, repository);
       this.processes.set(command, shared);
