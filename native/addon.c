@@ -26,6 +26,8 @@ NAPI_MODULE_INIT() {
   define(env, exports, "copyPaths", copy_paths);
   define(env, exports, "lstatEntries", lstat_entries);
   define(env, exports, "listUntracked", list_untracked);
+  define(env, exports, "readPlainFile", read_plain_file);
+  define(env, exports, "compareTexts", compare_texts);
   define(env, exports, "connectSocket", connect_socket);
   define(env, exports, "preferHugePages", prefer_huge_pages);
   define(env, exports, "hasReader", has_reader);

@@ -7,6 +7,8 @@
  * - scan.c: how stat data is compared, which times are recent enough to be racy, and that a file beyond a
  *   symbolic link is not looked at.
  * - list.c: that only files, links and directories count, and are tracked only under the very same bytes.
+ * - read.c: that a diff reads only a regular file, and none beyond a symbolic link.
+ * - numbering.c, myers.c: which white space each mode ignores, and which lines git's default algorithm pairs.
  * - hash.c, pack.c: that only regular files are read, their stat data first; that a CR may call for
  *   conversion; and how a blob is named and laid out in a pack.
  */
@@ -21,6 +23,8 @@ Export locate_entries, expand_paths, skip_cached_trees;      /* check-index.c */
 Export test_field, copy_paths;                               /* table.c */
 Export lstat_entries;                                        /* scan.c */
 Export list_untracked;                                       /* list.c */
+Export read_plain_file;                                      /* read.c */
+Export compare_texts;                                        /* compare.c */
 Export hash_files;                                           /* hash.c */
 Export pack_files;                                           /* pack.c */
 Export digest_parts, deflate_bytes, inflate_bytes;           /* in-memory.c */

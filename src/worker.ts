@@ -4,11 +4,10 @@ import { parentPort } from "node:worker_threads";
 import { Pacer } from "./base/pacer.js";
 import { isStopped, setBusy } from "./base/threads/work-queue.js";
 import type { Assignment, Task } from "./base/threads/worker-pool.js";
-import { ALIGN_TASK } from "./diff/lines/align-task.js";
 import { HASH_TASK } from "./hashing/typescript-hasher.js";
 import { LSTAT_TASK } from "./stat/lstat-task.js";
 
-const TASKS: readonly Task<never>[] = [ALIGN_TASK, HASH_TASK, LSTAT_TASK];
+const TASKS: readonly Task<never>[] = [HASH_TASK, LSTAT_TASK];
 
 async function work({ name, job, queue, worker }: Assignment): Promise<void> {
   /** Gives up in the middle of a large file too, once the work is no longer wanted. */

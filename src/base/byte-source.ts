@@ -14,23 +14,26 @@ const READS_BEFORE_BLOCKS = 64;
 const BYTES_WORTH_AN_OPEN = 32 << 10;
 const LARGEST_KEPT_WHOLE = 256 << 10;
 
+function attempt<T>(path: ByteString, access: () => T): T {
+  try {
+    return access();
+  } catch (error) {
+    throw ioFailure("unable to read", path, error);
+  }
+}
+
+function readPart(descriptor: number, size: number, position: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(Math.max(Math.min(length, size - position), 0));
+  return bytes.subarray(0, readFully(descriptor, bytes, position));
+}
+
 /** The file is open only during `use`, so any number of packs fit under a low descriptor limit. */
 export function withOpenFile<T>(path: ByteString, use: (read: ByteSource, stats: Stats) => T): T {
-  const attempt = <Result>(access: () => Result): Result => {
-    try {
-      return access();
-    } catch (error) {
-      throw ioFailure("unable to read", path, error);
-    }
-  };
-  const descriptor = attempt(() => openSync(osPath(path), "r"));
+  const descriptor = attempt(path, () => openSync(osPath(path), "r"));
   try {
-    const stats = attempt(() => fstatSync(descriptor));
+    const stats = attempt(path, () => fstatSync(descriptor));
     const read: ByteSource = (position, length) =>
-      attempt(() => {
-        const bytes = Buffer.allocUnsafe(Math.max(Math.min(length, stats.size - position), 0));
-        return bytes.subarray(0, readFully(descriptor, bytes, position));
-      });
+      attempt(path, () => readPart(descriptor, stats.size, position, length));
     return use(read, stats);
   } finally {
     closeSync(descriptor);
@@ -42,11 +45,19 @@ export function fileSource(path: ByteString): ByteSource {
   const blocks = new Map<number, Buffer>();
   let whole: Buffer | undefined;
   let reads = 0;
+  let size: number | undefined;
   const readRange: ByteSource = (position, length) =>
-    withOpenFile(path, (read, { size }) => {
-      if (size > Math.min(reads * BYTES_WORTH_AN_OPEN, LARGEST_KEPT_WHOLE)) return read(position, length);
-      whole = read(0, size);
-      return whole.subarray(position, position + length);
+    attempt(path, () => {
+      const descriptor = openSync(osPath(path), "r");
+      try {
+        size ??= fstatSync(descriptor).size;
+        if (size > Math.min(reads * BYTES_WORTH_AN_OPEN, LARGEST_KEPT_WHOLE))
+          return readPart(descriptor, size, position, length);
+        whole = readPart(descriptor, size, 0, size);
+        return whole.subarray(position, position + length);
+      } finally {
+        closeSync(descriptor);
+      }
     });
   return (position, length) => {
     if (whole !== undefined) return whole.subarray(position, position + length);

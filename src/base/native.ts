@@ -101,6 +101,22 @@ export interface Native {
     /** Setting this leaves the remaining directories unread. */
     stop: Uint32Array;
   }): Promise<Buffer>;
+  /** `path` is absolute and closed by a NUL. Its first `rootLength` bytes are the work tree and a slash. */
+  readPlainFile(request: {
+    path: Buffer;
+    rootLength: number;
+    largest: number;
+    mode: Uint32Array;
+  }): Buffer | undefined;
+  /** See `AddonBatch`. */
+  compareTexts(request: {
+    texts: readonly Uint8Array[];
+    plans: Uint8Array;
+    results: Int32Array;
+    places: Int32Array;
+    threads: number;
+    stop: Int32Array;
+  }): Promise<unknown>;
   /** These five are absent in a runtime that does not export OpenSSL and zlib. The first three give 0 on failure. */
   digest?(request: { parts: readonly Uint8Array[]; result: Buffer }): number;
   deflate?(request: { bytes: Uint8Array; level: number; target: Buffer }): number;

@@ -1,5 +1,5 @@
 import { constants } from "node:buffer";
-import type { ByteString } from "../base/bytes.js";
+import { type ByteString, toBuffer } from "../base/bytes.js";
 import { type Content, contentBytes } from "../base/content.js";
 import { Failure } from "../base/errors.js";
 import type { HashAlgorithm, ObjectId } from "../base/hash.js";
@@ -188,6 +188,25 @@ async function fileVersion(workspace: Workspace, scanned: FileSide, purpose: Pur
   );
 }
 
+/** The same by way of the addon, for a small file that needs no conversion. Undefined for any other. */
+function plainFileVersion(workspace: Workspace, scanned: FileSide, purpose: Purpose): Version | undefined {
+  const { native, workTree } = workspace;
+  const { path } = scanned;
+  if (native === undefined || !isRegular(scanned.mode) || workspace.converter.plan(path) !== undefined)
+    return undefined;
+  const found = new Uint32Array(1);
+  const bytes = native.readPlainFile({
+    path: toBuffer(`${workTree}/${path}\0`),
+    rootLength: workTree.length + 1,
+    largest: LARGEST_SERVED,
+    mode: found,
+  });
+  if (bytes === undefined) return undefined;
+  const mode = recordedMode(workspace.statSettings, found[0], scanned.mode);
+  const isBinary = judgeBySize(workspace, scanned, bytes.length, purpose).isBinary ?? looksBinary(bytes);
+  return new ReadVersion(path, mode, bytes, isBinary, workspace.repository.hash);
+}
+
 /** Work-tree content is converted as it would be for the index. A file that changes as it is read is read again. */
 export async function loadVersion(
   workspace: Workspace,
@@ -202,5 +221,8 @@ export async function loadVersion(
   // An intent-to-add entry names the empty blob, which need not have been stored.
   if (mode === 0 || oid === workspace.repository.hash.emptyBlobId) return emptyVersion(workspace, side);
   if (oid !== undefined) return blobVersion(workspace, side, oid, purpose);
-  return retryingOnChange(() => fileVersion(workspace, side, purpose));
+  return (
+    plainFileVersion(workspace, side, purpose) ??
+    retryingOnChange(() => fileVersion(workspace, side, purpose))
+  );
 }

@@ -108,7 +108,9 @@ it("a file that is taken from under its textconv command is shown as it was read
 describe("in the middle of the read, a file", () => {
   const ARGS = ["diff-files", "-p"];
   const PRELOAD = fileURLToPath(new URL("change-midway.cjs", import.meta.url));
-  const diffWhile = (repo, env) => repo.run([TSGIT[0], "--require", PRELOAD, TSGIT[1], ...ARGS], { env });
+  // The addon leaves a file that changes under it to the code that is tested here.
+  const diffWhile = (repo, env) =>
+    repo.run([TSGIT[0], "--require", PRELOAD, TSGIT[1], ...ARGS], { env: { ...env, TSGIT_NATIVE: "0" } });
 
   it.each([
     ...["is gone", "is replaced", "is a link", "is a folder", "has lost its folder"].map((what) => [

@@ -2,6 +2,8 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { compileAddon } from "../../scripts/build/addon.mjs";
+import { Random } from "../../scripts/support/random.js";
+import { distantTexts, editedTexts, oddText, repeat } from "../diff/lines/fixtures.js";
 import { ADD, variedTree } from "../hashing/fixtures.js";
 import { copyOfPackage } from "../support/package.js";
 import { createRepository, PAST, PROJECT } from "../support/sandbox.js";
@@ -25,12 +27,16 @@ describe.skipIf(lacks("gcc")).each([
     return { tsgit, preload: repo.run(["gcc", `-print-file-name=${runtime}`]).stdout.trim() };
   }
 
-  it("in hashing, packing, scanning and listing", () => {
-    const { repo, input } = variedTree();
+  function runnerFor(repo) {
     const { tsgit, preload } = instrument(repo);
     // The thread sanitizer needs a fixed layout of memory.
-    const run = (args, options) =>
+    return (args, options) =>
       repo.run(["setarch", "-R", "env", `LD_PRELOAD=${preload}`, ...settings, ...tsgit, ...args], options);
+  }
+
+  it("in hashing, packing, scanning and listing", () => {
+    const { repo, input } = variedTree();
+    const run = runnerFor(repo);
     expect(run(["--version"]).stdout).toContain("native");
     expect(run(ADD, { input })).toEqual({ stdout: "", stderr: "", status: 0 });
     repo.touch(".git/index", PAST);
@@ -39,6 +45,22 @@ describe.skipIf(lacks("gcc")).each([
       stderr: "",
       status: 0,
     });
+  });
+
+  it("in reading and comparing", () => {
+    const random = new Random(1);
+    const pairs = [
+      ...repeat(300, () => [oddText(random), oddText(random)]),
+      ...repeat(100, () => editedTexts(random)),
+      ...repeat(6, () => distantTexts(random)),
+    ];
+    const repo = createRepository({ ...pairs.map(([old]) => old) });
+    for (const [rank, [, next]] of pairs.entries()) repo.edit(String(rank), next);
+    const run = runnerFor(repo);
+    for (const option of ["-U0", "-w", "-b", "--ignore-space-at-eol", "--ignore-cr-at-eol"]) {
+      const args = ["diff", "-a", option];
+      expect(run(args)).toEqual({ stdout: repo.git(...args), stderr: "", status: 0 });
+    }
   });
 
   it.each(KINDS_OF_WORK)("when the host ends during %s", (work) => {

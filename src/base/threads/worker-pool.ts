@@ -13,7 +13,7 @@ const LAST_WAIT_MS = 1000;
 /** Work that any thread can do on a job made of plain data and shared memory. `worker.ts` lists them all. */
 export interface Task<Job> {
   readonly name: string;
-  /** Shown beside its progress. If it is empty none is shown, as befits work that prints as it goes. */
+  /** Shown beside its progress. */
   readonly title: string;
   readonly run: (job: Job, queue: WorkQueue, pacer: Pacer) => Promise<void>;
 }
@@ -35,19 +35,15 @@ export class WorkerPool {
 
   constructor(private readonly context: Context) {}
 
-  /**
-   * Starts workers until there are this many, as far as there are cores, and returns how many there are.
-   * A worker takes some 40 ms to start, so early is best.
-   */
-  growTo(worthHaving: number): number {
-    if (worthHaving <= this.started) return this.workers.size;
+  /** Starts workers until there are this many, as far as there are cores. A worker takes some 40 ms to start, so early is best. */
+  growTo(worthHaving: number): void {
+    if (worthHaving <= this.started) return;
     for (
       const wanted = Math.min(worthHaving, availableParallelism() - 1, MOST_WORKERS);
       this.started < wanted;
       this.started++
     )
       this.startWorker(this.started);
-    return this.workers.size;
   }
 
   /** Runs the task until the queue is empty. This thread does `first` while the workers begin. */
@@ -70,11 +66,8 @@ export class WorkerPool {
       stopQueue(queue);
       for (const worker of this.workers.keys()) waitWhileBusy(queue, worker, LAST_WAIT_MS);
     };
-    const { title } = task;
-    const run = (): Promise<void> => withOtherWriters(stopAtOnce, work);
-    await (title
-      ? withProgress(context, { title, total: queue.count, done: () => itemsDone(queue) }, run)
-      : run());
+    const progress = { title: task.title, total: queue.count, done: () => itemsDone(queue) };
+    await withProgress(context, progress, () => withOtherWriters(stopAtOnce, work));
     // Even one that had finished its turns may have held results that it had yet to write.
     if (
       itemsDone(queue) < queue.count ||

@@ -93,7 +93,7 @@ async function show(
     changes,
     settings.allowsExternal ? lend : undefined,
   );
-  return ((quiet || exitCode) && hasDifferences ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
+  return ((quiet || exitCode) && (await hasDifferences()) ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
 }
 
 function createOutputFile({ context }: Workspace, path: ByteString): { output: Output; descriptor: number } {

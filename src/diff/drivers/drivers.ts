@@ -9,12 +9,20 @@ export const BUILT_IN_DRIVERS: readonly string[] = (
   "pascal perl php python ruby rust scheme tex"
 ).split(" ");
 
+/** A diff asks for each file's attribute about ten times in a row. */
+const lastAnswers = new WeakMap<Workspace, { path: ByteString; value: ByteString | boolean | undefined }>();
+
 /** The name of the path's diff driver, or true or false if its `diff` attribute only says whether it is text. */
 export function diffAttribute(
-  { attributes }: Workspace,
+  workspace: Workspace,
   { path, mode }: FileSide,
 ): ByteString | boolean | undefined {
-  return mode === 0 || isRegular(mode) ? attributes.of(path).get("diff") : undefined;
+  if (mode !== 0 && !isRegular(mode)) return undefined;
+  const last = lastAnswers.get(workspace);
+  if (last?.path === path) return last.value;
+  const value = workspace.attributes.of(path).get("diff");
+  lastAnswers.set(workspace, { path, value });
+  return value;
 }
 
 /** The `<driver>` in the `diff.<driver>.*` settings for a file. Undefined if its attribute only says text or binary. */

@@ -36,11 +36,9 @@ function mergeLost(
     return [...earlier, ...later];
   const textOf = (lines: readonly LostLine[]): Buffer =>
     toBuffer(lines.map(({ text }) => `${text}\n`).join(""));
-  const [left, right] = numberLines(
-    textOf(earlier),
-    textOf(later),
-    mode === "cr-at-eol" ? "exact" : mode,
-  ).map(({ ids }) => ids);
+  // These lines have lost their newlines, so a CR no longer stands before one.
+  const { old, next } = numberLines([earlier, later].map(textOf), mode === "cr-at-eol" ? "exact" : mode);
+  const [left, right] = [old.ids, next.ids];
   const width = right.length + 1;
   const common = new Uint16Array((left.length + 1) * width);
   for (let x = 1; x <= left.length; x++) {

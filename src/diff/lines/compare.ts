@@ -1,19 +1,35 @@
 import type { ByteString } from "../../base/bytes.js";
 import { withoutHoldingUp } from "../../base/own-process.js";
-import { type Alignment, type AlignmentOptions, alignTexts, NUMBERS_PER_EDIT } from "./align.js";
-import { Lines } from "./lines.js";
+import { compareByHistogram } from "./histogram.js";
+import { Lines, NEWLINE } from "./lines.js";
+import { myersFor } from "./myers.js";
+import { type NumberedText, numberLines } from "./numbering.js";
+import { compareByPatience } from "./patience.js";
 import type { LineMatcher } from "./posix-regex.js";
+import { reuseScratch } from "./scratch.js";
+import { endOfChange, type Sequence } from "./sequence.js";
+import { slideBlocks } from "./slide.js";
 import { isBlank } from "./text.js";
+import type { WhitespaceMode } from "./white-space.js";
 
 /** Texts with so few bytes together are compared in milliseconds by every algorithm. */
 const ALWAYS_QUICK = 4096;
 
-export interface LineOptions extends AlignmentOptions {
+const TAIL_BLOCK = 1024;
+
+export interface LineOptions {
+  algorithm: "myers" | "patience" | "histogram";
+  minimal: boolean;
   /** By an option, so that a file's driver has no say. */
   isAlgorithmChosen?: boolean;
+  /** The patience algorithm keeps a unique line that starts with one of these. */
+  anchors?: readonly ByteString[];
+  indentHeuristic: boolean;
+  whitespace: WhitespaceMode;
   ignoresBlankLines: boolean;
   /** A change in which every line matches one of these is ignorable. */
   ignoredLines: LineMatcher[];
+  context: number;
   /** Hunks this much further apart than their context needs are still joined. */
   interHunkContext: number;
 }
@@ -37,7 +53,7 @@ export interface Edit {
   readonly newStart: number;
   readonly newEnd: number;
   /** It is shown only if it is near an edit that is not. */
-  readonly isIgnorable: boolean;
+  isIgnorable: boolean;
 }
 
 export interface Comparison {
@@ -46,60 +62,106 @@ export interface Comparison {
   readonly edits: readonly Edit[];
 }
 
-/** `someLine` tells whether any of the edit's lines passes a test. */
-function isIgnorable(
-  someLine: (test: (line: ByteString) => boolean) => boolean,
-  { ignoresBlankLines, ignoredLines, whitespace }: LineOptions,
-): boolean {
-  if (ignoresBlankLines && !someLine((line) => (whitespace === "exact" ? line.length > 1 : !isBlank(line))))
-    return true;
-  return (
-    ignoredLines.length > 0 && !someLine((line) => ignoredLines.every((match) => match(line) === undefined))
-  );
+/** What the addon makes of `neededTexts`: their lines are numbered, and if the algorithm is Myers's, also marked. */
+export interface PreparedTexts {
+  readonly old: NumberedText;
+  readonly next: NumberedText;
 }
 
-function comparisonOf(
-  oldText: Buffer,
-  newText: Buffer,
-  options: LineOptions,
-  { oldStarts, newStarts, bounds }: Alignment,
-): Comparison {
-  const [oldLines, newLines] = [new Lines(oldText, oldStarts), new Lines(newText, newStarts)];
-  const mayIgnore = options.ignoresBlankLines || options.ignoredLines.length > 0;
-  const edits: Edit[] = [];
-  for (let at = 0; at < bounds.length; at += NUMBERS_PER_EDIT) {
-    const edit = {
-      oldStart: bounds[at],
-      oldEnd: bounds[at + 1],
-      newStart: bounds[at + 2],
-      newEnd: bounds[at + 3],
-      isIgnorable: false,
-    };
-    if (mayIgnore)
-      edit.isIgnorable = isIgnorable((test) => someLineOf({ oldLines, newLines }, edit, test), options);
-    edits.push(edit);
+/** With no context to show, git leaves out whole blocks of a common tail. That can change which lines it pairs. */
+export function neededTexts(oldText: Buffer, newText: Buffer, { context }: LineOptions): Buffer[] {
+  if (context > 0) return [oldText, newText];
+  const blockOf = (text: Buffer, fromEnd: number): Buffer =>
+    text.subarray(text.length - fromEnd - TAIL_BLOCK, text.length - fromEnd);
+  let length = 0;
+  while (
+    length + TAIL_BLOCK <= Math.min(oldText.length, newText.length) &&
+    blockOf(oldText, length).equals(blockOf(newText, length))
+  )
+    length += TAIL_BLOCK;
+  const lineEnd = oldText.indexOf(NEWLINE, oldText.length - length);
+  const tail = lineEnd < 0 ? 0 : oldText.length - lineEnd - 1;
+  return [oldText, newText].map((text) => text.subarray(0, text.length - tail));
+}
+
+function markChanges(old: Sequence, next: Sequence, oldLines: Lines, options: LineOptions): void {
+  const { algorithm, minimal, anchors = [] } = options;
+  const myers = myersFor(old.ids.length + 1, minimal);
+  if (algorithm === "myers") myers(old, next);
+  else if (algorithm === "histogram") compareByHistogram(old, next, myers);
+  else {
+    const pinned = new Uint8Array(old.ids.length);
+    for (const start of anchors)
+      for (let at = 0; at < pinned.length; at++)
+        if (oldLines.at(at).startsWith(start)) pinned[old.ids[at]] = 1;
+    compareByPatience(old, next, myers, (id) => pinned[id] === 1);
   }
-  return { oldLines, newLines, edits };
+}
+
+function editsOf(old: Uint8Array, next: Uint8Array): Edit[] {
+  const edits: Edit[] = [];
+  for (let x = 0, y = 0; ; ) {
+    while (x < old.length && y < next.length && (old[x] | next[y]) === 0) {
+      x++;
+      y++;
+    }
+    if (x === old.length && y === next.length) return edits;
+    const oldEnd = endOfChange(old, x);
+    const newEnd = endOfChange(next, y);
+    edits.push({ oldStart: x, oldEnd, newStart: y, newEnd, isIgnorable: false });
+    x = oldEnd;
+    y = newEnd;
+  }
 }
 
 /** Whether a line that the edit removes or adds passes the test. */
 export function someLineOf(
-  { oldLines, newLines }: Omit<Comparison, "edits">,
+  { oldLines, newLines }: Comparison,
   { oldStart, oldEnd, newStart, newEnd }: Edit,
   test: (line: ByteString) => boolean,
 ): boolean {
   return oldLines.some(oldStart, oldEnd, test) || newLines.some(newStart, newEnd, test);
 }
 
-/** `aligned` is what another thread has found for these texts and options. The server names `path` if it gives up. */
+function markIgnorable(
+  comparison: Comparison,
+  { ignoresBlankLines, ignoredLines, whitespace }: LineOptions,
+): void {
+  const hasText = (line: ByteString): boolean => (whitespace === "exact" ? line.length > 1 : !isBlank(line));
+  const matchesNone = (line: ByteString): boolean => ignoredLines.every((match) => match(line) === undefined);
+  for (const edit of comparison.edits) {
+    edit.isIgnorable =
+      (ignoresBlankLines && !someLineOf(comparison, edit, hasText)) ||
+      (ignoredLines.length > 0 && !someLineOf(comparison, edit, matchesNone));
+  }
+}
+
+function findEdits(
+  oldText: Buffer,
+  newText: Buffer,
+  options: LineOptions,
+  prepared?: PreparedTexts,
+): Comparison {
+  reuseScratch();
+  const { old, next } = prepared ?? numberLines(neededTexts(oldText, newText, options), options.whitespace);
+  const oldLines = new Lines(oldText, old.starts);
+  const newLines = new Lines(newText, next.starts);
+  if (prepared === undefined || options.algorithm !== "myers") markChanges(old, next, oldLines, options);
+  slideBlocks(old, next, options.indentHeuristic ? oldLines : undefined);
+  slideBlocks(next, old, options.indentHeuristic ? newLines : undefined);
+  const comparison = { oldLines, newLines, edits: editsOf(old.changed, next.changed) };
+  if (options.ignoresBlankLines || options.ignoredLines.length > 0) markIgnorable(comparison, options);
+  return comparison;
+}
+
+/** The server names `path` if it gives up. */
 export function compareTexts(
   oldText: Buffer,
   newText: Buffer,
   options: LineOptions,
-  aligned?: Alignment,
+  prepared?: PreparedTexts,
   path?: ByteString,
 ): Comparison {
-  const compare = (): Comparison =>
-    comparisonOf(oldText, newText, options, aligned ?? alignTexts(oldText, newText, options));
-  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(compare, path) : compare();
+  const find = (): Comparison => findEdits(oldText, newText, options, prepared);
+  return oldText.length + newText.length > ALWAYS_QUICK ? withoutHoldingUp(find, path) : find();
 }

@@ -1,4 +1,5 @@
 import type { Algorithm } from "./myers.js";
+import { scratchInts } from "./scratch.js";
 import { markAll, type Sequence, slice } from "./sequence.js";
 
 /** A line that occurs more often than this says too little to anchor a match. */
@@ -23,7 +24,7 @@ class Histogram {
 
   /** No id is above the number of old lines. */
   constructor(lines: number) {
-    [this.counts, this.first, this.later] = [0, 1, 2].map(() => new Int32Array(lines));
+    [this.counts, this.first, this.later] = [0, 1, 2].map(() => scratchInts(lines));
   }
 
   fill({ ids }: Sequence): void {

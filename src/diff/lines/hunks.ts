@@ -47,9 +47,12 @@ export function* hunksOf(
   { oldLines, newLines, edits }: Comparison,
   options: LineOptions,
   functions?: FunctionBounds,
-): Iterable<Hunk> {
+): IterableIterator<Hunk> {
   const { context } = options;
-  let [oldStart, newStart, oldEnd, newEnd] = [0, 0, 0, 0];
+  let oldStart = 0;
+  let oldEnd = 0;
+  let newStart = 0;
+  let newEnd = 0;
   const startAt = (edit: Edit): void => {
     const before = Math.max(context, edit.oldStart - (functions?.startAround(edit) ?? edit.oldStart));
     oldStart = Math.max(edit.oldStart - before, 0);

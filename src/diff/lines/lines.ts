@@ -51,12 +51,18 @@ export function countLines(bytes: Uint8Array, most: number = bytes.length): numb
  */
 export class Lines {
   readonly length: number;
+  private knownView: DataView | undefined;
 
   constructor(
     readonly bytes: Buffer,
     readonly starts: Int32Array = lineStarts(bytes),
   ) {
     this.length = starts.length - 1;
+  }
+
+  get view(): DataView {
+    this.knownView ??= viewOf(this.bytes);
+    return this.knownView;
   }
 
   at(line: number): ByteString {

@@ -1,3 +1,5 @@
+import { scratchInts } from "./scratch.js";
+
 /*
  * The linear-space search of Eugene Myers, "An O(ND) Difference Algorithm and Its Variations" (1986).
  * A point (x, y) has consumed x old lines and y new ones, and lies on diagonal x - y.
@@ -134,8 +136,8 @@ export class Splitter {
     totalLength: number,
     private readonly mostCost: number,
   ) {
-    this.forwardReach = new Int32Array(totalLength + 3);
-    this.backwardReach = new Int32Array(totalLength + 3);
+    this.forwardReach = scratchInts(totalLength + 3);
+    this.backwardReach = scratchInts(totalLength + 3);
   }
 
   /** Neither side is empty, and they differ in their first lines and in their last. */

@@ -1,4 +1,5 @@
 import { Splitter } from "./middle-snake.js";
+import { scratchBytes, scratchInts } from "./scratch.js";
 import { commonEnd, commonStart, markAll, roughRoot, type Sequence, slice } from "./sequence.js";
 
 const LEAST_COST_LIMIT = 256;
@@ -29,7 +30,7 @@ function isAmidAbsentLines(kinds: Uint8Array, at: number): boolean {
 
 /** `counts` is by id, and all zeros before and after. */
 function kindsOf(ids: Int32Array, others: Int32Array, often: number, counts: Int32Array): Uint8Array {
-  const kinds = new Uint8Array(ids.length);
+  const kinds = scratchBytes(ids.length);
   for (let at = 0; at < others.length; at++) counts[others[at]]++;
   // The signs of two differences, since which kind comes next is too random to branch on.
   for (let at = 0; at < ids.length; at++)
@@ -43,7 +44,7 @@ function kindsOf(ids: Int32Array, others: Int32Array, often: number, counts: Int
 function candidates(middle: Sequence, whole: Sequence, other: Sequence, counts: Int32Array): Sequence {
   const { ids, changed } = middle;
   const kinds = kindsOf(ids, other.ids, Math.min(roughRoot(whole.ids.length), ALWAYS_FREQUENT), counts);
-  const kept = new Int32Array(ids.length);
+  const kept = scratchInts(ids.length);
   let count = 0;
   /** Only a line that comes after an absent one, with no rare one between, can be amid absent lines. */
   let followsAbsent = false;
@@ -54,7 +55,7 @@ function candidates(middle: Sequence, whole: Sequence, other: Sequence, counts: 
     if (followsAbsent && (kind === ABSENT || isAmidAbsentLines(kinds, at))) changed[at] = 1;
     else kept[count++] = ids[at];
   }
-  return { ids: kept.subarray(0, count), changed: new Uint8Array(count) };
+  return { ids: kept.subarray(0, count), changed: scratchBytes(count) };
 }
 
 /** Gives the lines of `middle` that are not marked yet the marks that they got as candidates. */
@@ -93,7 +94,7 @@ export type Algorithm = (old: Sequence, next: Sequence) => void;
  * take long. The other algorithms use it for many small parts, each of which must cost no more than its length.
  */
 export function myersFor(idCount: number, minimal: boolean): Algorithm {
-  const counts = new Int32Array(idCount);
+  const counts = scratchInts(idCount);
   return (old, next) => {
     const [oldMiddle, newMiddle] = withoutCommonEnds(old, next);
     if (oldMiddle.ids.length + newMiddle.ids.length === 0) return;

@@ -1,4 +1,6 @@
 import { bytesIn, lineStarts, NEWLINE, throughNewline, viewOf } from "./lines.js";
+import { scratchBytes, scratchInts } from "./scratch.js";
+import type { Sequence } from "./sequence.js";
 import { comparableText, type WhitespaceMode } from "./white-space.js";
 
 /*
@@ -11,10 +13,9 @@ const USUAL_LINE_LENGTH = 20;
 /** Odd, and close to 2 ** 32 divided by the golden ratio, which spreads similar inputs well. */
 const MULTIPLIER = 0x9e3779b1 | 0;
 
-export interface NumberedText {
+export interface NumberedText extends Sequence {
   /** As in `Lines`. */
   readonly starts: Int32Array;
-  readonly ids: Int32Array;
 }
 
 function mix(hash: number, word: number): number {
@@ -40,7 +41,7 @@ function commonLength(
 }
 
 function enlarged(numbers: Int32Array): Int32Array {
-  const larger = new Int32Array(2 * numbers.length);
+  const larger = scratchInts(2 * numbers.length);
   larger.set(numbers);
   return larger;
 }
@@ -58,8 +59,8 @@ class Side {
     this.view = viewOf(bytes);
     this.size = bytes.length;
     const room = Math.ceil(bytes.length / USUAL_LINE_LENGTH) + 2;
-    this.starts = new Int32Array(room);
-    this.ids = new Int32Array(room);
+    this.starts = scratchInts(room);
+    this.ids = scratchInts(room);
   }
 
   add(end: number, id: number): void {
@@ -87,10 +88,6 @@ class Side {
     }
   }
 
-  numbered(): NumberedText {
-    return { starts: this.starts.subarray(0, this.count + 1), ids: this.ids.subarray(0, this.count) };
-  }
-
   /** The fewer than four bytes that end the text, and a newline after them. */
   private lastWord(at: number): number {
     let word = NEWLINE;
@@ -107,7 +104,7 @@ class OldLines {
 
   constructor(private readonly old: Side) {
     this.shift = Math.clz32(old.count + (old.count >> 1) + 1);
-    this.slots = new Int32Array(2 << (32 - this.shift));
+    this.slots = scratchInts(2 << (32 - this.shift));
   }
 
   /** The place of the first old line that equals this hashed line, or -1. An old line that is the first is entered. */
@@ -134,11 +131,12 @@ class OldLines {
   }
 }
 
-function numberOld(old: Side): OldLines {
-  for (let at = 0; at < old.size; ) at = old.addHashed(at);
-  const known = new OldLines(old);
+function hashLines(side: Side): void {
+  for (let at = 0; at < side.size; ) at = side.addHashed(at);
+}
+
+function numberOld(old: Side, known: OldLines): void {
   for (let line = 0; line < old.count; line++) old.ids[line] = known.find(old, line);
-  return known;
 }
 
 /** Most of a new text repeats long runs of the old. Their lines are known by comparing bytes, and need no hash. */
@@ -163,20 +161,22 @@ function numberNew(next: Side, old: Side, known: OldLines): void {
   }
 }
 
+/** For the old text and the new. The ids and the marks, of which none is set, are scratch arrays. */
 export function numberLines(
-  oldText: Uint8Array,
-  newText: Uint8Array,
+  [oldText, newText]: readonly Uint8Array[],
   mode: WhitespaceMode,
-): [old: NumberedText, next: NumberedText] {
-  if (mode !== "exact") {
-    const [oldForm, newForm] = [comparableText(oldText, mode), comparableText(newText, mode)];
-    const [old, next] = numberLines(oldForm, newForm, "exact");
-    return [
-      { starts: lineStarts(oldText, old.ids.length), ids: old.ids },
-      { starts: lineStarts(newText, next.ids.length), ids: next.ids },
-    ];
-  }
-  const [old, next] = [new Side(oldText), new Side(newText)];
-  numberNew(next, old, numberOld(old));
-  return [old.numbered(), next.numbered()];
+): { old: NumberedText; next: NumberedText } {
+  const formOf = (text: Uint8Array): Uint8Array => (mode === "exact" ? text : comparableText(text, mode));
+  const old = new Side(formOf(oldText));
+  const next = new Side(formOf(newText));
+  hashLines(old);
+  const known = new OldLines(old);
+  numberOld(old, known);
+  numberNew(next, old, known);
+  const numbered = ({ starts, ids, count }: Side, text: Uint8Array): NumberedText => ({
+    starts: mode === "exact" ? starts.slice(0, count + 1) : lineStarts(text, count),
+    ids: ids.subarray(0, count),
+    changed: scratchBytes(count),
+  });
+  return { old: numbered(old, oldText), next: numbered(next, newText) };
 }

@@ -1,4 +1,5 @@
 import type { Algorithm } from "./myers.js";
+import { scratchInts } from "./scratch.js";
 import { commonStart, markAll, type Sequence, slice } from "./sequence.js";
 
 const NOWHERE = 0;
@@ -11,7 +12,7 @@ class Places {
   private ids: Int32Array = new Int32Array(0);
 
   constructor(idCount: number) {
-    this.byId = new Int32Array(idCount);
+    this.byId = scratchInts(idCount);
   }
 
   fill({ ids }: Sequence): void {
@@ -33,7 +34,7 @@ function chainOfAnchors(
   isPinned: (id: number) => boolean,
 ): Int32Array | undefined {
   /** The last anchor of the best chain of each length, and for each anchor the one before it. */
-  const [ends, previous] = [new Int32Array(ids.length), new Int32Array(ids.length)];
+  const [ends, previous] = [scratchInts(ids.length), scratchInts(ids.length)];
   let length = 0;
   /** No later line may displace the chain up to the last pinned one. */
   let fixedLength = 0;

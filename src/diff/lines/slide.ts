@@ -1,10 +1,11 @@
 import { bestEnd } from "./indent-heuristic.js";
 import type { Lines } from "./lines.js";
+import { scratchBytes } from "./scratch.js";
 import { endOfChange, nextChange, type Sequence } from "./sequence.js";
 
 /** For each count of unchanged lines, whether changed lines follow that many. */
 function gapsWithChanges({ changed }: Sequence): Uint8Array {
-  const gaps = new Uint8Array(changed.length + 1);
+  const gaps = scratchBytes(changed.length + 1);
   for (let at = 0, passed = 0; at < changed.length; at++) if (changed[at] !== 0) gaps[at - passed++] = 1;
   return gaps;
 }

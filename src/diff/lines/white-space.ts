@@ -1,4 +1,5 @@
 import { CR, NEWLINE, SPACE } from "./lines.js";
+import { scratchBytes } from "./scratch.js";
 
 /** Each ignores all that the ones before it do. */
 export const WHITESPACE_MODES = ["exact", "cr-at-eol", "space-at-eol", "space-change", "all-space"] as const;
@@ -63,7 +64,7 @@ const REWRITERS = {
 
 /** The same number of lines, without what the mode ignores. That includes the lack of a last newline. */
 export function comparableText(text: Uint8Array, mode: Exclude<WhitespaceMode, "exact">): Uint8Array {
-  const form = Buffer.allocUnsafe(text.length + 1);
+  const form = scratchBytes(text.length + 1);
   let length = REWRITERS[mode](text, form);
   if (text.length > 0 && text[text.length - 1] !== NEWLINE) form[length++] = NEWLINE;
   return form.subarray(0, length);

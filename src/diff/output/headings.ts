@@ -4,7 +4,7 @@ import type { Config } from "../../repository/config/config.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { type HeadingRule, LANGUAGES, PLAIN_TEXT } from "../drivers/built-in-headings.js";
 import { driverOf } from "../drivers/drivers.js";
-import type { FilePair } from "../file-pair.js";
+import type { FilePair, FileSide } from "../file-pair.js";
 import { CR, type Lines, NEWLINE, SPACE } from "../lines/lines.js";
 import { posixRegex } from "../lines/posix-regex.js";
 import { trimEnd } from "../lines/text.js";
@@ -35,11 +35,11 @@ export type HeadingMatcher = (lines: Lines, line: number) => ByteString | undefi
 
 /** By the rules of the pair's driver. */
 export function headingMatcher(workspace: Workspace, { before, after }: FilePair): HeadingMatcher {
-  const [ofOld, ofNew] = [before, after].map((side) => {
+  const rulesFor = (side: FileSide): readonly HeadingRule[] | undefined => {
     const driver = driverOf(workspace, side);
     return driver === undefined ? undefined : rulesOf(workspace.repository.config, driver);
-  });
-  const rules = ofOld ?? ofNew ?? PLAIN_TEXT;
+  };
+  const rules = rulesFor(before) ?? rulesFor(after) ?? PLAIN_TEXT;
   // Most lines of code are indented, and then need not even become strings.
   const skipsIndented = rules.every(({ rejects, isUnindented }) => rejects || isUnindented);
   return ({ bytes, starts }, line) => {

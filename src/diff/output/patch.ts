@@ -1,7 +1,7 @@
 import type { ByteString } from "../../base/bytes.js";
 import { isGitlink } from "../../base/modes.js";
 import { comparedText } from "../compared-text.js";
-import { absent, type FilePair, statusLetterOf } from "../file-pair.js";
+import { absent, type FilePair, type FileSide, statusLetterOf } from "../file-pair.js";
 import type { Step } from "../lines/on-all-cores.js";
 import { type LoadedPair, loadPair } from "../loaded-pair.js";
 import { loadVersion, type Purpose } from "../side-content.js";
@@ -11,51 +11,58 @@ import type { Report } from "./report.js";
 import { diffStep, type TextDiff } from "./text-diff.js";
 import { HunkPrinter } from "./unified.js";
 
-/**
- * Prints the lines before the content, and returns what the two sides are called after them.
- * Unless `differs`, it prints them only if they have something to say.
- */
+function nameOf(report: Report, side: FileSide, isOld: boolean): ByteString {
+  const { oldPrefix, newPrefix, reverse = false } = report.settings;
+  return report.quote((isOld === reverse ? newPrefix : oldPrefix) + report.relative(side.path));
+}
+
+function labelOf(report: Report, side: FileSide, isOld: boolean): ByteString {
+  return side.mode === 0 ? "/dev/null" : nameOf(report, side, isOld);
+}
+
+/** Unless the content `differs`, it is printed only if it has something else to say. */
 function printHeader(
   report: Report,
   palette: Palette,
   { pair, old, next }: LoadedPair,
   differs: boolean,
-): ByteString[] {
-  const { oldPrefix, newPrefix, reverse } = report.settings;
-  const sides = [pair.before, pair.after];
-  const prefixes = reverse ? [newPrefix, oldPrefix] : [oldPrefix, newPrefix];
-  const names = sides.map(({ path }, side) => report.quote(prefixes[side] + report.relative(path)));
-  const noteworthy = [...modeLines(pair), ...similarityLines(report, pair)];
-  if (differs || noteworthy.length > 0) {
-    const header = [`diff --git ${names.join(" ")}`, ...noteworthy, ...indexLines(report, pair, old, next)];
-    for (const line of header) report.line(palette.meta(line));
-  }
-  return sides.map(({ mode }, side) => (mode === 0 ? "/dev/null" : names[side]));
+): void {
+  const noteworthy = modeLines(pair).concat(similarityLines(report, pair));
+  if (!differs && noteworthy.length === 0) return;
+  const opening = `diff --git ${nameOf(report, pair.before, true)} ${nameOf(report, pair.after, false)}`;
+  for (const line of [opening].concat(noteworthy, indexLines(report, pair, old, next)))
+    report.line(palette.meta(line));
+}
+
+function printLabel(report: Report, palette: Palette, side: FileSide, isOld: boolean): void {
+  const label = labelOf(report, side, isOld);
+  // The tab tells `patch` where a name with spaces ends.
+  report.line(palette.meta(`${isOld ? "---" : "+++"} ${label}`) + (label.includes(" ") ? "\t" : ""));
 }
 
 function printTextPatch(report: Report, palette: Palette, loaded: LoadedPair, diff: TextDiff): void {
-  let printer: HunkPrinter | undefined;
-  for (const hunk of diff.hunks) {
-    if (printer === undefined) {
-      printer = new HunkPrinter(report, palette, loaded.pair, diff);
-      const labels = printHeader(report, palette, loaded, true);
-      // The tab tells `patch` where a name with spaces ends.
-      for (const [side, sign] of ["---", "+++"].entries())
-        report.line(palette.meta(`${sign} ${labels[side]}`) + (labels[side].includes(" ") ? "\t" : ""));
-    }
-    printer.print(hunk);
-  }
-  if (printer === undefined) printHeader(report, palette, loaded, false);
+  const { pair } = loaded;
+  const first = diff.hunks.next();
+  // A bad setting must end the diff before any of this patch is printed.
+  const printer = first.done ? undefined : new HunkPrinter(report, palette, pair, diff);
+  printHeader(report, palette, loaded, !first.done);
+  if (printer === undefined) return;
+  printLabel(report, palette, pair.before, true);
+  printLabel(report, palette, pair.after, false);
+  printer.printAll(first.value, diff.hunks);
 }
 
 async function printWithoutLines(report: Report, palette: Palette, loaded: LoadedPair): Promise<void> {
   const { pair, old, next } = loaded;
   const differs = old.oid !== next.oid && old.size + next.size > 0;
-  const labels = printHeader(report, palette, loaded, differs);
+  printHeader(report, palette, loaded, differs);
   if (!differs || omitsContent(report, pair)) return;
   if (report.settings.binary && old.bytes && next.bytes)
     (await import("./binary-patch.js")).printBinaryPatch(report, old.bytes, next.bytes);
-  else report.line(`Binary files ${labels[0]} and ${labels[1]} differ`);
+  else
+    report.line(
+      `Binary files ${labelOf(report, pair.before, true)} and ${labelOf(report, pair.after, false)} differ`,
+    );
 }
 
 function omitsContent({ settings }: Report, { after }: FilePair): boolean {

@@ -5,7 +5,8 @@ import type { Format, Report } from "./report.js";
 const NAME_FORMATS: readonly Format[] = ["raw", "name-only", "name-status"];
 
 export interface Outcome {
-  readonly hasDifferences: boolean;
+  /** Where some changes are ignored, finding out takes a comparison of its own. */
+  readonly hasDifferences: () => Promise<boolean>;
   readonly failedCheck: boolean;
 }
 
@@ -30,6 +31,13 @@ export async function stillDiffering(
   return ignoresSomeChanges(report) ? (await contentForms()).withRealDifferences(report, pairs) : pairs;
 }
 
+/** The first pair nearly always settles it. */
+async function doesAnyDiffer(report: Report, pairs: readonly FilePair[]): Promise<boolean> {
+  for (const some of [pairs.slice(0, 1), pairs.slice(1)])
+    if ((await stillDiffering(report, some)).length > 0) return true;
+  return false;
+}
+
 /**
  * Prints every form that the settings ask for. As in git, combined conflicts come first and count as no difference.
  * External diff programs run only if there is a `lendOutput`: see `ExternalDiff`.
@@ -44,10 +52,13 @@ export async function printChanges(
   const listsNames = NAME_FORMATS.some((format) => formats.has(format));
   if (listsNames) for (const pair of combined) printCombinedRaw(report, pair);
   else if (formats.has("patch")) await (await contentForms()).printCombinedPatches(report, changes);
-  const differing = await stillDiffering(report, pairs);
-  if (listsNames) for (const pair of differing) printRaw(report, pair);
+  const listed = listsNames ? await stillDiffering(report, pairs) : undefined;
+  for (const pair of listed ?? []) printRaw(report, pair);
   const failedCheck = formats.has("check") && (await (await contentForms()).printChecks(report, pairs));
   if (pairs.length > 0 && [...formats].some((format) => !NAME_FORMATS.includes(format)))
     await (await contentForms()).printContent(report, pairs, lendOutput);
-  return { hasDifferences: differing.length > 0, failedCheck };
+  return {
+    hasDifferences: async () => (listed ? listed.length > 0 : doesAnyDiffer(report, pairs)),
+    failedCheck,
+  };
 }

@@ -24,7 +24,7 @@ export async function withRealDifferences(
   const differing = new Set<FilePair>();
   const palette = readPalette(workspace.repository.config, false);
   const plain = { ...settings, binary: false, hasColour: false, submoduleFormat: "short" } as const;
-  await forEachPair(workspace.workers, pairs, (pair) =>
+  await forEachPair(workspace, pairs, (pair) =>
     patchSteps(new Report(workspace, plain, () => differing.add(pair)), palette, pair),
   );
   return [...differing];
@@ -45,7 +45,7 @@ export async function printCombinedPatches(report: Report, { combined }: Changes
 async function printLineCounts(report: Report, palette: Palette, pairs: readonly FilePair[]): Promise<void> {
   const { formats, dirstat } = report.settings;
   const stats: FileStat[] = [];
-  await forEachPair(report.workspace.workers, pairs, (pair) => measuringSteps(report, pair, stats));
+  await forEachPair(report.workspace, pairs, (pair) => measuringSteps(report, pair, stats));
   if (stats.length === 0) return;
   if (formats.has("numstat")) for (const stat of stats) printNumstat(report, stat);
   if (formats.has("stat")) printStatGraph(report, palette, stats);
@@ -82,7 +82,7 @@ export async function printContent(
   if (formats.has("raw") || countsLines || summary.length > 0) report.line("", nulTerminated ? "\0" : "\n");
   const external =
     lendOutput && new (await import("./external-diff.js")).ExternalDiff(report, pairs.length, lendOutput);
-  await forEachPair(report.workspace.workers, pairs, async (pair) => {
+  await forEachPair(report.workspace, pairs, async (pair) => {
     const show = external?.programFor(pair);
     return show ? [{ size: 0, finish: show }] : patchSteps(report, palette, pair);
   });

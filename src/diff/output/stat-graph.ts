@@ -1,5 +1,5 @@
 import { eastAsianWidth } from "get-east-asian-width";
-import { type ByteString, fromText, isUtf8, toText } from "../../base/bytes.js";
+import { type ByteString, fromText, isAscii, isUtf8, toText } from "../../base/bytes.js";
 import { isSymlink, MODE_EXECUTABLE, MODE_FILE } from "../../base/modes.js";
 import type { FilePair } from "../file-pair.js";
 import { displayName, type FileStat, printTotals } from "./file-stats.js";
@@ -20,7 +20,7 @@ interface Columns {
 }
 
 function widthOf(name: ByteString): number {
-  if (!isUtf8(name)) return name.length;
+  if (isAscii(name) || !isUtf8(name)) return name.length;
   return [...toText(name)].reduce(
     (sum, character) =>
       sum + (/[\p{Mn}\p{Me}\p{Cf}]/u.test(character) ? 0 : eastAsianWidth(character.codePointAt(0) ?? 0)),

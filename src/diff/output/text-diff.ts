@@ -15,8 +15,7 @@ import type { Report } from "./report.js";
 export interface TextDiff {
   readonly oldLines: Lines;
   readonly newLines: Lines;
-  /** They can be gone through only once. */
-  readonly hunks: Iterable<Hunk>;
+  readonly hunks: IterableIterator<Hunk>;
 }
 
 function lineOptionsFor({ workspace, settings: { lines } }: Report, { before }: FilePair): LineOptions {
@@ -41,7 +40,7 @@ function rewriteOf(oldText: Buffer, newText: Buffer): TextDiff {
     newEnd: newLines.length,
     isIgnorable: false,
   };
-  return { oldLines, newLines, hunks: [{ ...edit, edits: [edit] }] };
+  return { oldLines, newLines, hunks: [{ ...edit, edits: [edit] }].values() };
 }
 
 /** The step that compares the texts which stand for a pair's sides, and gives the result to `use`. */
@@ -56,12 +55,12 @@ export function diffStep(
   const shown = lineOptionsFor(report, pair);
   // Any context at all keeps the common tail of the texts, into which a function may run.
   const options = showsFunctions ? { ...shown, context: 1 } : shown;
-  const finish: Step["finish"] = (aligned) => {
+  const finish: Step["finish"] = (prepared) => {
     const comparison = compareTexts(
       oldText,
       newText,
       options,
-      aligned,
+      prepared,
       fullPath(report.workspace.repository, next.path),
     );
     const headingIn = showsFunctions ? headingMatcher(report.workspace, pair) : undefined;

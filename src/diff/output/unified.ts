@@ -5,12 +5,14 @@ import type { Hunk } from "../lines/hunks.js";
 import type { Lines } from "../lines/lines.js";
 import { isBlank } from "../lines/text.js";
 import { Headings, headingMatcher } from "./headings.js";
+import { LineBlock } from "./line-block.js";
 import { type Palette, paintLine, RESET } from "./palette.js";
 import type { Report, Sign } from "./report.js";
 import type { TextDiff } from "./text-diff.js";
 import { addedBlankTail, inspectLine, type WhitespaceRule, whitespaceRuleFor } from "./whitespace-errors.js";
 import { WordPrinter } from "./word-diff.js";
 
+const NO_NEWLINE = "\\ No newline at end of file";
 const SLOTS = { " ": "context", "-": "old", "+": "new" } as const;
 
 /** An empty range is named by the line before it. */
@@ -31,6 +33,8 @@ export class HunkPrinter {
   private readonly suppressesBlankSign: boolean;
   private readonly words: WordPrinter | undefined;
   private readonly omitsOldLines: boolean;
+  /** Only when no line needs more than its sign. */
+  private readonly block: LineBlock | undefined;
   /** Counted on from the hunk's header, as git does to tell which blank lines end the file. */
   private oldNumber = 0;
   private newNumber = 0;
@@ -52,16 +56,27 @@ export class HunkPrinter {
     this.rule = marksErrors ? whitespaceRuleFor(workspace, pair.after) : undefined;
     this.blankTail = this.rule && addedBlankTail(diff.oldLines.bytes, diff.newLines.bytes, this.rule);
     this.suppressesBlankSign = workspace.repository.config.boolean("diff.suppressblankempty") ?? false;
+    const isPlain = !settings.hasColour && this.words === undefined && !this.suppressesBlankSign;
+    this.block = isPlain ? new LineBlock(report.write) : undefined;
   }
 
-  print(hunk: Hunk): void {
+  /** Prints `first`, and then the `others`. */
+  printAll(first: Hunk, others: Iterable<Hunk>): void {
+    this.print(first);
+    for (const hunk of others) this.print(hunk);
+    this.block?.flush();
+  }
+
+  private print(hunk: Hunk): void {
     const { palette } = this;
     const { newLines } = this.diff;
     const heading = this.headings.above(hunk.oldStart);
     const ranges = palette.frag(
       `@@ -${this.omitsOldLines ? "?,?" : range(hunk.oldStart, hunk.oldEnd)} +${range(hunk.newStart, hunk.newEnd)} @@`,
     );
-    this.report.line(heading === "" ? ranges : ranges + palette.context(" ") + palette.func(heading));
+    const header = heading === "" ? ranges : ranges + palette.context(" ") + palette.func(heading);
+    if (this.block === undefined) this.report.line(header);
+    else this.block.addText(`${this.report.settings.linePrefix}${header}\n`);
     this.oldNumber = firstNumber(hunk.oldStart, hunk.oldEnd);
     this.newNumber = firstNumber(hunk.newStart, hunk.newEnd);
     let shown = hunk.newStart;
@@ -84,6 +99,13 @@ export class HunkPrinter {
   }
 
   private printLines(sign: Sign, lines: Lines, start: number, end: number): void {
+    const { linePrefix, indicators } = this.report.settings;
+    if (this.block === undefined) this.paintLines(sign, lines, start, end);
+    else if (this.block.addLines(linePrefix + indicators[sign], lines, start, end))
+      this.block.addText(`\n${linePrefix}${NO_NEWLINE}\n`);
+  }
+
+  private paintLines(sign: Sign, lines: Lines, start: number, end: number): void {
     for (let at = start; at < end; at++) {
       const line = lines.at(at);
       if (sign !== "+") this.oldNumber++;
@@ -103,7 +125,7 @@ export class HunkPrinter {
   private printMissingNewline(sign: Sign): void {
     const isError =
       this.rule?.checks.has("incomplete-line") && this.report.settings.highlightedSigns.includes(sign);
-    this.report.line(this.palette[isError ? "whitespace" : "context"]("\\ No newline at end of file"));
+    this.report.line(this.palette[isError ? "whitespace" : "context"](NO_NEWLINE));
   }
 
   private paint(sign: Sign, line: ByteString): ByteString {

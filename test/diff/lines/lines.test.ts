@@ -82,7 +82,8 @@ describe("diff-files pairs lines as git does", () => {
       ],
     ],
   ])("with %s", (_, commandLines) => {
-    expectSameDiffs(editedRepository(120, 250), commandLines);
+    const repo = editedRepository(120, 250);
+    for (const env of [{}, { TSGIT_NATIVE: "0" }]) expectSameDiffs(repo, commandLines, { env });
   });
 
   it("in files so different that the search gives up the shortest answer", () => {
