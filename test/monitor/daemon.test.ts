@@ -100,6 +100,8 @@ describe.each(BACKENDS)("with TSGIT_NATIVE=%s, everything is scanned if the daem
   it("has died, and then a refresh has nothing to write", async () => {
     const { repo, daemon } = await monitored();
     await daemon.kill();
+    // Otherwise it has the recent ctimes to outdate.
+    repo.git("config", "core.trustctime", "false");
     const before = repo.read(".git/index");
     const { lstat } = traced(repo, ["update-index", "--refresh"], { env: { TSGIT_NATIVE: native } });
     expect([lstat, repo.read(".git/index")]).toEqual([4, before]);

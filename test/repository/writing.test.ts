@@ -18,6 +18,8 @@ describe("the post-index-change hook", () => {
     expect(
       expectSameUpdate(repo, ["-c", "a.b=c", "update-index", "a"], { cwd: "dir", stderr: true }).stderr,
     ).toBe(`0 1 ${repo.root} dir/ c \n`);
+    // Otherwise the refresh has the recent ctimes to outdate.
+    repo.git("config", "core.trustctime", "false");
     expect(repo.tsgit(["update-index", "--refresh"])).toMatchObject({ stderr: "", status: 0 });
   });
 
