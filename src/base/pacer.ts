@@ -40,6 +40,14 @@ export class Pacer {
     this.throwIfAborted();
   }
 
+  /**
+   * For the start of each level of a recursion. An async function runs on its caller's stack up to its first `await`,
+   * so without one, a deep tree would overflow the stack.
+   */
+  descend(): Promise<void> | undefined {
+    return this.due() ? this.pause() : undefined;
+  }
+
   /** Leaves no timer behind when it is aborted. */
   sleep(milliseconds: number): Promise<void> {
     return this.unlessAborted(sleep(milliseconds, this.signal));

@@ -80,7 +80,7 @@ export function keptTree(
     depth: number,
   ): Promise<ObjectId | undefined> => {
     if (depth > DEEPEST_TREE) throw tooDeep(root);
-    if (context.pacer.due()) await context.pacer.pause();
+    await context.pacer.descend();
     const children: TreeEntry[] = [];
     for (const entry of readTree(objects, tree, directory)) {
       const { path, mode } = entry;

@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { STRICT } from "../base/could-not-look.js";
 import { Failure } from "../base/errors.js";
+import { requireShallow } from "../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { ignoreRulesOf } from "../workspace/walk-setup.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -152,6 +153,7 @@ export class PathFilter implements WalkRules {
   private folderAt(directory: ByteString): Folder | undefined {
     const known = this.folders.get(directory);
     if (known !== undefined || this.folders.has(directory)) return known;
+    requireShallow(directory);
     const folder = this.describe(withoutClosingSlash(directory));
     this.folders.set(directory, folder);
     return folder;

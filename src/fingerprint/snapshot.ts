@@ -7,7 +7,7 @@ import type { EntryTable } from "../index-format/entry-table.js";
 import { EntryTexts } from "../index-format/entry-texts.js";
 import { CachedTrees } from "../index-format/extensions/cache-tree.js";
 import { hashObject } from "../objects/object-id.js";
-import { encodeTree, type TreeEntry } from "../objects/tree.js";
+import { encodeTree, requireShallow, type TreeEntry } from "../objects/tree.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { newMemo } from "../workspace/cache.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -32,6 +32,7 @@ export class Snapshot {
     this.known = new CachedTrees(cacheTree, entries.oidSize, workspace.native);
     this.overridden = new Map(overrides.map((entry) => [entry.path, entry]));
     for (const { path } of overrides) {
+      requireShallow(path);
       for (let child = path; child !== ""; child = directoryAbove(child)) {
         const siblings = this.touched.get(directoryAbove(child)) ?? new Set();
         if (siblings.has(child)) break;
@@ -94,11 +95,13 @@ export class Snapshot {
   private async nameTree(directory: Child): Promise<ObjectId | undefined> {
     const { path, start, end } = directory;
     const { entries, workspace } = this;
+    requireShallow(path);
     const touched = this.touched.get(path);
     if (start < end && entries.comparePath(start, path) === 0) return entries.oid(start);
     const differs = touched || this.kept.leftOut?.directories.has(path);
     const cached = differs || start === end ? undefined : this.known.treeOf(path, end - start);
     if (cached !== undefined) return cached;
+    await workspace.context.pacer.descend();
     const inIndex = new Map(Array.from(childrenOf(entries, directory), (child) => [child.path, child.start]));
     const children: TreeEntry[] = [];
     for (const key of touched ? [...new Set([...inIndex.keys(), ...touched])].sort() : inIndex.keys()) {
@@ -111,7 +114,6 @@ export class Snapshot {
         if (file?.mode) children.push(file);
       }
     }
-    if (workspace.context.pacer.due()) await workspace.context.pacer.pause();
     return children.length === 0
       ? undefined
       : hashObject(workspace.repository.hash, "tree", encodeTree(children, path));

@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { readFileIfExists } from "../base/files.js";
+import { PrefixSet } from "../paths/prefix-set.js";
 import type { Repository } from "../repository/repository.js";
 
 /** Whether any file directly in or below a directory ("a/b/") belongs to the sparse checkout. */
@@ -20,12 +21,8 @@ function parseCone(text: ByteString): Cone | undefined {
     else if (negated && star === "*/" && whole.delete(directory)) partial.add(directory);
     else return undefined;
   }
-  return (directory) => {
-    for (let end = 0; end < directory.length; end = directory.indexOf("/", end) + 1) {
-      if (whole.has(directory.slice(0, end))) return true;
-    }
-    return whole.has(directory) || partial.has(directory);
-  };
+  const taken = new PrefixSet([...whole]);
+  return (directory) => partial.has(directory) || taken.covers(directory);
 }
 
 /** Undefined unless the work tree is a sparse checkout in cone mode. */

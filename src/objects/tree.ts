@@ -6,6 +6,7 @@ import { withoutClosingSlash } from "../paths/directories.js";
 import { corruptObject, type ObjectStore } from "./object-store.js";
 
 export const DEEPEST_TREE = 2048;
+const SHOWN_OF_DEEP_PATH = 60;
 
 export interface TreeEntry {
   readonly path: ByteString;
@@ -46,6 +47,13 @@ export function encodeTree(entries: readonly TreeEntry[], prefix: ByteString): B
 /** A tree's entries sort as if each directory had its closing slash. */
 export function sortKey({ path, mode }: TreeEntry): ByteString {
   return isDirectory(mode) ? `${path}/` : path;
+}
+
+/** For code that recurses through the directories of a path. An index may hold paths of any depth. */
+export function requireShallow(path: ByteString): void {
+  if (path.length <= DEEPEST_TREE || path.split("/", DEEPEST_TREE + 2).length <= DEEPEST_TREE + 1) return;
+  const summary = `'${path.slice(0, SHOWN_OF_DEEP_PATH)}...' is more than ${DEEPEST_TREE} directories deep`;
+  throw new Failure("LIMIT_EXCEEDED", summary, { path });
 }
 
 export function tooDeep(root: ObjectId): Failure {

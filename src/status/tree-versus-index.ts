@@ -49,6 +49,8 @@ class TreeComparison {
     )
       return;
     if (!directory.isSubdirectory) return this.compareSparse(path, tree, this.entries.oid(start), depth);
+    if (tree === undefined && depth > 0) return this.addAll(directory, depth);
+    await pacer.descend();
     const inTree = this.childrenOfTree(path, tree, depth);
     for (const child of childrenOf(this.entries, directory)) {
       const theirs = inTree.get(child.path);
@@ -66,7 +68,19 @@ class TreeComparison {
         );
       else this.add(key, entry, -1);
     }
-    if (pacer.due()) await pacer.pause();
+  }
+
+  /** Everything in a directory that the tree lacks. Its paths may be too deep to recurse through. */
+  private async addAll({ start, end }: Child, depth: number): Promise<void> {
+    const { entries } = this;
+    const { pacer } = this.workspace.context;
+    for (let position = start, last = ""; position < end; position++) {
+      const path = entries.path(position);
+      if (path.endsWith("/")) await this.compareSparse(path, undefined, entries.oid(position), depth);
+      else if (path !== last) this.add(path, undefined, position);
+      last = path;
+      if (position % 1024 === 0 && pacer.due()) await pacer.pause();
+    }
   }
 
   /** A sparse directory's entry names a tree. Opening that leaves the index, and so every position, as it is. */
@@ -78,13 +92,13 @@ class TreeComparison {
   ): Promise<void> {
     const { pacer } = this.workspace.context;
     if (tree === staged || !this.selected.overlaps(path)) return;
+    await pacer.descend();
     const [inTree, inIndex] = [tree, staged].map((oid) => this.childrenOfTree(path, oid, depth));
     for (const key of new Set([...inTree.keys(), ...inIndex.keys()])) {
       const [theirs, ours] = [inTree.get(key), inIndex.get(key)];
       if (key.endsWith("/")) await this.compareSparse(key, theirs?.oid, ours?.oid, depth + 1);
       else if (theirs?.oid !== ours?.oid || theirs?.mode !== ours?.mode) this.add(key, theirs, -1, ours);
     }
-    if (pacer.due()) await pacer.pause();
   }
 
   /** By path, with a closing slash for a directory. */

@@ -103,6 +103,7 @@ export class Walk {
   async visit(directory: ByteString, stopAt?: PathState): Promise<PathState> {
     const { pacer } = this.tree.context;
     let highest: PathState = NOTHING;
+    await pacer.descend();
     const listing = this.list(directory);
     for (const [name, kind] of listing instanceof Map ? listing : await listing) {
       if (pacer.due()) await pacer.pause();

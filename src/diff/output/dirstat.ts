@@ -1,4 +1,5 @@
 import { type ByteString, compareBytes } from "../../base/bytes.js";
+import { requireShallow } from "../../objects/tree.js";
 import { type FilePair, hasSameContent } from "../file-pair.js";
 import { overlap, signatureOf } from "../pairing/similarity.js";
 import type { FileStat } from "./file-stats.js";
@@ -35,6 +36,7 @@ export function printDirstat(report: Report, damages: readonly Damage[]): void {
   const { leastPermille, isCumulative } = report.settings.dirstat;
   const total = damages.reduce((sum, { amount }) => sum + amount, 0);
   const files = damages.toSorted((left, right) => compareBytes(left.path, right.path));
+  for (const { path } of files) requireShallow(path);
   let next = 0;
   /** Takes the files below the directory, and returns the damage that is left for its parent to report. */
   const visit = (directory: ByteString): number => {
