@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure } from "../base/errors.js";
 import { type CommandDescription, type Option, type OptionUse, optionsOf } from "./option-table.js";
+import { UnreadArguments } from "./unread-arguments.js";
 
 /* Git's rules for a command line: options and operands in any order, bundled letters, `--no-`, abbreviations. */
 
@@ -77,8 +78,11 @@ function findLong<State>(
   name: ByteString,
   description: CommandDescription<State>,
 ): Spelling<State> | undefined {
+  const options = optionsOf(description);
+  const exact = options.find(({ long }) => long === name);
+  if (exact !== undefined) return { name, option: exact, negated: false };
   const candidates: Spelling<State>[] = [];
-  for (const option of optionsOf(description)) {
+  for (const option of options) {
     if (option.long === undefined) continue;
     for (const negated of option.negatable ? [false, true] : [false]) {
       const spelling = { name: negated ? `no-${option.long}` : option.long, option, negated };
@@ -97,7 +101,7 @@ function findLong<State>(
 function takeValue<State>(
   option: Option<State>,
   attached: ByteString | undefined,
-  rest: ByteString[],
+  rest: UnreadArguments,
   label: string,
 ): ByteString | undefined {
   const value = attached ?? (option.optional ? undefined : rest.shift());
@@ -107,7 +111,7 @@ function takeValue<State>(
 
 function readLong<State>(
   text: ByteString,
-  rest: ByteString[],
+  rest: UnreadArguments,
   description: CommandDescription<State>,
 ): Argument<State> {
   const equals = text.indexOf("=");
@@ -127,7 +131,7 @@ function readLong<State>(
 
 function* readLetters<State>(
   letters: ByteString,
-  rest: ByteString[],
+  rest: UnreadArguments,
   description: CommandDescription<State>,
 ): Iterable<Argument<State>> {
   const options = optionsOf(description);
@@ -162,20 +166,17 @@ export function* readArguments<State>(
   args: readonly ByteString[],
   description: CommandDescription<State>,
 ): Iterable<Argument<State>> {
-  const rest = [...args];
+  const rest = new UnreadArguments(args);
   for (;;) {
-    // Taking operands in runs keeps a long list from being shifted once for each.
-    const firstOption = rest.findIndex((argument) => argument.length > 1 && argument.startsWith("-"));
-    for (const value of rest.splice(0, firstOption < 0 ? rest.length : firstOption))
-      yield { kind: "operand", value };
     const argument = rest.shift();
     if (argument === undefined) return;
     if (argument === "--" || argument === "--end-of-options") break;
-    if (argument.startsWith("--")) yield readLong(argument.slice(2), rest, description);
+    if (argument.length < 2 || !argument.startsWith("-")) yield { kind: "operand", value: argument };
+    else if (argument.startsWith("--")) yield readLong(argument.slice(2), rest, description);
     else yield* readLetters(argument.slice(1), rest, description);
   }
   yield { kind: "separator" };
-  for (const value of rest) yield { kind: "operand", value };
+  for (const value of rest.take()) yield { kind: "operand", value };
 }
 
 /** For a command whose options only set its state. Returns the operands. */

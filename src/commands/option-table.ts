@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import type { UnreadArguments } from "./unread-arguments.js";
 
 /** One appearance of an option on the command line. */
 export interface OptionUse {
@@ -6,8 +7,8 @@ export interface OptionUse {
   readonly value: ByteString | undefined;
   /** Written as `--no-<name>`. */
   readonly negated: boolean;
-  /** The arguments not yet read. An option may take some with `shift`. */
-  readonly rest: ByteString[];
+  /** The arguments that follow. An option may take some. */
+  readonly rest: UnreadArguments;
 }
 
 /** A row of a command's option table, from which parsing, help, the man page and completion all come. */
@@ -62,7 +63,8 @@ export interface CommandDescription<State = never> {
 }
 
 export function optionsOf<State>({ groups }: CommandDescription<State>): Option<State>[] {
-  return groups.flatMap(({ options }) => options);
+  // This runs for every option on a command line, and `flatMap` takes twenty times as long.
+  return ([] as Option<State>[]).concat(...groups.map(({ options }) => options));
 }
 
 /** The boolean fields of a state. */

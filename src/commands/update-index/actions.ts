@@ -11,6 +11,7 @@ import { unresolve } from "../../staging/unresolve.js";
 import { pathspecFor } from "../../workspace/selection.js";
 import { usageError } from "../arguments.js";
 import { inputLines } from "../streams/input.js";
+import type { UnreadArguments } from "../unread-arguments.js";
 import { parseCacheInfo, parseIndexInfo, pathOfLine, whyListIsMisread } from "./input-formats.js";
 import type { Session } from "./session.js";
 
@@ -80,12 +81,12 @@ export function readIndexInfo(session: Session): Promise<void> {
 }
 
 /** Takes one argument with commas, or three without. */
-export function addCacheInfo(session: Session, rest: ByteString[]): Promise<void> {
+export function addCacheInfo(session: Session, rest: UnreadArguments): Promise<void> {
   const { hash } = session.transaction.workspace.repository;
-  const joined = parseCacheInfo(rest[0] ?? "", hash);
+  const joined = parseCacheInfo(rest.peek() ?? "", hash);
   if (joined === undefined && rest.length < 3)
     throw usageError("option 'cacheinfo' expects <mode>,<sha1>,<path>");
-  const [mode, name, path] = rest.splice(0, joined ? 1 : 3);
+  const [mode, name, path] = rest.take(joined ? 1 : 3);
   const entry = joined ?? parseCacheInfo(`${mode},${name},`, hash);
   if (entry === undefined || (joined === undefined && entry.path !== "")) {
     const culprit = parseCacheInfo(`${mode},${hash.nullId},`, hash) ? name : mode;
@@ -110,10 +111,10 @@ export async function unresolvePaths({ transaction }: Session, args: readonly By
 }
 
 /** The `--glob` options that stand together are one set, so that a later "!pattern" can take from an earlier one. */
-export async function updateGlobs(session: Session, first: ByteString, rest: ByteString[]): Promise<void> {
+export async function updateGlobs(session: Session, first: ByteString, rest: UnreadArguments): Promise<void> {
   const patterns = [first];
-  while (rest[0]?.startsWith("--glob=") || (rest[0] === "--glob" && rest.length > 1)) {
-    patterns.push(rest[0] === "--glob" ? rest.splice(0, 2)[1] : rest.splice(0, 1)[0].slice("--glob=".length));
+  while (rest.peek()?.startsWith("--glob=") || (rest.peek() === "--glob" && rest.length > 1)) {
+    patterns.push(rest.peek() === "--glob" ? rest.take(2)[1] : rest.take(1)[0].slice("--glob=".length));
   }
   const { editor, workspace } = session.transaction;
   const { expandGlobs } = await import("../../listing/expand-globs.js");

@@ -100,7 +100,7 @@ const SOURCE_OPTIONS: readonly Row[] = [
     short: "g",
     long: "again",
     help: "update the entries that differ from HEAD; a pathspec may follow",
-    apply: (session, { rest }) => updateAgain(session, rest.splice(0)),
+    apply: (session, { rest }) => updateAgain(session, rest.take()),
   },
   {
     long: "cacheinfo",
@@ -118,7 +118,7 @@ const SOURCE_OPTIONS: readonly Row[] = [
   {
     long: "unresolve",
     help: "bring back the resolved conflicts of the paths that follow",
-    apply: (session, { rest }) => unresolvePaths(session, rest.splice(0)),
+    apply: (session, { rest }) => unresolvePaths(session, rest.take()),
   },
   {
     long: "clear-resolve-undo",
