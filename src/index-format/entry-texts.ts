@@ -13,7 +13,7 @@ export class EntryTexts {
   private start = 0;
   private end = 0;
   private raw: ByteString = "";
-  private hex = "";
+  private hex: string | undefined;
   private readonly oids: Buffer;
 
   constructor(private readonly entries: EntryTable) {
@@ -29,6 +29,7 @@ export class EntryTexts {
 
   oid(position: number): ObjectId {
     this.convertBlockOf(position);
+    this.hex ??= this.oidsOfBlock();
     const length = 2 * this.entries.oidSize;
     const at = (position - this.start) * length;
     return this.hex.slice(at, at + length);
@@ -36,15 +37,20 @@ export class EntryTexts {
 
   private convertBlockOf(position: number): void {
     if (position >= this.start && position < this.end) return;
-    const { bytes, view, offsets, count, oidSize } = this.entries;
+    const { bytes, offsets, count } = this.entries;
     [this.start, this.end] = [position, Math.min(position + ENTRIES_A_BLOCK, count)];
+    this.raw = bytes.toString("latin1", offsets[this.start], offsets[this.end]);
+    this.hex = undefined;
+  }
+
+  private oidsOfBlock(): string {
+    const { view, offsets, oidSize } = this.entries;
     const target = new DataView(this.oids.buffer, this.oids.byteOffset);
     let filled = 0;
     for (let entry = this.start; entry < this.end; entry++) {
       for (let at = 0; at < oidSize; at += 4, filled += 4)
         target.setInt32(filled, view.getInt32(offsets[entry] + OID_AT + at));
     }
-    this.raw = bytes.toString("latin1", offsets[this.start], offsets[this.end]);
-    this.hex = this.oids.toString("hex", 0, filled);
+    return this.oids.toString("hex", 0, filled);
   }
 }

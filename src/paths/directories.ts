@@ -8,3 +8,8 @@ export function directoryAbove(path: ByteString): ByteString {
 export function withoutClosingSlash(path: ByteString): ByteString {
   return path.endsWith("/") ? path.slice(0, -1) : path;
 }
+
+/** For a path without a closing slash: whether `directoryAbove` would give `directory`. This makes no string. */
+export function isDirectlyIn(directory: ByteString, path: ByteString): boolean {
+  return path.startsWith(directory) && path.indexOf("/", directory.length) < 0;
+}

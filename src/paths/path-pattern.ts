@@ -1,4 +1,5 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
+import type { Clues } from "./pattern-index.js";
 import { literalLength, Wildcard } from "./wildmatch.js";
 
 export interface PathPatternOptions {
@@ -8,8 +9,7 @@ export interface PathPatternOptions {
 }
 
 /** One pattern of an ignore or attributes file, without any leading `!`. */
-export class PathPattern {
-  /** The byte that every match ends with, if there is one; lowered when case is ignored. */
+export class PathPattern implements Clues {
   readonly lastByte: ByteString | undefined;
   /** It ends with a slash. */
   private readonly directoryOnly: boolean;
@@ -21,13 +21,13 @@ export class PathPattern {
   private readonly tail: ByteString | undefined;
   private readonly rest: ByteString;
   private readonly ignoreCase: boolean;
-  private wildcard: Wildcard | undefined;
+  private compiled: Wildcard | undefined;
 
   constructor(source: ByteString, { base = "", ignoreCase = false }: PathPatternOptions = {}) {
     this.ignoreCase = ignoreCase;
     this.directoryOnly = source.endsWith("/");
     const body = this.directoryOnly ? source.slice(0, -1) : source;
-    this.lastByte = /[*?\]]$/.test(body) ? undefined : this.fold(body.slice(-1));
+    this.lastByte = /[*?\]]$/.test(body) ? undefined : body.slice(-1);
     this.nameOnly = !body.includes("/");
     const literal = body.slice(body.startsWith("/") ? 1 : 0, literalLength(body));
     this.head = this.fold(this.nameOnly ? literal : base + literal);
@@ -45,9 +45,17 @@ export class PathPattern {
     const start = this.nameOnly ? text.lastIndexOf("/") + 1 : 0;
     if (!text.startsWith(this.head, start)) return false;
     if (this.rest === "") return text.length === start + this.head.length;
-    // As in git, the wildcard sees only what follows the head, so `a**/b` acts like `a` then `**/b`.
-    this.wildcard ??= new Wildcard(this.rest, { pathname: !this.nameOnly, ignoreCase: this.ignoreCase });
     return this.wildcard.matches(text, start + this.head.length);
+  }
+
+  literals(): ByteString[] {
+    return [this.head, ...this.wildcard.literals()];
+  }
+
+  /** As in git, it sees only what follows the head, so a `**` right after that counts as the start of a name. */
+  private get wildcard(): Wildcard {
+    this.compiled ??= new Wildcard(this.rest, { pathname: !this.nameOnly, ignoreCase: this.ignoreCase });
+    return this.compiled;
   }
 
   private fold(text: ByteString): ByteString {

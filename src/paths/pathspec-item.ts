@@ -1,5 +1,7 @@
 import { type ByteString, lowerAscii } from "../base/bytes.js";
+import { withoutClosingSlash } from "./directories.js";
 import type { AttributeCondition, Magic } from "./pathspec-magic.js";
+import type { Clues } from "./pattern-index.js";
 import type { LocatedPath } from "./user-path.js";
 import { literalLength, Wildcard } from "./wildmatch.js";
 
@@ -19,7 +21,7 @@ export const EXACT = 4;
 export type Match = typeof NO_MATCH | typeof INSIDE | typeof ON_THE_WAY | typeof BY_WILDCARD | typeof EXACT;
 
 /** One pathspec, resolved against the current directory. */
-export class PathspecItem {
+export class PathspecItem implements Clues {
   readonly exclude: boolean;
   /** The bytes that every match starts with, but for the closing slash of a directory. */
   readonly fixedStart: ByteString;
@@ -66,6 +68,18 @@ export class PathspecItem {
 
   get matchesEverything(): boolean {
     return this.pattern === "" && this.conditions.length === 0;
+  }
+
+  /** It matches just its anchor and what lies inside, if the attributes are right. */
+  get isPlain(): boolean {
+    return this.wildcard === undefined && !this.ignoreCase;
+  }
+
+  /** `sub/` also matches the submodule `sub`, so no literal ends in a slash. */
+  literals(): ByteString[] {
+    // A pattern also matches the name that is spelled just like it, in which a backslash is a byte like any other.
+    const runs = this.pattern.includes("\\") ? [] : (this.wildcard?.literals() ?? []);
+    return [this.head, ...runs].map(withoutClosingSlash);
   }
 
   match(path: ByteString, isDirectory: boolean): Match {

@@ -11,6 +11,7 @@ import {
   PathspecItem,
 } from "./pathspec-item.js";
 import { type GlobalMagic, invalidPathspec, parseMagic, readGlobalMagic } from "./pathspec-magic.js";
+import { PatternIndex } from "./pattern-index.js";
 import { PrefixSet } from "./prefix-set.js";
 import { locateUserPath, outsideRepository, type UserLocation } from "./user-path.js";
 
@@ -29,32 +30,64 @@ function parentOf(path: ByteString): ByteString {
   return path.slice(0, Math.max(path.lastIndexOf("/"), 0));
 }
 
-/** Finds the items that bear on a path without trying them all: `xargs` passes thousands. */
-class ItemSet {
-  private readonly byAnchor = new Map<ByteString, PathspecItem[]>();
-  /** For each directory, one item anchored somewhere inside it. */
-  private readonly oneBelow = new Map<ByteString, PathspecItem>();
+/** Items by the directory or file that their matches lie in. */
+class AnchoredItems {
+  private readonly byAnchor: Map<ByteString, PathspecItem[]>;
 
-  constructor(readonly items: readonly PathspecItem[]) {
-    if (items.length <= FEW_ITEMS) return;
+  constructor(items: readonly PathspecItem[]) {
     this.byAnchor = groupBy(items, (item) => item.anchor);
-    for (const item of items) {
-      for (let above = parentOf(item.anchor); above && !this.oneBelow.has(above); above = parentOf(above)) {
-        this.oneBelow.set(above, item);
-      }
+  }
+
+  /** `others`, and the items that are anchored at the path or above it. */
+  addTo(others: readonly PathspecItem[], path: ByteString): readonly PathspecItem[] {
+    if (this.byAnchor.size === 0) return others;
+    let found = others;
+    for (let anchor = path; ; anchor = parentOf(anchor)) {
+      const here = this.byAnchor.get(anchor);
+      if (here !== undefined) found = found.concat(here);
+      if (anchor === "") return found;
     }
   }
+}
+
+/** Finds the items that bear on a path without trying them all: `xargs` passes thousands. */
+class ItemSet {
+  private forFiles: { plain: AnchoredItems; patterns: PatternIndex<PathspecItem> } | undefined;
+  /** `oneBelow` has, for each directory, one item anchored somewhere inside it. */
+  private forDirectories: { all: AnchoredItems; oneBelow: Map<ByteString, PathspecItem> } | undefined;
+
+  constructor(readonly items: readonly PathspecItem[]) {}
 
   /** Every item that may match the path; and if it has a closing slash, one that leads through it. */
   near(path: ByteString): readonly PathspecItem[] {
     if (this.items.length <= FEW_ITEMS) return this.items;
-    const below = path.endsWith("/") ? this.oneBelow.get(parentOf(path)) : undefined;
-    const found = below ? [below] : [];
-    for (let anchor = path; ; anchor = parentOf(anchor)) {
-      for (const item of this.byAnchor.get(anchor) ?? []) found.push(item);
-      if (anchor === "") return found;
-    }
+    return path.endsWith("/") ? this.nearDirectory(path) : this.nearFile(path);
   }
+
+  private nearFile(path: ByteString): readonly PathspecItem[] {
+    this.forFiles ??= {
+      plain: new AnchoredItems(this.items.filter((item) => item.isPlain)),
+      patterns: new PatternIndex(
+        this.items.filter((item) => !item.isPlain),
+        (item) => item,
+      ),
+    };
+    return this.forFiles.plain.addTo(this.forFiles.patterns.candidates(path), path);
+  }
+
+  private nearDirectory(directory: ByteString): readonly PathspecItem[] {
+    this.forDirectories ??= { all: new AnchoredItems(this.items), oneBelow: oneItemBelowEach(this.items) };
+    const below = this.forDirectories.oneBelow.get(parentOf(directory));
+    return this.forDirectories.all.addTo(below ? [below] : [], directory);
+  }
+}
+
+function oneItemBelowEach(items: readonly PathspecItem[]): Map<ByteString, PathspecItem> {
+  const oneBelow = new Map<ByteString, PathspecItem>();
+  for (const item of items)
+    for (let above = parentOf(item.anchor); above && !oneBelow.has(above); above = parentOf(above))
+      oneBelow.set(above, item);
+  return oneBelow;
 }
 
 /** The paths that a command's arguments select. */

@@ -85,6 +85,16 @@ export class Wildcard {
     }
   }
 
+  /** The runs of plain bytes in the pattern. Every match holds each of them, if case is not looked at. */
+  literals(): ByteString[] {
+    const runs = [""];
+    for (const step of this.steps) {
+      if (step >= 0 && step < FIRST_SET) runs[runs.length - 1] += String.fromCharCode(step);
+      else runs.push("");
+    }
+    return runs;
+  }
+
   private accepts(step: number, byte: number): boolean {
     if (step >= 0 && step < FIRST_SET) return step === this.fold(byte);
     if (byte === SLASH && this.pathname) return false;

@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import type { ObjectStore } from "../objects/object-store.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
+import { PatternIndex } from "../paths/pattern-index.js";
 import type { Repository } from "../repository/repository.js";
 import type { Assignment, AttributeFile, AttributeRule, AttributeValue, Macros } from "./attribute-rules.js";
 import { AttributeSources, type IndexedContent } from "./attribute-sources.js";
@@ -65,10 +66,14 @@ export class Attributes {
   }
 
   private lookup(matters: (assignment: Assignment) => boolean): AttributeReader {
-    const rulesByFile = new WeakMap<AttributeFile, readonly AttributeRule[]>();
-    const rulesOf = (file: AttributeFile): readonly AttributeRule[] => {
-      const rules = rulesByFile.get(file) ?? file.rules.filter((rule) => rule.assignments.some(matters));
-      rulesByFile.set(file, rules);
+    const rulesByFile = new WeakMap<AttributeFile, PatternIndex<AttributeRule>>();
+    const rulesOf = (file: AttributeFile): PatternIndex<AttributeRule> => {
+      let rules = rulesByFile.get(file);
+      if (rules === undefined) {
+        const relevant = file.rules.filter((rule) => rule.assignments.some(matters));
+        rules = new PatternIndex(relevant, ({ pattern }) => pattern);
+        rulesByFile.set(file, rules);
+      }
       return rules;
     };
     const of = (path: ByteString): PathAttributes => {
@@ -77,7 +82,7 @@ export class Attributes {
       const scope = this.scopeOf(directoryAbove(path));
       const assignments: Assignment[] = [];
       for (let rank = scope.length - 1; rank >= 0; rank--) {
-        for (const rule of rulesOf(scope[rank])) {
+        for (const rule of rulesOf(scope[rank]).candidates(name)) {
           if (rule.pattern.matches(name, isDirectory)) assignments.push(...rule.assignments);
         }
       }
@@ -85,7 +90,7 @@ export class Attributes {
     };
     return {
       of,
-      hasRulesIn: (directory) => this.scopeOf(directory).some((file) => rulesOf(file).length > 0),
+      hasRulesIn: (directory) => this.scopeOf(directory).some((file) => rulesOf(file).items.length > 0),
     };
   }
 

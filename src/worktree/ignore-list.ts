@@ -1,5 +1,6 @@
-import { type ByteString, beforeNul, lowerAscii } from "../base/bytes.js";
+import { type ByteString, beforeNul } from "../base/bytes.js";
 import { PathPattern, type PathPatternOptions } from "../paths/path-pattern.js";
+import { PatternIndex } from "../paths/pattern-index.js";
 
 /** A line that holds a pattern. */
 export interface IgnoreRule {
@@ -49,35 +50,21 @@ export function rulesIn(text: ByteString, source: ByteString): IgnoreRule[] {
 /** The ignore rules from one source. */
 export class IgnoreList {
   /** The last rule, which wins, comes first. */
-  private readonly rules: CompiledRule[];
-  /** Most rules fix the last byte of what they match, so few need trying on any one path. */
-  private readonly byLastByte = new Map<ByteString, CompiledRule[]>();
+  private readonly rules: PatternIndex<CompiledRule>;
 
-  constructor(
-    rules: readonly IgnoreRule[],
-    private readonly options: PathPatternOptions,
-  ) {
-    this.rules = rules.toReversed().map((rule) => ({
+  constructor(rules: readonly IgnoreRule[], options: PathPatternOptions) {
+    const compiled = rules.toReversed().map((rule) => ({
       pattern: new PathPattern(rule.ignores ? rule.pattern : rule.pattern.slice(1), options),
       rule,
     }));
+    this.rules = new PatternIndex(compiled, ({ pattern }) => pattern);
   }
 
   /** The last rule that matches the path. */
   ruleFor(path: ByteString, isDirectory: boolean): IgnoreRule | undefined {
-    const last = path.charAt(path.length - 1);
-    for (const compiled of this.rulesEndingIn(this.options.ignoreCase ? lowerAscii(last) : last)) {
-      if (compiled.pattern.matches(path, isDirectory)) return compiled.rule;
-    }
+    if (this.rules.items.length === 0) return undefined;
+    for (const { pattern, rule } of this.rules.candidates(path))
+      if (pattern.matches(path, isDirectory)) return rule;
     return undefined;
-  }
-
-  private rulesEndingIn(byte: ByteString): CompiledRule[] {
-    let rules = this.byLastByte.get(byte);
-    if (rules === undefined) {
-      rules = this.rules.filter(({ pattern }) => (pattern.lastByte ?? byte) === byte);
-      this.byLastByte.set(byte, rules);
-    }
-    return rules;
   }
 }
