@@ -10,6 +10,7 @@ import { GIT, inScratchFolder, output, TSGIT } from "../support/programs.js";
 import { historyRaces, packedRefsRace } from "./history.js";
 import { type Race, racesWithGit, racesWithPackages } from "./in-process.js";
 import { type Job, jobsFor, startUpJobs } from "./jobs.js";
+import { listingJobs, mostlyUntrackedTree, UNTRACKED_JOB } from "./listing.js";
 import { liveRaces, memoryOverEdits } from "./live.js";
 import { type Figures, measure, type Result } from "./measure.js";
 import { declinedRaces, serverMemory, serverRaces, serverRacesAfterGit } from "./server.js";
@@ -79,6 +80,8 @@ await inScratchFolder(async (scratch) => {
   console.log("| Job | tsgit | Peer | Ratio | Peak MB, tsgit / peer |\n|---|---|---|---|---|");
   await runJobs(startUpJobs(small), small);
   await runJobs(jobsFor(tree), tree);
+  await runJobs(listingJobs(tree), tree);
+  if (isWanted(UNTRACKED_JOB.title)) await runJobs([UNTRACKED_JOB], await mostlyUntrackedTree(scratch));
   await runRaces(historyRaces(scratch));
   if (
     output([...TSGIT, "server", "path"], { cwd: scratch })
