@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync } from "node:fs";
-import { type ByteString, fromText, osPathIn, unusableName } from "./bytes.js";
+import { type ByteString, fromText, isAscii, osPathIn, unusableName } from "./bytes.js";
 import { lstatIfExists } from "./files.js";
 import { IS_BUN, IS_DENO } from "./runtime.js";
 
@@ -7,8 +7,24 @@ export type DirectoryEntry = Pick<Dirent, "name" | "isFile" | "isDirectory" | "i
 
 const LOST_BYTE = fromText("\ufffd");
 
+/** Undefined unless all the names are ASCII. */
+function readAsciiNames(path: string | Buffer): DirectoryEntry[] | undefined {
+  try {
+    const found = readdirSync(path, { withFileTypes: true, encoding: "latin1" });
+    return found.every(({ name }) => isAscii(name)) ? found : undefined;
+  } catch {
+    // If it was no matter of names, the second reading fails too.
+    return undefined;
+  }
+}
+
+/**
+ * Where the file system gives no types, Node looks them up by name, and only a Buffer keeps every name intact. But a
+ * Buffer for each name takes three times as long as a string.
+ */
 function readInNode(top: ByteString, path = ""): DirectoryEntry[] {
-  // Where the file system gives no types, Node looks them up by name, and only a Buffer keeps a name intact.
+  const quickly = readAsciiNames(osPathIn(top, path));
+  if (quickly !== undefined) return quickly;
   const found = readdirSync(Buffer.from(osPathIn(top, path)), { withFileTypes: true, encoding: "buffer" });
   return found.map((entry) => Object.assign(entry, { name: entry.name.toString("latin1") }));
 }

@@ -1,3 +1,4 @@
+import type { ByteString } from "../base/bytes.js";
 import { sortedRecords } from "../index-format/extensions/resolve-undo.js";
 import type { Pathspec } from "../paths/pathspec.js";
 import { requireWorkTree } from "../repository/repository.js";
@@ -19,12 +20,16 @@ function listResolutions({ index }: Workspace, pathspec: Pathspec): ListedResolu
     );
 }
 
-/** Gives `receive` what `ls-files` shows, in its order. The request comes from `completeRequest`. */
+/**
+ * Gives `receive` what `ls-files` shows, in its order. The request comes from `completeRequest`. With
+ * `receiveUntracked`, the untracked paths go there instead, many at once.
+ */
 export async function listFiles(
   workspace: Workspace,
   request: ListRequest,
   pathspec: Pathspec,
   receive: ListReceiver,
+  receiveUntracked?: (paths: readonly ByteString[]) => void,
 ): Promise<void> {
   const { cached, deleted, modified, others, killed, ignored, existing, exclusions, withTree } = request;
   if (deleted || modified || others || killed || ignored || existing) requireWorkTree(workspace.repository);
@@ -32,9 +37,15 @@ export async function listFiles(
   const rules = ignoreRulesOf(workspace, exclusions ?? NO_EXCLUSIONS);
   workspace.expandSparseIndex(sparseNeedsOf(request));
   if (withTree !== undefined) await overlayTree(workspace, withTree);
-  for (const untracked of others || killed ? await listUntracked(workspace, request, pathspec, rules) : []) {
-    const pending = receive(untracked);
-    if (pending) await pending;
+  if (others || killed) {
+    const untracked = await listUntracked(workspace, request, pathspec, rules);
+    for (const kind of ["other", "killed"] as const) {
+      receiveUntracked?.(untracked[kind]);
+      for (const path of receiveUntracked ? [] : untracked[kind]) {
+        const pending = receive({ kind, path });
+        if (pending) await pending;
+      }
+    }
   }
   if (cached || deleted || modified)
     await listEntries(workspace, { request, pathspec, ignoredBy: ignored ? rules : undefined, receive });

@@ -18,13 +18,13 @@ function isInTheWay(entries: EntryTable, path: ByteString): boolean {
   return next < entries.count && entries.path(next).startsWith(`${path}/`);
 }
 
-/** The untracked paths, then those of them that are in the way of a checkout. */
+/** The untracked paths, and those of them that are in the way of a checkout. */
 export async function listUntracked(
   workspace: Workspace,
   request: ListRequest,
   pathspec: Pathspec,
   rules: IgnoreRules,
-): Promise<ListedUntracked[]> {
+): Promise<Record<ListedUntracked["kind"], readonly ByteString[]>> {
   const { others, killed, ignored, directory, hidesEmptyDirectories } = request;
   const tree = walkedTreeOf(workspace, request.exclusions ?? NO_EXCLUSIONS, rules);
   const found = await findUntracked(tree, {
@@ -35,10 +35,8 @@ export async function listUntracked(
     knownDirectoriesOnly: !others,
   });
   const paths = ignored ? found.ignored : found.untracked;
-  const untracked = others ? withoutReplacedFiles(tree.table, paths) : [];
-  const inTheWay = killed ? paths.filter((path) => isInTheWay(tree.table, path)) : [];
-  return [
-    ...untracked.map((path) => ({ kind: "other" as const, path })),
-    ...inTheWay.map((path) => ({ kind: "killed" as const, path })),
-  ];
+  return {
+    other: others ? withoutReplacedFiles(tree.table, paths) : [],
+    killed: killed ? paths.filter((path) => isInTheWay(tree.table, path)) : [],
+  };
 }

@@ -7,7 +7,7 @@ import { loadNative, type Native } from "../base/native.js";
 import { readDirectory } from "../base/read-directory.js";
 import type { EntryTable, PositionRange } from "../index-format/entry-table.js";
 import { precomposed } from "../paths/precompose.js";
-import { DIRECTORY, FILE, type Listing, type SurveyRecord, UNREAD } from "./survey-record.js";
+import { DIRECTORY, FILE, type NameKind, type SurveyRecord, UNREAD } from "./survey-record.js";
 
 /** One more thread repays its start with this many entries. */
 const ENTRIES_A_THREAD = 1000;
@@ -15,15 +15,17 @@ const ENTRIES_A_THREAD = 1000;
 /** How the warning starts. */
 export const UNREADABLE_DIRECTORY = "could not open directory";
 
+/** What is in one directory. */
+export type Names = readonly (readonly [name: ByteString, kind: NameKind])[];
+
 /** Sockets, pipes and devices are left out: git cannot track them. Throws what `readdir` throws. */
-function readListing(workTree: ByteString, directory: ByteString): Listing {
-  const listing: Listing = new Map();
+function readListing(workTree: ByteString, directory: ByteString): Names {
+  const names: [ByteString, NameKind][] = [];
   for (const entry of readDirectory(workTree, directory)) {
-    const isDirectory = entry.isDirectory();
-    if (isDirectory || entry.isFile() || entry.isSymbolicLink())
-      listing.set(entry.name, isDirectory ? "directory" : "file");
+    if (entry.isFile() || entry.isSymbolicLink()) names.push([entry.name, "file"]);
+    else if (entry.isDirectory()) names.push([entry.name, "directory"]);
   }
-  return listing;
+  return names;
 }
 
 /**
@@ -41,12 +43,12 @@ export class DirectorySurvey {
   ) {}
 
   /** Everything in the directory, which is "" or has a closing slash. */
-  listAll(directory: ByteString): Listing {
+  listAll(directory: ByteString): Names {
     try {
       return this.respelled(directory, readListing(this.workTree, directory));
     } catch (error) {
       this.passOver(directory, error);
-      return new Map();
+      return [];
     }
   }
 
@@ -61,12 +63,12 @@ export class DirectorySurvey {
   }
 
   /** At least the untracked names in the directory, and the subdirectories that lead to more. */
-  listUntracked(directory: ByteString): Listing | Promise<Listing> {
-    const list = (): Listing => {
+  listUntracked(directory: ByteString): Names | Promise<Names> {
+    const list = (): Names => {
       const surveyed = this.record.get(directory);
       return !surveyed || surveyed.isUnread
         ? this.listAll(directory)
-        : this.respelled(directory, surveyed.listing);
+        : this.respelled(directory, [...surveyed.listing]);
     };
     return this.record.get(directory) ? list() : this.survey(directory).then(list);
   }
@@ -79,15 +81,13 @@ export class DirectorySurvey {
   }
 
   /** `core.precomposeUnicode`. A name that the index has decomposed stays so, as a survey takes it for tracked. */
-  private respelled(directory: ByteString, listing: Listing): Listing {
-    if (!this.composesNames || [...listing.keys()].every(isAscii)) return listing;
+  private respelled(directory: ByteString, listing: Names): Names {
+    if (!this.composesNames || listing.every(([name]) => isAscii(name))) return listing;
     const tracked = trackedNames(this.table, directory);
-    return new Map(
-      Array.from(listing, ([name, kind]) => {
-        if (tracked.has(name) || tracked.has(`${name}/`)) return [name, kind];
-        return [precomposed(name), kind === "untracked file" ? "file" : kind];
-      }),
-    );
+    return listing.map(([name, kind]) => {
+      if (tracked.has(name) || tracked.has(`${name}/`)) return [name, kind];
+      return [precomposed(name), kind === "untracked file" ? "file" : kind];
+    });
   }
 
   private async survey(top: ByteString): Promise<void> {
@@ -115,7 +115,7 @@ export class DirectorySurvey {
     const waiting = [top];
     for (let directory = waiting.pop(); directory !== undefined; directory = waiting.pop()) {
       if (this.context.pacer.due()) await this.context.pacer.pause();
-      let listing: Listing;
+      let listing: Names;
       try {
         listing = readListing(this.workTree, directory);
       } catch {

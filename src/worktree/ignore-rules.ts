@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import { directoryAbove } from "../paths/directories.js";
+import { directoryAbove, isDirectlyIn } from "../paths/directories.js";
 import { IgnoreList, type IgnoreRule } from "./ignore-list.js";
 
 export interface IgnoreSources {
@@ -24,6 +24,8 @@ interface Scope {
 export class IgnoreRules {
   private readonly commandLine: IgnoreList;
   private readonly scopes = new Map<ByteString, Scope>();
+  /** Paths come directory by directory. */
+  private last: { directory: ByteString; scope: Scope } | undefined;
 
   constructor(private readonly sources: IgnoreSources) {
     this.commandLine = new IgnoreList(sources.commandLine, sources);
@@ -36,7 +38,11 @@ export class IgnoreRules {
 
   /** The rule that decides, which may be a `!` rule, or one that ignores a directory above the path. */
   ruleFor(path: ByteString, isDirectory: boolean): IgnoreRule | undefined {
-    return this.ruleIn(this.scopeOf(directoryAbove(path)), path, isDirectory);
+    if (this.last === undefined || !isDirectlyIn(this.last.directory, path)) {
+      const directory = directoryAbove(path);
+      this.last = { directory, scope: this.scopeOf(directory) };
+    }
+    return this.ruleIn(this.last.scope, path, isDirectory);
   }
 
   /** The directory is "" or has a closing slash. Its own rules are not read, since it may turn out to be unreadable. */

@@ -7,9 +7,9 @@ import { Pathspec } from "../paths/pathspec.js";
 import { INSIDE, NO_MATCH, ON_THE_WAY } from "../paths/pathspec-item.js";
 import { PrefixSet } from "../paths/prefix-set.js";
 import { holdsRepository } from "../repository/nested.js";
-import { DirectorySurvey } from "./directory-survey.js";
+import { DirectorySurvey, type Names } from "./directory-survey.js";
 import type { IgnoreRules } from "./ignore-rules.js";
-import { type Listing, type NameKind, SurveyRecord } from "./survey-record.js";
+import { type NameKind, SurveyRecord } from "./survey-record.js";
 import { type TrackedPaths, trackedPaths } from "./tracked-paths.js";
 
 /** Says which untracked paths a walk passes over. */
@@ -104,15 +104,17 @@ export class Walk {
     const { pacer } = this.tree.context;
     let highest: PathState = NOTHING;
     await pacer.descend();
-    const listing = this.list(directory);
-    for (const [name, kind] of listing instanceof Map ? listing : await listing) {
-      if (pacer.due()) await pacer.pause();
+    const names = await this.list(directory);
+    const isNew = directory !== "" && !this.tracked.hasEntriesIn(directory);
+    for (let rank = 0; rank < names.length; rank++) {
+      if (rank % 64 === 63 && pacer.due()) await pacer.pause();
+      const { 0: name, 1: kind } = names[rank];
       if ((this.tree.ignoreCase ? lowerAscii(name) : name) === ".git") continue;
       const path = directory + name;
       const isDirectory = kind === "directory" || kind === "tracked directory";
       let state: PathState;
       if (kind === "tracked directory") state = this.judgeTrackedDirectory(path);
-      else state = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path, kind);
+      else state = isDirectory ? await this.judgeDirectory(path) : this.judgeFile(path, kind, isNew);
       const inside = state === TO_ENTER ? await this.visit(`${path}/`, stopAt) : NOTHING;
       highest = Math.max(highest, state, inside) as PathState;
       if (stopAt === undefined) this.collect(isDirectory ? `${path}/` : path, state);
@@ -126,24 +128,24 @@ export class Walk {
     else if (state === IGNORED && this.wantsIgnored) this.ignored.push(path);
   }
 
-  private list(directory: ByteString): Listing | Promise<Listing> {
+  private list(directory: ByteString): Names | Promise<Names> {
     if (directory.length < this.commonDirectory.length) return this.nextStepDown(directory);
     // A survey reads all the tracked directories below, which is a waste if few of them are selected.
     const worthSurvey = this.selected.covers(directory);
     return worthSurvey ? this.survey.listUntracked(directory) : this.survey.listAll(directory);
   }
 
-  private nextStepDown(directory: ByteString): Listing {
+  private nextStepDown(directory: ByteString): Names {
     const path = this.commonDirectory.slice(0, this.commonDirectory.indexOf("/", directory.length));
     const name = path.slice(directory.length);
     // Only `:(top)` lets such names through, and they must not lead out of the work tree.
     const exists = !/^\.{0,2}$/.test(name) && this.survey.hasDirectory(path);
-    return new Map(exists ? [[name, "directory"]] : []);
+    return exists ? [[name, "directory"]] : [];
   }
 
-  private judgeFile(path: ByteString, kind: NameKind): PathState {
+  private judgeFile(path: ByteString, kind: NameKind, isInNewDirectory: boolean): PathState {
     // A survey compares names exactly.
-    const mayBeTracked = kind === "file" || this.tree.ignoreCase;
+    const mayBeTracked = !isInNewDirectory && (kind === "file" || this.tree.ignoreCase);
     if ((mayBeTracked && this.tracked.modeOf(path) !== undefined) || !this.pathspec.matches(path))
       return NOTHING;
     return this.tree.rules.isIgnored(path, false) ? IGNORED : UNTRACKED;

@@ -73,8 +73,12 @@ async function run({ args, workspace, output, messages }: Invocation): Promise<n
   if (settings.marksMonitored || settings.debug) await consultMonitor(repository, index);
   const printer = new Printer(workspace, { ...settings, stage: settings.stage || settings.unmerged }, output);
   const tally = settings.errorUnmatch ? new PathspecTally(pathspec) : undefined;
-  await listFiles(workspace, request, pathspec, (item) =>
-    tally === undefined || countIn(tally, item) ? printer.print(item) : undefined,
+  await listFiles(
+    workspace,
+    request,
+    pathspec,
+    (item) => (tally === undefined || countIn(tally, item) ? printer.print(item) : undefined),
+    tally ? undefined : printer.barePathPrinter(),
   );
   const unmatched = tally?.unmatched() ?? [];
   if (unmatched.length === 0) return 0;

@@ -25,6 +25,7 @@ const TAGS = {
 } as const;
 /** The bit by which `--debug` shows that the monitor vouches for an entry. */
 const MONITORED_FLAG = 1 << 21;
+const PATHS_PER_BLOCK = 1024;
 
 function debugLines({ workspace: { index }, position }: ListedEntry): string {
   const { stat, flags, stage } = index.entries.entry(position);
@@ -55,6 +56,22 @@ export class Printer {
     this.prefix = settings.fullName ? "" : workspace.repository.prefix;
     this.showsTags = Boolean(settings.tags || settings.marksAssumed || settings.marksMonitored);
     this.showsEndings = Boolean(settings.eol || settings.format?.includes("%(eol"));
+  }
+
+  /** A quicker way to print untracked paths. Undefined unless each line is just a path from the top. */
+  barePathPrinter(): ((paths: readonly ByteString[]) => void) | undefined {
+    const { json, nulTerminated } = this.settings;
+    if (json || this.showsTags || this.showsEndings || this.prefix !== "") return undefined;
+    const end = nulTerminated ? "\0" : "\n";
+    const quoted = (text: ByteString): ByteString =>
+      nulTerminated ? text : quotePath(text, this.escapeHighBytes);
+    return (paths) => {
+      for (let start = 0; start < paths.length; start += PATHS_PER_BLOCK) {
+        const block = paths.slice(start, start + PATHS_PER_BLOCK);
+        const all = block.join("");
+        this.output.write((quoted(all) === all ? block : block.map(quoted)).join(end) + end);
+      }
+    };
   }
 
   /** Returns a promise only when files must be read. */
