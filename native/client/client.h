@@ -43,7 +43,7 @@ typedef struct {
   size_t length;
 } Frame;
 
-enum { WORKING = 'w', DECLINED = 'd', OUTPUT = '1', MESSAGES = '2', EXIT_CODE = 'x' };
+enum { WORKING = 'w', TICKET = 't', DECLINED = 'd', OUTPUT = '1', MESSAGES = '2', EXIT_CODE = 'x' };
 
 extern const char NOT_RUNNING[], SILENT[];
 

@@ -106,6 +106,13 @@ static Reason reason_in(const Frame *frame) {
   return reason;
 }
 
+/* With it, the ordinary command can tell the server what a filter has made of a file. */
+static void pass_on_ticket(const Frame *frame) {
+  char *ticket = strndup((const char *)frame->bytes, frame->length);
+  if (ticket) setenv("TSGIT_SERVER_TICKET", ticket, true);
+  free(ticket);
+}
+
 /* All of it is read before any is printed. So a slow reader holds nothing in the server, and a server that
  * dies half-way has done no harm. */
 static Reason receive_reply(int connection, Reply *reply) {
@@ -124,7 +131,8 @@ static Reason receive_reply(int connection, Reply *reply) {
     for (Frame frame; next_frame(reply, &at, &frame);) {
       if (frame.kind == DECLINED) return reason_in(&frame);
       if (frame.kind == EXIT_CODE) return frame.length == 1 ? NULL : BROKEN;
-      if (frame.kind != WORKING && frame.kind != OUTPUT && frame.kind != MESSAGES) return BROKEN;
+      if (frame.kind == TICKET) pass_on_ticket(&frame);
+      else if (frame.kind != WORKING && frame.kind != OUTPUT && frame.kind != MESSAGES) return BROKEN;
     }
   }
 }

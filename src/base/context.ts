@@ -1,4 +1,5 @@
 import type { ByteString } from "./bytes.js";
+import type { ObjectId } from "./hash.js";
 import type { Pacer } from "./pacer.js";
 
 export type Environment = Readonly<Record<string, ByteString | undefined>>;
@@ -18,6 +19,17 @@ export interface Progress {
  */
 export type Remember = <T>(key: string, read: () => T) => T;
 
+/** What a file has become through a filter. See `live/filter-results.ts`. */
+export interface FilterResult {
+  readonly workTree: ByteString;
+  readonly path: ByteString;
+  /** All but the file's content that went into it: the conversion, and the stat data from before the file was read. */
+  readonly inputs: ByteString;
+  readonly oid: ObjectId;
+  /** Undefined if it is large. */
+  readonly blob: Buffer | undefined;
+}
+
 /** All that the core knows of the process around it. It never looks at `process.cwd()` or `process.env`. */
 export interface Context {
   /** Absolute, with symbolic links resolved. */
@@ -29,6 +41,8 @@ export interface Context {
   /** Told of a file of rules before it is read, if watching the work tree would not show its change. */
   readonly dependsOn?: (path: ByteString) => void;
   readonly remember?: Remember;
+  /** Set in a command that the server has declined, so that the server can use these results for later calls. */
+  readonly onFiltered?: (result: FilterResult) => void;
   /** Told of each piece of work that may take long. The function it returns is called when that work ends. */
   readonly showProgress?: (work: Progress) => () => void;
   /** What a hook, a filter or a diff program inherits. Without it, that is the process's own three. */

@@ -22,6 +22,8 @@ export interface DeclineDetails {
   readonly path?: string;
   /** What gets such calls served, in lower case and without a full stop. */
   readonly cure?: string;
+  /** The ordinary command is asked to report what its filters make. */
+  readonly isForFilter?: boolean;
 }
 
 /**

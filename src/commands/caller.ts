@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import type { ByteString } from "../base/bytes.js";
-import type { Environment, StandardDescriptors } from "../base/context.js";
+import type { Context, Environment, StandardDescriptors } from "../base/context.js";
 import type { Repository } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 
@@ -37,6 +37,7 @@ export interface Caller {
   readonly lendDescriptors: () => StandardDescriptors;
   /** Ends the work, which then counts as failed. */
   readonly signal?: AbortSignal;
+  readonly onFiltered?: Context["onFiltered"];
   /** The server gives `work` a workspace with a cache. It may run `work` anew, and then drops what that has printed. */
   readonly withWorkspace?: (
     repository: Repository,

@@ -56,6 +56,7 @@ async function runCommand(
     warn: (message, level = "warning") => messages.print(`${level}: ${message}\n`),
     showProgress: env.TERM === "dumb" ? undefined : (work) => messages.showProgress(work),
     lendDescriptors: caller.lendDescriptors,
+    onFiltered: caller.onFiltered,
   };
   context.pacer.throwIfAborted();
   let counters: Counters | undefined;

@@ -182,7 +182,9 @@ async function fileVersion(workspace: Workspace, scanned: FileSide, purpose: Pur
   if (isGitlink(side.mode)) return submoduleVersion(workspace, side);
   if (!isRegular(file.mode) && !isSymlink(file.mode))
     throw new Failure("IO_ERROR", `cannot read '${path}': unsupported file type`, { path });
-  checkIsServed(workspace, side, file.size);
+  // The server never reads a file that has a filter, and knows only small results of one.
+  if (isSymlink(file.mode) || !workspace.converter.plan(path)?.runsFilter)
+    checkIsServed(workspace, side, file.size);
   return withBlobContent(workspace, { path, mode: file.mode, storing: false }, (content) =>
     contentVersion(workspace, side, content, purpose),
   );

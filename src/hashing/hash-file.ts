@@ -9,6 +9,7 @@ import { platform } from "../base/platform/current.js";
 import { hashBlobContent, type WritableType } from "../objects/object-id.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { type FileStat, fileStatOf } from "../worktree/file-stat.js";
+import { knownResultOf, reportResult } from "./filtered-file.js";
 import { type HashedFile, withRegularFile } from "./regular-file.js";
 
 function readLink(workspace: Workspace, path: ByteString): { target: Buffer; status: FileStat } {
@@ -24,11 +25,15 @@ function readLink(workspace: Workspace, path: ByteString): { target: Buffer; sta
   }
 }
 
-/** Lends `use` what git would store for a file or link that `lstat` gave `mode`. May fail with FILE_CHANGED. */
+/**
+ * Lends `use` what git would store for a file or link that `lstat` gave `mode`. May fail with FILE_CHANGED.
+ * A caller that wants only the blob's name gives `useName` too, which is called instead if that is known.
+ */
 export function withBlobContent<T>(
   workspace: Workspace,
   { path, mode, storing }: { path: ByteString; mode: number; storing: boolean },
   use: (content: Content, status: FileStat) => Promise<T>,
+  useName?: (oid: ObjectId, status: FileStat) => T,
 ): Promise<T> {
   if (isSymlink(mode)) {
     const { target, status } = readLink(workspace, path);
@@ -36,11 +41,17 @@ export function withBlobContent<T>(
   }
   const { converter } = workspace;
   const conversion = converter.plan(path);
-  return withRegularFile(workspace.workTree, path, (content, status) =>
-    conversion === undefined
-      ? use(content, status)
-      : converter.convert(path, conversion, content, { storing }, (converted) => use(converted, status)),
-  );
+  return withRegularFile(workspace.workTree, path, async (content, status) => {
+    if (conversion === undefined) return use(content, status);
+    const filtered = conversion.runsFilter && !storing ? { path, conversion, status } : undefined;
+    const known = filtered && knownResultOf(workspace, filtered);
+    if (known && useName) return useName(known.oid, status);
+    if (known?.blob) return use(bufferContent(known.blob), status);
+    return converter.convert(path, conversion, content, { storing }, async (converted, { hasHadTrouble }) => {
+      if (filtered && !hasHadTrouble) await reportResult(workspace, filtered, converted);
+      return use(converted, status);
+    });
+  });
 }
 
 /** Hashes one file or link on this thread, through any conversion, and stores the blob if asked. */
@@ -52,13 +63,14 @@ export async function hashFile(
 ): Promise<HashedFile> {
   const { pacer } = workspace.context;
   workspace.counters.hashed++;
-  return withBlobContent(workspace, { path, mode, storing }, async (content, status) => {
+  const hash = async (content: Content, status: FileStat): Promise<HashedFile> => {
     const oid = storing
       ? await workspace.objectWriter.storeBlob(content, path, pacer)
       : await hashBlobContent(workspace.repository.hash, content, pacer);
     if (storing) workspace.newObjects.add({ path, oid });
     return { ...status, oid };
-  });
+  };
+  return withBlobContent(workspace, { path, mode, storing }, hash, (oid, status) => ({ ...status, oid }));
 }
 
 /** Stores an object whose content is in no file. */

@@ -21,6 +21,7 @@ import {
 import type { Selection } from "../workspace/selection.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EventQueue } from "./event-queue.js";
+import type { FilterResults } from "./filter-results.js";
 import { IndexCache } from "./index-cache.js";
 import { LruMap } from "./lru-map.js";
 import { ScanCache } from "./scan-cache.js";
@@ -41,6 +42,7 @@ export function manyPathsFor(entryCount: number): number {
 export interface SharedWatches {
   readonly events: EventQueue;
   readonly watches: WorkTreeWatches;
+  readonly filterResults: FilterResults;
   readonly isOnlyCache: () => boolean;
 }
 
@@ -60,6 +62,7 @@ export class RepositoryCache {
   /** The date of the index that the scans were made under. */
   private racyFrom = Number.POSITIVE_INFINITY;
   private readonly watches: WorkTreeWatches;
+  private readonly filterResults: FilterResults;
   private readonly indexCache: IndexCache;
   private readonly historyResults: Results;
   private readonly indexResults: Results = new LruMap(MOST_RESULTS);
@@ -73,12 +76,13 @@ export class RepositoryCache {
 
   /** What is copied from `neighbour` holds for its table, until the first use of the index brings in this one's. */
   constructor(
-    { events, watches, isOnlyCache }: SharedWatches,
+    { events, watches, filterResults, isOnlyCache }: SharedWatches,
     readonly assumptions: string,
     readonly indexPath: ByteString,
     neighbour?: RepositoryCache,
   ) {
     this.watches = watches;
+    this.filterResults = filterResults;
     this.indexCache = new IndexCache(events);
     const unwatch = (directory: ByteString): void => {
       // Under another index or other rules, the directory may be needed.
@@ -122,6 +126,7 @@ export class RepositoryCache {
       attributeResult: (key, paths, compute) => onceWatched(() => this.attributeResult(key, paths, compute)),
       statuses: (kind, selection, scan) => onceWatched(() => this.statuses(kind, selection, scan)),
       hashes: (paths, hash) => onceWatched(() => this.hashes(paths, hash)),
+      filterResult: (path) => this.filterResults.get(path),
       untracked: (exclusions) => (tree, options) =>
         onceWatched(() => this.walks.find(exclusions, tree, options)),
     };

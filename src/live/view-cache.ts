@@ -58,7 +58,7 @@ export class ViewCache {
       if (tree.applyEvents()) this.mayAnyFileDiffer = true;
       if (tree.isInDoubt || this.calls - call > MOST_IDLE_CALLS) this.closeTree(workTree);
     }
-    if (this.mayAnyFileDiffer) this.dropCaches();
+    if (this.mayAnyFileDiffer) for (const { tree } of this.trees.values()) tree.forgetFiles();
     this.mayAnyFileDiffer = false;
     if (this.ruleFiles.hasAnyChanged()) this.dropCaches();
   }
@@ -68,7 +68,7 @@ export class ViewCache {
     if (this.mounts.hasChanged()) this.doubtWhere(() => true);
   }
 
-  /** Forgets every cached value. The watches stay. */
+  /** Forgets every value that a call can compute again. The watches stay. */
   dropCaches(): void {
     for (const { tree } of this.trees.values()) tree.dropCaches();
     this.stampedValues.clear();

@@ -1,10 +1,12 @@
 import type { ByteString } from "../base/bytes.js";
+import type { FilterResult } from "../base/context.js";
 import { Failure } from "../base/errors.js";
 import { lstatIfExists } from "../base/files.js";
-import { withoutClosingSlash } from "../paths/directories.js";
+import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { Repository } from "../repository/repository.js";
 import { type ChangedPath, ChangedPaths } from "./changed-paths.js";
 import type { EventKind, EventQueue, Watch } from "./event-queue.js";
+import { FilterResults } from "./filter-results.js";
 import { mountPointsIn } from "./mount-table.js";
 import { manyPathsFor, RepositoryCache } from "./repository-cache.js";
 import { WorkTreeWatches } from "./work-tree-watches.js";
@@ -36,6 +38,7 @@ export class WatchedTree {
   isInDoubt = false;
   readonly watches: WorkTreeWatches;
   readonly mountPoints: readonly ByteString[];
+  private readonly filterResults = new FilterResults();
   /** The one used last comes last. */
   private caches: RepositoryCache[] = [];
   private changed = new ChangedPaths();
@@ -52,7 +55,7 @@ export class WatchedTree {
     this.silentFiles = new Set(this.mountPoints);
     this.watches = new WorkTreeWatches(events, workTree, {
       onEvent: (path, kind) => this.note(path, kind),
-      onWatchChanged: () => {},
+      onWatchChanged: (directory) => this.filterResults.forget(withoutClosingSlash(directory)),
     });
     this.identity = identityOf(workTree);
     // One that may not be read cannot be watched. If it is moved, the identity shows that.
@@ -93,6 +96,7 @@ export class WatchedTree {
         if (!lstatIfExists(`${workTree}/${path}`)?.isFile()) silentFiles.delete(path);
         else if (RULE_FILE.test(path)) context.dependsOn?.(`${workTree}/${path}`);
         for (const cache of this.caches) cache.forgetContentOf(path);
+        this.filterResults.forget(path);
       }
     });
   }
@@ -104,7 +108,7 @@ export class WatchedTree {
     const cache =
       alike.find((each) => each.indexPath === indexPath) ??
       new RepositoryCache(
-        { events: this.events, watches: this.watches, isOnlyCache },
+        { events: this.events, watches: this.watches, filterResults: this.filterResults, isOnlyCache },
         assumptions,
         indexPath,
         alike.at(-1),
@@ -116,9 +120,19 @@ export class WatchedTree {
     return cache;
   }
 
-  /** Forgets every cached value. The watches stay. */
+  offerFilterResult(result: FilterResult, ticket: number): void {
+    if (this.watches.has(directoryAbove(result.path))) this.filterResults.offer(result, ticket);
+  }
+
+  /** Forgets every value that a call can compute again. The watches stay. */
   dropCaches(): void {
     this.dropCachesWhere(() => true);
+  }
+
+  /** For when any file may have changed. */
+  forgetFiles(): void {
+    this.dropCaches();
+    this.filterResults.forgetAll();
   }
 
   close(): void {
@@ -162,6 +176,7 @@ export class WatchedTree {
   private apply({ path, isOnlyEdited, isLastEdited, isLinkedIn }: ChangedPath): boolean {
     const wasWatched = !isOnlyEdited && this.watches.release(`${path}/`);
     const stats = lstatIfExists(`${this.workTree}/${path}`);
+    this.filterResults.forget(path);
     // A mount moves with the folder that holds it.
     this.isInDoubt ||= wasWatched && this.mountPoints.some((point) => point.startsWith(`${path}/`));
     for (const cache of this.caches) {

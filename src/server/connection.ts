@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import { Declined } from "../base/own-process.js";
 import { declinedBy, type RecentDeclines } from "./declines.js";
 import { frame, type Request, RequestReader } from "./protocol.js";
+import { issueTicket } from "./views.js";
 
 /** The client takes five of these without a frame for a frozen server. */
 const BEAT_MS = 100;
@@ -48,7 +49,8 @@ export function converse(socket: Socket, respond: Responder, declines: RecentDec
   const decline = (error: unknown): void => {
     const declined = life.signal.aborted ? CLIENT_LEFT : declinedBy(error);
     declines.add(declined);
-    reply([frame("declined", declined.message)]);
+    const ticket = declined.details.isForFilter ? [frame("ticket", issueTicket())] : [];
+    reply([...ticket, frame("declined", declined.message)]);
   };
   beginTransit(socket);
   socket.on("data", (chunk: Buffer) => {

@@ -1,5 +1,5 @@
 import { type ByteString, toBuffer } from "../base/bytes.js";
-import type { Environment } from "../base/context.js";
+import type { Environment, FilterResult } from "../base/context.js";
 import { Declined } from "../base/own-process.js";
 
 /*
@@ -7,14 +7,24 @@ import { Declined } from "../base/own-process.js";
  *
  * A request is a length of four bytes, big-endian, and then fields that each end in a NUL. They are "status" alone,
  * or: "run", the directory, the width of the terminal on standard output (empty for none, 0 for unknown), the number
- * of arguments, those arguments, and the environment's "name=value" pairs.
+ * of arguments, those arguments, and the environment's "name=value" pairs. Or, from a command that was
+ * declined: "filtered", its ticket, and for each `FilterResult` its five fields, the blob as "=" and base64, or empty.
  *
  * A reply is frames: a letter, a length of four bytes, and that many bytes. It ends with `declined` or `exitCode`.
+ * A `ticket` may come just before `declined`. The client passes it to the ordinary command, as TSGIT_SERVER_TICKET.
  */
 
 const LENGTH_SIZE = 4;
 const LARGEST_REQUEST = 1 << 20;
-const FRAME_LETTERS = { working: "w", declined: "d", output: "1", messages: "2", exitCode: "x" } as const;
+const FIELDS_OF_A_RESULT = 5;
+const FRAME_LETTERS = {
+  working: "w",
+  ticket: "t",
+  declined: "d",
+  output: "1",
+  messages: "2",
+  exitCode: "x",
+} as const;
 export const FRAME_HEADER_SIZE = 1 + LENGTH_SIZE;
 export const STATUS_REQUEST = "\0\0\0\x07status\0";
 
@@ -26,7 +36,12 @@ export interface RunRequest {
   readonly env: Environment;
 }
 
-export type Request = RunRequest | "status";
+export interface FilterRequest {
+  readonly ticket: string;
+  readonly results: readonly FilterResult[];
+}
+
+export type Request = RunRequest | FilterRequest | "status";
 
 /** The bytes are copied. */
 export function frame(kind: keyof typeof FRAME_LETTERS, content: Uint8Array | ByteString = ""): Buffer {
@@ -35,6 +50,24 @@ export function frame(kind: keyof typeof FRAME_LETTERS, content: Uint8Array | By
   framed.writeUInt32BE(content.length, 1);
   framed.set(typeof content === "string" ? toBuffer(content) : content, FRAME_HEADER_SIZE);
   return framed;
+}
+
+function requestOf(fields: ByteString): Buffer {
+  const request = toBuffer("\0".repeat(LENGTH_SIZE) + fields);
+  request.writeUInt32BE(fields.length);
+  return request;
+}
+
+/** As many requests as it takes. Each is at most half as large as a request may be, and one result more. */
+export function* filterReports(ticket: string, results: Iterable<FilterResult>): Iterable<Buffer> {
+  let fields = "";
+  for (const { workTree, path, inputs, oid, blob } of results) {
+    fields += `${[workTree, path, inputs, oid, blob ? `=${blob.toString("base64")}` : ""].join("\0")}\0`;
+    if (fields.length < LARGEST_REQUEST / 2) continue;
+    yield requestOf(`filtered\0${ticket}\0${fields}`);
+    fields = "";
+  }
+  if (fields !== "") yield requestOf(`filtered\0${ticket}\0${fields}`);
 }
 
 function malformed(): Declined {
@@ -51,8 +84,27 @@ function environmentOf(pairs: readonly ByteString[]): Environment {
   return env;
 }
 
+function parseFilterRequest(text: ByteString): FilterRequest {
+  const [, ticket, ...fields] = text.split("\0");
+  if (fields.pop() !== "" || fields.length % FIELDS_OF_A_RESULT !== 0) throw malformed();
+  const results: FilterResult[] = [];
+  for (let at = 0; at < fields.length; at += FIELDS_OF_A_RESULT) {
+    // A slice of a string would keep the whole request in memory.
+    const [workTree, path, inputs, oid, blob] = structuredClone(fields.slice(at, at + FIELDS_OF_A_RESULT));
+    results.push({
+      workTree,
+      path,
+      inputs,
+      oid,
+      blob: blob ? Buffer.from(blob.slice(1), "base64") : undefined,
+    });
+  }
+  return { ticket, results };
+}
+
 function parseFields(text: ByteString): Request {
   if (text === STATUS_REQUEST.slice(LENGTH_SIZE)) return "status";
+  if (text.startsWith("filtered\0")) return parseFilterRequest(text);
   const [kind, cwd, columns, count, ...rest] = text.split("\0");
   const isSound =
     rest.pop() === "" &&

@@ -69,10 +69,12 @@ class Service {
   }
 
   private responderFor(pid: number): Responder {
-    return async (request, signal) =>
-      request === "status"
-        ? [frame("output", JSON.stringify(this.status(pid)))]
-        : this.answer(request, pid, signal);
+    return async (request, signal) => {
+      if (request === "status") return [frame("output", JSON.stringify(this.status(pid)))];
+      if ("args" in request) return this.answer(request, pid, signal);
+      if (this.differenceOf(pid) === undefined) this.views.takeFilterResults(request);
+      return [frame("exitCode", Uint8Array.of(0))];
+    };
   }
 
   private async answer(request: RunRequest, pid: number, signal: AbortSignal): Promise<Buffer[]> {

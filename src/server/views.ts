@@ -5,10 +5,12 @@ import type { Context } from "../base/context.js";
 import { exists } from "../base/files.js";
 import { Declined } from "../base/own-process.js";
 import { Pacer } from "../base/pacer.js";
+import { newTicket } from "../live/filter-results.js";
 import { type LiveMode, LiveView } from "../live/live-view.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { UNREADABLE_DIRECTORY } from "../worktree/directory-survey.js";
+import type { FilterRequest } from "./protocol.js";
 
 /** Tests give lower ones. */
 export interface Limits {
@@ -42,6 +44,11 @@ function watchesToSpare(): number {
   } catch {
     return Number.POSITIVE_INFINITY;
   }
+}
+
+/** With the process in it, a ticket from an earlier server counts for nothing. */
+export function issueTicket(): string {
+  return `${process.pid}-${newTicket()}`;
 }
 
 /** A live view, and what the server must know to keep or drop it. */
@@ -149,6 +156,15 @@ export class Views {
     this.byWorkTree.delete(key);
     this.byWorkTree.set(key, view);
     return view;
+  }
+
+  /** A submodule may be part of several views. */
+  takeFilterResults({ ticket, results }: FilterRequest): void {
+    const [pid, number] = ticket.split("-").map(Number);
+    if (pid !== process.pid || !Number.isInteger(number)) return;
+    for (const { live } of this.byWorkTree.values())
+      for (const result of results)
+        live.cache?.trees.get(result.workTree)?.tree.offerFilterResult(result, number);
   }
 
   /** Drops the views that were used longest ago, until the rest are within the bounds. */

@@ -1,4 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
+import type { FilterResult } from "../base/context.js";
 import type { ObjectId } from "../base/hash.js";
 import type { IndexState } from "../index-state/index-state.js";
 import type { Exclusions } from "../worktree/ignore-sources.js";
@@ -26,10 +27,11 @@ import type { UntrackedFinder } from "../worktree/untracked.js";
  * | `hashes`          | A file, its attributes, its entry          | Likewise                                             |
  * | `untracked`       | For each folder: the names in and below    | An event or a new index names a path in or below it, |
  * |                   | it, its ignore files, the tracked paths    | or an ignore file above it                           |
+ * | `filterResult`    | A file's content                           | An event names the file, or a folder above it        |
  * | `context.remember`| A submodule's config or refs: every file   | The stat data of one differs, or was too recent to   |
  * |                   | that reading them has used                 | prove anything                                       |
  *
- * All but the last also rest on the settings and variables in `live/assumptions.ts`: a call that has others gets another
+ * All but the last two also rest on the settings and variables in `live/assumptions.ts`: a call that has others gets another
  * cache. And they rest on the ignore and attributes files outside the work tree, which every call looks at again.
  *
  * Never kept: the status of a submodule, of a file with several links or of one that could not be looked at, and
@@ -90,4 +92,6 @@ export interface Cache {
   /** Likewise, `hash` is given only the files that may have changed. */
   hashes(paths: readonly ByteString[], hash: Hasher): Promise<(FileDigest | undefined)[]>;
   untracked(exclusions: Exclusions): UntrackedFinder;
+  /** Only the server has any. It holds only if its `inputs` are the caller's. */
+  filterResult(path: ByteString): FilterResult | undefined;
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes.js";
+import { type ByteString, fromText } from "../../base/bytes.js";
 import { bufferContent, type Content, contentBytes, STREAMING_THRESHOLD } from "../../base/content.js";
 import type { ObjectId } from "../../base/hash.js";
 import type { Repository } from "../../repository/repository.js";
@@ -14,7 +14,21 @@ const CONVERSION_ATTRIBUTES = ["filter", "working-tree-encoding", "text", "crlf"
 
 /** What must be done to a file's bytes to get its blob. Paths with the same attributes share one. */
 export class Conversion {
-  constructor(readonly steps: readonly Step[]) {}
+  readonly runsFilter: boolean;
+  /** Conversions with the same identity do the same. */
+  readonly identity: ByteString;
+
+  /** `attributes` are the values that have led to the steps. */
+  constructor(
+    readonly steps: readonly Step[],
+    attributes: string,
+  ) {
+    this.runsFilter = steps.some(({ command }) => command !== undefined);
+    this.identity = JSON.stringify([
+      attributes,
+      steps.map(({ description, command }) => [fromText(description), command]),
+    ]);
+  }
 
   /** The steps in order, for people: "filter lfs", "from UTF-16", "CRLF to LF (text=auto)", "ident". */
   describe(): string[] {
@@ -48,7 +62,7 @@ export class Converter {
     const attributes = this.attributes.of(path);
     const key =
       attributes.size === 0 ? "" : JSON.stringify(CONVERSION_ATTRIBUTES.map((name) => attributes.get(name)));
-    if (!this.plans.has(key)) this.plans.set(key, this.conversionFor(attributes));
+    if (!this.plans.has(key)) this.plans.set(key, this.conversionFor(attributes, key));
     return this.plans.get(key);
   }
 
@@ -67,7 +81,7 @@ export class Converter {
     conversion: Conversion,
     content: Content,
     { storing, strict }: { storing: boolean; strict?: boolean },
-    consume: (converted: Content) => T | Promise<T>,
+    consume: (converted: Content, job: Pick<Job, "hasHadTrouble">) => T | Promise<T>,
   ): Promise<T> {
     const job = new Job(this.repository.context, path, storing, strict);
     try {
@@ -77,7 +91,7 @@ export class Converter {
           ? bufferContent(await contentBytes(content, path, job.context.pacer))
           : content;
       for (const step of conversion.steps) current = await step.apply(current, job);
-      return await consume(current);
+      return await consume(current, job);
     } finally {
       job.end();
     }
@@ -108,7 +122,7 @@ export class Converter {
     return this.filters.close();
   }
 
-  private conversionFor(attributes: PathAttributes): Conversion | undefined {
+  private conversionFor(attributes: PathAttributes, key: string): Conversion | undefined {
     const { config } = this.repository;
     const steps = [
       this.filters.step(attributes.get("filter"), "clean"),
@@ -116,6 +130,6 @@ export class Converter {
       crlfStep(attributes, readCrlfSettings(config), this.indexed),
       attributes.get("ident") === true ? IDENT_STEP : undefined,
     ].filter((step) => step !== undefined);
-    return steps.length === 0 ? undefined : new Conversion(steps);
+    return steps.length === 0 ? undefined : new Conversion(steps, key);
   }
 }

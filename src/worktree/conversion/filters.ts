@@ -10,7 +10,7 @@ import { type Filtered, FilterProcess } from "./filter-process.js";
 import type { Direction, Job, Step } from "./job.js";
 
 const FILTER_CURE =
-  "none: the next call is served, unless it needs the output of this file's filter, as a patch does";
+  "none if it is once for each change of the file; if it goes on, stage the file, or run 'tsgit update-index --refresh'";
 
 type Run = (content: Content, job: Job) => Promise<Filtered>;
 
@@ -26,14 +26,16 @@ export class Filters {
   step(name: AttributeValue | undefined, direction: Direction): Step | undefined {
     if (typeof name !== "string") return undefined;
     const required = this.repository.config.boolean(`filter.${name}.required`) ?? false;
-    const run = this.runnerFor(name, direction);
+    const { run, command } = this.runnerFor(name, direction) ?? {};
     if (run === undefined && !required) return undefined;
     return {
       description: `filter ${toText(name)}`,
+      command,
       keepsContentWithoutCarriageReturns: () => false,
       async apply(content, job) {
         const result = (await run?.(content, job)) ?? "absent";
         if (typeof result !== "string") return result;
+        job.hasHadTrouble ||= result === "failed";
         if (!required && !(job.isStrict && result === "failed")) return content;
         // Git quotes the name in one direction only.
         throw job.failure(
@@ -47,20 +49,25 @@ export class Filters {
     await Promise.all([...this.processes.values()].map((running) => running.stop()));
   }
 
-  private runnerFor(name: ByteString, direction: Direction): Run | undefined {
+  private runnerFor(name: ByteString, direction: Direction): { run: Run; command: ByteString } | undefined {
     const { repository } = this;
     // Even an empty `process` setting hides `clean` and `smudge`.
     const isProcess = repository.config.string(`filter.${name}.process`) !== undefined;
     const key = `filter.${name}.${isProcess ? "process" : direction}`;
     const command = repository.config.string(key);
     if (!command) return undefined;
-    return async (content, job) => {
+    const run: Run = async (content, job) => {
       requireTrustedSetting(repository, key);
-      requireOwnProcess("it runs a program", { path: fullPath(repository, job.path), cure: FILTER_CURE });
+      requireOwnProcess("it runs a program", {
+        path: fullPath(repository, job.path),
+        cure: FILTER_CURE,
+        isForFilter: true,
+      });
       if (!isProcess) return (await runFilterCommand(command, repository, content, job)) ?? "failed";
       const shared = this.processes.get(command) ?? new FilterProcess(command, repository);
       this.processes.set(command, shared);
       return shared.filter(direction, content, job);
     };
+    return { run, command };
   }
 }

@@ -8,6 +8,8 @@ import { Spool } from "./spool.js";
 export interface Step {
   /** For people, such as "filter lfs". */
   readonly description: string;
+  /** The program that it runs, if it is a filter. */
+  readonly command?: ByteString;
   /** Whether content without a CR comes out unchanged, and draws no warning. */
   keepsContentWithoutCarriageReturns(storing: boolean): boolean;
   apply(content: Content, job: Job): Promise<Content>;
@@ -18,16 +20,25 @@ export type Direction = "clean" | "smudge";
 
 /** The conversion of one file. It owns the space that the steps write their output to. */
 export class Job {
+  /** A step has warned, or a filter has failed and was passed over. Doing the job again would have more than a result. */
+  hasHadTrouble = false;
+  readonly context: Context;
   private readonly spools: Spool[] = [];
 
   constructor(
-    readonly context: Context,
+    context: Context,
     readonly path: ByteString,
     /** The result will be written as an object. */
     readonly storing: boolean,
     /** A filter that fails is a failure, even if it is not `required`. */
     readonly isStrict: boolean = false,
-  ) {}
+  ) {
+    const warn: Context["warn"] = (...warning) => {
+      this.hasHadTrouble = true;
+      context.warn(...warning);
+    };
+    this.context = { ...context, warn };
+  }
 
   newSpool(): Spool {
     const spool = new Spool(this.context);
