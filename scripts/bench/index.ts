@@ -10,6 +10,7 @@ import { GIT, inScratchFolder, output, TSGIT } from "../support/programs.js";
 import { historyRaces, packedRefsRace } from "./history.js";
 import { type Race, racesWithGit, racesWithPackages } from "./in-process.js";
 import { type Job, jobsFor, startUpJobs } from "./jobs.js";
+import { largeDiffRaces } from "./large-diffs.js";
 import { listingJobs, mostlyUntrackedTree, UNTRACKED_JOB } from "./listing.js";
 import { liveRaces, memoryOverEdits } from "./live.js";
 import { type Figures, measure, type Result } from "./measure.js";
@@ -79,6 +80,7 @@ await inScratchFolder(async (scratch) => {
   );
   console.log("| Job | tsgit | Peer | Ratio | Peak MB, tsgit / peer |\n|---|---|---|---|---|");
   await runJobs(startUpJobs(small), small);
+  await runRaces(largeDiffRaces(tree));
   await runJobs(jobsFor(tree), tree);
   await runJobs(listingJobs(tree), tree);
   if (isWanted(UNTRACKED_JOB.title)) await runJobs([UNTRACKED_JOB], await mostlyUntrackedTree(scratch));
