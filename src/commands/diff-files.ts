@@ -3,12 +3,12 @@ import { requireWorkTree } from "../repository/repository.js";
 import { unstagedChanges } from "../status/find-changes.js";
 import { usageError } from "./arguments.js";
 import type { Command } from "./command.js";
+import { plumbingChoices } from "./diff/choices.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";
 import { CONFLICT_OPTIONS } from "./diff/conflict-options.js";
 import { describeDiffCommand } from "./diff/description.js";
-import { combineConflictsInPatch, defaultSettings, type Settings } from "./diff/settings.js";
 
-const DESCRIPTION = describeDiffCommand<Settings>({
+const DESCRIPTION = describeDiffCommand({
   name: "diff-files",
   summary: "compare the files in the work tree with the index",
   synopsis: "[<options>] [--] [<pathspec>...]",
@@ -28,10 +28,9 @@ const DESCRIPTION = describeDiffCommand<Settings>({
   ],
 });
 
-function findChanges({ workspace, settings, revisions, pathspec }: DiffRequest<Settings>): Promise<Changes> {
+function findChanges({ workspace, settings, revisions, pathspec }: DiffRequest): Promise<Changes> {
   if (revisions.length > 0)
     throw usageError(`diff-files compares with the index, and takes no revision such as '${revisions[0]}'`);
-  combineConflictsInPatch(settings);
   return unstagedChanges(workspace, pathspec, settings);
 }
 
@@ -39,7 +38,8 @@ export const DIFF_FILES: Command = diffCommand({
   description: DESCRIPTION,
   defaults: (repository) => {
     requireWorkTree(repository);
-    return defaultSettings(repository);
+    return plumbingChoices(repository);
   },
+  situationOf: () => ({ oldSide: "index" }),
   findChanges,
 });

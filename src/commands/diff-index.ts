@@ -1,18 +1,15 @@
 import type { Changes } from "../diff/file-pair.js";
 import { treeChanges } from "../status/find-changes.js";
-import type { TreeOptions } from "../status/tree-changes.js";
 import { usageError } from "./arguments.js";
 import type { Command } from "./command.js";
+import { type Choices, plumbingChoices } from "./diff/choices.js";
 import { type DiffRequest, diffCommand } from "./diff/command.js";
 import { describeDiffCommand } from "./diff/description.js";
-import { MERGE_BASE_OPTION, type MergeBaseSetting } from "./diff/merge-base-option.js";
+import { MERGE_BASE_OPTION } from "./diff/merge-base-option.js";
 import { isRange } from "./diff/option-values.js";
-import { defaultSettings, type Settings } from "./diff/settings.js";
 import { assigns, type Option } from "./option-table.js";
 
-interface IndexSettings extends Settings, TreeOptions, MergeBaseSetting {}
-
-const OWN_OPTIONS: readonly Option<IndexSettings>[] = [
+const OWN_OPTIONS: readonly Option<Choices>[] = [
   {
     long: "cached",
     help: "compare with the index, and look at no file",
@@ -37,7 +34,7 @@ const OWN_OPTIONS: readonly Option<IndexSettings>[] = [
   { long: "no-diff-merges", help: "undo -c or --cc", apply: assigns(() => ({ combinesConflicts: false })) },
 ];
 
-const DESCRIPTION = describeDiffCommand<IndexSettings>({
+const DESCRIPTION = describeDiffCommand({
   name: "diff-index",
   summary: "compare a tree with the work tree or the index",
   synopsis: "[<options>] <tree-ish> [--] [<pathspec>...]",
@@ -55,20 +52,18 @@ async function findChanges({
   workspace,
   settings,
   revisions,
+  mergeBase,
   pathspec,
-}: DiffRequest<IndexSettings>): Promise<Changes> {
+}: DiffRequest): Promise<Changes> {
   if (revisions.length !== 1 || isRange(revisions[0]))
     throw usageError("diff-index takes one tree-ish, such as HEAD");
-  const tree = await (await import("./diff/operands.js")).treeNamed(
-    workspace,
-    revisions[0],
-    settings.mergeBase,
-  );
+  const tree = await (await import("./diff/operands.js")).treeNamed(workspace, revisions[0], mergeBase);
   return treeChanges(workspace, tree, pathspec, settings);
 }
 
 export const DIFF_INDEX: Command = diffCommand({
   description: DESCRIPTION,
-  defaults: (repository) => ({ ...defaultSettings(repository), showsIntentToAdd: true }),
+  defaults: (repository) => ({ ...plumbingChoices(repository), showsIntentToAdd: true }),
+  situationOf: () => ({ oldSide: "tree" }),
   findChanges,
 });

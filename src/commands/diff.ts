@@ -2,24 +2,25 @@ import type { Changes } from "../diff/file-pair.js";
 import { locateUserPath } from "../paths/user-path.js";
 import { usageError } from "./arguments.js";
 import type { Command, Invocation } from "./command.js";
-import { type DiffRequest, diffCommand, lendOutput, type Operands } from "./diff/command.js";
+import type { Choices } from "./diff/choices.js";
+import {
+  type DiffRequest,
+  diffCommand,
+  lendOutput,
+  type Operands,
+  type OwnSituation,
+} from "./diff/command.js";
 import { CONFLICT_OPTIONS } from "./diff/conflict-options.js";
 import { describeDiffCommand } from "./diff/description.js";
-import {
-  type PorcelainSettings,
-  PREFIX_TO_COME,
-  porcelainChanges,
-  porcelainSettings,
-  TERMINAL_WIDTH,
-} from "./diff/diff-over-plumbing.js";
+import { porcelainChanges, porcelainChoices } from "./diff/diff-over-plumbing.js";
 import { MERGE_BASE_OPTION } from "./diff/merge-base-option.js";
 import { assigns, type Option } from "./option-table.js";
 
 const DEFAULT_COLUMNS = 80;
 
-const comparesIndex: Option<PorcelainSettings>["apply"] = assigns(() => ({ cached: true }));
+const comparesIndex: Option<Choices>["apply"] = assigns(() => ({ cached: true }));
 
-const DESCRIPTION = describeDiffCommand<PorcelainSettings>({
+const DESCRIPTION = describeDiffCommand({
   name: "diff",
   summary: "show unstaged or staged changes, or those since a commit",
   synopsis: "[<options>] [--cached] [<commit>] [--] [<pathspec>...]",
@@ -48,7 +49,7 @@ const DESCRIPTION = describeDiffCommand<PorcelainSettings>({
 });
 
 function checkOperands(
-  { cached, mergeBase, unmergedStage }: PorcelainSettings,
+  { cached, mergeBase, unmergedStage }: Choices,
   { revisions, paths }: Operands,
   { workspace }: Invocation,
 ): void {
@@ -65,11 +66,8 @@ function checkOperands(
     );
 }
 
-/** The letters of `diff.mnemonicPrefix` stand for commit, index and work tree. */
-function choosePrefixes(settings: PorcelainSettings, hasCommit: boolean): void {
-  const { cached, oldPrefix, newPrefix } = settings;
-  if (oldPrefix === PREFIX_TO_COME) settings.oldPrefix = cached || hasCommit ? "c/" : "i/";
-  if (newPrefix === PREFIX_TO_COME) settings.newPrefix = cached ? "i/" : "w/";
+function comparesTree({ cached }: Pick<Choices, "cached">, revisions: Operands["revisions"]): boolean {
+  return cached === true || revisions.length > 0;
 }
 
 function terminalWidth({ workspace, output }: Invocation): number {
@@ -77,37 +75,31 @@ function terminalWidth({ workspace, output }: Invocation): number {
   return named > 0 ? named : output.sink.columns() || DEFAULT_COLUMNS;
 }
 
-function completeSettings(settings: PorcelainSettings, operands: Operands, invocation: Invocation): void {
-  checkOperands(settings, operands, invocation);
-  const { formats, stat, json } = settings;
-  if (formats.size === 0 && !settings.isSilent && !json) formats.add("patch");
-  if (!json && !Object.hasOwn(settings, "abbrev")) settings.abbrev = "default";
-  if (formats.has("stat") && stat.width === TERMINAL_WIDTH)
-    stat.width = Math.max(terminalWidth(invocation) - settings.linePrefix.length, 1);
-  choosePrefixes(settings, operands.revisions.length > 0);
-  settings.printSubmoduleDiff = async (report, change) =>
-    (await import("./diff/submodule-diff.js")).printSubmoduleDiff(report, change, () =>
-      lendOutput(invocation),
-    );
+function situationOf(choices: Choices, operands: Operands, invocation: Invocation): OwnSituation {
+  checkOperands(choices, operands, invocation);
+  return {
+    oldSide: comparesTree(choices, operands.revisions) ? "tree" : "index",
+    terminalWidth: () => terminalWidth(invocation),
+    printSubmoduleDiff: async (report, change) =>
+      (await import("./diff/submodule-diff.js")).printSubmoduleDiff(report, change, () =>
+        lendOutput(invocation),
+      ),
+  };
 }
 
 async function findChanges({
   workspace,
   settings,
   revisions,
+  mergeBase,
   pathspec,
-}: DiffRequest<PorcelainSettings>): Promise<Changes> {
-  if (revisions.length === 0 && !settings.cached)
-    return porcelainChanges(workspace, "index", pathspec, settings);
-  const tree = await (await import("./diff/operands.js")).treeToCompare(
-    workspace,
-    revisions,
-    settings.mergeBase,
-  );
+}: DiffRequest): Promise<Changes> {
+  if (!comparesTree(settings, revisions)) return porcelainChanges(workspace, "index", pathspec, settings);
+  const tree = await (await import("./diff/operands.js")).treeToCompare(workspace, revisions, mergeBase);
   return porcelainChanges(workspace, { tree }, pathspec, settings);
 }
 
 export const DIFF: Command = {
-  ...diffCommand({ description: DESCRIPTION, defaults: porcelainSettings, completeSettings, findChanges }),
+  ...diffCommand({ description: DESCRIPTION, defaults: porcelainChoices, situationOf, findChanges }),
   withoutRepository: "outside a repository, diff implies --no-index, which is not supported by tsgit",
 };

@@ -53,7 +53,9 @@ export async function refineChanges(
     pairs = pairs.map((pair) =>
       pair.unmerged || pair.before === pair.after ? pair : { before: pair.after, after: pair.before },
     );
-  if (options.finds !== undefined || options.breakScores !== undefined) {
+  // Most runs have no new file, and need not load the search. It also takes out the pairs of unchanged files.
+  const needsSearch = ({ before, after }: FilePair): boolean => before.mode === 0 || before === after;
+  if (options.breakScores !== undefined || (options.finds !== undefined && pairs.some(needsSearch))) {
     const { pairFiles } = await import("./pairing/pair-files.js");
     pairs = await pairFiles(workspace, pairs, options).catch((error: unknown) => {
       throw withWayRound(error, options);

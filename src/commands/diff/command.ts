@@ -22,7 +22,8 @@ import type { CommandDescription } from "../option-table.js";
 import { DescriptorSink } from "../process/descriptor-sink.js";
 import { showsColour } from "../streams/colour.js";
 import { Output } from "../streams/output.js";
-import { type Settings, settle } from "./settings.js";
+import { type Choices, checkChoices } from "./choices.js";
+import { resolveSettings, type Settings, type Situation } from "./settings.js";
 
 export interface Operands {
   /** Those that name objects, as they were typed. */
@@ -31,21 +32,23 @@ export interface Operands {
 }
 
 /** What a command line asks to have compared. */
-export interface DiffRequest<State> extends Pick<Operands, "revisions"> {
+export interface DiffRequest extends Pick<Operands, "revisions">, Pick<Choices, "mergeBase"> {
   readonly workspace: Workspace;
-  readonly settings: State;
+  readonly settings: Settings;
   readonly pathspec: Pathspec;
 }
 
 /** All that sets one diff command apart from another. */
-export interface DiffSource<State extends Settings> {
-  readonly description: CommandDescription<State>;
-  /** The settings before any option. */
-  readonly defaults: (repository: Repository) => State;
-  /** For the defaults that depend on the whole command line. */
-  readonly completeSettings?: (settings: State, operands: Operands, invocation: Invocation) => void;
-  readonly findChanges: (request: DiffRequest<State>) => Promise<Changes>;
+export interface DiffSource {
+  readonly description: CommandDescription<Choices>;
+  /** The choices before any option. */
+  readonly defaults: (repository: Repository) => Choices;
+  /** It may also refuse the command line. */
+  readonly situationOf: (choices: Choices, operands: Operands, invocation: Invocation) => OwnSituation;
+  readonly findChanges: (request: DiffRequest) => Promise<Changes>;
 }
+
+export type OwnSituation = Omit<Situation, "repository" | "hasColour">;
 
 const FAILED_CHECK = 2;
 
@@ -79,9 +82,8 @@ async function show(
   output: Output,
   lend: () => number,
 ): Promise<number> {
-  const { colour, formats, quiet, exitCode } = settings;
-  const hasColour = showsColour(colour, workspace.repository, output);
-  const report = new Report(workspace, { ...settings, hasColour }, (text) => output.write(text));
+  const { formats, exitCode } = settings;
+  const report = new Report(workspace, settings, (text) => output.write(text));
   const changes = await refineChanges(workspace, found, { ...settings, showsContent: showsContent(report) });
   if (settings.json && formats.size > 0) {
     const pairs = await stillDiffering(report, changes.pairs);
@@ -93,7 +95,7 @@ async function show(
     changes,
     settings.allowsExternal ? lend : undefined,
   );
-  return ((quiet || exitCode) && (await hasDifferences()) ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
+  return (exitCode && (await hasDifferences()) ? 1 : 0) | (failedCheck ? FAILED_CHECK : 0);
 }
 
 function createOutputFile({ context }: Workspace, path: ByteString): { output: Output; descriptor: number } {
@@ -110,15 +112,15 @@ function createOutputFile({ context }: Workspace, path: ByteString): { output: O
 }
 
 /** Options may follow a revision, but not a path. */
-async function readCommandLine<State extends Settings>(
+async function readCommandLine(
   { args, workspace }: Invocation,
-  description: CommandDescription<State>,
-  settings: State,
+  description: CommandDescription<Choices>,
+  choices: Choices,
 ): Promise<Operands> {
   const revisions: ByteString[] = [];
   let takesOptions = true;
   for (let rest = args; ; rest = rest.slice(1)) {
-    if (takesOptions) rest = applyLeadingOptions(rest, description, settings);
+    if (takesOptions) rest = applyLeadingOptions(rest, description, choices);
     if (rest.length === 0 || rest[0] === "--") return { revisions, paths: rest.slice(1) };
     if (takesOptions && rest[0] === "--end-of-options") {
       takesOptions = false;
@@ -130,26 +132,25 @@ async function readCommandLine<State extends Settings>(
   }
 }
 
-async function run<State extends Settings>(
-  source: DiffSource<State>,
-  invocation: Invocation,
-): Promise<number> {
+async function run(source: DiffSource, invocation: Invocation): Promise<number> {
   const { workspace } = invocation;
-  checkDiffSettings(workspace.repository);
-  const settings = source.defaults(workspace.repository);
-  const { revisions, paths } = await readCommandLine(invocation, source.description, settings);
-  if (settings.wantedObjects)
-    settings.wantedObjects = (await import("./operands.js")).objectsNamed(workspace, settings.wantedObjects);
-  source.completeSettings?.(settings, { revisions, paths }, invocation);
-  settle(settings, workspace.repository);
-  const file =
-    settings.outputFile === undefined ? undefined : createOutputFile(workspace, settings.outputFile);
+  const { repository } = workspace;
+  checkDiffSettings(repository);
+  const choices = source.defaults(repository);
+  const { revisions, paths } = await readCommandLine(invocation, source.description, choices);
+  const { outputFile, colour, mergeBase } = choices;
+  const wantedObjects =
+    choices.wantedObjects && (await import("./operands.js")).objectsNamed(workspace, choices.wantedObjects);
+  const situation = source.situationOf(choices, { revisions, paths }, invocation);
+  checkChoices(choices);
+  const file = outputFile === undefined ? undefined : createOutputFile(workspace, outputFile);
   try {
+    const output = file?.output ?? invocation.output;
+    const hasColour = showsColour(colour, repository, output);
+    const settings = resolveSettings({ ...choices, wantedObjects }, { ...situation, repository, hasColour });
     const pathspec = pathspecFor(workspace, paths, "everything");
-    const found = await source.findChanges({ workspace, settings, revisions, pathspec });
-    return await show(workspace, settings, found, file?.output ?? invocation.output, () =>
-      lendOutput(invocation),
-    );
+    const found = await source.findChanges({ workspace, settings, revisions, mergeBase, pathspec });
+    return await show(workspace, settings, found, output, () => lendOutput(invocation));
   } finally {
     try {
       file?.output.flush();
@@ -159,7 +160,7 @@ async function run<State extends Settings>(
   }
 }
 
-export function diffCommand<State extends Settings>(source: DiffSource<State>): Command {
+export function diffCommand(source: DiffSource): Command {
   // With this, nested repetition such as (a+)* cannot take exponential time.
   beforeEachPattern(() => setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks"));
   return { description: source.description, run: (invocation) => run(source, invocation) };

@@ -6,12 +6,12 @@ import { IGNORE_LEVELS, parseIgnoreLevel } from "../../status/submodule-settings
 import { integerValue, usageError } from "../arguments.js";
 import { assigns, type Option, type OptionUse, toggles } from "../option-table.js";
 import { VERIFY_OPTION } from "../verify-option.js";
+import type { Choices } from "./choices.js";
 import { parseBreakScores, parseRenameScore } from "./option-values.js";
-import type { Settings } from "./settings.js";
 
 /* The options that say what counts as a change. */
 
-type Row = Option<Settings>;
+type Row = Option<Choices>;
 
 function setsLines(change: (use: OptionUse, lines: LineOptions) => Partial<LineOptions>): Row["apply"] {
   return ({ lines }, use) => Object.assign(lines, change(use, lines));
@@ -31,10 +31,10 @@ function ignores(mode: WhitespaceMode): Row["apply"] {
   );
 }
 
-function addFilter(settings: Settings, { value = "" }: OptionUse): void {
+function addFilter(state: Choices, { value = "" }: OptionUse): void {
   const unknown = /[^ACDMRTUXB*]/i.exec(value)?.[0];
   if (unknown !== undefined) throw usageError(`unknown change class '${unknown}' in --diff-filter=${value}`);
-  settings.filter = (settings.filter ?? "") + value;
+  state.filter = (state.filter ?? "") + value;
 }
 
 export const SELECTION_OPTIONS: readonly Row[] = [
@@ -95,10 +95,10 @@ export const RENAME_OPTIONS: readonly Row[] = [
     value: "<n>",
     optional: true,
     help: "find copies of changed files too; twice, of any file",
-    apply: (settings, { value = "" }) => {
-      settings.includesUnchanged ||= settings.finds === "copies";
-      settings.finds = "copies";
-      settings.renameScore = parseRenameScore(value, "find-copies");
+    apply: (state, { value = "" }) => {
+      state.includesUnchanged ||= state.finds === "copies";
+      state.finds = "copies";
+      state.renameScore = parseRenameScore(value, "find-copies");
     },
   },
   { long: "find-copies-harder", help: "find copies of unchanged files too", ...toggles("includesUnchanged") },

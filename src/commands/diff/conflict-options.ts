@@ -1,9 +1,9 @@
 import { assigns, type Option } from "../option-table.js";
-import type { Settings } from "./settings.js";
+import type { Choices } from "./choices.js";
 
 /* The options that say what a file in conflict is compared with. */
 
-type Row = Option<Settings>;
+type Row = Option<Choices>;
 
 function comparesStage(unmergedStage: number): Row["apply"] {
   return assigns(() => ({ unmergedStage }));

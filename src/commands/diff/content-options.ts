@@ -2,11 +2,11 @@ import type { ByteString } from "../../base/bytes.js";
 import type { Sign } from "../../diff/output/report.js";
 import { usageError } from "../arguments.js";
 import { assigns, type Option, type OptionUse, toggles } from "../option-table.js";
-import type { Settings } from "./settings.js";
+import type { Choices } from "./choices.js";
 
 /* The options that search content, put files in order, or change what a patch is made of. */
 
-type Row = Option<Settings>;
+type Row = Option<Choices>;
 
 const WORD_STYLES = ["plain", "color", "porcelain", "none"] as const;
 export const SUBMODULE_FORMATS = ["short", "log", "diff"] as const;
@@ -20,12 +20,12 @@ function startsAt(rotates: boolean): Row["apply"] {
   return assigns(({ value = "" }) => ({ start: { path: value, rotates } }));
 }
 
-function showWords(settings: Settings, style: ByteString | undefined, regex?: ByteString): void {
-  const chosen = WORD_STYLES.find((each) => each === (style ?? settings.wordStyle ?? "plain"));
+function showWords(state: Choices, style: ByteString | undefined, regex?: ByteString): void {
+  const chosen = WORD_STYLES.find((each) => each === (style ?? state.wordStyle ?? "plain"));
   if (chosen === undefined) throw usageError(`bad --word-diff argument: ${style}`);
-  settings.wordStyle = chosen === "none" ? undefined : chosen;
-  settings.wordRegex = regex ?? settings.wordRegex;
-  if (style === "color") settings.colour = "always";
+  state.wordStyle = chosen === "none" ? undefined : chosen;
+  state.wordRegex = regex ?? state.wordRegex;
+  if (style === "color") state.colour = "always";
 }
 
 function indicatorRow(kind: string, sign: Sign): Row {
@@ -58,8 +58,8 @@ export const SEARCH_OPTIONS: readonly Row[] = [
     long: "find-object",
     value: "<object>",
     help: "only files that are this object on either side",
-    apply: (settings, { value = "" }) => {
-      settings.wantedObjects = [...(settings.wantedObjects ?? []), value];
+    apply: (state, { value = "" }) => {
+      state.wantedObjects = [...(state.wantedObjects ?? []), value];
     },
   },
   {
@@ -113,22 +113,22 @@ export const PATCH_OPTIONS: readonly Row[] = [
     optional: true,
     choices: WORD_STYLES,
     help: "mark changed words: plain, color, porcelain or none",
-    apply: (settings, { value }) => showWords(settings, value),
+    apply: (state, { value }) => showWords(state, value),
   },
   {
     long: "word-diff-regex",
     value: "<regex>",
     help: "--word-diff, where each match is a word",
-    apply: (settings, { value }) => showWords(settings, undefined, value),
+    apply: (state, { value }) => showWords(state, undefined, value),
   },
   {
     long: "color-words",
     value: "<regex>",
     optional: true,
     help: "--word-diff=color and --word-diff-regex in one",
-    apply: (settings, { value }) => {
-      showWords(settings, "color");
-      settings.wordRegex = value;
+    apply: (state, { value }) => {
+      showWords(state, "color");
+      state.wordRegex = value;
     },
   },
   indicatorRow("new", "+"),

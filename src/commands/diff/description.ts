@@ -1,17 +1,17 @@
 import type { CommandDescription } from "../option-table.js";
+import type { Choices } from "./choices.js";
 import { LINE_OPTIONS, RENAME_OPTIONS, SELECTION_OPTIONS } from "./comparison-options.js";
 import { PATCH_OPTIONS, SEARCH_OPTIONS } from "./content-options.js";
 import { FORMAT_OPTIONS, OUTPUT_OPTIONS } from "./format-options.js";
 import { INERT_OPTIONS, REFUSED_OPTIONS } from "./inert-and-refused-options.js";
-import type { Settings } from "./settings.js";
 
-type OwnParts<State> = Pick<
-  CommandDescription<State>,
+type OwnParts = Pick<
+  CommandDescription<Choices>,
   "name" | "summary" | "synopsis" | "groups" | "inert" | "refused" | "examples"
 >;
 
 /** Adds the options that all diff commands share. They come after the command's own, which win over them. */
-export function describeDiffCommand<State extends Settings>(own: OwnParts<State>): CommandDescription<State> {
+export function describeDiffCommand(own: OwnParts): CommandDescription<Choices> {
   return {
     ...own,
     groups: [

@@ -3,18 +3,18 @@ import type { Format, StatLayout } from "../../diff/output/report.js";
 import { SHORTEST_ABBREVIATION } from "../../objects/abbreviation.js";
 import { usageError } from "../arguments.js";
 import { assigns, type Option, toggles } from "../option-table.js";
+import type { Choices } from "./choices.js";
 import { applyDirstatParameters, countValue, oneOf, parseHighlightedSigns } from "./option-values.js";
-import type { Settings } from "./settings.js";
 
 /* The options that say how changes are shown. */
 
-type Row = Option<Settings>;
+type Row = Option<Choices>;
 
 /** Turns the formats on, after doing what else the option does. */
 function shows(formats: readonly Format[], also?: Row["apply"]): Row["apply"] {
-  return (settings, use) => {
-    also?.(settings, use);
-    for (const format of formats) settings.formats.add(format);
+  return (state, use) => {
+    also?.(state, use);
+    for (const format of formats) state.formats.add(format);
   };
 }
 
@@ -29,7 +29,7 @@ function statRow(long: string, field: keyof StatLayout, help: string): Row {
   };
 }
 
-function setStatLayout({ stat }: Settings, { value }: { value: string | undefined }): void {
+function setStatLayout({ stat }: Choices, { value }: { value: string | undefined }): void {
   if (value === undefined) return;
   if (!/^\d*(?:,\d*){0,2}$/.test(value)) throw usageError(`invalid --stat value: ${value}`);
   const [width, nameWidth = stat.nameWidth, count = stat.count] = value.split(",").map(Number);
@@ -73,9 +73,9 @@ export const FORMAT_OPTIONS: readonly Row[] = [
     long: "compact-summary",
     negatable: true,
     help: "--stat, noting new and gone files and changes of mode",
-    apply: (settings, { negated }) => {
-      settings.compactSummary = !negated;
-      if (!negated) settings.formats.add("stat");
+    apply: (state, { negated }) => {
+      state.compactSummary = !negated;
+      if (!negated) state.formats.add("stat");
     },
   },
   { long: "numstat", help: "added and deleted lines, for programs", apply: shows(["numstat"]) },
@@ -157,7 +157,7 @@ export const OUTPUT_OPTIONS: readonly Row[] = [
     help: "shorten object names, to at least <n> digits",
     apply: assigns(({ value, negated }) => ({
       abbrev: negated
-        ? undefined
+        ? "whole"
         : value === undefined
           ? "default"
           : Math.max(Number.parseInt(value, 10) || 0, SHORTEST_ABBREVIATION),

@@ -1,10 +1,7 @@
 import { assigns, type Option } from "../option-table.js";
+import type { Choices } from "./choices.js";
 
-export interface MergeBaseSetting {
-  mergeBase?: boolean;
-}
-
-export const MERGE_BASE_OPTION: Option<MergeBaseSetting> = {
+export const MERGE_BASE_OPTION: Option<Choices> = {
   long: "merge-base",
   help: "compare with the commit where HEAD's history left <commit>'s",
   apply: assigns(() => ({ mergeBase: true })),

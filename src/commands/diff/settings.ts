@@ -1,109 +1,86 @@
-import type { ByteString } from "../../base/bytes.js";
-import { Failure } from "../../base/errors.js";
 import type { Format, OutputSettings } from "../../diff/output/report.js";
 import type { RefineOptions } from "../../diff/refine-changes.js";
 import type { Repository } from "../../repository/repository.js";
-import type { CollectOptions } from "../../status/unstaged-changes.js";
-import { usageError } from "../arguments.js";
-import { applyDirstatParameters, parseHighlightedSigns } from "./option-values.js";
+import type { TreeOptions } from "../../status/tree-changes.js";
+import { type Choices, SOLE_FORMATS } from "./choices.js";
 
-export interface Settings extends CollectOptions, RefineOptions, OutputSettings {
-  /** `-s` came after every format. */
-  isSilent?: boolean;
-  quiet?: boolean;
-  exitCode?: boolean;
-  json?: boolean;
-  allowsExternal?: boolean;
-  colour?: "always" | "never" | "auto";
-  outputFile?: ByteString;
-  relative?: boolean;
+/** All that a diff goes by. `resolveSettings` makes it once, and nothing changes it afterwards. */
+export interface Settings extends Readonly<TreeOptions & RefineOptions & OutputSettings> {
+  readonly json: boolean;
+  /** Differences give the exit code 1. */
+  readonly exitCode: boolean;
+  readonly allowsExternal: boolean;
+  /** A file that was only touched is no change. */
+  readonly dropsTouched: boolean;
+  /** Only the exit code is wanted, and no later step can take a change away. */
+  readonly isOneChangeEnough: boolean;
 }
 
-/** Each of these leaves room for no other format. */
-const SOLE_FORMATS: readonly Format[] = ["name-only", "name-status", "check"];
-
-/** Like git's plumbing, this heeds none of the config that only `git diff` does, such as `diff.renames` or `color.ui`. */
-export function defaultSettings({ config, context }: Repository): Settings {
-  const indentHeuristic = config.boolean("diff.indentheuristic") ?? true;
-  const settings: Settings = {
-    formats: new Set(),
-    lines: {
-      algorithm: "myers",
-      minimal: false,
-      indentHeuristic,
-      whitespace: "exact",
-      ignoresBlankLines: false,
-      ignoredLines: [],
-      context: 3,
-      interHunkContext: 0,
-    },
-    dirstat: { measure: "changes", isCumulative: false, leastPermille: 30 },
-    stat: { width: 0, nameWidth: 0, graphWidth: 0, count: 0 },
-    oldPrefix: "a/",
-    newPrefix: "b/",
-    linePrefix: "",
-    highlightedSigns: "+",
-    indicators: { " ": " ", "-": "-", "+": "+" },
-  };
-  const [dirstat, highlight] = [config.string("diff.dirstat"), config.string("diff.wserrorhighlight")];
-  const problems = dirstat ? applyDirstatParameters(settings.dirstat, dirstat) : "";
-  if (problems) context.warn(`Found errors in 'diff.dirstat' config variable:\n${problems}`);
-  const signs = highlight === undefined ? "+" : parseHighlightedSigns(highlight);
-  if (signs === undefined)
-    throw new Failure("INVALID_CONFIG", `unknown value for config 'diff.wserrorhighlight': ${highlight}`);
-  return { ...settings, highlightedSigns: signs };
+/** What the settings depend on, beside the choices. */
+export interface Situation extends Pick<OutputSettings, "hasColour" | "printSubmoduleDiff"> {
+  readonly repository: Repository;
+  readonly oldSide: "index" | "tree";
+  /** Asked only if it is needed, since that takes time. */
+  readonly terminalWidth?: () => number;
 }
 
-function settleFormats(settings: Settings): void {
-  const { formats } = settings;
+function formatsOf({ formats, quiet, isSilent, json, isPorcelain, combinesConflicts }: Choices): Set<Format> {
   const sole = SOLE_FORMATS.filter((format) => formats.has(format));
-  if (sole.length > 1)
-    throw new Failure(
-      "INVALID_ARGUMENT",
-      "options '--name-only', '--name-status', '--check', and '-s' cannot be used together",
-    );
-  if (
-    settings.json &&
-    (formats.size > 0 || settings.nulTerminated || settings.combinesConflicts || settings.linePrefix)
-  ) {
-    throw usageError("--json cannot be used with -z or another output format");
-  }
-  if (settings.quiet) settings.formats = new Set();
-  else if (sole.length > 0) settings.formats = new Set(sole);
-  else if (formats.size === 0 && !settings.isSilent)
-    formats.add(settings.combinesConflicts ? "patch" : "raw");
+  if (quiet) return new Set();
+  if (sole.length > 0) return new Set(sole);
+  if (formats.size > 0 || isSilent) return formats;
+  return new Set([(isPorcelain && !json) || combinesConflicts ? "patch" : "raw"]);
 }
 
-function checkSearch({
-  countedText,
-  linePattern,
-  wantedObjects,
-  countsRegex,
-  keepsAllIfAny,
-}: Settings): void {
-  const refuse = (options: string, advice = ""): never => {
-    throw new Failure("INVALID_ARGUMENT", `options ${options} cannot be used together${advice}`);
+function selectsFiles({ filter, start, countedText, linePattern, wantedObjects, lines }: Choices): boolean {
+  const ignoresSome = lines.whitespace !== "exact" || lines.ignoredLines.length > 0;
+  return Boolean(filter || start || countedText || linePattern || wantedObjects || ignoresSome);
+}
+
+/** Works out what the choices imply together, and fills in those that were left open. */
+export function resolveSettings(choices: Choices, situation: Situation): Settings {
+  const { repository, oldSide, hasColour, terminalWidth, printSubmoduleDiff } = situation;
+  const { isPorcelain = false, json = false, quiet = false, cached, lines, stat } = choices;
+  const formats = formatsOf(choices);
+  const within = choices.relative ? (choices.within ?? repository.prefix) : undefined;
+  const isOneChangeEnough = isPorcelain && quiet && !within && !selectsFiles(choices);
+  const includesUnchanged = choices.includesUnchanged && !isOneChangeEnough;
+  const dropsTouched = isPorcelain && (!choices.listsTouched || choices.verify !== undefined);
+  // The scan drops touched files fastest, but takes them for fresh. Git refreshes only afterwards: until then
+  // it shows no object name for a stale file, and takes none for the source of a copy.
+  const showsStaleness = includesUnchanged || (oldSide === "tree" && formats.has("raw"));
+  // Between the index and the work tree, a patch implies `--cc` unless an option has chosen a side.
+  const impliesDense =
+    oldSide === "index" &&
+    formats.has("patch") &&
+    choices.unmergedStage === undefined &&
+    !choices.combinesConflicts;
+  const abbrev = choices.abbrev ?? (isPorcelain && !json ? "default" : "whole");
+  const forcedContext = /^(?:--unified=|-u)(\d+)/.exec(repository.context.env.GIT_DIFF_OPTS ?? "")?.[1];
+  const fullWidth = (): number =>
+    terminalWidth && formats.has("stat") ? Math.max(terminalWidth() - choices.linePrefix.length, 1) : 0;
+  return {
+    ...choices,
+    formats,
+    json,
+    exitCode: quiet || choices.exitCode === true,
+    allowsExternal: choices.allowsExternal === true,
+    within,
+    isOneChangeEnough,
+    includesUnchanged,
+    finds: isOneChangeEnough ? undefined : includesUnchanged ? "copies" : choices.finds,
+    dropsTouched,
+    refreshes: dropsTouched && !showsStaleness,
+    alwaysFindsDirt: formats.has("patch"),
+    combinesConflicts: impliesDense || choices.combinesConflicts,
+    isDense: impliesDense || choices.isDense,
+    abbrev: abbrev === "whole" ? undefined : abbrev,
+    // The letters of `diff.mnemonicPrefix` stand for commit, index and work tree.
+    oldPrefix: choices.oldPrefix ?? (oldSide === "tree" ? "c/" : "i/"),
+    newPrefix: choices.newPrefix ?? (cached ? "i/" : "w/"),
+    lines: forcedContext === undefined ? lines : { ...lines, context: Number(forcedContext) },
+    stat: { ...stat, width: stat.width ?? fullWidth() },
+    hasColour,
+    printSubmoduleDiff,
   };
-  if ([countedText, linePattern, wantedObjects].filter(Boolean).length > 1)
-    refuse("'-G', '-S', and '--find-object'");
-  if (linePattern && countsRegex) refuse("'-G' and '--pickaxe-regex'", ", use '--pickaxe-regex' with '-S'");
-  if (wantedObjects && keepsAllIfAny)
-    refuse("'--pickaxe-all' and '--find-object'", ", use '--pickaxe-all' with '-G' and '-S'");
-}
-
-/** Between the index and the work tree, a patch implies `--cc` unless an option has chosen a side. */
-export function combineConflictsInPatch(settings: Settings): void {
-  if (settings.formats.has("patch") && settings.unmergedStage === undefined && !settings.combinesConflicts)
-    settings.combinesConflicts = settings.isDense = true;
-}
-
-/** Works out what the options imply together. */
-export function settle(settings: Settings, { prefix, context }: Repository): void {
-  settleFormats(settings);
-  checkSearch(settings);
-  settings.alwaysFindsDirt = settings.formats.has("patch");
-  if (settings.includesUnchanged) settings.finds = "copies";
-  settings.within = settings.relative ? (settings.within ?? prefix) : undefined;
-  const forcedContext = /^(?:--unified=|-u)(\d+)/.exec(context.env.GIT_DIFF_OPTS ?? "")?.[1];
-  if (forcedContext !== undefined) settings.lines.context = Number(forcedContext);
 }

@@ -10,13 +10,14 @@ import { Pathspec } from "../../paths/pathspec.js";
 import { checkDiffSettings } from "../../repository/config/startup-checks.js";
 import { submodulesOf } from "../../status/find-changes.js";
 import type { Workspace } from "../../workspace/workspace.js";
-import { type PorcelainSettings, porcelainChanges, porcelainSettings } from "./diff-over-plumbing.js";
-import { settle } from "./settings.js";
+import type { Choices } from "./choices.js";
+import { porcelainChanges, porcelainChoices } from "./diff-over-plumbing.js";
+import { resolveSettings, type Settings } from "./settings.js";
 
 async function changesIn(
   workspace: Workspace,
   { from, to, isModified }: SubmoduleChange,
-  settings: PorcelainSettings,
+  settings: Settings,
 ): Promise<Changes> {
   const { objects } = workspace;
   const treeOf = (commit: ObjectId | undefined): ObjectId | undefined =>
@@ -40,17 +41,20 @@ export function printSubmoduleDiff(
   const { repository, path } = change;
   const { oldPrefix, newPrefix, linePrefix, reverse, hasColour } = outer.settings;
   checkDiffSettings(repository);
-  const settings: PorcelainSettings = {
-    ...porcelainSettings(repository),
+  const choices: Choices = {
+    ...porcelainChoices(repository),
     formats: new Set(["patch"]),
     oldPrefix: `${reverse ? newPrefix : oldPrefix}${path}/`,
     newPrefix: `${reverse ? oldPrefix : newPrefix}${path}/`,
     linePrefix,
-    hasColour,
     submoduleFormat: "diff",
-    printSubmoduleDiff: (report, inner) => printSubmoduleDiff(report, inner, lendOutput),
   };
-  settle(settings, repository);
+  const settings = resolveSettings(choices, {
+    repository,
+    oldSide: "tree",
+    hasColour,
+    printSubmoduleDiff: (report, inner) => printSubmoduleDiff(report, inner, lendOutput),
+  });
   return outer.workspace.inside(repository, async (workspace) => {
     const changes = await refineChanges(workspace, await changesIn(workspace, change, settings), settings);
     await printChanges(new Report(workspace, settings, outer.write), changes, lendOutput);

@@ -92,7 +92,7 @@ export class Report {
 
   constructor(
     readonly workspace: Workspace,
-    readonly settings: OutputSettings,
+    readonly settings: Readonly<OutputSettings>,
     readonly write: (text: ByteString) => void,
   ) {
     this.escapeHighBytes = workspace.repository.config.boolean("core.quotepath") ?? true;
