@@ -10,6 +10,16 @@ const refusal = (problem) => ({
   stderr: `fatal: 'file' is too large to compare as text: ${problem}\n`,
 });
 
+it("--histogram ends on two million lines with evenly spaced edits, where a search for each edit would not", () => {
+  const repo = createRepository();
+  repo.run([
+    "sh",
+    "-c",
+    "seq 2000000 >file; git add file; awk 'NR % 40 ? 1 : $0 = \"x\"' file >new; mv new file",
+  ]);
+  expect(repo.tsgitOutput(["diff", "--histogram", "--numstat"])).toBe("50000\t50000\tfile\n");
+});
+
 describe.runIf(process.platform === "linux")("under a cap on memory,", () => {
   /** It starts as text. The zeros after that take no room on the disk. */
   function repositoryWithHugeFile(attributes = "") {

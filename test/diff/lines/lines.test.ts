@@ -90,6 +90,22 @@ describe("diff-files pairs lines as git does", () => {
     expectSameDiffs(editedRepository(12, 12_000), ["-p", "-p --histogram", "-p --patience"]);
   });
 
+  it("where edits are evenly spaced, which lets --histogram end its searches early", () => {
+    const random = new Random(1);
+    const lines = Array.from({ length: 24 }, () =>
+      Array.from({ length: 1500 }, () =>
+        random.below(2) ? random.pick(VOCABULARY) : `v${random.below(2000)}`,
+      ),
+    );
+    const repo = createRepository({ ...lines.map((each) => each.join("\n")) });
+    for (const [rank, each] of lines.entries()) {
+      const edit = [() => "new", () => [], (line) => [line, line], () => random.pick(each)][rank % 4];
+      const isEdited = (at) => at % (2 + rank) === 0 && random.below(50) > 0;
+      repo.edit(String(rank), each.flatMap((line, at) => (isEdited(at) ? edit(line) : line)).join("\n"));
+    }
+    expectSameDiffs(repo, ["-p --histogram"]);
+  });
+
   it.each([
     "indent-with-non-tab,tabwidth=4",
     "tab-in-indent,-space-before-tab",
