@@ -7,6 +7,8 @@ import { corruptObject, type ObjectStore } from "./object-store.js";
 import type { CommitGraph } from "./reading/commit-graph.js";
 import { findCommitGraph, type StoredGraph } from "./reading/commit-graph-files.js";
 
+/** Only the header and the subject of a commit or tag are wanted, and all of it may be too long for a string. */
+const LONGEST_TEXT = 16 << 20;
 const LONGEST_TAG_CHAIN = 100;
 const PARENT_LINE = "\nparent ";
 const COMMITTER_TIME = /\ncommitter [^>\n]*> (\d+)/;
@@ -19,7 +21,7 @@ const UNREAD = -1;
 
 /** What a tag is for, or a commit's tree. */
 function linkOf(objects: ObjectStore, oid: ObjectId, field: "object" | "tree"): ObjectId {
-  const [header] = objects.read(oid).data.toString("latin1").split("\n\n", 1);
+  const [header] = objects.read(oid).data.toString("latin1", 0, LONGEST_TEXT).split("\n\n", 1);
   const line = header.split("\n").find((each) => each.startsWith(`${field} `));
   if (line === undefined) throw corruptObject(oid, `it has no ${field} line`);
   const link = parseObjectId(objects.hash, line.slice(field.length + 1));
@@ -69,7 +71,11 @@ function readGrafts({ commonDir, baseDirectory, context, hash }: Repository): Gr
     if (name === "") return [];
     const path = absolutePath(baseDirectory, name);
     context.dependsOn?.(path);
-    return readFileIfExists(path)?.toString("latin1").split("\n") ?? [];
+    return (
+      readFileIfExists(path)
+        ?.toString("latin1")
+        .match(/[^\n]+/g) ?? []
+    );
   };
   const [grafted, shallow] = [GIT_GRAFT_FILE, GIT_SHALLOW_FILE].map(linesOf);
   const parents = new Map<ObjectId, ObjectId[]>();
@@ -201,7 +207,7 @@ export class Ancestry {
     const { type, data } = this.objects.read(oid);
     this.reads++;
     if (type !== "commit") throw corruptObject(oid, `it is a ${type}, and named as a commit`);
-    const text = data.toString("latin1");
+    const text = data.toString("latin1", 0, LONGEST_TEXT);
     this.times[commit] = Number(COMMITTER_TIME.exec(text)?.[1] ?? 0);
     const parents = this.grafts.get(oid) ?? parentsIn(this.objects, oid, data, text);
     for (const parent of parents) this.parentLists.push(this.commit(parent));

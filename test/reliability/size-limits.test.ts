@@ -32,7 +32,7 @@ describe.runIf(process.platform === "linux")("past a limit on size", () => {
     [".git/refs/heads/main", "100 MiB", "status"],
     [".git/ORIG_HEAD", "100 MiB", "diff ORIG_HEAD"],
     [".git/logs/HEAD", "2 GiB", "diff HEAD@{1}"],
-    [".git/objects/info/alternates", "100 MiB", "status"],
+    [".git/objects/info/alternates", "1 MiB", "status"],
     [".git/shallow", "100 MiB", "diff HEAD~"],
     [".git/info/grafts", "100 MiB", "diff HEAD~"],
     [".git/info/sparse-checkout", "100 MiB", `${SPARSE} diff`],
@@ -61,6 +61,16 @@ describe.runIf(process.platform === "linux")("past a limit on size", () => {
       expect(stderr).toMatch(/^warning: .*(?:overly large|larger than 100 MiB).*\n$/);
     },
   );
+
+  it.each([
+    [".git/objects/info/alternates", "\0", MIB],
+    [".git/shallow", "\n", 99 * MIB],
+  ])("%s may hold nothing of use up to the limit", (name, filler, size) => {
+    const repo = repositoryWithSubmodule();
+    const stdout = repo.git("diff", "HEAD~");
+    repo.write(name, Buffer.alloc(size, filler));
+    expect(runInLittleMemory(repo, ["diff", "HEAD~"], 600)).toEqual({ stdout, stderr: "", status: 0 });
+  });
 
   it("a device that never ends is read no further than the limit", () => {
     const { status, stderr } = repositoryWithSubmodule().tsgit(["diff", "-O/dev/zero"]);

@@ -43,9 +43,8 @@ function readPatterns({ cwd, warn }: Context, name: ByteString): Wildcard[] {
   }
   const misreading = misreadingOfOrder(text, name);
   if (misreading !== undefined) warn(misreading);
-  return text
-    .split("\n")
-    .filter((line) => line !== "" && !line.startsWith("#"))
+  return (text.match(/[^\n]+/g) ?? [])
+    .filter((line) => !line.startsWith("#"))
     .map((line) => new Wildcard(beforeNul(line)));
 }
 

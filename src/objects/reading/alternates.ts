@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes.js";
+import { type ByteString, beforeNul } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Failure, ioFailure, isMissing, isSystemFault } from "../../base/errors.js";
 import { readFileIfExists, realPath } from "../../base/files.js";
@@ -8,6 +8,8 @@ import { unquotePath } from "../../paths/quote.js";
 import type { Repository } from "../../repository/repository.js";
 
 const DEEPEST_ALTERNATE = 5;
+/** Room for thousands of paths, each of which is looked up. */
+const LARGEST_LIST = 1 << 20;
 const ITEMS = { "\n": /[^\n]+/g, ":": /"(?:[^"\\]|\\.)*"|[^:]+/g, ";": /"(?:[^"\\]|\\.)*"|[^;]+/g };
 
 function pathsIn(list: ByteString, separator: "\n" | ":" | ";"): ByteString[] {
@@ -48,7 +50,8 @@ export function objectDirectories(
   };
   const listedBy = (directory: ByteString): ByteString[] => {
     const path = `${directory}/info/alternates`;
-    return pathsIn(attempt(path, () => readFileIfExists(path)?.toString("latin1")) ?? "", "\n");
+    const text = attempt(path, () => readFileIfExists(path, LARGEST_LIST)?.toString("latin1"));
+    return pathsIn(beforeNul(text ?? ""), "\n");
   };
   const add = (paths: readonly ByteString[], base: ByteString, depth: number): void => {
     for (const path of depth > DEEPEST_ALTERNATE ? [] : paths) {
