@@ -15,6 +15,7 @@ import { listingJobs, mostlyUntrackedTree, UNTRACKED_JOB } from "./listing.js";
 import { liveRaces, memoryOverEdits } from "./live.js";
 import { type Figures, measure, type Result } from "./measure.js";
 import { declinedRaces, serverMemory, serverRaces, serverRacesAfterGit } from "./server.js";
+import { memoryWithIndexFiles, stayingServedRaces } from "./staying-served.js";
 import { type BenchTree, generateRepository, prepareTree } from "./tree.js";
 
 const { values, positionals } = parseArgs({
@@ -100,9 +101,11 @@ await inScratchFolder(async (scratch) => {
       ...serverRaces(tree, "the tree"),
       ...serverRacesAfterGit(tree),
       packedRefsRace(scratch),
+      ...stayingServedRaces(tree, scratch),
       ...declinedRaces(small),
     ]);
     await printSizes("Server: MB resident after each 20,000 calls", () => serverMemory(tree));
+    await printSizes("Server: MB resident with one to five index files", () => memoryWithIndexFiles(tree));
   }
   // Last, because they make this process large, and so slow to start others.
   await runRaces([

@@ -17,16 +17,16 @@ const CALLS = 100_000;
 /** A server that has been used for a while: V8 has compiled what it runs most. */
 const WARM_UP_CALLS = 200;
 
-const words = (command: readonly string[]) => command.map(shellQuote).join(" ");
+export const words = (command: readonly string[]) => command.map(shellQuote).join(" ");
 
 /** What the first line of the installed command comes to. */
 const INSTALLED = words(["/usr/bin/env", "node", TSGIT[1]]);
 
 /** Runs a bash script with the client in `$served`, and the file to edit in `$file`. */
-type Shell = (script: string) => string;
+export type Shell = (script: string) => string;
 
 /** Each use has a new server, and leaves the tree as it found it. */
-async function withServer<T>(tree: BenchTree, use: (shell: Shell) => T): Promise<T> {
+export async function withServer<T>(tree: BenchTree, use: (shell: Shell) => T): Promise<T> {
   const { root, scratch } = tree;
   const env = { ...ISOLATED_ENV, XDG_RUNTIME_DIR: scratch };
   const server = (action: string) => output([...TSGIT, "server", action], { cwd: root, env }).trim();
@@ -51,7 +51,7 @@ async function withServer<T>(tree: BenchTree, use: (shell: Shell) => T): Promise
 }
 
 /** Bash times the two in turn, each after `before`: Node takes longer to start a process than these take to run. */
-function race(shell: Shell, sides: readonly string[], before: string, runs: number) {
+export function race(shell: Shell, sides: readonly string[], before: string, runs: number) {
   const timed = sides.map(
     (command) =>
       `${before}; start=$EPOCHREALTIME; ${command} >/dev/null; echo $((\${EPOCHREALTIME/./} - \${start/./}))`,
@@ -65,7 +65,7 @@ function race(shell: Shell, sides: readonly string[], before: string, runs: numb
   return { ours, theirs };
 }
 
-function raceWithGit(shell: Shell, line: string, before: string, runs: number) {
+export function raceWithGit(shell: Shell, line: string, before: string, runs: number) {
   // Otherwise `git status` and `git diff` would write the index that both sides read.
   const sides = [`"$served" ${line}`, `${words(GIT)} --no-optional-locks ${line}`];
   shell(`for ((run = 0; run < ${WARM_UP_CALLS}; run++)); do echo >>"$file"; ${sides[0]}; done; true`);
@@ -76,11 +76,11 @@ function raceWithGit(shell: Shell, line: string, before: string, runs: number) {
   return figures;
 }
 
-function statusOf(shell: Shell): { memory: number; declined: number } {
+export function statusOf(shell: Shell): { memory: number; declined: number } {
   return JSON.parse(shell('"$served" server status --json'));
 }
 
-const EDIT = 'echo >>"$file"';
+export const EDIT = 'echo >>"$file"';
 
 export function raceWithGitAfterEdit(tree: BenchTree, line: string, runs: number): ReturnType<Race["run"]> {
   return withServer(tree, (shell) => raceWithGit(shell, line, EDIT, runs * 5));

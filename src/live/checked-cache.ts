@@ -19,12 +19,18 @@ function secondRun(): AsyncLocalStorage<true> {
   return storage;
 }
 
+/** Of a list, the items that the other lacks. */
+function onlyIn(value: unknown, other: unknown): string {
+  const isShared = (item: unknown): boolean =>
+    Array.isArray(other) && other.some((each) => isDeepStrictEqual(each, item));
+  const shown = Array.isArray(value) ? value.filter((item) => !isShared(item)) : value;
+  return inspect(shown, { depth: 6, compact: true, breakLength: Number.POSITIVE_INFINITY });
+}
+
 /** Not a `Failure`, so that nothing retries it or takes it for an answer. */
 function requireSame<T>(what: string, cached: T, fresh: T): T {
   if (isDeepStrictEqual(cached, fresh)) return cached;
-  const [had, has] = [cached, fresh].map((value) =>
-    inspect(value, { depth: 6, breakLength: Number.POSITIVE_INFINITY }),
-  );
+  const [had, has] = [onlyIn(cached, fresh), onlyIn(fresh, cached)];
   throw new Error(`the cache is wrong about ${what}: it has ${had}, not ${has}`);
 }
 

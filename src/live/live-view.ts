@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import type { Context, Remember } from "../base/context.js";
+import { Failure, systemCode } from "../base/errors.js";
 import { loadNative } from "../base/native.js";
 import { onAbort, Pacer } from "../base/pacer.js";
 import { hasDaemon } from "../monitor/daemon.js";
@@ -110,7 +111,9 @@ export class LiveView {
     try {
       if (this.mode === "inotify") return await this.answerFromCache(question, pacer, locate);
     } catch (error) {
-      if (!(error instanceof WatchLost)) throw error;
+      // The descriptors that watching takes may be just the ones that are lacking.
+      const isOutOfDescriptors = error instanceof Failure && systemCode(error.cause) === "EMFILE";
+      if (!(error instanceof WatchLost || isOutOfDescriptors)) throw error;
       await this.fallBack(error);
     }
     return new Workspace(locate({ ...this.context, pacer })).use(async (workspace) => {
@@ -147,12 +150,14 @@ export class LiveView {
     }
   }
 
-  private async fallBack({ message }: WatchLost): Promise<void> {
+  private async fallBack(cause: Error): Promise<void> {
     if (this.mode !== "inotify") return;
     const { cache } = this;
     this.mode = "scan";
     this.cache = undefined;
     await cache?.close();
-    this.context.warn(`${message}; each call will look at the work tree anew`);
+    this.context.warn(
+      `${cause instanceof Failure ? cause.summary : cause.message}; each call will look at the work tree anew`,
+    );
   }
 }

@@ -31,12 +31,13 @@ export function mountPointsIn(workTree: ByteString): ByteString[] {
 
 /** What is mounted where. A mount changes what a path leads to, and inotify says nothing of it. */
 export class MountTable {
-  private descriptor = ifKnown(() => openSync(MOUNTS, "r"));
+  private descriptor: number | undefined;
 
   constructor(private readonly inotify: Inotify) {}
 
-  /** Whether anything has been mounted or unmounted since this was last asked. */
+  /** Whether anything has been mounted or unmounted since this was last asked. The first time, it has not. */
   hasChanged(): boolean {
+    this.descriptor ??= ifKnown(() => openSync(MOUNTS, "r"));
     const { descriptor } = this;
     return descriptor !== undefined && this.inotify.haveMountsChanged({ descriptor }) !== 0;
   }

@@ -93,7 +93,8 @@ export async function checkContents(
   let done = 0;
   await withProgress(context, { title: "Hashing files", total: rest.length, done: () => done }, async () => {
     for (const rank of rest) {
-      receive(rank, await readOne(workspace, positions[rank], statBits[rank]));
+      const { file, ...contentStatus } = await readOne(workspace, positions[rank], statBits[rank]);
+      receive(rank, wantsStat ? { ...contentStatus, file } : contentStatus);
       done++;
     }
   });

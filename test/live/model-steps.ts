@@ -3,8 +3,8 @@ import { dirname, join } from "node:path";
 import { Shuffler } from "../support/random-repository.js";
 import { flood } from "./support.js";
 
-const FOLDERS = ["d", "d/e", "a", "out", "out/deep", "new dir", "d.o", "b", "d/a"];
-const RULES = ["", "*.o\n", "out/\n", "d/\n", "a\n*.txt\n", "new dir\n"];
+export const FOLDERS = ["d", "d/e", "a", "out", "out/deep", "new dir", "d.o", "b", "d/a"];
+export const RULES = ["", "*.o\n", "out/\n", "d/\n", "a\n*.txt\n", "new dir\n"];
 const SETTINGS = [
   ["core.fileMode", "true", "false"],
   ["status.showUntrackedFiles", "all", "normal"],
@@ -14,6 +14,19 @@ const SETTINGS = [
 
 /** What people, editors and git do to a work tree. A step that cannot be taken does nothing. */
 export class Workday extends Shuffler {
+  submodule = "sub";
+  weights = {
+    editFiles: 60,
+    editInPlace: 50,
+    editNameless: 12,
+    editFolders: 30,
+    editOutside: 8,
+    editIndex: 14,
+    runGit: 14,
+    editNested: 12,
+    overflow: 1,
+  };
+
   /** With `outwitsGit`, attributes change too, which leaves git's answer out of date, and the index may be sparse, on which git can crash. */
   constructor(repo, seed, { outwitsGit, makesLinks }) {
     super(repo, seed);
@@ -36,26 +49,20 @@ export class Workday extends Shuffler {
 
   /** Returns the kind of step. */
   step() {
-    const weights = {
-      editFiles: 60,
-      editInPlace: 50,
-      editNameless: 12,
-      editFolders: 30,
-      editOutside: 8,
-      editIndex: 14,
-      runGit: 14,
-      editNested: 6,
-      overflow: 1,
-    };
     const kind = this.random.pick(
-      Object.entries(weights).flatMap(([name, weight]) => Array(weight).fill(name)),
+      Object.entries(this.weights).flatMap(([name, weight]) => Array(weight).fill(name)),
     );
-    try {
-      this[kind]({ flags: true });
-    } catch (error) {
-      if (error.syscall === undefined) throw error;
-    }
+    this.attempt(() => this[kind]({ flags: true }));
     return kind;
+  }
+
+  /** The system or git may refuse, as when a file is in the way. */
+  attempt(action) {
+    try {
+      action();
+    } catch (error) {
+      if (error.syscall === undefined && !/^git .* failed/.test(error.message)) throw error;
+    }
   }
 
   editInPlace() {
@@ -87,11 +94,7 @@ export class Workday extends Shuffler {
   }
 
   finishStep() {
-    try {
-      this.newLink?.();
-    } catch (error) {
-      if (error.syscall === undefined) throw error;
-    }
+    this.attempt(() => this.newLink?.());
     this.newLink = undefined;
   }
 
@@ -190,16 +193,20 @@ export class Workday extends Shuffler {
   }
 
   editNested() {
-    const { random, repo } = this;
-    if (!repo.exists("sub/.git/HEAD")) return void (random.below(4) === 0 && this.addSubmodule("sub"));
-    const inner = repo.at("sub");
+    const { random, repo, submodule } = this;
+    if (!repo.exists(`${submodule}/.git/HEAD`)) return this.addSubmodule(submodule);
+    const inner = repo.at(submodule);
     random.pick([
-      () => this.write(`sub/${this.path()}`),
-      () => this.write("sub/file"),
-      () => this.clear(`sub/${random.pick(FOLDERS)}`),
+      () => this.write(`${submodule}/${this.path()}`),
+      () => this.write(`${submodule}/file`),
+      () => this.clear(`${submodule}/${random.pick(FOLDERS)}`),
       () => inner.commitAll(),
-      () => inner.tryGit(["reset", "-q", "--hard", "HEAD~"]),
-      () => this.git("add", "sub"),
+      () =>
+        inner.tryGit(
+          random.pick(["reset -q --hard HEAD~", "pack-refs --all", "checkout -q --detach"]).split(" "),
+        ),
+      () => inner.tryGit(["config", "status.showUntrackedFiles", random.pick(["no", "all"])]),
+      () => this.git("add", submodule),
     ])();
   }
 

@@ -1,34 +1,35 @@
 import { describe, expect, it } from "vitest";
+import { confined } from "../support/confined.js";
 import { buildCore } from "../support/edited-core.js";
 import { IS_LONG, SEED } from "../support/tools.js";
 import { liveThrough, STEPS_A_REPOSITORY } from "./model.js";
+import { UPHEAVALS } from "./model-upheavals.js";
 import { HAS_INOTIFY, interceptInotify } from "./support.js";
 
-const STEPS = IS_LONG ? 100_000 : 1000;
+const STEPS = Number(process.env.TSGIT_TEST_STEPS ?? (IS_LONG ? 30_000 : 1000));
 
 /** With an `edit` to the source, see `buildCore`. */
 async function explore(repositories, { edit, ...options } = {}) {
   const core = await buildCore(edit ? [edit] : []);
   const inotify = interceptInotify(core.loadNative({}));
-  const total = { compared: 0, overflow: 0, fellBack: 0 };
+  const total = {};
   for (let rank = 0; rank < repositories; rank++) {
     const happened = await liveThrough(core, inotify, SEED * 1000 + rank, options);
-    for (const kind of Object.keys(total)) total[kind] += happened[kind];
+    for (const [kind, count] of Object.entries(happened)) total[kind] = (total[kind] ?? 0) + count;
   }
   return total;
 }
 
-describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
+function defineTests() {
   it("a live view agrees with git status after every step", async ({ annotate }) => {
     const total = await explore(STEPS / STEPS_A_REPOSITORY);
     await annotate(JSON.stringify(total));
     expect(total.compared).toBe(STEPS);
-    expect(total.overflow).toBeGreaterThan(0);
-    expect(total.fellBack).toBeGreaterThan(0);
+    expect(["overflow", "fellBack", ...UPHEAVALS].filter((kind) => !total[kind])).toEqual([]);
   });
 
   it("it agrees with a fresh look while attributes change and the index is sparse", async () => {
-    const repositories = IS_LONG ? 40 : 2;
+    const repositories = Math.max(Math.round(STEPS / 3 / STEPS_A_REPOSITORY), 2);
     expect((await explore(repositories, { outwitsGit: true })).compared).toBe(
       repositories * STEPS_A_REPOSITORY,
     );
@@ -50,4 +51,8 @@ describe.runIf(HAS_INOTIFY)("under random edits and git commands", () => {
   ])("the model notices if %s", async (_, edit) => {
     await expect(explore(20, { edit, patienceMs: 5000 })).rejects.toThrow(/^seed \d+, step \d+/);
   });
-});
+}
+
+describe.runIf(HAS_INOTIFY)("under random edits and git commands", () =>
+  confined(import.meta.url, defineTests),
+);

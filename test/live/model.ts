@@ -1,10 +1,9 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { expect } from "vitest";
 import { contextFor } from "../support/context.js";
 import { createRepository, utf8 } from "../support/sandbox.js";
-import { Workday } from "./model-steps.js";
+import { RoughDay } from "./model-upheavals.js";
 
 export const STEPS_A_REPOSITORY = 250;
 
@@ -48,8 +47,15 @@ function porcelainOf(items) {
 
 const outcomeOf = (call) => call.catch(({ code, message }) => ({ code, message }));
 
-function expectSame(actual, wanted, where) {
-  if (!isDeepStrictEqual(actual, wanted)) expect(actual, where).toEqual(wanted);
+/** The message has only the items that differ. */
+export function expectSame(actual, wanted, where) {
+  if (isDeepStrictEqual(actual, wanted)) return;
+  const [ours, theirs] = [actual, wanted].map((value) => [value].flat().map((item) => JSON.stringify(item)));
+  const [extra, missing] = [
+    ours.filter((item) => !theirs.includes(item)),
+    theirs.filter((item) => !ours.includes(item)),
+  ];
+  throw new Error(`${where}\ngot ${extra}\nwanted ${missing}`);
 }
 
 /** Consumes `changes`. The function that it returns waits for a state, and gives the latest if that never comes. */
@@ -60,11 +66,15 @@ function follow(live, patienceMs) {
     latest = state;
     wake();
   };
-  (async () => {
+  const consume = async () => {
     for await (const state of live.changes(FOLLOWED)) note(state);
-  })().catch(note);
+  };
+  let hasFailed = true;
   return (wanted) =>
     new Promise((resolve) => {
+      // A failure that lasts ends a loop, so another is begun.
+      if (hasFailed) consume().catch(() => (hasFailed = true));
+      hasFailed = false;
       const timer = setTimeout(() => resolve(latest), patienceMs);
       wake = () => isDeepStrictEqual(latest, wanted) && resolve(clearTimeout(timer) ?? latest);
       wake();
@@ -77,11 +87,11 @@ function follow(live, patienceMs) {
  */
 export async function liveThrough(core, inotify, seed, { outwitsGit = false, patienceMs = 60_000 } = {}) {
   const repo = createRepository({}, seed % 5 === 0 ? ["--object-format=sha256"] : []);
-  // Only a write through another link may be left to the look that follows a silence. Elsewhere there is none.
+  // Only what raises no event may be left to the look that follows a silence. Elsewhere there is none.
   const makesLinks = seed % 2 === 1;
   // The model waits for `changes` after every step, so the view's pauses are cut short.
   const pauses = { settling: 1, confirming: 0, polling: 1, silence: makesLinks ? 50 : 1e9 };
-  const day = new Workday(repo, seed, { outwitsGit, makesLinks });
+  const day = new RoughDay(repo, seed, { outwitsGit, makesLinks });
   const { random } = day;
   for (let left = 15; left > 0; left--) day.write(day.path());
   repo.git("config", "gc.auto", "0");
@@ -102,11 +112,23 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false, pat
       day.finishStep();
       const where = `seed ${seed}, step ${step}: ${kinds}`;
       const [options, args] = random.pick(STATUS_OPTIONS);
-      const found = await live.status({ ...options, renames: false });
-      if (outwitsGit) expectSame(found, await fresh.status({ ...options, renames: false }), where);
+      const found = await outcomeOf(live.status({ ...options, renames: false }));
+      if (outwitsGit) expectSame(found, await outcomeOf(fresh.status({ ...options, renames: false })), where);
       else {
-        const lines = repo.git("--no-optional-locks", "status", "-z", "--no-renames", ...args).split("\0");
-        expectSame(porcelainOf(found).sort(), lines.filter(Boolean).sort(), `${where}: ${args}`);
+        const { stdout, status } = repo.tryGit([
+          "--no-optional-locks",
+          "status",
+          "-z",
+          "--no-renames",
+          ...args,
+        ]);
+        const theirs = status === 0 ? stdout.split("\0").filter(Boolean).sort() : "failed";
+        const ours = Array.isArray(found)
+          ? porcelainOf(found).sort()
+          : found.code === "UNEXPECTED"
+            ? found
+            : "failed";
+        expectSame(ours, theirs, `${where}: ${args}: ${found.message ?? ""}`);
       }
       const [call, given] = random.pick(OTHER_CALLS);
       expectSame(
@@ -114,8 +136,9 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false, pat
         await outcomeOf(fresh[call](given)),
         `${where}: ${call} ${JSON.stringify(given)}`,
       );
-      const state = await live.status(FOLLOWED);
-      expectSame(await stateOnceIt(state), state, `${where}: changes`);
+      const state = await outcomeOf(live.status(FOLLOWED));
+      if (Array.isArray(state)) expectSame(await stateOnceIt(state), state, `${where}: changes`);
+      else expectSame(state, await outcomeOf(fresh.status(FOLLOWED)), where);
       happened.compared++;
       if (kinds.includes("overflow") && live.mode === "inotify") happened.overflow++;
     }
@@ -125,5 +148,5 @@ export async function liveThrough(core, inotify, seed, { outwitsGit = false, pat
     day.end();
   }
   fs.rmSync(dirname(repo.root), { recursive: true });
-  return happened;
+  return { ...happened, ...day.upheavals };
 }

@@ -1,16 +1,18 @@
 import { spawn } from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
-import { expect, it } from "vitest";
-import { Workday } from "../live/model-steps.js";
+import { describe, expect, it } from "vitest";
+import { expectSame } from "../live/model.js";
+import { UPHEAVALS } from "../live/model-upheavals.js";
 import { TOO_SLOW } from "../support/client.js";
+import { confined } from "../support/confined.js";
 import { copyOfPackage } from "../support/package.js";
 import { createRepository } from "../support/sandbox.js";
 import { HAS_SERVER, signal, startServer } from "../support/server.js";
 import { IS_LONG, SEED } from "../support/tools.js";
+import { INDEX_FILES, ServedDay } from "./model-steps.js";
 
-const STEPS = IS_LONG ? 20_000 : 500;
+const STEPS = Number(process.env.TSGIT_TEST_STEPS ?? (IS_LONG ? 20_000 : 500));
 const STEPS_A_REPOSITORY = 250;
 
 const AS_IN_GIT = [
@@ -42,7 +44,11 @@ const AS_ORDINARY = [
 ];
 
 const CONFIGS = [
-  ...Array(6).fill(""),
+  ...Array(8).fill(""),
+  "submodule.recurse=false",
+  "core.fsmonitor=",
+  "core.fileMode=true",
+  "diff.renames=false",
   "core.fileMode=false",
   "core.quotePath=false",
   "core.excludesFile=~/one",
@@ -50,12 +56,10 @@ const CONFIGS = [
   "color.ui=always",
 ];
 
-function isFolder(repo, name) {
+function canEnter(day, name) {
   try {
-    return (
-      fs.realpathSync(`${repo.root}/${name}/`) === join(repo.root, name) &&
-      fs.statSync(repo.path(name)).isDirectory()
-    );
+    fs.accessSync(day.repo.path(name), fs.constants.X_OK);
+    return day.isFolder(name);
   } catch {
     return false;
   }
@@ -63,18 +67,18 @@ function isFolder(repo, name) {
 
 function randomCall(day, lines) {
   const { random, repo } = day;
-  const folder = random.pick([".", ".", "d", "d/e", "a", "new dir", "sub"]);
+  const folder = random.pick([".", ".", "d", "d/e", "a", "new dir", day.submodule]);
   const env = random.pick([
     ...Array(5).fill({}),
     { SHLVL: `${day.clock}`, PWD: "/" },
-    { GIT_INDEX_FILE: `${repo.home}/index` },
+    ...INDEX_FILES.map((name) => ({ GIT_INDEX_FILE: `${repo.home}/${name}` })),
     { XDG_CONFIG_HOME: repo.home },
     // With this, git misses the untracked files when it is two folders deep.
     lines === AS_IN_GIT ? { GIT_NOGLOB_PATHSPECS: "1" } : { GIT_ICASE_PATHSPECS: "1" },
     { GIT_CONFIG_COUNT: "1", GIT_CONFIG_KEY_0: "core.fileMode", GIT_CONFIG_VALUE_0: "false" },
   ]);
   const config = random.pick(CONFIGS);
-  const cwd = isFolder(repo, folder) && !(env.GIT_INDEX_FILE && folder === "sub") ? folder : ".";
+  const cwd = canEnter(day, folder) && !(env.GIT_INDEX_FILE && folder === day.submodule) ? folder : ".";
   const usesOption = random.below(4) === 0;
   const leading = [...(config ? ["-c", config] : []), ...(usesOption ? ["-C", cwd] : [])];
   return [
@@ -104,17 +108,21 @@ const MISHAPS = {
   },
 };
 
-function expectSame(actual, wanted, where) {
-  if (!isDeepStrictEqual(actual, wanted)) expect(actual, where).toEqual(wanted);
-}
+const outputOf = ({ stdout, status }) => [...stdout.split("\n"), status];
+
+/** The scan and the walk run side by side, so their warnings come in no set order. */
+const streamsOf = (result) => [...outputOf(result), ...result.stderr.split("\n").sort()];
 
 function liveThrough(server, seed, happened) {
   const repo = createRepository({}, seed % 5 === 0 ? ["--object-format=sha256"] : []);
-  const day = new Workday(repo, seed, { outwitsGit: false, makesLinks: seed % 2 === 1 });
+  const day = new ServedDay(repo, seed, { outwitsGit: false, makesLinks: seed % 2 === 1 });
   const { random } = day;
-  const count = (kind) => (happened[kind] = (happened[kind] ?? 0) + 1);
+  const count = (kind, times = 1) => (happened[kind] = (happened[kind] ?? 0) + times);
   const ask = (args, options) => {
-    const { result, trace } = server.call(args, { ...options, repo, tries: 1 });
+    const env = { ...options.env, TSGIT_TEST_CACHE: "1" };
+    const { result, trace } = server.call(args, { ...options, env, repo, tries: 1 });
+    if (/^the server failed/.test(trace.reason))
+      throw new Error(`seed ${seed}: ${args.join(" ")}: ${trace.reason}`);
     count(trace.served ? "served" : trace.reason);
     return result;
   };
@@ -122,9 +130,8 @@ function liveThrough(server, seed, happened) {
   repo.git("config", "gc.auto", "0");
   repo.git("config", "core.fsync", "none");
   repo.commitAll();
+  Object.assign(day, { client: server.client, callServer: (args) => ask(args, {}) });
   for (let step = 0; step < STEPS_A_REPOSITORY; step++) {
-    if (step % 40 === 0)
-      repo.tryGit(["read-tree", "--reset", "HEAD"], { env: { GIT_INDEX_FILE: `${repo.home}/index` } });
     const kinds = Array.from({ length: random.pick([1, 1, 1, 2, 4]) }, () => day.step());
     day.finishStep();
     // The first steps of a run meet each mishap once.
@@ -135,23 +142,22 @@ function liveThrough(server, seed, happened) {
     const where = (args, options) =>
       `seed ${seed}, step ${step}: ${kinds}: ${args.join(" ")} ${JSON.stringify(options)}`;
     const first = randomCall(day, AS_IN_GIT);
-    const [ours, theirs] = [ask(...first), repo.tryGit(...first)].map(({ stdout, status }) => ({
-      stdout,
-      status,
-    }));
+    const [ours, theirs] = [ask(...first), repo.tryGit(...first)].map(outputOf);
     expectSame(ours, theirs, where(...first));
+    // If a filter has had that call declined, this one gets what the filter made.
+    if (day.hasFilter) expectSame(outputOf(ask(...first)), theirs, `again ${where(...first)}`);
     const second = randomCall(day, AS_ORDINARY);
-    expectSame(ask(...second), repo.tsgit(...second), where(...second));
+    expectSame(streamsOf(ask(...second)), streamsOf(repo.tsgit(...second)), where(...second));
     recover?.();
     count("steps");
   }
   day.end();
+  for (const [kind, times] of Object.entries(day.upheavals)) count(kind, times);
   fs.rmSync(join(repo.root, ".."), { recursive: true });
 }
 
-it.runIf(HAS_SERVER)(
-  "through the client, every answer is git's, whatever happens to the server",
-  async ({ annotate }) => {
+function defineTests() {
+  it("every answer is git's, whatever happens to the server", async ({ annotate }) => {
     const host = createRepository();
     const server = startServer(host, copyOfPackage(host));
     const happened = { steps: 0 };
@@ -161,13 +167,21 @@ it.runIf(HAS_SERVER)(
       await annotate(JSON.stringify(happened));
     }
     const { steps, served, ...rest } = happened;
+    const wanted = [
+      ...Object.keys(MISHAPS),
+      ...UPHEAVALS,
+      "editDuringFilter",
+      "editOtherIndex",
+      "it runs a program",
+    ];
     const isExpected = (kind) =>
-      kind in MISHAPS ||
+      wanted.includes(kind) ||
       TOO_SLOW.test(kind) ||
       /^no server was running$|broke off$|^it writes the index$/.test(kind);
     expect(Object.keys(rest).filter((kind) => !isExpected(kind))).toEqual([]);
-    expect([steps, Object.keys(MISHAPS).filter((kind) => !rest[kind])]).toEqual([STEPS, []]);
+    expect([steps, wanted.filter((kind) => !rest[kind])]).toEqual([STEPS, []]);
     expect(served).toBeGreaterThan(STEPS);
-  },
-  IS_LONG ? undefined : 600_000,
-);
+  });
+}
+
+describe.runIf(HAS_SERVER)("through the client", () => confined(import.meta.url, defineTests));
