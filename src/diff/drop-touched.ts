@@ -1,11 +1,11 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure, systemCode } from "../base/errors.js";
+import { lstatIfReachable } from "../base/files.js";
 import type { ObjectId } from "../base/hash.js";
 import { isGitlink, isRegular } from "../base/modes.js";
 import { hashInBulk } from "../hashing/bulk-hash.js";
 import { estimateBytes, hashPath } from "../hashing/hash-paths.js";
 import { listOfPaths } from "../hashing/path-list.js";
-import { lstatPath } from "../workspace/lstat-path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { FilePair } from "./file-pair.js";
 
@@ -15,7 +15,7 @@ import type { FilePair } from "./file-pair.js";
 const LARGE_FILE = 1 << 20;
 
 function differsInSize(workspace: Workspace, path: ByteString, blob: ObjectId): boolean {
-  const file = lstatPath(workspace, path);
+  const file = lstatIfReachable(`${workspace.workTree}/${path}`);
   if (file === undefined || file.size < LARGE_FILE || !isRegular(file.mode)) return false;
   const { converter, objects } = workspace;
   return converter.plan(path) === undefined && objects.has(blob) && objects.info(blob).size !== file.size;

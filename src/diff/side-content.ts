@@ -190,21 +190,23 @@ async function fileVersion(workspace: Workspace, scanned: FileSide, purpose: Pur
   );
 }
 
+/** The addon writes here. */
+const modeFound = new Uint32Array(1);
+
 /** The same by way of the addon, for a small file that needs no conversion. Undefined for any other. */
 function plainFileVersion(workspace: Workspace, scanned: FileSide, purpose: Purpose): Version | undefined {
   const { native, workTree } = workspace;
   const { path } = scanned;
   if (native === undefined || !isRegular(scanned.mode) || workspace.converter.plan(path) !== undefined)
     return undefined;
-  const found = new Uint32Array(1);
   const bytes = native.readPlainFile({
     path: toBuffer(`${workTree}/${path}\0`),
     rootLength: workTree.length + 1,
     largest: LARGEST_SERVED,
-    mode: found,
+    mode: modeFound,
   });
   if (bytes === undefined) return undefined;
-  const mode = recordedMode(workspace.statSettings, found[0], scanned.mode);
+  const mode = recordedMode(workspace.statSettings, modeFound[0], scanned.mode);
   const isBinary = judgeBySize(workspace, scanned, bytes.length, purpose).isBinary ?? looksBinary(bytes);
   return new ReadVersion(path, mode, bytes, isBinary, workspace.repository.hash);
 }

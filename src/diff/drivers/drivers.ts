@@ -27,7 +27,8 @@ export function diffAttribute(
 
 /** The `<driver>` in the `diff.<driver>.*` settings for a file. Undefined if its attribute only says text or binary. */
 export function driverOf(workspace: Workspace, side: FileSide): ByteString | undefined {
-  const attribute = diffAttribute(workspace, side) ?? "default";
+  const attribute = diffAttribute(workspace, side);
+  if (attribute === undefined) return "default";
   if (typeof attribute === "boolean") return undefined;
   const exists =
     BUILT_IN_DRIVERS.includes(attribute) ||
