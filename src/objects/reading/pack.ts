@@ -18,7 +18,6 @@ const HEADER_SIZE = 12;
 const LONGEST_HEADER = 64;
 /** Git makes no chain longer than 4,095. */
 const LONGEST_DELTA_CHAIN = 10_000;
-const LARGEST_READ_IN_FULL = 4 << 10;
 const CACHED_BYTES = 32 << 20;
 
 interface PackEntry {
@@ -116,13 +115,9 @@ export class Pack {
   }
 
   /** The pack does not say where compressed data ends, so more is read until it does. */
-  private inflate({ dataAt, size, origin }: PackEntry): Buffer {
-    // Data that does not compress grows by a little. A blob is mostly text, which shrinks to less than half.
-    const expected =
-      origin === "blob" && size > LARGEST_READ_IN_FULL
-        ? Math.ceil(size / 2)
-        : size + Math.ceil(size / 1024) + 128;
-    for (let length = Math.min(expected, 1 << 20); ; length *= 4) {
+  private inflate({ dataAt, size }: PackEntry): Buffer {
+    // Data that does not compress grows by a little.
+    for (let length = Math.min(size + Math.ceil(size / 1024) + 128, 1 << 20); ; length *= 4) {
       const compressed = this.source(dataAt, length);
       const data = inflateExactly(compressed, size);
       if (data !== undefined) return data;
