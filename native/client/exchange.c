@@ -8,10 +8,13 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/un.h>
+#include <time.h>
 #include <unistd.h>
 
 /* A server at work says so five times as often. */
 enum { LONGEST_SILENCE_MS = 500 };
+/* For the whole exchange, however busy the server says it is. Git itself seldom needs much longer. */
+enum { LONGEST_WAIT_AS_GIT_MS = 250 };
 enum { FRAME_HEADER = 5, FIRST_ROOM = 16 << 10, LARGEST_REPLY = 64 << 20, LONGEST_REASON = 200 };
 
 const char NOT_RUNNING[] = "no server was running";
@@ -33,9 +36,23 @@ Reason connect_to_server(const Place *place, int *connection, pid_t *server) {
   return NULL;
 }
 
-static bool becomes_ready(int connection, short event) {
-  struct pollfd wanted = {.fd = connection, .events = event};
-  return poll(&wanted, 1, LONGEST_SILENCE_MS) != 0;
+typedef struct {
+  int connection;
+  Role role;
+  int64_t began_at;
+} Exchange;
+
+static int64_t milliseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+static bool becomes_ready(const Exchange *exchange, short event) {
+  int64_t patience = LONGEST_SILENCE_MS;
+  if (exchange->role == AS_GIT) patience = exchange->began_at + LONGEST_WAIT_AS_GIT_MS - milliseconds();
+  struct pollfd wanted = {.fd = exchange->connection, .events = event};
+  return poll(&wanted, 1, patience > 0 ? (int)patience : 0) != 0;
 }
 
 static size_t count_of(char **fields) {
@@ -45,7 +62,7 @@ static size_t count_of(char **fields) {
 }
 
 /* NULL if there is no memory for it. */
-static char *make_request(char *cwd, char **arguments, size_t *length) {
+static char *make_request(Role role, char *cwd, char **arguments, size_t *length) {
   char columns[16] = "", count[24];
   struct winsize window = {0};
   if (isatty(STDOUT_FILENO)) {
@@ -53,7 +70,7 @@ static char *make_request(char *cwd, char **arguments, size_t *length) {
     snprintf(columns, sizeof columns, "%u", window.ws_col);
   }
   snprintf(count, sizeof count, "%zu", count_of(arguments));
-  char *first[] = {"run", cwd, columns, count, NULL};
+  char *first[] = {role == AS_GIT ? "git" : "run", cwd, columns, count, NULL};
   char **lists[] = {first, arguments, environ, NULL};
   size_t size = 0;
   for (char ***list = lists; *list; list++)
@@ -68,18 +85,19 @@ static char *make_request(char *cwd, char **arguments, size_t *length) {
   return request;
 }
 
-static Reason send_request(int connection, char **arguments) {
+static Reason send_request(const Exchange *exchange, char **arguments) {
   char cwd[PATH_MAX];
   size_t length;
-  char *request = getcwd(cwd, sizeof cwd) && *cwd == '/' ? make_request(cwd, arguments, &length) : NULL;
+  char *request =
+      getcwd(cwd, sizeof cwd) && *cwd == '/' ? make_request(exchange->role, cwd, arguments, &length) : NULL;
   if (!request) return "the current directory cannot be named";
   Reason reason = NULL;
   for (size_t sent = 0; sent < length && !reason;) {
-    ssize_t count = send(connection, request + sent, length - sent, MSG_NOSIGNAL);
+    ssize_t count = send(exchange->connection, request + sent, length - sent, MSG_NOSIGNAL);
     if (count >= 0) sent += (size_t)count;
     /* A server that has stopped reading may have said why. */
     else if (errno != EAGAIN) break;
-    else if (!becomes_ready(connection, POLLOUT)) reason = SILENT;
+    else if (!becomes_ready(exchange, POLLOUT)) reason = SILENT;
   }
   free(request);
   return reason;
@@ -115,7 +133,7 @@ static void pass_on_ticket(const Frame *frame) {
 
 /* All of it is read before any is printed. So a slow reader holds nothing in the server, and a server that
  * dies half-way has done no harm. */
-static Reason receive_reply(int connection, Reply *reply) {
+static Reason receive_reply(const Exchange *exchange, Reply *reply) {
   for (size_t room = 0, at = 0;;) {
     if (reply->length == room) {
       room = room == 0 ? FIRST_ROOM : room * 2;
@@ -123,21 +141,23 @@ static Reason receive_reply(int connection, Reply *reply) {
       if (!larger) return "the answer is too large";
       reply->bytes = larger;
     }
-    if (!becomes_ready(connection, POLLIN)) return SILENT;
-    ssize_t count = read(connection, reply->bytes + reply->length, room - reply->length);
+    if (!becomes_ready(exchange, POLLIN)) return SILENT;
+    ssize_t count = read(exchange->connection, reply->bytes + reply->length, room - reply->length);
     if (count < 0 && errno == EAGAIN) continue;
     if (count <= 0) return BROKEN;
     reply->length += (size_t)count;
     for (Frame frame; next_frame(reply, &at, &frame);) {
       if (frame.kind == DECLINED) return reason_in(&frame);
       if (frame.kind == EXIT_CODE) return frame.length == 1 ? NULL : BROKEN;
-      if (frame.kind == TICKET) pass_on_ticket(&frame);
-      else if (frame.kind != WORKING && frame.kind != OUTPUT && frame.kind != MESSAGES) return BROKEN;
+      if (frame.kind == TICKET) {
+        if (exchange->role == AS_TSGIT) pass_on_ticket(&frame);
+      } else if (frame.kind != WORKING && frame.kind != OUTPUT && frame.kind != MESSAGES) return BROKEN;
     }
   }
 }
 
-Reason ask_server(int connection, char **arguments, Reply *reply) {
-  Reason reason = send_request(connection, arguments);
-  return reason ? reason : receive_reply(connection, reply);
+Reason ask_server(int connection, Role role, char **arguments, Reply *reply) {
+  Exchange exchange = {connection, role, milliseconds()};
+  Reason reason = send_request(&exchange, arguments);
+  return reason ? reason : receive_reply(&exchange, reply);
 }

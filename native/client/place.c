@@ -8,14 +8,21 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The names that lead from the package to this program: prebuilds/linux-x64/client/tsgit. */
+/* The names that lead from the package to this program: prebuilds/linux-x64/client/tsgit, or .../as-git/git.
+ */
 enum { DEPTH_IN_PACKAGE = 4 };
 
-bool find_package_file(char *path, const char *name) {
+bool find_own_file(char *path) {
   ssize_t length = readlink("/proc/self/exe", path, PATH_MAX);
   /* Without /proc no server can run, but the ordinary command can. */
-  if (length < 0 && realpath((const char *)getauxval(AT_EXECFN), path)) length = (ssize_t)strlen(path);
-  if (length < 0 || length == PATH_MAX) return false;
+  if (length < 0) return realpath((const char *)getauxval(AT_EXECFN), path) != NULL;
+  if (length < PATH_MAX) path[length] = '\0';
+  return length < PATH_MAX;
+}
+
+bool find_package_file(char *path, const char *name) {
+  if (!find_own_file(path)) return false;
+  ssize_t length = (ssize_t)strlen(path);
   for (int level = 0; level < DEPTH_IN_PACKAGE; level++) {
     const char *slash = memrchr(path, '/', (size_t)length);
     if (!slash) return false;

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { compileAddon, forMusl, hasCurrentMark } from "../build/addon.mjs";
-import { compileClient } from "../build/client.mjs";
+import { compileClient, namedGit } from "../build/client.mjs";
 import { compilerFor, installZig, ZIG_LIBRARY } from "./zig.mjs";
 
 /** Node's name for each processor, and Zig's. */
@@ -41,7 +41,7 @@ export function crossCompile(folder) {
     ]);
     // A static program needs no C library of the system's, so this one serves both.
     make(compileClient, `${linux}/client/tsgit`, musl, { flags: ["-static"] });
-    made.clients.push(`${linux}/client/tsgit`);
+    made.clients.push(`${linux}/client/tsgit`, namedGit(`${linux}/client/tsgit`));
   }
   return made;
 }

@@ -19,6 +19,7 @@ import type { ServerStatus } from "./serve.js";
 
 const CLIENT_FOLDER = `prebuilds/linux-${process.arch}/client`;
 const CLIENT = `${CLIENT_FOLDER}/tsgit`;
+const GIT_FOLDER = `prebuilds/linux-${process.arch}/as-git`;
 /** Under this name, the client only starts the server. See native/client/main.c. */
 const STARTER = "tsgit-server-starter";
 const POLL_MS = 5;
@@ -41,9 +42,10 @@ export function whyUnavailable(env: Environment): ByteString | undefined {
   return isExecutable(client) ? undefined : `the client '${client}' is missing, or may not be run`;
 }
 
-/** Never empty, which on a `PATH` would stand for the current directory. Without a server, it has no `tsgit` in it. */
-export function clientFolder(env: Environment): ByteString {
-  if (whyUnavailable(env) === undefined) return inPackage(CLIENT_FOLDER);
+/** Never empty, which on a `PATH` would stand for the current directory. Without a server, it has no program in it. */
+export function clientFolder(env: Environment, name: "tsgit" | "git"): ByteString {
+  const folder = inPackage(name === "git" ? GIT_FOLDER : CLIENT_FOLDER);
+  if (whyUnavailable(env) === undefined && isExecutable(`${folder}/${name}`)) return folder;
   const harmless = inPackage("dist/man");
   return harmless.includes(platform.listSeparator) ? "/dev/null" : harmless;
 }

@@ -16,15 +16,22 @@ const ACTIONS = ["path", "start", "status", "stop"];
 
 interface Settings {
   json?: boolean;
+  git?: boolean;
 }
 
 const DESCRIPTION: CommandDescription<Settings> = {
   name: "server",
   summary: "manage the background process that answers without a scan",
-  synopsis: "(path | start | status [--json] | stop)",
+  synopsis: "(path [--git] | start | status [--json] | stop)",
   actions: ACTIONS,
   groups: [
-    { title: "Options", options: [{ long: "json", help: "print the status as JSON", ...toggles("json") }] },
+    {
+      title: "Options",
+      options: [
+        { long: "git", help: "print the folder of the client named git", ...toggles("git") },
+        { long: "json", help: "print the status as JSON", ...toggles("json") },
+      ],
+    },
   ],
   examples: [
     {
@@ -96,10 +103,11 @@ async function runStandalone(
   if (!ACTIONS.includes(action) || rest.length > 0)
     throw usageError(`server takes one of: ${ACTIONS.join(", ")}`);
   if (settings.json && action !== "status") throw usageError("--json can only be used with 'server status'");
+  if (settings.git && action !== "path") throw usageError("--git can only be used with 'server path'");
   // One may have been started without `TSGIT_NATIVE=0`.
   const obstacle = whyUnavailable(action === "stop" ? {} : env);
   const control = obstacle === undefined ? new ServerControl(env) : undefined;
-  if (action === "path") output.write(`${clientFolder(env)}\n`);
+  if (action === "path") output.write(`${clientFolder(env, settings.git ? "git" : "tsgit")}\n`);
   else if (action === "stop") await control?.stop();
   else if (action === "start") {
     if (obstacle !== undefined) throw new Failure("UNSUPPORTED", obstacle);
