@@ -1,5 +1,4 @@
 import type { ByteString } from "./bytes.js";
-import type { ObjectId } from "./hash.js";
 import type { Pacer } from "./pacer.js";
 
 export type Environment = Readonly<Record<string, ByteString | undefined>>;
@@ -25,7 +24,7 @@ export interface FilterResult {
   readonly path: ByteString;
   /** All but the file's content that went into it: the conversion, and the stat data from before the file was read. */
   readonly inputs: ByteString;
-  readonly oid: ObjectId;
+  readonly oid: string;
   /** Undefined if it is large. */
   readonly blob: Buffer | undefined;
 }

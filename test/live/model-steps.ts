@@ -201,10 +201,9 @@ export class Workday extends Shuffler {
       () => this.write(`${submodule}/file`),
       () => this.clear(`${submodule}/${random.pick(FOLDERS)}`),
       () => inner.commitAll(),
-      () =>
-        inner.tryGit(
-          random.pick(["reset -q --hard HEAD~", "pack-refs --all", "checkout -q --detach"]).split(" "),
-        ),
+      () => inner.tryGit(random.pick(["reset -q --hard HEAD~", "pack-refs --all"]).split(" ")),
+      // Git 2.39 takes a folder for no repository if its detached HEAD is of another hash than the outer repository's.
+      () => !repo.read(".git/config").includes("sha256") && inner.tryGit(["checkout", "-q", "--detach"]),
       () => inner.tryGit(["config", "status.showUntrackedFiles", random.pick(["no", "all"])]),
       () => this.git("add", submodule),
     ])();
