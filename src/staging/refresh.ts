@@ -41,13 +41,10 @@ export function renewStatData(
   return scanEntries(workspace, { ...options, depth: "content", onMatch });
 }
 
-/** Only a close look has shown these edits. A newer index could remove their one trace, and git does not see them yet. */
-function smudgeDisguisedEdits({ editor, workspace }: Transaction, statuses: readonly EntryStatus[]): void {
-  for (const { position, verdict, statMatch } of statuses) {
-    const wasRead = verdict.kind === "modified" && (verdict.by === "content" || verdict.by === "unreadable");
-    // The write sees to a racy one.
-    if (wasRead && statMatch?.closeLookBits && !statMatch.racy) smudge(workspace, editor, position);
-  }
+/** An edit that only a close look has shown. Git's refresh would pass over it. */
+function isDisguisedEdit({ verdict, statMatch }: EntryStatus): boolean {
+  const wasRead = verdict.kind === "modified" && (verdict.by === "content" || verdict.by === "unreadable");
+  return wasRead && Boolean(statMatch?.closeLookBits) && !statMatch?.racy;
 }
 
 function setAssumed({ editor, workspace }: Transaction, position: number, isAssumed: boolean): void {
@@ -117,16 +114,18 @@ export async function refresh(transaction: Transaction, options: RefreshOptions)
   const { index, context } = workspace;
   await transaction.editor.settle(context.pacer);
   workspace.forgetDirectories();
-  const statuses = await renewStatData(transaction, {
+  const found = await renewStatData(transaction, {
     assumed: options.really ? "compare" : "trust",
     // Git would have nothing to write for these files, so they must not make a lock that is held an error.
     closeLook: index.lockedAt > 0 ? CLOSE_LOOK : 0,
     vouches: true,
     ignoresSubmodule: () => options.ignoreSubmodules === true,
   });
+  // The result is git's. But a newer index could remove such an edit's one trace, so its entry is made to show it.
+  for (const { position } of found.filter(isDisguisedEdit)) smudge(workspace, transaction.editor, position);
+  const statuses = found.filter((entryStatus) => !isDisguisedEdit(entryStatus));
   const left = await unrefreshedOf(workspace, statuses, options);
-  smudgeDisguisedEdits(transaction, statuses);
-  if (options.really) correctAssumptions(transaction, statuses, options);
+  if (options.really) correctAssumptions(transaction, found, options);
   index.changed ||= hasRacyEntries(workspace);
   return left;
 }

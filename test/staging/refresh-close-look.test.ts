@@ -82,12 +82,12 @@ it("the library's refresh ends it too", async () => {
   expect([await library.updateIndex((index) => index.refresh()), hashedBy(repo, "status")]).toEqual([[], 0]);
 });
 
-it("an edit that only the close look finds is reported, and git sees it from then on", () => {
+it("an edit that only the close look finds leaves the output as git's, and git sees it from then on", () => {
   const repo = withLostNanoseconds();
   repo.write("b", "two");
   expect(repo.git("diff-files")).toBe("");
   const reported = { stdout: "b: needs update\n", status: 1 };
-  expect([repo.tsgit(REFRESH), repo.tryGit(REFRESH)]).toMatchObject([reported, reported]);
+  expect([repo.tsgit(REFRESH), repo.tryGit(REFRESH)]).toMatchObject([SUCCESS, reported]);
   expect([cachedSize(repo, "a"), cachedSize(repo, "b")]).toEqual([3, 0]);
 });
 
