@@ -77,8 +77,8 @@ bool is_known_to_be_silent(const Place *);
 /* real-git.c: the next `git` on the PATH. */
 typedef struct {
   char path[PATH_MAX];
-  /* It is not known to be git itself, so it may change what git is asked, or what git says. */
-  bool is_wrapper;
+  /* Why it may answer otherwise than the server expects of git, or NULL. */
+  Reason doubt;
 } RealGit;
 
 /* Also takes this program's folder off the PATH. False if there is no other git. */

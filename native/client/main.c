@@ -151,8 +151,7 @@ static int run_as_git(int argc, char **argv, Reply *reply) {
     fputs("tsgit: there is no other git on the PATH\n", stderr);
     return NOT_FOUND;
   }
-  Reason reason = is_for_server(argv) ? NULL : NOT_SERVED;
-  if (!reason && git.is_wrapper) reason = "the next git on the PATH may be a wrapper";
+  Reason reason = is_for_server(argv) ? git.doubt : NOT_SERVED;
   if (!reason) reason = get_reply(AS_GIT, argv + 1, reply);
   trace(reason);
   if (!reason) {

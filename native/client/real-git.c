@@ -81,17 +81,38 @@ static bool leave_path(const char *path, const struct stat *own, bool is_git_nex
   return is_set;
 }
 
+/* Returns the rest of the PATH, or NULL if this program is last on it or not on it at all. */
+static const char *after_own_folder(const char *rest, const struct stat *own, bool *has_passed_git) {
+  char file[PATH_MAX];
+  while (rest) {
+    Finding finding = look_for_git(file, next_folder(&rest), own);
+    if (finding == THIS_PROGRAM) return rest;
+    *has_passed_git |= finding == OTHER_GIT && is_git_itself(file);
+  }
+  *has_passed_git = false;
+  return NULL;
+}
+
+static bool find_other_git(char *file, const char *rest, const struct stat *own) {
+  while (rest)
+    if (look_for_git(file, next_folder(&rest), own) == OTHER_GIT) return true;
+  return false;
+}
+
 bool find_real_git(RealGit *git) {
   struct stat own = {0};
   /* The path by which this program was run. */
   stat((const char *)getauxval(AT_EXECFN), &own);
-  const char *path = getenv("PATH");
-  for (const char *rest = path ? path : DEFAULT_PATH; rest;) {
-    if (look_for_git(git->path, next_folder(&rest), &own) != OTHER_GIT) continue;
-    git->is_wrapper = !is_git_itself(git->path);
-    return !path || leave_path(path, &own, !git->is_wrapper);
-  }
-  return false;
+  const char *given = getenv("PATH"), *path = given ? given : DEFAULT_PATH;
+  /* A wrapper earlier on the PATH may be the caller, and must not run twice. */
+  bool has_passed_git = false;
+  bool is_later = find_other_git(git->path, after_own_folder(path, &own, &has_passed_git), &own);
+  if (!is_later && !find_other_git(git->path, path, &own)) return false;
+  bool is_git = is_git_itself(git->path);
+  git->doubt = is_git ? NULL : "the next git on the PATH may be a wrapper";
+  /* The server reads the system config of the first git on the PATH. */
+  if (is_later && has_passed_git) git->doubt = "another git comes earlier on the PATH";
+  return !given || leave_path(path, &own, is_git);
 }
 
 int become_real_git(RealGit *git, int argc, char **argv) {

@@ -1,7 +1,9 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { copyOfPackage } from "../support/package.js";
 import { createRepository, PROJECT, TSGIT } from "../support/sandbox.js";
+import { HAS_SERVER } from "../support/server.js";
 import { lacks } from "../support/tools.js";
 
 const linesIn = (page) =>
@@ -44,3 +46,42 @@ describe.each(["sh", "bash", "zsh"])("the set-up line in %s", (shell) => {
     expect(stdout).toBe(`${folder}:${repo.home}/bin\n`);
   });
 });
+
+describe.skipIf(!HAS_SERVER).each(["sh", "bash", "zsh", "fish"])(
+  "the line for the client named git, in %s",
+  (shell) => {
+    const line = linesIn("docs/as-git.md")[shell === "fish" ? 1 : 0];
+
+    /** Runs the line in a script that stops at any failure, and then `rest`. */
+    function afterLine(repo, command, rest) {
+      if (command) repo.write("../home/bin/tsgit", command, { mode: 0o755 });
+      const first =
+        shell === "fish" ? `set PATH ~/bin ~/real; ${line}; or exit` : `set -eu; PATH=~/bin:~/real; ${line}`;
+      return repo.run([shell, shell === "fish" ? "-Nc" : "-c", `${first}\n${rest}`]);
+    }
+
+    it.skipIf(lacks(shell))("changes nothing when tsgit does not work, or has no such client", () => {
+      const repo = createRepository({});
+      const unchanged = { stdout: `${repo.home}/bin:${repo.home}/real\n`, stderr: "", status: 0 };
+      const withoutServer = `#!/bin/sh\nTSGIT_NATIVE=0 exec ${TSGIT.join(" ")} "$@"\n`;
+      for (const [name, command] of Object.entries({ ...BROKEN_COMMANDS, "has no server": withoutServer }))
+        expect(afterLine(repo, command, 'echo "$PATH"'), `tsgit ${name}`).toEqual(unchanged);
+    });
+
+    it.skipIf(lacks(shell))(
+      "puts the client first, and the shell finds git again once tsgit is removed",
+      () => {
+        const repo = createRepository({});
+        repo.write("../home/real/git", "#!/bin/sh\necho real\n", { mode: 0o755 });
+        const command = `#!/bin/sh\nexec ${copyOfPackage(repo).join(" ")} "$@"\n`;
+        expect(
+          afterLine(repo, command, "export TSGIT_TRACE=1; git log; /bin/rm -r ~/prebuilds; git log"),
+        ).toEqual({
+          stdout: "real\nreal\n",
+          stderr: '{"served":false,"reason":"this command is not served"}\n',
+          status: 0,
+        });
+      },
+    );
+  },
+);
