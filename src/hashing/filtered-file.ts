@@ -24,6 +24,7 @@ function inputsOf(workspace: Workspace, { path, conversion, status }: FilteredFi
   const staged = conversion.steps.length > 1 && workspace.findEntry(path, [0, OUR_STAGE])?.oid;
   return JSON.stringify([
     workspace.repository.gitDir,
+    workspace.repository.hash.name,
     conversion.identity,
     staged,
     Object.values(status.stat),

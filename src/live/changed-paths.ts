@@ -7,6 +7,8 @@ interface Changed {
   readonly isLastEdited: boolean;
   /** It was created and has not been closed, as happens when a file that has another name is linked here. */
   readonly isLinkedIn: boolean;
+  /** A writer has closed it. So if it was created before, that was by writing, and not by a link. */
+  readonly isClosed: boolean;
 }
 
 export interface ChangedPath extends Changed {
@@ -20,7 +22,7 @@ export interface ChangedPath extends Changed {
  * nothing says that they mean "a". So an edit under a name that no file has may be to any file.
  */
 export class ChangedPaths {
-  /** Set if the order of the events shows such an edit. Otherwise it is the last event of a path that is not there. */
+  /** Set if the order of the events shows such an edit. One also shows as `isLastEdited` for a path where nothing is. */
   hasNamelessEdit = false;
   private readonly byPath = new Map<ByteString, Changed & { readonly isRemoved: boolean }>();
 
@@ -37,6 +39,7 @@ export class ChangedPaths {
       isOnlyEdited: isEdit && before?.isOnlyEdited !== false,
       isLastEdited: isEdit,
       isRemoved: kind === "remove",
+      isClosed: kind === "close" || before?.isClosed === true,
       isLinkedIn: kind === "create" || (kind === "edit" && before?.isLinkedIn === true),
     });
   }

@@ -31,6 +31,8 @@ const HEADER_SIZE = 16;
 const BUFFER_SIZE = 64 << 10;
 /** A read that leaves this much room has emptied the queue. */
 const LARGEST_EVENT = HEADER_SIZE + 1024;
+/** Several times what the kernel's queue usually holds. More can come only from writers that keep up with the reading. */
+const MOST_READS_A_DRAIN = 256;
 /** Each removal queues an event. Left to overflow, those of a large tree would have it dropped again and again. */
 const REMOVALS_A_DRAIN = 256;
 
@@ -148,7 +150,8 @@ export class EventQueue {
   }
 
   drain(): void {
-    for (let length = BUFFER_SIZE; length > BUFFER_SIZE - LARGEST_EVENT; ) {
+    for (let length = BUFFER_SIZE, reads = 0; length > BUFFER_SIZE - LARGEST_EVENT; reads++) {
+      if (reads === MOST_READS_A_DRAIN) return void this.loseEvents();
       length = this.inotify.readEvents({ watcher: this.watcher, target: this.buffer });
       if (length < 0) throw lost("cannot read from inotify", length);
       for (let at = 0; at < length; ) at = this.dispatch(at);
@@ -189,16 +192,18 @@ export class EventQueue {
     if (result < 0) throw lost("cannot wait for inotify", result);
   }
 
+  private loseEvents(): void {
+    this.onOverflow();
+    this.noteChange();
+  }
+
   /** Returns where the next event starts. */
   private dispatch(at: number): number {
     const { buffer } = this;
     const [id, mask, , length] = [0, 4, 8, 12].map((field) => buffer[`readInt32${endianness()}`](at + field));
     const start = at + HEADER_SIZE;
     const name = length === 0 ? "" : buffer.toString("latin1", start, buffer.indexOf(0, start));
-    if (mask & IN_Q_OVERFLOW) {
-      this.onOverflow();
-      this.noteChange();
-    }
+    if (mask & IN_Q_OVERFLOW) this.loseEvents();
     for (const watch of this.watches.get(id) ?? []) watch.listener({ name, kind: kindOf(mask) });
     if (mask & IN_IGNORED) this.watches.delete(id);
     return start + length;

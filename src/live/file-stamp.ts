@@ -16,8 +16,8 @@ export interface FileStamp {
   readonly isSettled: boolean;
 }
 
-const MISSING: FileStamp = { text: "missing", isSettled: true };
-const UNKNOWN: FileStamp = { text: "unknown", isSettled: false };
+export const MISSING: FileStamp = { text: "missing", isSettled: true };
+export const UNKNOWN: FileStamp = { text: "unknown", isSettled: false };
 
 function stampFrom(stats: Stats | undefined): FileStamp {
   if (stats === undefined) return MISSING;

@@ -1,5 +1,4 @@
-import { statSync } from "node:fs";
-import { type ByteString, osPath } from "../base/bytes.js";
+import type { ByteString } from "../base/bytes.js";
 import { realPathIfExists } from "../base/files.js";
 import { SKIP_WORKTREE } from "../index-format/entry.js";
 import type { IndexState } from "../index-state/index-state.js";
@@ -7,16 +6,8 @@ import { loadIndex } from "../index-state/load.js";
 import { isInSparseDirectory } from "../index-state/sparse-index.js";
 import { directoryAbove } from "../paths/directories.js";
 import type { Workspace } from "../workspace/workspace.js";
-import type { EventQueue, Watch } from "./event-queue.js";
-
-function stampOf(path: ByteString): string | undefined {
-  try {
-    const stats = statSync(osPath(path), { bigint: true, throwIfNoEntry: false });
-    return [stats?.dev, stats?.ino, stats?.size, stats?.mtimeNs, stats?.ctimeNs].join();
-  } catch {
-    return undefined;
-  }
-}
+import type { EventQueue, Watch, WatchEvent } from "./event-queue.js";
+import { stampOf, UNKNOWN } from "./file-stamp.js";
 
 /**
  * The index, read again only when it may differ. Two writes in one tick of the clock can leave the same stat data,
@@ -25,8 +16,6 @@ function stampOf(path: ByteString): string | undefined {
 export class IndexCache {
   /** What reading it gives also depends on which of its paths are on disk. */
   isSparse = false;
-  /** The file has gone since it was read, and no other has taken its place. */
-  isRemoved = false;
   private state: IndexState | undefined;
   /** Undefined if the file must be read. */
   private stamp: string | undefined;
@@ -37,21 +26,21 @@ export class IndexCache {
   read(workspace: Workspace): IndexState {
     const { repository } = workspace;
     const stamp = stampOf(repository.indexPath);
-    if (this.state !== undefined && stamp !== undefined && stamp === this.stamp) return this.state;
+    if (this.state !== undefined && stamp.text === this.stamp) return this.state;
     this.close();
     const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
     const directory = directoryAbove(path);
-    const watch = this.events.add(directory, ({ name, kind }) => {
-      if (name !== "" && directory + name !== path) return;
-      this.isRemoved = kind === "remove";
-      this.invalidate();
-    });
+    const listener = ({ name }: WatchEvent): void => {
+      if (name === "" || directory + name === path) this.invalidate();
+    };
+    // Any other folder may be as busy as /tmp, whose events would overflow the queue.
+    const watch = directory === `${repository.gitDir}/` ? this.events.add(directory, listener) : undefined;
     this.watch = typeof watch === "object" ? watch : undefined;
-    this.isRemoved = false;
     // Events say all that a file system monitor could.
     this.state = { ...loadIndex(repository, () => workspace.objects), monitor: undefined };
-    // An index in a folder that cannot be watched is read by every call.
-    this.stamp = typeof watch === "string" ? undefined : stamp;
+    const isTrusted =
+      typeof watch !== "string" && stamp !== UNKNOWN && (watch !== undefined || stamp.isSettled);
+    this.stamp = isTrusted ? stamp.text : undefined;
     this.isSparse = this.state.sparse || repository.config.boolean("core.sparsecheckout") === true;
     return this.state;
   }

@@ -59,6 +59,8 @@ export class RepositoryCache {
   /** The paths of the submodules that the last scans have looked at. */
   readonly submodules = new Set<ByteString>();
   readonly walks: WalkCache;
+  /** Its tree counts the calls that use it. This is the number of the last that used this cache. */
+  lastUse = 0;
   /** The date of the index that the scans were made under. */
   private racyFrom = Number.POSITIVE_INFINITY;
   private readonly watches: WorkTreeWatches;
@@ -98,14 +100,13 @@ export class RepositoryCache {
     for (const [kind, scanCache] of neighbour.scans) this.scans.set(kind, scanCache.copy());
   }
 
-  get hasLostIndex(): boolean {
-    return this.indexCache.isRemoved;
-  }
-
   /** Nothing is read or watched until the call asks for a value that needs it. */
   forCall(workspace: Workspace): Cache {
-    // Using `workspace.index` brings the table up to date.
-    const withIndex = <T>(use: () => T): T => workspace.index && use();
+    const withIndex = <T>(use: () => T): T => {
+      // The first use of it comes back to `index` below, which brings the table up to date.
+      void workspace.index;
+      return use();
+    };
     const onceWatched = <T>(use: () => Promise<T>): Promise<T> =>
       withIndex(() =>
         this.toWatch.size === 0 ? use() : this.watchInSlices(workspace.context.pacer).then(use),
@@ -260,10 +261,11 @@ export class RepositoryCache {
   /** Makes the cached values fit an index that may have been read anew, or expanded. */
   private adopt(index: IndexState, workspace: Workspace): IndexState {
     if (index.entries !== this.table) this.moveTo(index, workspace);
-    if (this.indexCache.isSparse && this.toWatch.size > 0) {
-      // Reading it has looked into directories that were not yet watched.
+    if (this.indexCache.isSparse) {
+      const { added } = this.watches;
       for (const _ of this.watchSteps());
-      this.indexCache.invalidate();
+      // Reading it has looked into directories that were not watched yet.
+      if (this.watches.added > added) this.indexCache.invalidate();
     }
     return index;
   }
@@ -277,7 +279,7 @@ export class RepositoryCache {
     this.indexResults.clear();
     this.attributeResults.clear();
     this.submodules.clear();
-    if (difference === undefined || ![...difference.paths].every((path) => this.forgetEntry(path))) {
+    if (difference === undefined || !this.tryToForgetEntries(difference.paths)) {
       this.forgetWhatAttributesDecide();
       this.walks.forgetAll();
       this.toWatch.add("");
@@ -294,8 +296,18 @@ export class RepositoryCache {
     }
   }
 
-  /** The index has gained, lost or changed the path. Returns false if it cannot be told what that means for the walk. */
-  private forgetEntry(path: ByteString): boolean {
+  /** The index has gained, lost or changed the paths. Returns false if one of them cannot be looked at. */
+  private tryToForgetEntries(paths: Iterable<ByteString>): boolean {
+    try {
+      for (const path of paths) this.forgetEntry(path);
+      return true;
+    } catch (error) {
+      if (error instanceof Failure) return false;
+      throw error;
+    }
+  }
+
+  private forgetEntry(path: ByteString): void {
     const directory = directoryAbove(path);
     const unwatched = this.watches.firstUnwatched(path);
     if (unwatched !== undefined) this.toWatch.add(unwatched);
@@ -307,8 +319,6 @@ export class RepositoryCache {
       const { start, end } = this.table.rangeOfPrefix(above);
       if (start === end) untracked = above.slice(0, -1);
     }
-    const stats = this.lookAt(untracked);
-    if (stats !== "unknown") this.walks.forgetPath(untracked, stats);
-    return stats !== "unknown";
+    this.walks.forgetPath(untracked, lstatIfExists(`${this.watches.workTree}/${untracked}`));
   }
 }

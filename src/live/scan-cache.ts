@@ -36,7 +36,10 @@ export class ScanCache {
     return this.movedTo(this.valid.length, [{ from: 0, to: 0, length: this.valid.length }]);
   }
 
-  /** For a new table. Only "clean" carries over: a later index may leave a changed entry no longer racy, and so unread. */
+  /**
+   * For a new table. Only "clean" carries over. An edit that was found by reading a racy entry's file would not be found
+   * under a later index, where the entry is not racy, and the cache must give what a fresh scan gives.
+   */
   movedTo(count: number, runs: readonly SameRun[]): ScanCache {
     const [moved, clean] = [new ScanCache(count), Buffer.from(this.valid)];
     for (const position of this.found.keys()) clean[position] = 0;

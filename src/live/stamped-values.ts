@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import { recordingPaths } from "../base/path-recorder.js";
+import { notePathUsed, recordingPaths } from "../base/path-recorder.js";
 import { type FileStamp, stampOf } from "./file-stamp.js";
 import { LruMap } from "./lru-map.js";
 
@@ -41,6 +41,8 @@ export class StampedValues {
   }
 
   private stampOf(path: ByteString): FileStamp {
+    // If another value is being read, it rests on this path too, though the system may not be asked again.
+    notePathUsed(path);
     const stamp = this.seenInCall.get(path) ?? stampOf(path);
     this.seenInCall.set(path, stamp);
     return stamp;

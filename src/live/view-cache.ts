@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.js";
 import { Failure, isSystemFault } from "../base/errors.js";
 import type { Inotify } from "../base/inotify.js";
+import { isSharedProcess } from "../base/own-process.js";
 import type { Repository } from "../repository/repository.js";
 import type { Cache } from "../workspace/cache.js";
 import type { Workspace } from "../workspace/workspace.js";
@@ -79,11 +80,17 @@ export class ViewCache {
     const { repository } = workspace;
     const { workTree, config, indexPath } = repository;
     if (workTree === undefined) return undefined;
-    if (config.boolean("core.ignorecase"))
+    if (config.boolean("core.ignorecase")) {
+      // One caller's `-c` is no reason for the server to stop watching for all the others.
+      const isOverridden = repository.outerConfig.overrides.entries.some(
+        ({ key }) => key === "core.ignorecase",
+      );
+      if (isOverridden && isSharedProcess()) return undefined;
       throw new WatchLost("with core.ignoreCase, an event does not say which entry it is about");
+    }
     try {
       const assumptions = assumptionsOf(workspace);
-      return this.treeOf(repository, workTree).cacheFor(assumptions, indexPath).forCall(workspace);
+      return this.treeOf(repository, workTree)?.cacheFor(assumptions, indexPath).forCall(workspace);
     } catch (error) {
       // If the call needs that file too, it will meet the failure itself.
       if (error instanceof Failure && !isSystemFault(error)) return undefined;
@@ -96,12 +103,18 @@ export class ViewCache {
     await this.events.close();
   }
 
-  private treeOf(repository: Repository, workTree: ByteString): WatchedTree {
+  /** Undefined for a submodule that cannot be watched. If the view's own work tree cannot, nothing can be cached. */
+  private treeOf(repository: Repository, workTree: ByteString): WatchedTree | undefined {
     let tree = this.trees.get(workTree)?.tree;
     tree?.lookAtUnwatched(repository);
     if (tree === undefined || tree.isInDoubt) {
       this.closeTree(workTree);
       tree = new WatchedTree(this.events, workTree);
+      if (tree.problem !== undefined) {
+        tree.close();
+        if ([...this.trees.keys()].some((outer) => workTree.startsWith(`${outer}/`))) return undefined;
+        throw new WatchLost(tree.problem);
+      }
       tree.lookAtUnwatched(repository);
     }
     this.trees.set(workTree, { tree, repository, call: this.calls });

@@ -1,3 +1,4 @@
+import type { Stats } from "node:fs";
 import type { ByteString } from "../base/bytes.js";
 import type { FilterResult } from "../base/context.js";
 import { Failure } from "../base/errors.js";
@@ -6,6 +7,7 @@ import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { Repository } from "../repository/repository.js";
 import { type ChangedPath, ChangedPaths } from "./changed-paths.js";
 import type { EventKind, EventQueue, Watch } from "./event-queue.js";
+import { MISSING, stampOf } from "./file-stamp.js";
 import { FilterResults } from "./filter-results.js";
 import { mountPointsIn } from "./mount-table.js";
 import { manyPathsFor, RepositoryCache } from "./repository-cache.js";
@@ -14,6 +16,8 @@ import { WorkTreeWatches } from "./work-tree-watches.js";
 /** Each cache holds an index in memory. Beyond either bound, those that were used longest ago are dropped. */
 const MOST_CACHES = 8;
 const MOST_INDEX_BYTES = 256 << 20;
+/** So is one that so many calls in a row have passed over: its settings may never come back. */
+const MOST_IDLE_USES = 1000;
 const RULE_FILE = /(?:^|\/)\.git(?:attributes|ignore)$/;
 
 /** Tells a directory from another that has taken its place. */
@@ -36,11 +40,14 @@ function identityOf(directory: ByteString): string {
  */
 export class WatchedTree {
   isInDoubt = false;
+  /** Why the top directory cannot be watched, if it cannot. The tree is then of no use. */
+  readonly problem: ByteString | undefined;
   readonly watches: WorkTreeWatches;
   readonly mountPoints: readonly ByteString[];
   private readonly filterResults = new FilterResults();
   /** The one used last comes last. */
   private caches: RepositoryCache[] = [];
+  private uses = 0;
   private changed = new ChangedPaths();
   /** The files that can be edited with no event at their path: those that came by a link, and mounted ones. */
   private readonly silentFiles: Set<ByteString>;
@@ -63,7 +70,9 @@ export class WatchedTree {
       const watch = events.addOnItself(workTree.slice(0, end), () => this.note("", "other"));
       if (typeof watch === "object") this.watchesAbove.push(watch);
     }
-    this.isInDoubt ||= !this.watches.watchTop();
+    const outcome = this.watches.watch("");
+    this.problem = typeof outcome === "string" ? outcome : undefined;
+    this.isInDoubt ||= outcome !== true;
   }
 
   /** That of the last call. */
@@ -78,7 +87,15 @@ export class WatchedTree {
     this.changed = new ChangedPaths();
     let mayBeAnyFile = changed.hasNamelessEdit;
     this.whileCertain(() => {
-      for (const each of changed.inOrder()) mayBeAnyFile = this.apply(each) || mayBeAnyFile;
+      let hasNewFolder = false;
+      for (const each of changed.inOrder()) {
+        const stats = this.apply(each);
+        hasNewFolder ||= stats?.isDirectory() === true;
+        // The file has a name that got no event: another link, or the only one that is left.
+        mayBeAnyFile ||= stats === undefined ? each.isLastEdited : stats.isFile() && stats.nlink > 1;
+      }
+      // Mounts move with the folder that holds them, and the mount table does not report that.
+      this.isInDoubt ||= hasNewFolder && `${mountPointsIn(this.workTree)}` !== `${this.mountPoints}`;
     });
     return mayBeAnyFile;
   }
@@ -89,8 +106,8 @@ export class WatchedTree {
     this.whileCertain(() => {
       for (const directory of [...watches.unwatchable]) {
         watches.unwatchable.delete(directory);
-        const path = withoutClosingSlash(directory);
-        this.apply({ path, isOnlyEdited: false, isLastEdited: false, isLinkedIn: false });
+        // Anything may have happened in it, so it counts as replaced.
+        this.forgetPath(withoutClosingSlash(directory), false);
       }
       for (const path of silentFiles) {
         if (!lstatIfExists(`${workTree}/${path}`)?.isFile()) silentFiles.delete(path);
@@ -114,8 +131,11 @@ export class WatchedTree {
         alike.at(-1),
       );
     if (cache !== this.latestCache) this.caches = [...this.caches.filter((each) => each !== cache), cache];
+    cache.lastUse = ++this.uses;
     // A hook's index is gone as soon as the commit is made.
-    if (this.caches.length > 1) this.dropCachesWhere((each) => each !== cache && each.hasLostIndex);
+    const isDisused = ({ lastUse, indexPath }: RepositoryCache): boolean =>
+      this.uses - lastUse > MOST_IDLE_USES || stampOf(indexPath) === MISSING;
+    if (this.caches.length > 1) this.dropCachesWhere((each) => each !== cache && isDisused(each));
     while (this.caches.length > 1 && this.exceedsBounds()) this.caches.shift()?.close();
     return cache;
   }
@@ -172,19 +192,22 @@ export class WatchedTree {
     }
   }
 
-  /** Returns whether the file has a name that got no event: another link, or the only one left. */
-  private apply({ path, isOnlyEdited, isLastEdited, isLinkedIn }: ChangedPath): boolean {
+  /** Returns what is at the path now. */
+  private apply({ path, isOnlyEdited, isLinkedIn, isClosed }: ChangedPath): Stats | undefined {
+    const stats = this.forgetPath(path, isOnlyEdited);
+    if (isLinkedIn && stats?.isFile()) this.silentFiles.add(path);
+    else if ((isClosed || !isOnlyEdited) && !this.mountPoints.includes(path)) this.silentFiles.delete(path);
+    return stats;
+  }
+
+  private forgetPath(path: ByteString, isOnlyEdited: boolean): Stats | undefined {
     const wasWatched = !isOnlyEdited && this.watches.release(`${path}/`);
     const stats = lstatIfExists(`${this.workTree}/${path}`);
     this.filterResults.forget(path);
-    // A mount moves with the folder that holds it.
-    this.isInDoubt ||= wasWatched && this.mountPoints.some((point) => point.startsWith(`${path}/`));
     for (const cache of this.caches) {
       if (isOnlyEdited) cache.forgetEdited(path);
       else cache.forgetReplaced(path, stats, wasWatched);
     }
-    if (!isOnlyEdited && isLinkedIn && stats?.isFile()) this.silentFiles.add(path);
-    else if (!isOnlyEdited && !this.mountPoints.includes(path)) this.silentFiles.delete(path);
-    return stats === undefined ? isLastEdited : stats.isFile() && stats.nlink > 1;
+    return stats;
   }
 }

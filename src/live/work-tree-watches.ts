@@ -3,7 +3,7 @@ import { childrenOf, directoryIn } from "../index-format/entry-children.js";
 import type { EntryTable } from "../index-format/entry-table.js";
 import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import { DirectoryMap } from "../paths/directory-map.js";
-import { type EventKind, type EventQueue, type Watch, type WatchEvent, WatchLost } from "./event-queue.js";
+import type { EventKind, EventQueue, Watch, WatchEvent } from "./event-queue.js";
 
 export interface WatchListener {
   /** `path` starts at the top, and is "" for the top itself. */
@@ -19,6 +19,8 @@ export interface WatchListener {
 export class WorkTreeWatches {
   /** The directories with tracked files that are there but cannot be watched, as on a network mount. */
   readonly unwatchable = new Set<ByteString>();
+  /** Rises with each new watch. */
+  added = 0;
   private readonly directories = new DirectoryMap<Watch>();
 
   constructor(
@@ -36,13 +38,6 @@ export class WorkTreeWatches {
     let highest: ByteString | undefined;
     for (let at = directoryAbove(path); at !== "" && !this.has(at); at = directoryAbove(at)) highest = at;
     return highest;
-  }
-
-  /** Returns false if it is not there. Without this watch nothing can be cached, so any other failure is `WatchLost`. */
-  watchTop(): boolean {
-    const outcome = this.watch("");
-    if (typeof outcome === "string") throw new WatchLost(outcome);
-    return outcome;
   }
 
   /** Returns whether the directory is watched now. */
@@ -74,7 +69,7 @@ export class WorkTreeWatches {
   }
 
   /** False if the directory is missing, or the one above is not watched. A string says why it cannot be watched. */
-  private watch(directory: ByteString): boolean | ByteString {
+  watch(directory: ByteString): boolean | ByteString {
     if (this.has(directory)) return true;
     if (directory !== "" && !this.has(directoryAbove(directory))) return false;
     const listener = ({ name, kind }: WatchEvent): void => {
@@ -86,6 +81,7 @@ export class WorkTreeWatches {
     const watch = this.events.add(path, listener);
     if (typeof watch !== "object") return watch ?? false;
     this.directories.set(directory, watch);
+    this.added++;
     this.listener.onWatchChanged(directory);
     return true;
   }

@@ -1,6 +1,7 @@
-import type { ByteString } from "../base/bytes.js";
+import { type ByteString, toBuffer } from "../base/bytes.js";
 import type { Context, Environment } from "../base/context.js";
 import { realPathIfExists } from "../base/files.js";
+import { digest } from "../base/hash.js";
 import { Config } from "./config/config.js";
 import { RefStore } from "./refs/store.js";
 import type { Repository } from "./repository.js";
@@ -34,14 +35,15 @@ export function innerContext({ context }: Repository, workTree: ByteString): Con
   return { ...context, cwd: workTree, env };
 }
 
-/** All that an inner repository's config rests on, beside the files that reading it uses. */
+/** A hash of all that an inner repository's config rests on, beside the files that reading it uses. */
 function inputsFrom(outer: Repository): string {
   let inputs = inheritedInputs.get(outer);
   if (inputs === undefined) {
     const { HOME, PATH, PWD } = outer.context.env;
     // A `gitdir:` condition heeds PWD only if that leads to the repository in question.
     const isElsewhere = PWD && (realPathIfExists(`${PWD}/.git`) ?? outer.gitDir) !== outer.gitDir;
-    inputs = JSON.stringify([outer.outerConfig, HOME, PATH, isElsewhere && PWD]);
+    const all = toBuffer(JSON.stringify([outer.outerConfig, HOME, PATH, isElsewhere && PWD]));
+    inputs = digest(outer.hash, all).toString("hex");
     inheritedInputs.set(outer, inputs);
   }
   return inputs;

@@ -27,7 +27,8 @@ import type { UntrackedFinder } from "../worktree/untracked.js";
  * | `hashes`          | A file, its attributes, its entry          | Likewise                                             |
  * | `untracked`       | For each folder: the names in and below    | An event or a new index names a path in or below it, |
  * |                   | it, its ignore files, the tracked paths    | or an ignore file above it                           |
- * | `filterResult`    | A file's content                           | An event names the file, or a folder above it        |
+ * | `filterResult`    | A file's content; and its stat data and    | An event names the file, or a folder above it        |
+ * |                   | conversion, which each use compares        |                                                      |
  * | `context.remember`| A submodule's config or refs: every file   | The stat data of one differs, or was too recent to   |
  * |                   | that reading them has used                 | prove anything                                       |
  *
@@ -37,7 +38,11 @@ import type { UntrackedFinder } from "../worktree/untracked.js";
  * Never kept: the status of a submodule, of a file with several links or of one that could not be looked at, and
  * anything in a folder that is not watched.
  *
+ * Taken on trust: that objects and a shared index stay where they are, and that a filter gives the same for the same
+ * content and settings.
+ *
  * With TSGIT_TEST_CACHE=1, each value that a call takes from the cache is computed afresh too, and a difference is an error.
+ * That leaves out `filterResult`, which the server cannot compute.
  */
 
 /** The result of a scan, and the entries that can change without an event at their path. */

@@ -29,9 +29,12 @@ export class RoughDay extends Workday {
   }
 
   end() {
-    this.undo(() => true);
+    while (this.undoings.length > 0) this.undo(() => true);
     super.end();
-    // Node cannot remove the long paths, and git may have copied a lack of rights.
+    // A mount behind a closed folder has outlasted its undoing.
+    this.repo.at("..").run(["chmod", "-R", "u+rwx", "."]);
+    this.unmountAll();
+    // Node cannot remove the long paths.
     this.repo.at("..").run(["sh", "-c", "chmod -R u+rwx .; rm -rf ./*"]);
   }
 
@@ -104,8 +107,10 @@ export class RoughDay extends Workday {
     if (random.below(2)) this.later(swap);
   }
 
+  /** A mount may have left the work tree with its folder. */
   unmountAll() {
-    for (const point of mountPointsIn(this.repo.root).reverse()) this.repo.run(["umount", "-l", point]);
+    const above = this.repo.at("..");
+    for (const point of mountPointsIn(above.root).reverse()) above.run(["umount", "-l", `./${point}`]);
   }
 
   /** Mounts over a folder or a file, often in the place of an earlier mount. The source is edited later. */
@@ -136,6 +141,8 @@ export class RoughDay extends Workday {
       fs.fchmodSync(descriptor, stats.isDirectory() ? 0o755 : 0o644);
       fs.closeSync(descriptor);
     });
+    // Git would overlook a change of the ctime within one second, and so not try to read the file.
+    if (stats.isFile()) fs.futimesSync(descriptor, ++this.clock, this.clock);
     fs.fchmodSync(descriptor, stats.isDirectory() ? random.pick([0, 0o444, 0o311]) : 0);
     this.count("takeRights");
   }

@@ -21,6 +21,11 @@ const MOUNTS = {
     ["git mv d/e d/f; git commit -qm moved", []],
     ["echo 2 >~/one/e/b", ["M d/f/b"]],
   ],
+  "a mounted file that comes in with its folder": [
+    ["mkdir ~/out; touch ~/out/b; mount --bind ~/one/e/b ~/out/b; mv d/e ~/e", ["D d/e/b"]],
+    ["mv ~/out d/f; git add -A; git commit -qm moved", []],
+    ["echo 2 >~/one/e/b", ["M d/f/b"]],
+  ],
   "a mount over the whole work tree": [
     ['cp -a . ~/all; echo 2 >~/all/d/a; mount --bind ~/all "$PWD"', ["M d/a"]],
     ["echo 2 >~/all/d/e/b", ["M d/a", "M d/e/b"]],
@@ -38,6 +43,14 @@ const RIGHTS = {
     ["rm -r d/e; git checkout -q d; touch d/e/new; chmod 444 d", []],
     ["chmod 755 d", ["? d/e/new"]],
     ["echo 22 >d/e/b", ["M d/e/b", "? d/e/new"]],
+  ],
+  "a submodule that may be entered but not read": [
+    [
+      "git init -q s; echo 1 >s/a; git -C s add a; git -C s commit -qm a; git add s 2>&1; git commit -qm s; chmod 311 s",
+      [],
+    ],
+    ["echo 22 >s/a", ["M s"]],
+    ["git -C s checkout -q a; chmod 755 s", []],
   ],
   "an ignore file outside that becomes readable": [
     ["touch new; echo new >~/rules; chmod 0 ~/rules; git config core.excludesFile ~/rules", ["? new"]],

@@ -3,6 +3,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { sleep } from "../../src/base/clock.js";
 import { recordingPaths } from "../../src/base/path-recorder.js";
 import { status } from "../../src/library/change-calls.js";
+import { fingerprint } from "../../src/library/content-calls.js";
 import { stampOf } from "../../src/live/file-stamp.js";
 import { LiveView } from "../../src/live/live-view.js";
 import { StampedValues } from "../../src/live/stamped-values.js";
@@ -56,8 +57,7 @@ describe.runIf(HAS_INOTIFY)("one set of watches serves", () => {
     expect(await ask(side)).toEqual({ found: ["M d1/1"], lstat: 1 });
     repo.edit("d2/2", "edited\n");
     for (const variables of [{}, side]) expect((await ask(variables)).found).toEqual(["M d1/1", "M d2/2"]);
-    // The one more is on the folder of that index.
-    expect(view.watchCount).toBe(watches + 1);
+    expect(view.watchCount).toBe(watches);
   });
 
   it("an index with an earlier date, under which an edit that the stat data hides is read", async () => {
@@ -104,6 +104,21 @@ describe.runIf(HAS_INOTIFY)("one set of watches serves", () => {
     shell(repo, "rm ~/[0-9]*");
     expect([(await ask()).found, kept()]).toEqual([[], 1]);
   });
+});
+
+it.runIf(HAS_INOTIFY).each([
+  ["that is expanded", "git sparse-checkout set --sparse-index in"],
+  ["that is empty", "git config core.sparseCheckout true; git rm -qr ."],
+])("a sparse index %s is not read again by every call", async (_, prepare) => {
+  const repo = createRepository({ "in/a": "", "out/b": "", "out/c/d": "" });
+  shell(repo, prepare);
+  const { view } = viewOf(repo);
+  const { run } = fingerprint({ exclude: ["*.md"] });
+  const look = () =>
+    view.ask(findRepository, async (workspace) => (await run(workspace)) && workspace.index.entries);
+  await look();
+  const [entries, { changes }] = [await look(), view.cache.events];
+  expect([(await look()) === entries, view.cache.events.changes]).toEqual([true, changes]);
 });
 
 describe.runIf(HAS_INOTIFY)("what is remembered of a submodule", () => {

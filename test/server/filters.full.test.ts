@@ -52,6 +52,32 @@ describe.runIf(HAS_SERVER)("a file under a filter", DESPITE_LOAD, () => {
     server.sameAsOrdinary(["status"], { env: { GIT_INDEX_FILE: `${repo.home}/index` } });
   });
 
+  it("is served again, though a call came while the file was being written", () => {
+    const { repo, server, declined, served } = filtered();
+    server.call(["status"]);
+    const file = fs.openSync(repo.path("slow.f"), "w");
+    server.served(["status"]);
+    fs.writeSync(file, "one\n");
+    fs.closeSync(file);
+    repo.commitAll();
+    repo.edit("slow.f", "two\n");
+    expect([declined("status"), served("status")]).toEqual(Array(2).fill(" M slow.f\n"));
+  });
+
+  it.each(["filter.f.keep", "f.keep"])(
+    "is filtered anew when %s changes, which the filter may read",
+    (key) => {
+      const { repo, declined } = filtered(
+        undefined,
+        `if git config ${key} >/dev/null; then cat; else tr A-Z a-z; fi`,
+      );
+      repo.edit("d/x.f", "ONE\n");
+      expect(declined("status")).toBe("");
+      repo.git("config", key, "true");
+      expect(declined("status")).toBe(" M d/x.f\n");
+    },
+  );
+
   it("is served in a submodule, and with thousands of its kind", () => {
     const names = Array.from({ length: 3000 }, (_, rank) => `${"long".repeat(40)}${rank}.f`);
     const repo = createRepository();

@@ -150,6 +150,12 @@ describe.runIf(HAS_SERVER)("a served call", DESPITE_LOAD, () => {
     expect(server.manage("status").stdout).toContain(`${repo.root}: scan, 2 served (with core.ignoreCase`);
   });
 
+  it.runIf(IS_FULL)("goes on watching for the others when one caller asks to ignore case", () => {
+    const { server } = served();
+    for (const leading of [[], ["-c", "core.ignoreCase=true"]]) server.sameAsOrdinary([...leading, "status"]);
+    expect(server.call(["status"]).trace).toMatchObject({ served: true, lstat: 0 });
+  });
+
   it.runIf(IS_FULL)("prints a submodule's files once if its watch is lost half-way", () => {
     const { repo, server } = served(emptyFiles(400));
     repo.addSubmodule(createRepository(FILES), "sub");

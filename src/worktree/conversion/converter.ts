@@ -23,10 +23,10 @@ export class Conversion {
     readonly steps: readonly Step[],
     attributes: string,
   ) {
-    this.runsFilter = steps.some(({ command }) => command !== undefined);
+    this.runsFilter = steps.some(({ filterSettings }) => filterSettings !== undefined);
     this.identity = JSON.stringify([
       attributes,
-      steps.map(({ description, command }) => [fromText(description), command]),
+      steps.map(({ description, filterSettings }) => [fromText(description), filterSettings]),
     ]);
   }
 

@@ -1,4 +1,4 @@
-import { type ByteString, toText } from "../../base/bytes.js";
+import { type ByteString, lowerAscii, toText } from "../../base/bytes.js";
 import type { Content } from "../../base/content.js";
 import { requireOwnProcess } from "../../base/own-process.js";
 import { checkFilterSettings } from "../../repository/config/startup-checks.js";
@@ -26,11 +26,11 @@ export class Filters {
   step(name: AttributeValue | undefined, direction: Direction): Step | undefined {
     if (typeof name !== "string") return undefined;
     const required = this.repository.config.boolean(`filter.${name}.required`) ?? false;
-    const { run, command } = this.runnerFor(name, direction) ?? {};
+    const run = this.runnerFor(name, direction);
     if (run === undefined && !required) return undefined;
     return {
       description: `filter ${toText(name)}`,
-      command,
+      filterSettings: run && this.settingsOf(name),
       keepsContentWithoutCarriageReturns: () => false,
       async apply(content, job) {
         const result = (await run?.(content, job)) ?? "absent";
@@ -49,14 +49,22 @@ export class Filters {
     await Promise.all([...this.processes.values()].map((running) => running.stop()));
   }
 
-  private runnerFor(name: ByteString, direction: Direction): { run: Run; command: ByteString } | undefined {
+  /** Git LFS, for one, has `filter.lfs.*` and `lfs.*`. */
+  private settingsOf(name: ByteString): unknown[] {
+    const starts = [`filter.${name}.`, `${lowerAscii(name)}.`];
+    return this.repository.config.entries
+      .filter(({ key }) => starts.some((start) => key.startsWith(start)))
+      .map(({ key, value }) => [key, value]);
+  }
+
+  private runnerFor(name: ByteString, direction: Direction): Run | undefined {
     const { repository } = this;
     // Even an empty `process` setting hides `clean` and `smudge`.
     const isProcess = repository.config.string(`filter.${name}.process`) !== undefined;
     const key = `filter.${name}.${isProcess ? "process" : direction}`;
     const command = repository.config.string(key);
     if (!command) return undefined;
-    const run: Run = async (content, job) => {
+    return async (content, job) => {
       requireTrustedSetting(repository, key);
       requireOwnProcess("it runs a program", {
         path: fullPath(repository, job.path),
@@ -68,6 +76,5 @@ export class Filters {
       this.processes.set(command, shared);
       return shared.filter(direction, content, job);
     };
-    return { run, command };
   }
 }

@@ -8,8 +8,8 @@ import { Spool } from "./spool.js";
 export interface Step {
   /** For people, such as "filter lfs". */
   readonly description: string;
-  /** The program that it runs, if it is a filter. */
-  readonly command?: ByteString;
+  /** If it runs a filter: the settings that name its program, and those that the program is likely to read. */
+  readonly filterSettings?: readonly unknown[];
   /** Whether content without a CR comes out unchanged, and draws no warning. */
   keepsContentWithoutCarriageReturns(storing: boolean): boolean;
   apply(content: Content, job: Job): Promise<Content>;
