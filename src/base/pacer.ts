@@ -1,7 +1,10 @@
 import { nextTurn, sleep, steadyMilliseconds } from "./clock.js";
 import { Failure } from "./errors.js";
+import { isSharedProcess } from "./own-process.js";
 
 const SLICE_MS = 10;
+/** In the server, a client that is to be declined waits for the end of the slice. */
+const SHARED_SLICE_MS = 2;
 
 /** Node warns of a leak when a signal has many listeners, so all the calls that share one share a listener too. */
 const waitingOn = new WeakMap<AbortSignal, Set<() => void>>();
@@ -31,7 +34,7 @@ export class Pacer {
   constructor(readonly signal?: AbortSignal) {}
 
   due(): boolean {
-    return steadyMilliseconds() - this.sliceStart >= SLICE_MS;
+    return steadyMilliseconds() - this.sliceStart >= (isSharedProcess() ? SHARED_SLICE_MS : SLICE_MS);
   }
 
   async pause(): Promise<void> {

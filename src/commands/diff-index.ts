@@ -12,6 +12,7 @@ import { assigns, type Option } from "./option-table.js";
 const OWN_OPTIONS: readonly Option<Choices>[] = [
   {
     long: "cached",
+    asGit: true,
     help: "compare with the index, and look at no file",
     apply: assigns(() => ({ cached: true })),
   },

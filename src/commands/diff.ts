@@ -28,8 +28,13 @@ const DESCRIPTION = describeDiffCommand({
     {
       title: "The two sides",
       options: [
-        { long: "cached", help: "compare the index with HEAD, or with <commit>", apply: comparesIndex },
-        { long: "staged", help: "the same as --cached", apply: comparesIndex },
+        {
+          long: "cached",
+          asGit: true,
+          help: "compare the index with HEAD, or with <commit>",
+          apply: comparesIndex,
+        },
+        { long: "staged", asGit: true, help: "the same as --cached", apply: comparesIndex },
         MERGE_BASE_OPTION,
       ],
     },

@@ -37,12 +37,14 @@ function sets(variable: string, fixed?: string): Option<Surroundings>["apply"] {
 const OPTIONS: readonly Option<Surroundings>[] = [
   {
     short: "C",
+    asGit: true,
     value: "<path>",
     help: "run as if started in <path>",
     apply: (state, { value = "" }) => Object.assign(state, { cwd: enterDirectory(state.cwd, value) }),
   },
   {
     short: "c",
+    asGit: true,
     value: "<name>=<value>",
     help: "set a config value for this run",
     apply: (state, { value = "" }) => overrideConfig(state, value),
@@ -53,8 +55,14 @@ const OPTIONS: readonly Option<Surroundings>[] = [
     help: "like -c, with the value from the environment",
     apply: (state, { value = "" }) => overrideConfigFromEnvironment(state, value),
   },
-  { long: "git-dir", value: "<path>", help: "use this repository", apply: sets("GIT_DIR") },
-  { long: "work-tree", value: "<path>", help: "use this work tree", apply: sets("GIT_WORK_TREE") },
+  { long: "git-dir", asGit: true, value: "<path>", help: "use this repository", apply: sets("GIT_DIR") },
+  {
+    long: "work-tree",
+    asGit: true,
+    value: "<path>",
+    help: "use this work tree",
+    apply: sets("GIT_WORK_TREE"),
+  },
   {
     long: "bare",
     help: "take the current directory for a bare repository",
@@ -64,6 +72,7 @@ const OPTIONS: readonly Option<Surroundings>[] = [
   },
   {
     long: "literal-pathspecs",
+    asGit: true,
     negatable: true,
     help: "give pathspecs no wildcards and no magic",
     apply: sets("GIT_LITERAL_PATHSPECS", "1"),
@@ -102,12 +111,14 @@ const OPTIONS: readonly Option<Surroundings>[] = [
   },
   {
     long: "no-optional-locks",
+    asGit: true,
     help: "passed on to hooks; tsgit itself takes no optional locks",
     apply: sets("GIT_OPTIONAL_LOCKS", "0"),
   },
   {
     short: "P",
     long: "no-pager",
+    asGit: true,
     help: "passed on to hooks; tsgit itself has no pager",
     apply: sets("GIT_PAGER", "cat"),
   },

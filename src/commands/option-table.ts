@@ -27,6 +27,11 @@ export interface Option<State> {
   readonly standalone?: boolean;
   /** Not one of git's. It must be spelled in full, so it never makes one of git's abbreviations ambiguous. */
   readonly addition?: boolean;
+  /**
+   * The forms that may be served under the name git: "" for the plain one, "no-", and "=word" for an optional value.
+   * True stands for the plain one alone. List only what gives the same in git 2.39 and 2.55.
+   */
+  readonly asGit?: true | readonly string[];
   /** One short line, starting in lower case. */
   readonly help: string;
   readonly apply: (state: State, use: OptionUse) => unknown;

@@ -28,6 +28,8 @@ interface Extensions {
   sparse?: boolean;
   /** The signatures of the optional extensions that made no sense. As in git, they count as absent. */
   unreadable?: Set<string>;
+  /** An optional extension is none of git's own. */
+  hasUnknown?: boolean;
 }
 
 /** One index file. With a `link`, its entries mean something only beside the shared index. */
@@ -117,7 +119,7 @@ function parseExtension(
       return { sparse: true };
     default:
       checkDroppable(signature);
-      return {};
+      return signature === "IEOT" || signature === "EOIE" ? {} : { hasUnknown: true };
   }
 }
 

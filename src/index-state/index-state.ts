@@ -42,6 +42,8 @@ export interface IndexState {
   split: { shared?: SharedIndex; isRenewed?: boolean } | undefined;
   /** Entries may stand for whole directories. */
   sparse: boolean;
+  /** The file has an optional extension that is unknown or makes no sense. */
+  readonly hasUnreadExtension?: boolean;
   /** It differs from the file in a way that is worth a write. */
   changed: boolean;
   /** Must run before any byte of `entries` is overwritten. Only the first call does work. */

@@ -80,6 +80,7 @@ function stateOf(file: IndexFile, mtimeSeconds: number, verify: () => void): Ind
     monitor: undefined,
     split: undefined,
     sparse: file.sparse ?? false,
+    hasUnreadExtension: file.hasUnknown || file.unreadable !== undefined,
     changed: false,
     verifyChecksum: verify,
   };

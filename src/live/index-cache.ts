@@ -1,5 +1,5 @@
 import type { ByteString } from "../base/bytes.js";
-import { realPathIfExists } from "../base/files.js";
+import { realPathIfExists, statIfExists } from "../base/files.js";
 import { SKIP_WORKTREE } from "../index-format/entry.js";
 import type { IndexState } from "../index-state/index-state.js";
 import { loadIndex } from "../index-state/load.js";
@@ -8,6 +8,13 @@ import { directoryAbove } from "../paths/directories.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EventQueue, Watch, WatchEvent } from "./event-queue.js";
 import { stampOf, UNKNOWN } from "./file-stamp.js";
+
+/** Reading so many bytes, and comparing them with the last index, takes about a millisecond. */
+const SMALL_INDEX = 256 << 10;
+
+function isLarge(path: ByteString): boolean {
+  return (statIfExists(path)?.size ?? 0) > SMALL_INDEX;
+}
 
 /**
  * The index, read again only when it may differ. Two writes in one tick of the clock can leave the same stat data,
@@ -27,6 +34,8 @@ export class IndexCache {
     const { repository } = workspace;
     const stamp = stampOf(repository.indexPath);
     if (this.state !== undefined && stamp.text === this.stamp) return this.state;
+    if (workspace.standIn && (this.state === undefined || isLarge(repository.indexPath)))
+      workspace.standIn.beforeLongWork();
     this.close();
     const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
     const directory = directoryAbove(path);

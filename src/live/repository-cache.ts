@@ -30,6 +30,8 @@ import { WalkCache } from "./walk-cache.js";
 import type { WorkTreeWatches } from "./work-tree-watches.js";
 
 const MOST_RESULTS = 32;
+/** Looking at so many takes about a millisecond. See `StandIn.beforeLongWork`. */
+export const FEW_PATHS = 200;
 const MANY_PATHS = 2000;
 const LARGE_SHARE = 1 / 16;
 
@@ -107,10 +109,12 @@ export class RepositoryCache {
       void workspace.index;
       return use();
     };
+    const beforeLongWork = (): void => workspace.standIn?.beforeLongWork();
     const onceWatched = <T>(use: () => Promise<T>): Promise<T> =>
-      withIndex(() =>
-        this.toWatch.size === 0 ? use() : this.watchInSlices(workspace.context.pacer).then(use),
-      );
+      withIndex(() => {
+        if (this.toWatch.has("")) beforeLongWork();
+        return this.toWatch.size === 0 ? use() : this.watchInSlices(workspace.context.pacer).then(use);
+      });
     return {
       index: () => {
         const index = this.adopt(this.indexCache.read(workspace), workspace);
@@ -125,11 +129,13 @@ export class RepositoryCache {
             (this.indexResults.get(key) ?? this.indexResults.set(key, { value: newMemo() })).value as Memo<T>,
         ),
       attributeResult: (key, paths, compute) => onceWatched(() => this.attributeResult(key, paths, compute)),
-      statuses: (kind, selection, scan) => onceWatched(() => this.statuses(kind, selection, scan)),
+      statuses: (kind, selection, scan) =>
+        onceWatched(() => this.statuses(kind, selection, scan, beforeLongWork)),
       hashes: (paths, hash) => onceWatched(() => this.hashes(paths, hash)),
-      filterResult: (path) => this.filterResults.get(path),
+      // Git would run the filter.
+      filterResult: (path) => (workspace.standIn ? undefined : this.filterResults.get(path)),
       untracked: (exclusions) => (tree, options) =>
-        onceWatched(() => this.walks.find(exclusions, tree, options)),
+        onceWatched(() => this.walks.find(exclusions, tree, options, beforeLongWork)),
     };
   }
 
@@ -203,11 +209,16 @@ export class RepositoryCache {
     kind: string,
     selection: Selection | undefined,
     scan: CachedScan<Found>,
+    beforeLongWork: () => void,
   ): Promise<Found[]> {
     const { table } = this;
     const scanCache = this.scans.get(kind) ?? new ScanCache(table.count);
     this.scans.set(kind, scanCache);
-    const found = await scanCache.update(selection, scan);
+    const found = await scanCache.update(selection, (due, keep) => {
+      // No earlier scan can spare a call the entries that are never cached.
+      if ((due?.length ?? table.count) > FEW_PATHS + scanCache.uncacheableCount) beforeLongWork();
+      return scan(due, keep);
+    });
     for (const { position } of found)
       if (isGitlink(table.mode(position))) this.submodules.add(table.path(position));
     return found as Found[];

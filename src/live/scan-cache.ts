@@ -24,6 +24,9 @@ export class ScanCache {
   private readonly valid: Buffer;
   private readonly found = new Map<number, Found>();
 
+  /** In the last scan. */
+  uncacheableCount = 0;
+
   constructor(count: number) {
     this.valid = Buffer.alloc(count);
   }
@@ -67,6 +70,7 @@ export class ScanCache {
     }
     for (const entryStatus of statuses) found.set(entryStatus.position, entryStatus);
     for (const position of uncacheable) valid[position] = 0;
+    this.uncacheableCount = uncacheable.length;
   }
 
   private dueOf(selection: Selection | undefined): Selection | undefined {

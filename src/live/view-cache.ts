@@ -46,6 +46,11 @@ export class ViewCache {
     this.mounts = new MountTable(inotify);
   }
 
+  /** Whether `startCall` would take long, going by the events that have come in so far. */
+  get isFarBehind(): boolean {
+    return [...this.trees.values()].some(({ tree }) => tree.isFarBehind);
+  }
+
   /** Takes in the events, and forgets what no longer holds. */
   startCall(): void {
     this.calls++;

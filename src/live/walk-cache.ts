@@ -19,6 +19,8 @@ import { SurveyCache } from "./survey-cache.js";
 import type { WorkTreeWatches } from "./work-tree-watches.js";
 
 const KINDS_OF_WALK = 16;
+/** Entering so many takes about a millisecond. */
+const FEW_DIRECTORIES = 50;
 
 /** What a walk found in and below one directory. */
 interface Visit {
@@ -55,6 +57,7 @@ export class WalkCache {
     { patterns, files, perDirectory }: Exclusions,
     tree: WalkedTree,
     { pathspec, ...options }: WalkOptions,
+    beforeLongWork: () => void,
   ): Promise<Untracked> {
     const isStandard = patterns.length === 0 && files.includes(STANDARD_FILES);
     // An edit to a file of another name is not known to change the rules.
@@ -68,10 +71,18 @@ export class WalkCache {
       perDirectory,
       tree.rules.identity,
     ]);
+    if (this.visits.get(key) === undefined) beforeLongWork();
     const fresh = new DirectoryMap<Visit>();
     const visits =
       scope === undefined || !isWatchedName ? fresh : (this.visits.get(key) ?? this.visits.set(key, fresh));
-    return new CachingWalk(tree, { pathspec, ...options }, this, visits, isStandard && isWatchedName).run();
+    return new CachingWalk(
+      tree,
+      { pathspec, ...options },
+      this,
+      visits,
+      isStandard && isWatchedName,
+      beforeLongWork,
+    ).run();
   }
 
   /** Something else may be at the path, on disk or in the index. */
@@ -112,6 +123,7 @@ function mayHoldGit(directory: ByteString): boolean {
 class CachingWalk extends Walk {
   /** Rises with each thing met whose change no event would announce. A visit during which it rose is not cached. */
   private unwatchedSpots = 0;
+  private newlyCached = 0;
 
   /** Under other rules than the standard ones, `node_modules` may not be ignored, so no watch is added for them. */
   constructor(
@@ -120,6 +132,7 @@ class CachingWalk extends Walk {
     private readonly cache: WalkCache,
     private readonly visits: DirectoryMap<Visit>,
     private readonly hasStandardRules: boolean,
+    private readonly beforeLongWork: () => void,
   ) {
     super(tree, options, cache.survey);
   }
@@ -141,6 +154,7 @@ class CachingWalk extends Walk {
     if (this.unwatchedSpots === before.unwatchedSpots && this.cache.watches.has(directory)) {
       const found = { untracked: untracked.slice(before.untracked), ignored: ignored.slice(before.ignored) };
       this.visits.set(directory, { stopAt, highest, ...found });
+      if (++this.newlyCached > FEW_DIRECTORIES) this.beforeLongWork();
     } else this.unwatchedSpots++;
     return highest;
   }

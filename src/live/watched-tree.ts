@@ -10,7 +10,7 @@ import type { EventKind, EventQueue, Watch } from "./event-queue.js";
 import { MISSING, stampOf } from "./file-stamp.js";
 import { FilterResults } from "./filter-results.js";
 import { mountPointsIn } from "./mount-table.js";
-import { manyPathsFor, RepositoryCache } from "./repository-cache.js";
+import { FEW_PATHS, manyPathsFor, RepositoryCache } from "./repository-cache.js";
 import { WorkTreeWatches } from "./work-tree-watches.js";
 
 /** Each cache holds an index in memory. Beyond either bound, those that were used longest ago are dropped. */
@@ -78,6 +78,10 @@ export class WatchedTree {
   /** That of the last call. */
   get latestCache(): RepositoryCache | undefined {
     return this.caches.at(-1);
+  }
+
+  get isFarBehind(): boolean {
+    return this.isInDoubt || this.changed.size > FEW_PATHS;
   }
 
   /** Invalidates what the events have named. Returns whether they may also have been about any other file. */

@@ -56,6 +56,15 @@ async function walkToShared(ancestry: Ancestry, tipIds: readonly ObjectId[], pac
   return { walk, unshared, lowest, border, oldest };
 }
 
+/** Only the parents that the walk has reached count. */
+function isBeforeParent(ancestry: Ancestry, { marks }: MarkingWalk, commit: Commit): boolean {
+  for (let rank = 0; ; rank++) {
+    const parent = ancestry.parentOf(commit, rank);
+    if (parent === undefined) return false;
+    if (marks[parent] && ancestry.timeOf(parent) > ancestry.timeOf(commit)) return true;
+  }
+}
+
 /**
  * The commits that only one side has. To rule out that a shared commit leads to one of them, a second walk goes on
  * until all that is left lies below each. After a plain fork, that takes no further step. Where an old topic was
@@ -67,10 +76,12 @@ export async function findUnshared(
   ours: ObjectId,
   theirs: ObjectId,
   pacer: Pacer,
+  onMisdated?: () => void,
 ): Promise<{ ours: Commit[]; theirs: Commit[] }> {
   const { walk, unshared, lowest, oldest } = await walkToShared(ancestry, [ours, theirs], pacer);
   // What lies below the lowest of them lies below the others too.
   await walk.markFrom(lowest, oldest);
+  if (onMisdated && walk.reached.some((commit) => isBeforeParent(ancestry, walk, commit))) onMisdated();
   const only: Record<"ours" | "theirs", Commit[]> = { ours: [], theirs: [] };
   for (let at = 0; at < unshared.length; at++) {
     const sides = walk.marks[unshared[at]] & SHARED;
@@ -84,8 +95,9 @@ export async function countAheadBehind(
   ours: ObjectId,
   theirs: ObjectId,
   pacer: Pacer,
+  onMisdated?: () => void,
 ): Promise<AheadBehind> {
-  const only = await findUnshared(ancestry, ours, theirs, pacer);
+  const only = await findUnshared(ancestry, ours, theirs, pacer, onMisdated);
   return { ahead: only.ours.length, behind: only.theirs.length };
 }
 

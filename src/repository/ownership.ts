@@ -13,7 +13,7 @@ import type { Config } from "./config/config.js";
 const BELONGS_TO_WORK_TREE = /\/\.git(?:$|\/(?:worktrees|modules)\/)/;
 
 /** Where owners cannot be told, program-trust.ts stands guard instead. */
-function isOurs(path: ByteString, env: Environment): boolean {
+export function isOurs(path: ByteString, env: Environment): boolean {
   const user = platform.userId();
   const owner = lstatIfExists(path)?.uid;
   return user === undefined || owner === user || (user === 0 && String(owner) === env.SUDO_UID);

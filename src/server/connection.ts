@@ -35,6 +35,8 @@ export function converse(socket: Socket, respond: Responder, declines: RecentDec
   const life = new AbortController();
   let stage: "reading" | "working" | "replying" = "reading";
   let beats = 0;
+  /** Handing over is then the usual course, and nothing for `tsgit server status` to explain. */
+  let isAsGit = false;
   const timer = setInterval(() => {
     if (stage === "working") socket.write(WORKING);
     else if (++beats > MOST_BEATS_IN_TRANSIT) socket.destroy();
@@ -48,8 +50,8 @@ export function converse(socket: Socket, respond: Responder, declines: RecentDec
   };
   const decline = (error: unknown): void => {
     const declined = life.signal.aborted ? CLIENT_LEFT : declinedBy(error);
-    declines.add(declined);
-    const ticket = declined.details.isForFilter ? [frame("ticket", issueTicket())] : [];
+    if (!isAsGit) declines.add(declined);
+    const ticket = declined.details.isForFilter && !isAsGit ? [frame("ticket", issueTicket())] : [];
     reply([...ticket, frame("declined", declined.message)]);
   };
   beginTransit(socket);
@@ -60,6 +62,7 @@ export function converse(socket: Socket, respond: Responder, declines: RecentDec
       const request = reader.add(chunk);
       if (request === undefined) return;
       stage = "working";
+      isAsGit = request !== "status" && "args" in request && request.isAsGit;
       inTransit.delete(socket);
       respond(request, life.signal).then(reply, decline);
     } catch (error) {

@@ -9,6 +9,7 @@ import { Declined } from "../base/own-process.js";
  * or: "run", the directory, the width of the terminal on standard output (empty for none, 0 for unknown), the number
  * of arguments, those arguments, and the environment's "name=value" pairs. Or, from a command that was
  * declined: "filtered", its ticket, and for each `FilterResult` its five fields, the blob as "=" and base64, or empty.
+ * Under the name git, the client sends "git" in place of "run".
  *
  * A reply is frames: a letter, a length of four bytes, and that many bytes. It ends with `declined` or `exitCode`.
  * A `ticket` may come just before `declined`. The client passes it to the ordinary command, as TSGIT_SERVER_TICKET.
@@ -29,6 +30,7 @@ export const FRAME_HEADER_SIZE = 1 + LENGTH_SIZE;
 export const STATUS_REQUEST = "\0\0\0\x07status\0";
 
 export interface RunRequest {
+  readonly isAsGit: boolean;
   readonly cwd: ByteString;
   /** Undefined if standard output is no terminal. */
   readonly columns: number | undefined;
@@ -108,13 +110,14 @@ function parseFields(text: ByteString): Request {
   const [kind, cwd, columns, count, ...rest] = text.split("\0");
   const isSound =
     rest.pop() === "" &&
-    kind === "run" &&
+    (kind === "run" || kind === "git") &&
     cwd.startsWith("/") &&
     /^\d{0,5}$/.test(columns) &&
     /^\d+$/.test(count) &&
     Number(count) <= rest.length;
   if (!isSound) throw malformed();
   return {
+    isAsGit: kind === "git",
     cwd,
     columns: columns === "" ? undefined : Number(columns),
     args: rest.slice(0, Number(count)),

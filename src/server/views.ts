@@ -63,6 +63,8 @@ class OpenView {
   served = 0;
   /** The calls that have their turn, or wait for it. */
   users = 0;
+  /** Those of them that may take long. */
+  private slowUsers = 0;
 
   constructor(repository: Repository, mostWatches: number) {
     this.workTree = requireWorkTree(repository);
@@ -84,13 +86,28 @@ class OpenView {
     }
   }
 
-  async ask<T>(repository: Repository, question: (workspace: Workspace) => Promise<T>): Promise<T> {
+  /** False while it has fallen back to scanning, until it is time to try again. */
+  get mayWatch(): boolean {
+    return this.live.mode === "inotify" || steadyMilliseconds() - this.noticeAt > RETRY_MS;
+  }
+
+  /** Whether a call would have its turn soon, and find a cache with little to catch up with. */
+  get isReady(): boolean {
+    const { cache } = this.live;
+    return this.slowUsers === 0 && cache !== undefined && !cache.isFarBehind;
+  }
+
+  async ask<T>(
+    repository: Repository,
+    question: (workspace: Workspace) => Promise<T>,
+    isBrief = false,
+  ): Promise<T> {
     const { context } = repository;
     let hasWarned = false;
     const warn: Context["warn"] = (message, level) => {
+      context.warn(message, level);
       // Such a directory cannot be watched either, so every call meets it again.
       hasWarned ||= !message.startsWith(UNREADABLE_DIRECTORY);
-      context.warn(message, level);
     };
     const { signal, hasTurn } = this.limitWaiting(context.pacer.signal);
     const inTurn = async (workspace: Workspace): Promise<T> => {
@@ -105,14 +122,15 @@ class OpenView {
       hasTurn();
       return { ...repository, context: { ...context, pacer, dependsOn, remember, warn } };
     };
-    if (this.live.mode !== "inotify" && steadyMilliseconds() - this.noticeAt > RETRY_MS)
-      this.live.retryWatching();
+    if (this.live.mode !== "inotify" && this.mayWatch) this.live.retryWatching();
     this.users++;
+    if (!isBrief) this.slowUsers++;
     try {
       return await this.live.ask(locate, inTurn, signal);
     } finally {
       hasTurn();
       this.users--;
+      if (!isBrief) this.slowUsers--;
       this.usedAt = steadyMilliseconds();
     }
   }

@@ -20,8 +20,12 @@ import {
   EntryAt,
   holdsForAnyEntry,
   matchStat,
+  NANOSECONDS,
   type StatMatch,
 } from "./stat-match.js";
+
+/** Hashing so many takes about a millisecond. */
+const FEW_BYTES = 512 << 10;
 
 export interface ScanOptions {
   readonly depth: Depth;
@@ -96,7 +100,8 @@ class Scan {
     const { index } = this.workspace;
     const { onMatch } = this.options;
     const isMatch = contentStatus.verdict === CLEAN && index.entries.stage(position) === 0;
-    if (!isMatch) this.statuses.push(this.entryStatusOf(position, statBits, contentStatus));
+    if (!isMatch || this.isStaleForStandIn(position, statBits))
+      this.statuses.push(this.entryStatusOf(position, statBits, contentStatus));
     else {
       onMatch?.(this.entryStatusOf(position, statBits, contentStatus));
       index.marks[position] |= CHECKED;
@@ -113,6 +118,13 @@ class Scan {
       index.marks[position] ^= MONITORED;
       index.changed = true;
     }
+  }
+
+  /** Git would record new stat data for such an entry, so a stand-in must hear of it, from the cache too. */
+  private isStaleForStandIn(position: number, statBits: StatBits): boolean {
+    if (this.workspace.standIn === undefined) return false;
+    const { differences, smudged } = this.matchStat(position, statBits);
+    return differences !== 0 || smudged;
   }
 
   private entryStatusOf(position: number, statBits: StatBits, contentStatus: ContentStatus): EntryStatus {
@@ -153,10 +165,25 @@ class Scan {
 
 /** Compares entries with their files. Returns, in order, a status for each change, submodule and conflict stage. */
 export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<EntryStatus[]> {
-  const { cache } = workspace;
+  const { standIn, index } = workspace;
+  if (standIn === undefined) return scanThroughCache(workspace, options);
+  // Some builds of git compare nanoseconds, but none reads a file for its recent ctime.
+  const statuses = await scanThroughCache(workspace, {
+    ...options,
+    closeLook: (options.closeLook ?? 0) & NANOSECONDS,
+  });
+  standIn.checkScan(statuses);
+  return statuses.filter(
+    ({ position, verdict, contentRead }) =>
+      verdict !== CLEAN || !contentRead || index.entries.stage(position) > 0,
+  );
+}
+
+async function scanThroughCache(workspace: Workspace, options: ScanOptions): Promise<EntryStatus[]> {
+  const { cache, standIn } = workspace;
   const { depth, assumed, comparesUnmerged, closeLook, onMatch } = options;
   if (cache === undefined || assumed === "compare" || onMatch) return scanAnew(workspace, options);
-  const kind = [depth, assumed, comparesUnmerged, closeLook].join();
+  const kind = [depth, assumed, comparesUnmerged, closeLook, standIn !== undefined].join();
   return cache.statuses<EntryStatus>(kind, options.selection, (selection, keep) =>
     scanAnew(workspace, { ...options, selection }, keep),
   );
@@ -178,6 +205,10 @@ function uncacheableOf(
     ...positions.filter((_, rank) => statBits[rank] & LINKED),
     ...statuses.filter(isUncacheable).map(({ position }) => position),
   ];
+}
+
+function isMuchToRead(entries: EntryTable, { positions }: LstatResults, ranks: readonly number[]): boolean {
+  return ranks.reduce((bytes, rank) => bytes + entries.cachedSize(positions[rank]), 0) > FEW_BYTES;
 }
 
 async function scanAnew(
@@ -209,6 +240,8 @@ async function scanAnew(
     expectHashing(workspace, scan.toRead.length);
     if (context.pacer.due()) await context.pacer.pause();
   }
+  if (workspace.standIn && isMuchToRead(index.entries, lstats, scan.toRead))
+    workspace.standIn.beforeLongWork();
   const unread = keep && new Set(scan.toRead.map((rank) => positions[rank]));
   try {
     if (scan.toRead.length > 0) {

@@ -25,7 +25,7 @@ export interface BranchFacts {
 }
 
 async function distanceBetween(
-  { repository, objects, cache, context }: Workspace,
+  { repository, objects, cache, context, standIn }: Workspace,
   tips: readonly (ObjectId | undefined)[],
   counts: boolean,
 ): Promise<Upstream["distance"]> {
@@ -36,8 +36,18 @@ async function distanceBetween(
   if (ours === theirs) return { ahead: 0, behind: 0 };
   if (!counts) return "different";
   const ancestry = new Ancestry(repository, objects);
-  const count = (): Promise<AheadBehind> => countAheadBehind(ancestry, ours, theirs, context.pacer);
-  return cache ? cache.historyResult(JSON.stringify([ours, theirs, ancestry.alterations]), count) : count();
+  const count = async (): Promise<{ distance: AheadBehind; isMisdated: boolean }> => {
+    let isMisdated = false;
+    const onMisdated = (): void => {
+      isMisdated = true;
+    };
+    const distance = await countAheadBehind(ancestry, ours, theirs, context.pacer, standIn && onMisdated);
+    return { distance, isMisdated };
+  };
+  const key = (): string => JSON.stringify([ours, theirs, ancestry.alterations, standIn !== undefined]);
+  const { distance, isMisdated } = await (cache?.historyResult(key(), count) ?? count());
+  if (isMisdated) standIn?.handOver("git may miscount, since a commit is dated before its parent");
+  return distance;
 }
 
 /** Without `counts`, no history is read. */

@@ -140,7 +140,8 @@ export async function findStatus(
     // How alike two blobs are depends on whether they count as binary, which attributes and diff drivers decide.
     const settings = config.entries.filter(({ key }) => key.startsWith("diff."));
     const paths = (): ByteString[] => staged.pairs.map(({ after }) => after.path);
-    return cache.attributeResult(JSON.stringify([pathspec.identity, key, pairing, settings]), paths, pair);
+    const inputs = [pathspec.identity, key, pairing, settings, workspace.standIn !== undefined];
+    return cache.attributeResult(JSON.stringify(inputs), paths, pair);
   };
   const scanning = {
     ...options,

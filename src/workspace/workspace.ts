@@ -33,6 +33,17 @@ interface WorkspaceOptions {
   readonly cacheOf?: (workspace: Workspace) => Cache | undefined;
 }
 
+/** The checks of a call under the name git. Each ends the call unless git is sure to do the same. See `commands/as-git`. */
+export interface StandIn {
+  handOver(reason: string): never;
+  /** The client must not wait for the work that follows. No cached value may be half updated at this point. */
+  beforeLongWork(): void;
+  /** Before any work in a submodule. */
+  enter(inner: Workspace): void;
+  /** With what a scan has found, and the stale entries whose content has matched. */
+  checkScan(statuses: readonly { readonly position: number }[]): void;
+}
+
 /** What one operation holds of a repository. Each part is set up when first used, and released by `use`. */
 export class Workspace {
   readonly context: Context;
@@ -41,6 +52,7 @@ export class Workspace {
   readonly counters: Counters;
   readonly workers: WorkerPool;
   readonly newObjects = new NewObjects();
+  standIn: StandIn | undefined;
   private readonly parts: {
     cache?: Cache | null;
     index?: IndexState;
@@ -206,7 +218,10 @@ export class Workspace {
   /** Runs `work` on a repository inside this one. Its work is counted here, and a live view caches it too. */
   inside<T>(repository: Repository, work: (inner: Workspace) => Promise<T>): Promise<T> {
     const cacheOf = this.parts.cache === null ? undefined : this.options.cacheOf;
-    return new Workspace(repository, { counters: this.counters, cacheOf }).use(work);
+    return new Workspace(repository, { counters: this.counters, cacheOf }).use((inner) => {
+      this.standIn?.enter(inner);
+      return work(inner);
+    });
   }
 
   /** Runs `work`, then stops the threads and filters that it started. */

@@ -41,12 +41,14 @@ export const SELECTION_OPTIONS: readonly Row[] = [
   VERIFY_OPTION,
   {
     long: "diff-filter",
+    asGit: true,
     value: "<letters>",
     help: "only these statuses; lower case leaves one out",
     apply: addFilter,
   },
   {
     long: "relative",
+    asGit: ["", "no-"],
     value: "<path>",
     optional: true,
     negatable: true,
@@ -59,6 +61,7 @@ export const SELECTION_OPTIONS: readonly Row[] = [
   { short: "R", help: "swap the two sides", ...toggles("reverse") },
   {
     long: "ignore-submodules",
+    asGit: ["", "=none", "=untracked", "=dirty", "=all"],
     value: "<when>",
     optional: true,
     choices: IGNORE_LEVELS,
@@ -81,6 +84,7 @@ export const RENAME_OPTIONS: readonly Row[] = [
   {
     short: "M",
     long: "find-renames",
+    asGit: true,
     value: "<n>",
     optional: true,
     help: "find renames, of files at least <n> alike (50%)",
@@ -104,6 +108,7 @@ export const RENAME_OPTIONS: readonly Row[] = [
   { long: "find-copies-harder", help: "find copies of unchanged files too", ...toggles("includesUnchanged") },
   {
     long: "no-renames",
+    asGit: true,
     help: "find no renames (the default, except in diff)",
     apply: assigns(() => ({ finds: undefined })),
   },

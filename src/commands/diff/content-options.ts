@@ -136,11 +136,13 @@ export const PATCH_OPTIONS: readonly Row[] = [
   indicatorRow("context", " "),
   {
     long: "textconv",
+    asGit: ["no-"],
     help: "compare what diff.<driver>.textconv makes of files (the default in diff)",
     ...toggles("textconv"),
   },
   {
     long: "ext-diff",
+    asGit: ["no-"],
     help: "let diff.<driver>.command or GIT_EXTERNAL_DIFF show files (the default in diff)",
     ...toggles("allowsExternal"),
   },

@@ -49,11 +49,12 @@ const COLOUR_MODES = ["always", "never", "auto"] as const;
 export const FORMAT_OPTIONS: readonly Row[] = [
   {
     long: "raw",
+    asGit: true,
     help: "modes, object names and a status letter (the default, except in diff)",
     apply: shows(["raw"]),
   },
-  { long: "name-only", help: "only the names", apply: shows(["name-only"]) },
-  { long: "name-status", help: "the status letters and names", apply: shows(["name-status"]) },
+  { long: "name-only", asGit: true, help: "only the names", apply: shows(["name-only"]) },
+  { long: "name-status", asGit: true, help: "the status letters and names", apply: shows(["name-status"]) },
   { short: "p", long: "patch", help: "a patch (the default in diff)", apply: shows(["patch"]) },
   { short: "u", help: "the same as -p", apply: shows(["patch"]) },
   { long: "patch-with-raw", help: "the same as -p --raw", apply: shows(["patch", "raw"]) },
@@ -78,8 +79,8 @@ export const FORMAT_OPTIONS: readonly Row[] = [
       if (!negated) state.formats.add("stat");
     },
   },
-  { long: "numstat", help: "added and deleted lines, for programs", apply: shows(["numstat"]) },
-  { long: "shortstat", help: "only the last line of --stat", apply: shows(["shortstat"]) },
+  { long: "numstat", asGit: true, help: "added and deleted lines, for programs", apply: shows(["numstat"]) },
+  { long: "shortstat", asGit: true, help: "only the last line of --stat", apply: shows(["shortstat"]) },
   {
     short: "X",
     long: "dirstat",
@@ -110,12 +111,17 @@ export const FORMAT_OPTIONS: readonly Row[] = [
     help: "none of the formats named so far",
     apply: assigns(() => ({ formats: new Set(), isSilent: true })),
   },
-  { long: "quiet", help: "nothing; implies --exit-code", ...toggles("quiet") },
+  { long: "quiet", asGit: true, help: "nothing; implies --exit-code", ...toggles("quiet") },
 ];
 
 export const OUTPUT_OPTIONS: readonly Row[] = [
-  { long: "exit-code", help: "exit with 1 if there are differences", ...toggles("exitCode") },
-  { short: "z", help: "end fields with NUL, and do not quote paths", ...toggles("nulTerminated") },
+  { long: "exit-code", asGit: true, help: "exit with 1 if there are differences", ...toggles("exitCode") },
+  {
+    short: "z",
+    asGit: true,
+    help: "end fields with NUL, and do not quote paths",
+    ...toggles("nulTerminated"),
+  },
   {
     long: "output",
     value: "<file>",
@@ -151,6 +157,7 @@ export const OUTPUT_OPTIONS: readonly Row[] = [
   { long: "full-index", help: "show whole object names in patches", ...toggles("fullIndex") },
   {
     long: "abbrev",
+    asGit: ["no-"],
     value: "<n>",
     optional: true,
     negatable: true,
@@ -193,6 +200,7 @@ export const OUTPUT_OPTIONS: readonly Row[] = [
   },
   {
     long: "color",
+    asGit: ["no-", "=never"],
     value: "<when>",
     optional: true,
     negatable: true,

@@ -41,10 +41,22 @@ function stores(field: "withTree" | "format"): Row["apply"] {
 }
 
 const WHAT_TO_LIST: readonly Row[] = [
-  { short: "c", long: "cached", help: "every entry of the index (the default)", ...toggles("cached") },
-  { short: "d", long: "deleted", help: "entries whose file is gone", ...toggles("deleted") },
-  { short: "m", long: "modified", help: "entries whose file has changed or is gone", ...toggles("modified") },
-  { short: "o", long: "others", help: "untracked files", ...toggles("others") },
+  {
+    short: "c",
+    long: "cached",
+    asGit: true,
+    help: "every entry of the index (the default)",
+    ...toggles("cached"),
+  },
+  { short: "d", long: "deleted", asGit: true, help: "entries whose file is gone", ...toggles("deleted") },
+  {
+    short: "m",
+    long: "modified",
+    asGit: true,
+    help: "entries whose file has changed or is gone",
+    ...toggles("modified"),
+  },
+  { short: "o", long: "others", asGit: true, help: "untracked files", ...toggles("others") },
   {
     short: "i",
     long: "ignored",
@@ -54,6 +66,7 @@ const WHAT_TO_LIST: readonly Row[] = [
   {
     short: "s",
     long: "stage",
+    asGit: true,
     help: "every entry, with its mode, object name and stage",
     ...toggles("stage"),
   },
@@ -63,15 +76,27 @@ const WHAT_TO_LIST: readonly Row[] = [
     help: "untracked files that are in the way of a checkout",
     ...toggles("killed"),
   },
-  { short: "u", long: "unmerged", help: "like -s, but only conflict stages", ...toggles("unmerged") },
+  {
+    short: "u",
+    long: "unmerged",
+    asGit: true,
+    help: "like -s, but only conflict stages",
+    ...toggles("unmerged"),
+  },
   {
     long: "resolve-undo",
     help: "the stages of conflicts that have been resolved",
     ...toggles("resolveUndo"),
   },
-  { long: "directory", help: "name an untracked directory, not its files", ...toggles("directory") },
+  {
+    long: "directory",
+    asGit: true,
+    help: "name an untracked directory, not its files",
+    ...toggles("directory"),
+  },
   {
     long: "empty-directory",
+    asGit: ["no-"],
     negatable: true,
     help: "with --directory, name empty ones too (the default)",
     apply: (settings, { negated }) => {
@@ -91,8 +116,13 @@ const WHAT_TO_LIST: readonly Row[] = [
     apply: stores("withTree"),
   },
   { long: "sparse", help: "name sparse directories, not their files", ...toggles("sparse") },
-  { long: "deduplicate", help: "name each path once", ...toggles("deduplicate") },
-  { long: "error-unmatch", help: "exit with 1 if a pathspec matches nothing", ...toggles("errorUnmatch") },
+  { long: "deduplicate", asGit: true, help: "name each path once", ...toggles("deduplicate") },
+  {
+    long: "error-unmatch",
+    asGit: true,
+    help: "exit with 1 if a pathspec matches nothing",
+    ...toggles("errorUnmatch"),
+  },
   {
     long: "existing",
     addition: true,
@@ -126,21 +156,37 @@ const EXCLUDE_RULES: readonly Row[] = [
   },
   {
     long: "exclude-standard",
+    asGit: true,
     help: "use .gitignore, info/exclude and core.excludesFile",
     apply: excludes(({ files }) => ({ files: [...files, STANDARD_FILES], perDirectory: ".gitignore" })),
   },
 ];
 
 const OUTPUT: readonly Row[] = [
-  { short: "z", help: "end lines with NUL, and do not quote paths", ...toggles("nulTerminated") },
-  { short: "t", help: "start each line with a status letter", ...toggles("tags") },
-  { short: "v", help: "like -t, in lower case for assume-unchanged entries", ...toggles("marksAssumed") },
+  {
+    short: "z",
+    asGit: true,
+    help: "end lines with NUL, and do not quote paths",
+    ...toggles("nulTerminated"),
+  },
+  { short: "t", asGit: true, help: "start each line with a status letter", ...toggles("tags") },
+  {
+    short: "v",
+    asGit: true,
+    help: "like -t, in lower case for assume-unchanged entries",
+    ...toggles("marksAssumed"),
+  },
   {
     short: "f",
     help: "like -t, in lower case for files that the file system monitor reports as unchanged",
     ...toggles("marksMonitored"),
   },
-  { long: "full-name", help: "show paths from the top of the work tree", ...toggles("fullName") },
+  {
+    long: "full-name",
+    asGit: true,
+    help: "show paths from the top of the work tree",
+    ...toggles("fullName"),
+  },
   { long: "eol", help: "show line endings in the index, on disk and by attribute", ...toggles("eol") },
   { long: "debug", help: "show the cached stat data", ...toggles("debug") },
   {

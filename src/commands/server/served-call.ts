@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes.js";
+import { type ByteString, fromBuffer } from "../../base/bytes.js";
 import type { Environment } from "../../base/context.js";
 import { Declined } from "../../base/own-process.js";
 import type { Repository } from "../../repository/repository.js";
@@ -11,19 +11,23 @@ import { runCommandLine } from "../command-line.js";
 const LARGEST_ANSWER = 32 << 20;
 
 /** A client's command line. What it prints is held back until it has ended, since until then it may be declined. */
-class ServedCall implements Caller {
+export class ServedCall implements Caller {
   readonly cwd: ByteString;
   readonly env: Environment;
   readonly stdout: Sink;
   /** No terminal, so there is no progress: it would come only with the answer. */
   readonly stderr: Sink = this.sinkFor("messages", undefined);
+  /** All that has gone to standard error. */
+  protected messages: ByteString = "";
+  /** The call ends before any long work, so others lose little by waiting behind it. */
+  protected isBrief = false;
   private readonly frames: Buffer[] = [];
   private size = 0;
   private view: { served: number } | undefined;
 
   constructor(
     private readonly request: RunRequest,
-    private readonly views: Views,
+    protected readonly views: Views,
     readonly signal: AbortSignal,
   ) {
     this.cwd = request.cwd;
@@ -52,7 +56,7 @@ class ServedCall implements Caller {
     if (repository.workTree === undefined) return new Workspace(repository).use(work);
     const view = this.views.viewOf(repository);
     this.view = view;
-    return view.ask(repository, afresh);
+    return view.ask(repository, afresh, this.isBrief);
   }
 
   async run(): Promise<Buffer[]> {
@@ -60,9 +64,13 @@ class ServedCall implements Caller {
     this.signal.throwIfAborted();
     // The failure to print a message is passed over.
     this.checkSize();
+    this.checkOutcome(exitCode);
     if (this.view !== undefined) this.view.served++;
     return [...this.frames, frame("exitCode", Uint8Array.of(exitCode))];
   }
+
+  /** The last chance to decline. */
+  protected checkOutcome(_exitCode: number): void {}
 
   private checkSize(): void {
     if (this.size > LARGEST_ANSWER)
@@ -74,6 +82,7 @@ class ServedCall implements Caller {
       this.size += bytes.length;
       this.checkSize();
       this.frames.push(frame(kind, bytes));
+      if (kind === "messages") this.messages += fromBuffer(Buffer.from(bytes));
     };
     return {
       write,
@@ -82,17 +91,4 @@ class ServedCall implements Caller {
       columns: () => columns || undefined,
     };
   }
-}
-
-/** Runs the same code as the ordinary command, with the client's directory, environment and terminal. */
-export async function runServedCall(
-  request: RunRequest,
-  views: Views,
-  signal: AbortSignal,
-): Promise<Buffer[]> {
-  const { TSGIT_NATIVE, LD_PRELOAD } = request.env;
-  if (TSGIT_NATIVE === "0")
-    throw new Declined("TSGIT_NATIVE=0 turns the addon off", { cure: "unset TSGIT_NATIVE" });
-  if (LD_PRELOAD) throw new Declined("LD_PRELOAD may show it other files", { cure: "unset LD_PRELOAD" });
-  return new ServedCall(request, views, signal).run();
 }

@@ -37,6 +37,7 @@ const WHAT_TO_LIST: readonly Row[] = [
   {
     short: "u",
     long: "untracked-files",
+    asGit: ["", "=no", "=normal", "=all"],
     value: "<mode>",
     optional: true,
     negatable: true,
@@ -50,6 +51,7 @@ const WHAT_TO_LIST: readonly Row[] = [
   },
   {
     long: "ignored",
+    asGit: ["", "=traditional", "=matching", "=no"],
     value: "<mode>",
     optional: true,
     negatable: true,
@@ -63,6 +65,7 @@ const WHAT_TO_LIST: readonly Row[] = [
   },
   {
     long: "ignore-submodules",
+    asGit: ["", "=none", "=untracked", "=dirty", "=all"],
     value: "<when>",
     optional: true,
     negatable: true,
@@ -74,6 +77,7 @@ const WHAT_TO_LIST: readonly Row[] = [
   },
   {
     long: "renames",
+    asGit: ["", "no-"],
     negatable: true,
     help: "find renames (the default)",
     apply: assigns(({ negated }) => ({ renames: !negated })),
@@ -96,11 +100,13 @@ const OUTPUT: readonly Row[] = [
   {
     short: "s",
     long: "short",
+    asGit: true,
     help: "two letters and a path (the default)",
     apply: assigns(() => ({ format: "short" })),
   },
   {
     long: "porcelain",
+    asGit: ["", "=v1", "=v2", "=1", "=2"],
     value: "<version>",
     optional: true,
     choices: ["v1", "v2"],
@@ -110,21 +116,29 @@ const OUTPUT: readonly Row[] = [
   {
     short: "z",
     long: "null",
+    asGit: true,
     help: "end lines with NUL, and do not quote paths; implies --porcelain",
     ...toggles("nulTerminated"),
   },
   {
     short: "b",
     long: "branch",
+    asGit: true,
     help: "first the branch, its upstream, and how far apart they are",
     ...toggles("showsBranch"),
   },
   {
     long: "ahead-behind",
+    asGit: ["", "no-"],
     help: "with --branch, count the commits that they differ by (the default)",
     ...toggles("countsAheadBehind"),
   },
-  { long: "show-stash", help: "in v2, say how many stashes there are", ...toggles("showsStash") },
+  {
+    long: "show-stash",
+    asGit: true,
+    help: "in v2, say how many stashes there are",
+    ...toggles("showsStash"),
+  },
   { long: "json", addition: true, help: "one JSON object for each path", ...toggles("json") },
   {
     long: "quiet",

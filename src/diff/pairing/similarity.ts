@@ -81,6 +81,9 @@ export class PieceIndex {
 
 export async function signatureOf(workspace: Workspace, side: FileSide): Promise<Signature> {
   const version = await loadVersion(workspace, side, "bytes");
+  // Only newer gits count the piece after the last newline.
+  if (version.size > 0 && version.bytes?.at(-1) !== LF)
+    workspace.standIn?.handOver("versions of git differ on how alike two files are");
   return { oid: version.oid, size: version.size, pieces: piecesOf(version) };
 }
 
