@@ -19,7 +19,7 @@ import type { ServerStatus } from "./serve.js";
 
 const CLIENT_FOLDER = `prebuilds/linux-${process.arch}/client`;
 const CLIENT = `${CLIENT_FOLDER}/tsgit`;
-const GIT_FOLDER = `prebuilds/linux-${process.arch}/as-git`;
+const FOLDER_AS_GIT = `prebuilds/linux-${process.arch}/as-git`;
 /** Under this name, the client only starts the server. See native/client/main.c. */
 const STARTER = "tsgit-server-starter";
 const POLL_MS = 5;
@@ -44,7 +44,7 @@ export function whyUnavailable(env: Environment): ByteString | undefined {
 
 /** Never empty, which on a `PATH` would stand for the current directory. Without a server, it has no program in it. */
 export function clientFolder(env: Environment, name: "tsgit" | "git"): ByteString {
-  const folder = inPackage(name === "git" ? GIT_FOLDER : CLIENT_FOLDER);
+  const folder = inPackage(name === "git" ? FOLDER_AS_GIT : CLIENT_FOLDER);
   if (whyUnavailable(env) === undefined && isExecutable(`${folder}/${name}`)) return folder;
   const harmless = inPackage("dist/man");
   return harmless.includes(platform.listSeparator) ? "/dev/null" : harmless;
