@@ -133,22 +133,12 @@ bool is_known_to_be_silent(const Place *place) {
 
 /* Each call would wait for a frozen server in vain. While the connection lasts, the pid is still the
  * server's. */
-static void kill_if_frozen(pid_t server) {
-  if (poll(&(struct pollfd){.fd = KEPT, .events = POLLIN}, 1, FROZEN_AFTER_MS) != 0) return;
-  kill(server, SIGKILL);
-  _exit(0);
-}
-
-void watch_silent_server(const Place *place, int connection, pid_t server, Role role) {
+void watch_silent_server(const Place *place, int connection, pid_t server) {
   if (server <= 0 || !fork_and_wait()) return;
   int lock = fcntl(open_lock(place, 0), F_DUPFD, KEPT + 1);
   fcntl(lock, F_OFD_SETLK, &SILENCE_LOCK);
   detach(connection, lock);
-  kill_if_frozen(server);
-  close(lock);
-  /* The server drops a call whose client has left. If it is catching up with many changes, it has to finish
-   * once, or every call would be too slow for git. */
-  char unwanted[4096];
-  while (role == AS_GIT && read(KEPT, unwanted, sizeof unwanted) > 0) kill_if_frozen(server);
+  struct pollfd sign_of_life = {.fd = KEPT, .events = POLLIN};
+  if (poll(&sign_of_life, 1, FROZEN_AFTER_MS) == 0) kill(server, SIGKILL);
   _exit(0);
 }

@@ -70,7 +70,7 @@ Reason shed_inheritance(bool is_asked_for);
 
 /* background.c: none of these waits, and what they leave running has nothing of the caller's. */
 void start_server(const Place *, const char *node, bool is_asked_for);
-void watch_silent_server(const Place *, int connection, pid_t server, Role);
+void watch_silent_server(const Place *, int connection, pid_t server);
 /* Whether an earlier call has given up on the server, which has not stirred since. */
 bool is_known_to_be_silent(const Place *);
 

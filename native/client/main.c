@@ -105,7 +105,7 @@ static Reason get_reply(Role role, char **arguments, Reply *reply) {
   if (!reason) reason = connect_to_server(&place, &connection, &server);
   if (!reason) reason = ask_server(connection, role, arguments, reply);
   if (reason == NOT_RUNNING) start_server(&place, "node", false);
-  if (reason == SILENT) watch_silent_server(&place, connection, server, role);
+  if (reason == SILENT) watch_silent_server(&place, connection, server);
   return reason;
 }
 

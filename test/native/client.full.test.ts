@@ -7,6 +7,7 @@ import { mutate } from "../../scripts/fuzz/mutate.js";
 import { Random } from "../../scripts/support/random.js";
 import { frame } from "../../src/server/protocol.js";
 import { CLIENT_IN_PACKAGE } from "../support/client.js";
+import { callAsGit, gitFolderOf, untilServed } from "../support/named-git.js";
 import { copyOfPackage } from "../support/package.js";
 import { start } from "../support/running.js";
 import { createRepository } from "../support/sandbox.js";
@@ -37,6 +38,34 @@ describe.skipIf(!HAS_SERVER || lacks("gcc"))("under the sanitizers, the client i
     server.declined(["ls-files"], /too long/, { env: { XDG_RUNTIME_DIR: "/x".repeat(3000) } });
     signal(server.pid, "SIGSTOP");
     server.declined(["ls-files"], /in time/, { tries: 1 });
+    expect([server.manage("stop").status, reports()]).toEqual([0, []]);
+  });
+
+  it("under the name git, whatever the PATH", async () => {
+    const { repo, server, reports } = instrumented();
+    const own = gitFolderOf(server);
+    const listing = repo.tryGit(["ls-files"]);
+    expect(callAsGit(server, ["ls-files"]).result).toEqual(listing);
+    await untilServed(server.start(), ["ls-files"]);
+    for (const args of [[], ["-C"], ["-c", "a.b"], [""], ["status"]])
+      expect(callAsGit(server, args).result).toEqual(repo.tryGit(args));
+    repo.write("../home/script/git", "exit 3", { mode: 0o755 });
+    repo.write("../home/orphan/git", "#!/nowhere\n", { mode: 0o755 });
+    const exitCodeWith = (PATH) => repo.run([`${own}/git`, "ls-files"], { env: { PATH } }).status;
+    for (const odd of [
+      "",
+      ":",
+      own,
+      `${own}:${own}:`,
+      ...[4090, 4091, 4092, 9000].map((size) => "/".repeat(size)),
+    ]) {
+      expect(exitCodeWith(odd)).toBe(127);
+      expect(exitCodeWith(`${odd}:${repo.home}/orphan`)).toBe(127);
+      expect(exitCodeWith(`${odd}:${repo.home}/script:${odd}`)).toBe(3);
+      expect(exitCodeWith(`${odd}:${repo.env.PATH}`)).toBe(0);
+    }
+    signal(server.pid, "SIGSTOP");
+    for (let left = 2; left > 0; left--) expect(callAsGit(server, ["ls-files"]).result).toEqual(listing);
     expect([server.manage("stop").status, reports()]).toEqual([0, []]);
   });
 

@@ -91,6 +91,13 @@ describe.skipIf(!GIVEN && LACKS_ZIG)("the release", () => {
       expect(readElf(client)).not.toMatch(/INTERP|NEEDED|\.symtab|\.debug/);
       expect(fs.statSync(prebuilt(client)).mode & 0o100).toBe(0o100);
     });
+
+    it("has the same client under the name git, alone in its folder", () => {
+      const [client, git] = ["client/tsgit", "as-git/git"].map((path) => prebuilt(`linux-${arch}/${path}`));
+      expect(fs.readdirSync(prebuilt(`linux-${arch}/as-git`))).toEqual(["git"]);
+      expect(fs.readFileSync(git).equals(fs.readFileSync(client))).toBe(true);
+      expect(fs.statSync(git).mode).toBe(fs.statSync(client).mode);
+    });
   });
 
   // Bun refuses it before musl is asked, but Node does not.

@@ -4,6 +4,19 @@ import { TOO_SLOW } from "../support/client.js";
 /** On a busy machine, the client may rightly tire of waiting. */
 const MOST_TRIES = 20;
 
+/** The view is open by now. */
+function expectServedAsGit(repo, bin, env) {
+  const folder = repo.run([bin, "server", "path", "--git"], { env }).stdout.trim();
+  const options = { env: { ...env, PATH: `${folder}:${env.PATH}`, TSGIT_TRACE: "1" } };
+  const call = () => repo.run(["git", "diff-files"], options);
+  let result = call();
+  for (let tries = 1; !result.stderr.includes('"served":true') && tries < MOST_TRIES; tries++) {
+    repo.run(["sleep", "0.1"]);
+    result = call();
+  }
+  expect(result).toEqual({ stdout: repo.git("diff-files"), stderr: '{"served":true}\n', status: 0 });
+}
+
 /**
  * Sets the server up as a user of the installed `bin` would, and has it answer a call.
  * `client` is a command line to use instead of the `tsgit` on the `PATH`.
@@ -24,6 +37,7 @@ export function expectServed(repo, bin, client = ["tsgit"]) {
     expect([trace, result.stdout, result.status]).toEqual([{ served: true }, repo.git(...args), 0]);
     const { repositories } = JSON.parse(repo.run(["tsgit", "server", "status", "--json"], { env }).stdout);
     expect(repositories).toMatchObject([{ path: repo.root, mode: "inotify" }]);
+    expectServedAsGit(repo, bin, env);
   } finally {
     repo.run([bin, "server", "stop"], { env });
   }
