@@ -7,6 +7,7 @@ import { availableParallelism, cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { GIT, inScratchFolder, output, TSGIT } from "../support/programs.js";
+import { asGitRaces } from "./as-git.js";
 import { historyRaces, packedRefsRace } from "./history.js";
 import { type Race, racesWithGit, racesWithPackages } from "./in-process.js";
 import { type Job, jobsFor, startUpJobs } from "./jobs.js";
@@ -103,6 +104,7 @@ await inScratchFolder(async (scratch) => {
       packedRefsRace(scratch),
       ...stayingServedRaces(tree, scratch),
       ...declinedRaces(small),
+      ...asGitRaces(tree, small),
     ]);
     await printSizes("Server: MB resident after each 20,000 calls", () => serverMemory(tree));
     await printSizes("Server: MB resident with one to five index files", () => memoryWithIndexFiles(tree));

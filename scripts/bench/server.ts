@@ -76,7 +76,7 @@ export function raceWithGit(shell: Shell, line: string, before: string, runs: nu
   return figures;
 }
 
-export function statusOf(shell: Shell): { memory: number; declined: number } {
+export function statusOf(shell: Shell): { memory: number; served: number; declined: number } {
   return JSON.parse(shell('"$served" server status --json'));
 }
 
