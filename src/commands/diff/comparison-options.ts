@@ -96,6 +96,7 @@ export const RENAME_OPTIONS: readonly Row[] = [
   {
     short: "C",
     long: "find-copies",
+    asGit: [""],
     value: "<n>",
     optional: true,
     help: "find copies of changed files too; twice, of any file",
