@@ -1,3 +1,4 @@
+import { formsAsGit, SERVED_COMMANDS } from "../../src/commands/as-git/listed-forms.js";
 import { fullName, INERT_TITLE, spellOption } from "../../src/commands/help.js";
 import type { CommandDescription, Option } from "../../src/commands/option-table.js";
 import { ENVIRONMENT, EXIT_CODES } from "./common-facts.js";
@@ -29,12 +30,25 @@ function section(description: CommandDescription): string[] {
   ];
 }
 
+function servedAsGit(descriptions: readonly CommandDescription[]): string {
+  const rows = descriptions.flatMap((description) => {
+    const [forms, formats = []] = [formsAsGit(description), SERVED_COMMANDS[description.name]];
+    const needs = formats.length > 0 ? `. It needs one of ${listed(formats)}` : "";
+    const command = fullName(description).replace("tsgit", "git");
+    return forms.length > 0 ? [`| \`${command}\` | ${listed(forms)}${needs} |`] : [];
+  });
+  return ["| Command | Options |", "|---|---|", ...rows].join("\n");
+}
+
 /** docs/commands.md */
 export function commandReference(descriptions: readonly CommandDescription[]): string {
   return `${[
     "# Command reference",
     "Made from the option tables by `npm run docs`. Options that git has mean what its manuals say, with the\nexceptions in [compatibility](compatibility.md). [Beyond git](beyond-git.md) describes the others.",
     ...descriptions.flatMap(section),
+    "## Served under the name git",
+    "The [client named git](as-git.md) hands a call with any other option to the real git.",
+    servedAsGit(descriptions),
     "## Exit codes",
     table("Code", EXIT_CODES),
     "## Environment and config",

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect } from "vitest";
+import { compareWithGits, indexFilesOf } from "./like-git.js";
 import { runInShell, shellFolder } from "./shell.js";
 
 const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
@@ -49,12 +50,28 @@ export function isForServer(args, env) {
   );
 }
 
+/** If the client named git serves the command line, real gits must agree with it. The indexes lie in `folder`. */
+function compareUnderNameGit(args, surroundings, folder) {
+  const { PATH, GIT_CONFIG_NOSYSTEM } = surroundings.env;
+  // Each git has a system-wide config of its own.
+  if (PATH !== process.env.PATH || GIT_CONFIG_NOSYSTEM !== "1") return;
+  const reason = compareWithGits(
+    args,
+    surroundings,
+    () => indexFilesOf(folder, surroundings),
+    (ours, theirs, label) => expect.soft(ours, `under the name git: ${label}`).toEqual(theirs),
+  );
+  expect
+    .soft(reason ?? "served", `under the name git: ${args.join(" ")}`)
+    .not.toMatch(/^the server failed|not ready$/);
+}
+
 /**
  * Runs a differential test's command line through the client, which must be served unless it has a fair reason.
  * One that is served runs twice, and the cache must change nothing. Each test process has one server, which exits
  * when the folder of its socket is removed.
  */
-export function runThroughServer(args, surroundings) {
+export function runThroughServer(args, surroundings, folder) {
   const env = { ...surroundings.env, XDG_RUNTIME_DIR: shellFolder() };
   const call = () => runClient([join(PROJECT, CLIENT_IN_PACKAGE), ...args], { ...surroundings, env });
   // It also exits after a minute without repositories, as between the files of a long run.
@@ -63,6 +80,7 @@ export function runThroughServer(args, surroundings) {
       env: { XDG_RUNTIME_DIR: env.XDG_RUNTIME_DIR },
     });
   const { result, trace } = call();
+  compareUnderNameGit(args, { ...surroundings, env }, folder);
   const label = `through the server: tsgit ${args.join(" ")}`;
   if (trace.served) {
     process.tsgitServerSeenAt = Date.now();

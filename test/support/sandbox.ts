@@ -96,7 +96,9 @@ export class Sandbox {
     if (realProcess || Object.keys(surroundings.env).some((name) => READ_AT_START.test(name)))
       return this.run([...TSGIT, ...args], options);
     const isServed = process.env.TSGIT_TEST_SERVER === "1" && isForServer(args, surroundings.env);
-    return (isServed ? runThroughServer : runInProcess)(args, surroundings);
+    return isServed
+      ? runThroughServer(args, surroundings, dirname(this.home))
+      : runInProcess(args, surroundings);
   }
 
   /** Runs tsgit, which must succeed, and returns its output. A check for missing text would also pass on a crash. */

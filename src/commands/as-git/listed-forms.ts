@@ -3,7 +3,7 @@ import { Failure } from "../../base/errors.js";
 import { HelpRequest, readArguments } from "../arguments.js";
 import { COMMANDS } from "../catalogue.js";
 import { PROGRAM } from "../global-options.js";
-import type { CommandDescription, Option, OptionUse } from "../option-table.js";
+import { type CommandDescription, type Option, type OptionUse, optionsOf } from "../option-table.js";
 import { handOver } from "./hand-over.js";
 
 /** A command line of which every option is marked `asGit` in its table. */
@@ -27,6 +27,19 @@ export const SERVED_COMMANDS: Readonly<Record<string, readonly string[]>> = {
 
 /** With any other magic, such as `icase`, `attr` or an exclusion, git has faults that tsgit does not share. */
 const PLAIN_PATHSPEC = /^(?!:)|^:\/(?![!^:/])|^:\((?:top|literal|top,literal|literal,top)\)/;
+
+/** The list, as it is typed, for the command reference. */
+export function formsAsGit(description: CommandDescription): string[] {
+  return optionsOf(description).flatMap(({ asGit = [], long, short, value, optional }) => {
+    const required = value === undefined || optional ? "" : `${long ? "=" : " "}${value}`;
+    const plain = [short && `-${short}`, long && `--${long}`].flatMap((name) =>
+      name ? [name + required] : [],
+    );
+    return (asGit === true ? [""] : asGit).flatMap((form) =>
+      form === "" ? plain : form === "no-" ? `--no-${long}` : `--${long}${form}`,
+    );
+  });
+}
 
 function nameOf({ long, short }: Option<never>, { negated }: OptionUse): string {
   return long === undefined ? `-${short}` : `--${negated ? "no-" : ""}${long}`;
@@ -83,6 +96,13 @@ async function readListed(args: readonly ByteString[]): Promise<ListedCall> {
   return { command, has: (...names) => names.some((name) => options.has(name)), leading, operands };
 }
 
+function differsByVersion({ command, has }: ListedCall): boolean {
+  // Newer gits then look for no renames, which changes what a filter lets through.
+  if (has("--quiet")) return has("--diff-filter");
+  // They hash the files in case an external diff decides the exit code, and the names then show in raw output.
+  return command === "diff" && has("--exit-code") && has("--raw") && !has("--no-ext-diff");
+}
+
 /** It goes by the words alone, so what is not on the list costs no look at a repository. */
 export async function requireListed(args: readonly ByteString[]): Promise<ListedCall> {
   const call = await readListed(args).catch((error: unknown) => {
@@ -91,6 +111,7 @@ export async function requireListed(args: readonly ByteString[]): Promise<Listed
   });
   const formats = SERVED_COMMANDS[call.command];
   if (formats.length > 0 && !call.has(...formats)) handOver("this format is not on the list");
+  if (differsByVersion(call)) handOver("these options together are not on the list");
   if (!call.operands.every((operand) => PLAIN_PATHSPEC.test(operand)))
     handOver("the magic of a pathspec is not on the list");
   return call;

@@ -1,14 +1,16 @@
 import type { ByteString } from "../../base/bytes.js";
-import { exists } from "../../base/files.js";
+import { exists, realPathIfExists, statIfExists } from "../../base/files.js";
 import { parseObjectId } from "../../base/hash.js";
 import { isOurs } from "../../repository/ownership.js";
 import { spellingsOf } from "../../repository/refs/short-names-and-at-syntax.js";
 import type { Repository } from "../../repository/repository.js";
+import { pathspecFor } from "../../workspace/selection.js";
+import type { Workspace } from "../../workspace/workspace.js";
 import { handOver } from "./hand-over.js";
 import { mayTranslate, requireKnownConfig } from "./known-settings.js";
 import type { ListedCall } from "./listed-forms.js";
 
-/* What can be told before the index is read. */
+/* What can be told without the index. */
 
 /** A name or a path, perhaps followed by steps to an ancestor. It is no range, and has no `@{…}` or `:`. */
 const PLAIN_OPERAND = /^(?!.*(?:\.\.(?!\/)|[^./]\.\.|@\{))([^:^~]+)(?:[~^]\d*)*$/s;
@@ -51,4 +53,15 @@ export function requireServedIn(repository: Repository, call: ListedCall): void 
     for (const operand of call.leading) requirePlainOperand(repository, operand);
   const hasHeader = call.has("--short") && (call.has("--branch") || config.boolean("status.branch"));
   if (hasHeader && mayTranslate(context.env)) handOver("git may translate the line about the branch");
+}
+
+/** Git starts to search for untracked files in the folder that the pathspecs share, and warns if it cannot open that. */
+export function requireFoldersOfPathspec(workspace: Workspace, { command, has, operands }: ListedCall): void {
+  if (command !== "status" && !has("--others")) return;
+  const { items } = pathspecFor(workspace, operands, "everything");
+  for (const folder of new Set(items.map(({ head }) => head.slice(0, head.lastIndexOf("/") + 1)))) {
+    const path = `${workspace.workTree}/${folder}`;
+    if (`${realPathIfExists(path)}/` !== path || !statIfExists(path)?.isDirectory())
+      handOver("git may have a message about the folder of a pathspec");
+  }
 }

@@ -1,5 +1,6 @@
 import type { ByteString } from "../../base/bytes.js";
 import { lstatIfExists, readFileIfExists } from "../../base/files.js";
+import { isGitlink } from "../../base/modes.js";
 import { environmentSwitch } from "../../base/setting-values.js";
 import { INTENT_TO_ADD } from "../../index-format/entry.js";
 import { MTIME_AT, STAGE_SHIFT } from "../../index-format/entry-layout.js";
@@ -25,7 +26,9 @@ function factsOf({ index: { entries, racyFrom }, native }: Workspace): {
 } {
   const facts = factsByTable.get(entries) ?? {
     hasConflicts: findFlagged(entries, 3 << STAGE_SHIFT, native).length > 0,
-    hasRacy: findEntries(entries, { at: MTIME_AT, mask: 0xffffffff, least: racyFrom }, native).length > 0,
+    hasRacy: findEntries(entries, { at: MTIME_AT, mask: 0xffffffff, least: racyFrom }, native).some(
+      (position) => !isGitlink(entries.mode(position)),
+    ),
   };
   factsByTable.set(entries, facts);
   return facts;

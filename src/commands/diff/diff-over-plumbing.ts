@@ -86,16 +86,10 @@ export async function porcelainChanges(
   const changes = await (old === "index"
     ? unstagedChanges(workspace, pathspec, settings)
     : treeChanges(workspace, old.tree, pathspec, settings));
+  if (workspace.standIn)
+    return (await import("../as-git/diff-checks.js")).checkedChanges(workspace, changes, settings);
   if (!dropsTouched || settings.cached || changes.pairs.length === 0) return changes;
   const { firstRealChange, realChanges } = await import("../../diff/drop-touched.js");
-  const { standIn } = workspace;
-  if (standIn !== undefined) {
-    // Git stops at the first change, unless an external diff could yet take it back.
-    const pairs = isOneChangeEnough && !settings.allowsExternal ? changes.pairs.slice(0, 1) : changes.pairs;
-    if ((await realChanges(workspace, pairs)).length < pairs.length)
-      standIn.handOver("git would refresh the index");
-    return { ...changes, pairs };
-  }
   return {
     ...changes,
     pairs: await (isOneChangeEnough ? firstRealChange : realChanges)(workspace, changes.pairs),

@@ -9,7 +9,7 @@ import { handOver } from "../as-git/hand-over.js";
 import { mayTranslate, requireKnownVariables } from "../as-git/known-settings.js";
 import { type ListedCall, requireListed } from "../as-git/listed-forms.js";
 import { requireKnownGit } from "../as-git/real-git.js";
-import { requireServedIn } from "../as-git/repository-checks.js";
+import { requireFoldersOfPathspec, requireServedIn } from "../as-git/repository-checks.js";
 import { GitStandIn } from "../as-git/stand-in.js";
 import { ServedCall } from "./served-call.js";
 
@@ -58,6 +58,7 @@ class GitCall extends ServedCall {
     if (!view.isReady) this.beforeLongWork();
     this.isBrief = !this.isRehearsal;
     return super.withWorkspace(repository, (workspace) => {
+      requireFoldersOfPathspec(workspace, this.listed);
       new GitStandIn(this.listed.command, this.beforeLongWork, workspace).begin();
       return work(workspace);
     });
