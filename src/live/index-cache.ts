@@ -34,8 +34,7 @@ export class IndexCache {
     const { repository } = workspace;
     const stamp = stampOf(repository.indexPath);
     if (this.state !== undefined && stamp.text === this.stamp) return this.state;
-    if (workspace.standIn && (this.state === undefined || isLarge(repository.indexPath)))
-      workspace.standIn.beforeLongWork();
+    if (workspace.standIn && isLarge(repository.indexPath)) workspace.standIn.beforeLongWork();
     this.close();
     const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
     const directory = directoryAbove(path);

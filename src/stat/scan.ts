@@ -167,9 +167,11 @@ class Scan {
 export async function scanEntries(workspace: Workspace, options: ScanOptions): Promise<EntryStatus[]> {
   const { standIn, index } = workspace;
   if (standIn === undefined) return scanThroughCache(workspace, options);
-  // Some builds of git compare nanoseconds, but none reads a file for its recent ctime.
   const statuses = await scanThroughCache(workspace, {
     ...options,
+    // Git reads the HEAD of an ignored submodule too, and may fail there.
+    ignoresSubmodule: undefined,
+    // Some builds of git compare nanoseconds, but none reads a file for its recent ctime.
     closeLook: (options.closeLook ?? 0) & NANOSECONDS,
   });
   standIn.checkScan(statuses);

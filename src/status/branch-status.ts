@@ -32,6 +32,7 @@ async function distanceBetween(
   const [ours, theirs] = tips.map((oid) =>
     oid && objects.has(oid) ? peel(objects, oid, "commit") : undefined,
   );
+  if ((tips[0] && !ours) || (tips[1] && !theirs)) standIn?.handOver("git may have a message about a branch");
   if (ours === undefined || theirs === undefined) return "gone";
   if (ours === theirs) return { ahead: 0, behind: 0 };
   if (!counts) return "different";

@@ -25,6 +25,8 @@ const BOOLEAN = /^(?:true|false|yes|no|on|off|0|1|)$/i;
 /** tsgit has checked it as git does. But only newer gits know optional paths. */
 const CHECKED = /^(?!:\(optional\))/;
 
+const OLD_EXTENSION = oneOf("extensions\\.(?:objectformat|partialclone|preciousobjects|worktreeconfig)");
+
 /** Keys, and the values that they may have. */
 const KNOWN_KEYS: readonly (readonly [keys: RegExp, values: RegExp])[] = [
   [
@@ -35,10 +37,9 @@ const KNOWN_KEYS: readonly (readonly [keys: RegExp, values: RegExp])[] = [
       core\\.(?:preloadindex|protecthfs|protectntfs|quotepath|repositoryformatversion|safecrlf|sparsecheckoutcone)
       core\\.(?:sshcommand|symlinks|trustctime|whitespace|worktree)
       diff\\.(?:algorithm|colormoved|colormovedws|context|external|guitool|ignoresubmodules|indentheuristic)
-      diff\\.(?:interhunkcontext|mnemonicprefix|noprefix|renamelimit|renames|srcprefix|dstprefix|statgraphwidth)
+      diff\\.(?:interhunkcontext|mnemonicprefix|noprefix|renamelimit|renames|statgraphwidth)
       diff\\.(?:submodule|suppressblankempty|tool|wordregex|wserrorhighlight)
       diff\\..+\\.(?:binary|cachetextconv|command|funcname|textconv|wordregex|xfuncname)
-      extensions\\.(?:objectformat|partialclone|preciousobjects|worktreeconfig)
       feature\\.(?:experimental|manyfiles) filter\\..+\\.(?:clean|process|required|smudge)
       include\\.path includeif\\.(?:gitdir|gitdir/i|onbranch|hasconfig:remote\\.\\*\\.url):.*\\.path
       index\\.(?:skiphash|version) safe\\.(?:barerepository|directory)
@@ -48,6 +49,8 @@ const KNOWN_KEYS: readonly (readonly [keys: RegExp, values: RegExp])[] = [
     CHECKED,
   ],
   [oneOf("advice\\..* core\\.untrackedcache index\\.threads"), BOOLEAN],
+  [OLD_EXTENSION, CHECKED],
+  [oneOf("diff\\.(?:src|dst)prefix"), /./],
   [oneOf("core\\.abbrev"), /^(?:auto|\d+)$/],
   [oneOf("core\\.commentchar"), /^[!-~]$/],
   [oneOf("core\\.sharedrepository"), /^(?:[012]|true|false|umask|group|all)$/],
@@ -82,6 +85,10 @@ export function requireKnownConfig(config: Config, comparesContent: boolean): vo
       : KNOWN_KEYS.some(([keys, values]) => keys.test(key) && values.test(value ?? ""));
     if (!isKnown || (comparesContent && CONTENT_KEY.test(key))) handOver(`the config sets ${key}`);
   }
+}
+
+export function hasUnknownExtension({ entries }: Config): boolean {
+  return entries.some(({ key }) => key.startsWith("extensions.") && !OLD_EXTENSION.test(key));
 }
 
 /** False only if git is sure to find no translation. `LANGUAGE` counts unless the locale is plain C. */

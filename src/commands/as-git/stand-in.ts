@@ -6,9 +6,11 @@ import { INTENT_TO_ADD } from "../../index-format/entry.js";
 import { MTIME_AT, STAGE_SHIFT } from "../../index-format/entry-layout.js";
 import type { EntryTable } from "../../index-format/entry-table.js";
 import { findEntries, findFlagged } from "../../index-format/find-entries.js";
+import { openNested } from "../../repository/nested.js";
 import type { EntryStatus } from "../../stat/ladder.js";
 import type { StandIn, Workspace } from "../../workspace/workspace.js";
 import { handOver } from "./hand-over.js";
+import { hasUnknownExtension } from "./known-settings.js";
 import { requirePlainRepository } from "./repository-checks.js";
 
 /* The checks on the index and the files, which the ordinary code calls as it comes to them. */
@@ -46,6 +48,13 @@ function requireQuietConversion({ converter, workTree }: Workspace, path: ByteSt
     stats.size <= LARGEST_SEARCHED_FILE &&
     !readFileIfExists(file)?.includes(CR);
   if (!isKept) handOver("git would convert a changed file");
+}
+
+/** Older gits cannot read the HEAD of a submodule in a newer format, or with another hash. */
+function requireKnownFormat({ repository }: Workspace, path: ByteString): void {
+  const inner = openNested(repository, path);
+  if (inner !== undefined && (inner.hash.size !== repository.hash.size || hasUnknownExtension(inner.config)))
+    handOver("a submodule has another format");
 }
 
 /** Stands in for one of git's commands in one repository. */
@@ -96,6 +105,7 @@ export class GitStandIn implements StandIn {
     // `diff` refreshes the index even if it is told to take no optional locks.
     const refreshes = command === "diff" || this.isWritingStatus;
     for (const { position, verdict, statMatch, contentRead } of statuses) {
+      if (statMatch && isGitlink(statMatch.mode)) requireKnownFormat(workspace, entries.path(position));
       if (verdict.kind === "clean") {
         if (contentRead && refreshes) handOver(WRITES_INDEX);
       } else if (statMatch === undefined) {

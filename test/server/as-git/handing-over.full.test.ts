@@ -148,6 +148,22 @@ const SITUATIONS = {
     { "status -s d/e/f": /folder/, "ls-files -o d/": /folder/ },
     ["status -s d", "diff --raw -- d/e/f"],
   ],
+  "an upstream that is no commit": [
+    (repo) => addUpstream(repo) ?? repo.git("update-ref", "refs/remotes/origin/main", "HEAD^{tree}"),
+    { "status -sb": /message/ },
+    ["status -s"],
+  ],
+  "a submodule in a newer format": [
+    (repo) => {
+      repo.addSubmodule(createRepository(FILES), "sub");
+      repo.write(
+        ".git/modules/sub/config",
+        "[core]\nrepositoryFormatVersion = 1\n[extensions]\nrefStorage = files\n",
+      );
+    },
+    { "ls-files -m": /format/, "diff-files --ignore-submodules": /format/ },
+    ["ls-files"],
+  ],
   failures: [
     () => {},
     {

@@ -43,7 +43,7 @@ const LEADING =
 /** The reasons that a workday can give. Any other would mean that a listed form is not served. */
 const FAIR_REASON = new RegExp(
   "would (?:write|refresh) the index|a conflict|split or sparse|sets (?:core.sparsecheckout|index.sparse)|" +
-    "would convert|runs a program|symbolic link|how alike|may have a message|may miss an edit|worktreeconfig|options together",
+    "would convert|runs a program|symbolic link|how alike|may have a message|may miss an edit|worktreeconfig|options together|another format",
 );
 
 class GitDay extends Workday {
@@ -60,7 +60,8 @@ class GitDay extends Workday {
       /sparseCheckout = true/.test(repo.read(".git/config.worktree"))
     )
       this.git("sparse-checkout", "disable");
-    if (repo.tryGit(["ls-files", "-u"]).stdout !== "") this.git("add", "-A");
+    if (this.hasConflict) this.git("add", "-A");
+    this.hasConflict = false;
     this.git("update-index", "-q", "--no-split-index", "--refresh");
     // A later date for the index is what a second's wait and another refresh would give.
     if (this.random.below(2)) repo.touch(".git/index", Date.now() / 1000 + 1);
@@ -112,6 +113,7 @@ function liveThrough(server, seed, count, differences) {
       if (!isDeepStrictEqual(ours, theirs)) differences.push({ where, ours, theirs });
     });
     count(reason ?? command);
+    if (/conflict/.test(reason)) day.hasConflict = true;
     // The real git now has its effects, and later calls must see them.
     if (reason !== undefined) callOnce(args, surroundings);
   }
