@@ -19,6 +19,12 @@ export interface FileStamp {
 export const MISSING: FileStamp = { text: "missing", isSettled: true };
 export const UNKNOWN: FileStamp = { text: "unknown", isSettled: false };
 
+/** Whether the file may not be looked at, or only by the server's client. A call that needs it will meet that itself. */
+export function isOutOfReach(error: unknown): boolean {
+  if (error instanceof Failure) return error.cause instanceof Declined || !isSystemFault(error);
+  return error instanceof Declined;
+}
+
 function stampFrom(stats: Stats | undefined): FileStamp {
   if (stats === undefined) return MISSING;
   const { dev, ino, size, mtimeMs, ctimeMs } = stats;
@@ -40,7 +46,7 @@ export function stampOf(path: ByteString): FileStamp {
     const target = stampFrom(statIfExists(path));
     return { text: `${own.text} > ${target.text}`, isSettled: own.isSettled && target.isSettled };
   } catch (error) {
-    if (error instanceof Declined || (error instanceof Failure && !isSystemFault(error))) return UNKNOWN;
+    if (isOutOfReach(error)) return UNKNOWN;
     throw error;
   }
 }

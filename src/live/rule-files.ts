@@ -1,8 +1,6 @@
 import { type ByteString, fromBuffer } from "../base/bytes.js";
-import { Failure, isSystemFault } from "../base/errors.js";
 import { readFileIfExists, statIfExists } from "../base/files.js";
-import { Declined } from "../base/own-process.js";
-import { type FileStamp, stampOf } from "./file-stamp.js";
+import { type FileStamp, isOutOfReach, stampOf } from "./file-stamp.js";
 
 /** Each call looks at them all. Beyond this, those that are no longer used are shed by starting afresh. */
 const MOST_FILES = 10_000;
@@ -18,7 +16,7 @@ function contentOf(path: ByteString): ByteString | undefined {
     const content = statIfExists(path)?.isFile() ? readFileIfExists(path) : undefined;
     return content && fromBuffer(content);
   } catch (error) {
-    if (error instanceof Declined || (error instanceof Failure && !isSystemFault(error))) return undefined;
+    if (isOutOfReach(error)) return undefined;
     throw error;
   }
 }

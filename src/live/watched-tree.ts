@@ -7,7 +7,7 @@ import { directoryAbove, withoutClosingSlash } from "../paths/directories.js";
 import type { Repository } from "../repository/repository.js";
 import { type ChangedPath, ChangedPaths } from "./changed-paths.js";
 import type { EventKind, EventQueue, Watch } from "./event-queue.js";
-import { MISSING, stampOf } from "./file-stamp.js";
+import { MISSING, stampOf, UNKNOWN } from "./file-stamp.js";
 import { FilterResults } from "./filter-results.js";
 import { mountPointsIn } from "./mount-table.js";
 import { FEW_PATHS, manyPathsFor, RepositoryCache } from "./repository-cache.js";
@@ -138,7 +138,7 @@ export class WatchedTree {
     cache.lastUse = ++this.uses;
     // A hook's index is gone as soon as the commit is made.
     const isDisused = ({ lastUse, indexPath }: RepositoryCache): boolean =>
-      this.uses - lastUse > MOST_IDLE_USES || stampOf(indexPath) === MISSING;
+      this.uses - lastUse > MOST_IDLE_USES || [MISSING, UNKNOWN].includes(stampOf(indexPath));
     if (this.caches.length > 1) this.dropCachesWhere((each) => each !== cache && isDisused(each));
     while (this.caches.length > 1 && this.exceedsBounds()) this.caches.shift()?.close();
     return cache;

@@ -41,7 +41,7 @@ describe.runIf(HAS_SERVER)("server status", DESPITE_LOAD, () => {
       declined: 5,
       declines: [
         { reason: "the request is larger than 1 MiB", count: 1, cure: expect.stringContaining("fewer") },
-        { count: 1, path: `${repo.root}/d/x.bin`, cure: expect.stringContaining("next call") },
+        { count: 1, path: `${repo.root}/d/x.bin`, cure: expect.stringContaining("once for each change") },
         {
           reason: expect.stringContaining("1 MiB"),
           count: 2,
