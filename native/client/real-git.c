@@ -119,6 +119,9 @@ int become_real_git(RealGit *git, int argc, char **argv) {
   /* A git that can be moved may look for its other files beside the path in its first argument. */
   const char *slash = strrchr(argv[0], '/');
   if (slash && !strcmp(slash, "/git")) argv[0] = git->path;
+  /* A shell puts the path of the program that it runs into this variable. */
+  const char *last = getenv("_");
+  if (last && !strcmp(last, (const char *)getauxval(AT_EXECFN))) setenv("_", git->path, true);
   execv(git->path, argv);
   /* As in a shell, a file that the kernel cannot run is taken for a script. */
   char **command = errno == ENOEXEC ? calloc((size_t)argc + 2, sizeof *command) : NULL;

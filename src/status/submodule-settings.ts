@@ -57,6 +57,7 @@ export class SubmoduleSettings {
     const isInConflict = start < end && entries.stage(start) > 0;
     const text = isInConflict ? "" : (readModulesFile(workspace, strictness)?.toString("latin1") ?? "");
     this.modules = new Config(parseConfigText(text, FILE), {});
+    workspace.standIn?.checkModules(this.modules);
     for (const { key, value } of this.modules.entries) {
       const name = /^submodule\.(.+)\.path$/s.exec(key)?.[1];
       // A name becomes part of a path in the git directory.

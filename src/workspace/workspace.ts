@@ -17,6 +17,7 @@ import { objectWriteSettings } from "../objects/writing/settings.js";
 import { NewObjects } from "../objects/writing/unreferenced-objects.js";
 import { directoryAbove } from "../paths/directories.js";
 import type { Pathspec } from "../paths/pathspec.js";
+import type { Config } from "../repository/config/config.js";
 import { type Repository, requireWorkTree } from "../repository/repository.js";
 import { readWritePolicy, type WritePolicy } from "../repository/write-policy.js";
 import { Attributes } from "../worktree/attributes.js";
@@ -40,6 +41,8 @@ export interface StandIn {
   beforeLongWork(): void;
   /** Before any work in a submodule. */
   enter(inner: Workspace): void;
+  /** With what `.gitmodules` says. */
+  checkModules(modules: Config): void;
   /** With what a scan has found, and the stale entries whose content has matched. */
   checkScan(statuses: readonly { readonly position: number }[]): void;
 }

@@ -17,11 +17,8 @@ export async function checkedChanges(
   for (const { before, after } of pairs) {
     // Newer gits then look for the file's diff driver, and warn of a bad line on the way.
     if (allowsExternal && exitCode) attributes.of(after.path);
-    if (
-      objects.isPartialClone &&
-      [before, after].some(({ oid, mode }) => oid && mode !== 0 && !isGitlink(mode) && !objects.has(oid))
-    )
-      handOver("git may fetch a missing object");
+    if ([before, after].some(({ oid, mode }) => oid && mode !== 0 && !isGitlink(mode) && !objects.has(oid)))
+      handOver("git may fetch a missing object, or fail for want of it");
   }
   if ((await realChanges(workspace, pairs)).length < pairs.length) handOver("git would refresh the index");
   return { ...changes, pairs };

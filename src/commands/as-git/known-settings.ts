@@ -18,8 +18,9 @@ const KNOWN_VARIABLE = oneOf(`${OBEYED_VARIABLES} ${IDLE_VARIABLES}`);
 
 /** A key in another section cannot change what the served commands do. */
 const SHAPING_KEY = oneOf(`
-  (?:advice|attr|core|diff|extensions|feature|filter|includeif|index|safe|sparse|status|submodule|trace2|tsgit)\\..*
-  color\\.(?:ui|advice.*|diff.*|status.*) include\\.path branch\\..*\\.merge remote\\..*\\.fetch`);
+  (?:advice|attr|commitgraph|core|diff|extensions|feature|filter|includeif|index|safe|sparse|status|submodule|trace2|tsgit)\\..*
+  color\\.(?:ui|advice.*|diff.*|status.*) include\\.path branch\\..*\\.merge remote\\..*\\.fetch
+  pack\\.(?:readreverseindex|usebitmapboundarytraversal|usepathwalk)`);
 
 const BOOLEAN = /^(?:true|false|yes|no|on|off|0|1|)$/i;
 /** tsgit has checked it as git does. But only newer gits know optional paths. */
@@ -32,13 +33,13 @@ const KNOWN_KEYS: readonly (readonly [keys: RegExp, values: RegExp])[] = [
   [
     oneOf(`
       core\\.(?:askpass|attributesfile|autocrlf|bare|bigfilethreshold|checkstat|commitgraph|compression|editor|eol)
-      core\\.(?:deltabasecachelimit|excludesfile|filemode|fscache|gitproxy|hookspath|logallrefupdates|longpaths)
+      core\\.(?:deltabasecachelimit|excludesfile|filemode|fscache|gitproxy|hookspath|longpaths)
       core\\.(?:loosecompression|multipackindex|packedgitlimit|packedgitwindowsize|pager|precomposeunicode)
       core\\.(?:preloadindex|protecthfs|protectntfs|quotepath|repositoryformatversion|safecrlf|sparsecheckoutcone)
-      core\\.(?:sshcommand|symlinks|trustctime|whitespace|worktree)
+      core\\.(?:sshcommand|symlinks|trustctime|worktree)
       diff\\.(?:algorithm|colormoved|colormovedws|context|external|guitool|ignoresubmodules|indentheuristic)
       diff\\.(?:interhunkcontext|mnemonicprefix|noprefix|renamelimit|renames|statgraphwidth)
-      diff\\.(?:submodule|suppressblankempty|tool|wordregex|wserrorhighlight)
+      diff\\.(?:suppressblankempty|tool|wordregex|wserrorhighlight)
       diff\\..+\\.(?:binary|cachetextconv|command|funcname|textconv|wordregex|xfuncname)
       feature\\.(?:experimental|manyfiles) filter\\..+\\.(?:clean|process|required|smudge)
       include\\.path includeif\\.(?:gitdir|gitdir/i|onbranch|hasconfig:remote\\.\\*\\.url):.*\\.path
@@ -48,9 +49,15 @@ const KNOWN_KEYS: readonly (readonly [keys: RegExp, values: RegExp])[] = [
       submodule\\..+\\.(?:active|branch|fetchrecursesubmodules|ignore|update|url)`),
     CHECKED,
   ],
-  [oneOf("advice\\..* core\\.untrackedcache index\\.threads"), BOOLEAN],
+  [
+    oneOf("advice\\..* core\\.untrackedcache index\\.threads pack\\..* commitgraph\\.readchangedpaths"),
+    BOOLEAN,
+  ],
+  [oneOf("commitgraph\\.(?:generationversion|changedpathsversion)"), /^[12]$/],
+  [oneOf("diff\\.submodule"), /^(?:short|log|diff)$/],
+  [oneOf("core\\.whitespace"), /^(?!.*tabwidth=(?!(?:[1-9]|[1-5]\d)\b))/s],
   [OLD_EXTENSION, CHECKED],
-  [oneOf("diff\\.(?:src|dst)prefix"), /./],
+  [oneOf("core\\.logallrefupdates diff\\.(?:src|dst)prefix"), /./],
   [oneOf("core\\.abbrev"), /^(?:auto|\d+)$/],
   [oneOf("core\\.commentchar"), /^[!-~]$/],
   [oneOf("core\\.sharedrepository"), /^(?:[012]|true|false|umask|group|all)$/],
@@ -68,8 +75,10 @@ const KNOWN_KEYS: readonly (readonly [keys: RegExp, values: RegExp])[] = [
 const SWITCHED_OFF = oneOf(`index\\.sparse diff\\.relative
   core\\.(?:fsmonitor|usebuiltinfsmonitor|ignorecase|ignorestat|sparsecheckout|splitindex)`);
 
-/** These name a program that git may run on a file's content, or an algorithm that has changed. */
-const CONTENT_KEY = oneOf("diff\\.(?:algorithm|external|submodule) diff\\..+\\.(?:command|textconv)");
+/** These name a program that git may run on a file's content, an algorithm that has changed, or a pattern that it checks. */
+const CONTENT_KEY = oneOf(
+  "diff\\.(?:algorithm|external|submodule) diff\\..+\\.(?:command|textconv|x?funcname)",
+);
 
 export function requireKnownVariables(env: Environment): void {
   for (const name of Object.keys(env))
@@ -84,6 +93,26 @@ export function requireKnownConfig(config: Config, comparesContent: boolean): vo
       ? parseBoolean(config.raw(key) ?? null) === false
       : KNOWN_KEYS.some(([keys, values]) => keys.test(key) && values.test(value ?? ""));
     if (!isKnown || (comparesContent && CONTENT_KEY.test(key))) handOver(`the config sets ${key}`);
+  }
+}
+
+/** What git takes from `.gitmodules` without a word, by the last part of the key. */
+const MODULE_VALUES: Readonly<Record<string, RegExp>> = {
+  path: /^[^-]/,
+  url: /^[^-]/,
+  branch: /./,
+  ignore: /^(?:none|untracked|dirty|all)$/,
+  update: /^(?:none|checkout|rebase|merge)$/,
+  shallow: BOOLEAN,
+  active: BOOLEAN,
+  fetchrecursesubmodules: /^(?:true|false|on-demand)$/,
+};
+
+export function requireKnownModules({ entries }: Config): void {
+  for (const { key, value } of entries) {
+    const [, name = "..", field = ""] = /^submodule\.(.+)\.([^.]+)$/s.exec(key) ?? [];
+    const isKnown = Object.hasOwn(MODULE_VALUES, field) && MODULE_VALUES[field].test(value ?? "");
+    if (!isKnown || name.includes("..")) handOver(`.gitmodules sets ${key}`);
   }
 }
 

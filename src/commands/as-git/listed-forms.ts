@@ -98,7 +98,8 @@ async function readListed(args: readonly ByteString[]): Promise<ListedCall> {
 
 function differsByVersion({ command, has }: ListedCall): boolean {
   // Newer gits then look for no renames, which changes what a filter lets through.
-  if (has("--quiet")) return has("--diff-filter");
+  // And git 2.39 overlooks the change if it searches unchanged files for copies.
+  if (has("--quiet")) return has("--diff-filter", "--find-copies");
   // They hash the files in case an external diff decides the exit code, and the names then show in raw output.
   return command === "diff" && has("--exit-code") && has("--raw") && !has("--no-ext-diff");
 }

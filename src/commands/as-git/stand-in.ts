@@ -10,8 +10,9 @@ import { openNested } from "../../repository/nested.js";
 import type { EntryStatus } from "../../stat/ladder.js";
 import type { StandIn, Workspace } from "../../workspace/workspace.js";
 import { handOver } from "./hand-over.js";
-import { hasUnknownExtension } from "./known-settings.js";
+import { hasUnknownExtension, requireKnownModules } from "./known-settings.js";
 import { requirePlainRepository } from "./repository-checks.js";
+import { requirePlainObjectStore } from "./store-checks.js";
 
 /* The checks on the index and the files, which the ordinary code calls as it comes to them. */
 
@@ -66,6 +67,7 @@ export class GitStandIn implements StandIn {
   ) {}
 
   readonly handOver = handOver;
+  readonly checkModules = requireKnownModules;
 
   /** `status` takes the lock only if it may, and then writes whatever it has found out. */
   private get isWritingStatus(): boolean {
@@ -79,6 +81,7 @@ export class GitStandIn implements StandIn {
     workspace.standIn = this;
     if (workspace.cache === undefined) handOver("the work tree cannot be watched");
     const { index, repository } = workspace;
+    if (this.command !== "ls-files") requirePlainObjectStore(repository);
     // Git renews the date of a shared index whenever it reads it.
     if (index.split || index.sparse) handOver("the index is split or sparse");
     if (index.hasUnreadExtension) handOver("git may have a message about a section of the index");

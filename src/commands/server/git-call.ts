@@ -23,6 +23,7 @@ import { ServedCall } from "./served-call.js";
 
 const NOT_READY = new Declined("the view is not ready");
 const HAS_MESSAGE = "git may have a message";
+const ON_TERMINAL = "a terminal may get git's pager or colours";
 const MOST_REHEARSALS = 16;
 
 /** The command lines that wait for their rehearsal, or are in it. */
@@ -49,6 +50,9 @@ class GitCall extends ServedCall {
     work: (workspace: Workspace) => Promise<number>,
   ): Promise<number> {
     if (this.messages !== "") handOver(HAS_MESSAGE);
+    // With `--quiet`, only this setting starts a pager.
+    if (this.stdout.isTerminal() && found.config.raw(`pager.${this.listed.command}`) !== undefined)
+      handOver(ON_TERMINAL);
     requireServedIn(found, this.listed);
     requireKnownGit(found.context.cwd, found.context.env, this.beforeLongWork);
     // Work that ends at its warning is not cached, so the view need not drop what it has.
@@ -93,7 +97,7 @@ function rehearse(request: RunRequest, views: Views, listed: ListedCall): void {
 
 export async function runGitCall(request: RunRequest, views: Views, signal: AbortSignal): Promise<Buffer[]> {
   const listed = await requireListed(request.args);
-  if (request.columns !== undefined) handOver("a terminal may get git's pager or colours");
+  if (request.columns !== undefined && !listed.has("--quiet")) handOver(ON_TERMINAL);
   requireKnownVariables(request.env);
   try {
     // The counters are no part of git's messages.

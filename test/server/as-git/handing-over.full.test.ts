@@ -1,8 +1,10 @@
 import * as fs from "node:fs";
 import { describe, expect, it } from "vitest";
 import { askServer, callOnce, idleGit, PATHS_OF_GITS } from "../../support/like-git.js";
+import { gitFolderOf, untilServed } from "../../support/named-git.js";
 import { createRepository, PAST } from "../../support/sandbox.js";
 import { DESPITE_LOAD, HAS_SERVER, startServer } from "../../support/server.js";
+import { lacks } from "../../support/tools.js";
 import { addUpstream, busyRepository, FILES, outcomeOf } from "./fixtures.js";
 
 const WRITES = /would (?:write|refresh) the index/;
@@ -164,6 +166,74 @@ const SITUATIONS = {
     { "ls-files -m": /format/, "diff-files --ignore-submodules": /format/ },
     ["ls-files"],
   ],
+  "a search for copies without output": [() => {}, { "diff --quiet -C -C": /together/ }, ["diff --raw -C"]],
+  "a remote in a file of its own": [
+    (repo) => addUpstream(repo) ?? repo.write(".git/remotes/origin", "URL: x\n"),
+    { "status -sb": /remote/, "status --porcelain=v2 -b": /remote/ },
+    ["status -s"],
+  ],
+  "odd settings of remotes": [
+    addUpstream,
+    {
+      "-c remote.origin.uploadpack=x status -sb": /uploadpack/,
+      "-c branch.main.remote= status -sb": /branch.main.remote/,
+      "-c transfer.credentialsInUrl=x status --porcelain -b": /credentials/,
+    },
+    ["-c remote.origin.gh-resolved=base status -sb", "-c remote.origin.uploadpack=x status -s"],
+  ],
+  "a HEAD that is detached at a tag named like a branch": [
+    (repo) => {
+      addUpstream(repo);
+      for (const line of [
+        "tag v",
+        "config branch.v.remote origin",
+        "config branch.v.merge refs/heads/main",
+        "checkout -q v",
+      ])
+        repo.git(...line.split(" "));
+    },
+    { "status --porcelain=v2 -b": /detached/ },
+    ["status -s"],
+  ],
+  "a folder in place of an ignore file": [
+    (repo) => repo.write(".git/info/exclude/x", ""),
+    { "status -s": /folder/, "diff-index HEAD": /folder/ },
+    [],
+  ],
+  "a tag named HEAD": [
+    (repo) => repo.git("update-ref", "refs/tags/HEAD", "main"),
+    { "status -s": /ambiguous/, "diff --cached --quiet": /ambiguous/ },
+    ["diff-files"],
+  ],
+  "a symbolic ref that leads nowhere": [
+    (repo) => repo.git("symbolic-ref", "refs/remotes/a/HEAD", "refs/remotes/a/gone"),
+    { "diff --name-only a": /nowhere/ },
+    ["diff --name-only -- a"],
+  ],
+  "a replacement ref with an odd name": [
+    (repo) => repo.git("update-ref", "refs/replace/odd", "HEAD"),
+    { "status -s": /replacement/ },
+    [],
+  ],
+  "a commit-graph that a crash has emptied": [
+    (repo) => repo.write(".git/objects/info/commit-graph", ""),
+    { "status -s": /damaged/ },
+    ["ls-files"],
+  ],
+  "sound files beside the objects": [
+    (repo) =>
+      repo.git("repack", "-adq", "--write-midx") ||
+      repo.git("commit-graph", "write", "--reachable", "--split"),
+    {},
+    ["status -s", "diff-index HEAD"],
+  ],
+  "a blob that is gone": [
+    (repo) =>
+      repo.remove(repo.git("rev-parse", ":a").trim().replace(/^../, ".git/objects/$&/")) ??
+      repo.edit("a", "x\n"),
+    { "diff --quiet": /missing object/ },
+    ["diff-files"],
+  ],
   failures: [
     () => {},
     {
@@ -196,11 +266,13 @@ describe.runIf(HAS_SERVER)("under the name git", () => {
     const unknown = `status.compareBranches=@{push} core.novelty=1 diff.orderFile=a attr.tree=HEAD color.ui=always
       includeIf.worktree:/.path=/x trace2.eventTarget=1 core.fsync=x core.fsyncObjectFiles=true core.ignoreCase=true
       status.showUntrackedFiles=true core.excludesFile=:(optional)x core.commentChar=ab color.status.added=#fff
-      branch.main.merge= remote.origin.fetch=refs/heads/main: diff.autoRefreshIndex=false tsgit.useNsec=true advice.new=x`;
+      branch.main.merge= remote.origin.fetch=refs/heads/main: diff.autoRefreshIndex=false tsgit.useNsec=true advice.new=x
+      diff.submodule=bad core.whitespace=tabwidth=99 diff.srcPrefix pack.readReverseIndex=x commitGraph.changedPathsVersion=x`;
     for (const setting of unknown.split(/\s+/))
       expect.soft(outcomeOf(server, repo, `-c ${setting} status -sb`), setting).toMatch(/^the config sets/);
     const known = `user.name=x alias.st=status color.ui=auto core.editor=vi diff.algorithm=histogram core.ignoreCase=false
-      status.showUntrackedFiles=all includeIf.gitdir:/x/.path=/x pager.status=cat diff.renames=copies diff.colorMoved=zebra`;
+      status.showUntrackedFiles=all includeIf.gitdir:/x/.path=/x pager.status=cat diff.renames=copies diff.colorMoved=zebra
+      diff.submodule=log core.whitespace=tabwidth=4 pack.threads=2`;
     for (const setting of known.split(/\s+/))
       expect.soft(outcomeOf(server, repo, `-c ${setting} status -sb`), setting).toBe("served");
     for (const name of [
@@ -246,6 +318,49 @@ describe.runIf(HAS_SERVER)("under the name git", () => {
     repo.at("sub").git("config", "status.novelty", "1");
     expect(outcomeOf(server, repo, UNLOCKED)).toMatch(/status.novelty/);
   });
+
+  it("git has a word about some lines of .gitmodules, and about an index in the work tree", () => {
+    const repo = busyRepository();
+    const server = startServer(repo);
+    const modules = repo.read(".gitmodules");
+    for (const line of [
+      "update = !x",
+      "url = -x",
+      "fetchRecurseSubmodules = bad",
+      '[submodule "../x"]\npath = x',
+    ]) {
+      repo.edit(".gitmodules", `${modules}${line}\n`);
+      expect.soft(outcomeOf(server, repo, UNLOCKED), line).toMatch(/^.gitmodules sets/);
+    }
+    for (const GIT_INDEX_FILE of ["nope", ""])
+      expect(outcomeOf(server, repo, "status -s", { env: { GIT_INDEX_FILE } })).toMatch(/^GIT_INDEX_FILE/);
+  });
+
+  it.skipIf(lacks("script"))(
+    "a terminal gets a call without output, unless git would start a pager",
+    DESPITE_LOAD,
+    async () => {
+      const repo = busyRepository();
+      const server = startServer(repo);
+      await untilServed(server);
+      const onTerminal = (folder, line) => {
+        const env = { PATH: `${folder}:${repo.env.PATH}`, GIT_PAGER: "echo paged; cat", TSGIT_TRACE: "1" };
+        return repo.run(["script", "-qec", `git ${line}`, "/dev/null"], { env });
+      };
+      for (const line of ["diff --no-ext-diff --quiet", "diff-index --quiet HEAD"]) {
+        expect(outcomeOf(server, repo, line)).toBe("served");
+        expect(onTerminal(gitFolderOf(server), line)).toMatchObject({
+          stdout: '{"served":true}\r\n',
+          status: 1,
+        });
+        for (const path of PATHS_OF_GITS)
+          expect(onTerminal(path, line)).toMatchObject({ stdout: "", status: 1 });
+      }
+      expect(onTerminal(gitFolderOf(server), "-c pager.diff-index diff-index --quiet HEAD").stdout).toMatch(
+        /false.*paged/s,
+      );
+    },
+  );
 
   it("the real git must be one that is known", () => {
     const repo = createRepository(FILES);
