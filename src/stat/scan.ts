@@ -242,8 +242,12 @@ async function scanAnew(
     expectHashing(workspace, scan.toRead.length);
     if (context.pacer.due()) await context.pacer.pause();
   }
-  if (workspace.standIn && isMuchToRead(index.entries, lstats, scan.toRead))
+  if (workspace.standIn && isMuchToRead(index.entries, lstats, scan.toRead)) {
+    // A scan that has failed at a filter leaves that file first in line, and no later scan gets past it.
+    if (workspace.converter.plan(index.entries.path(positions[scan.toRead[0]]))?.runsFilter)
+      workspace.standIn.handOver("it runs a program");
     workspace.standIn.beforeLongWork();
+  }
   const unread = keep && new Set(scan.toRead.map((rank) => positions[rank]));
   try {
     if (scan.toRead.length > 0) {

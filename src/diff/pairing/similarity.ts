@@ -1,4 +1,5 @@
 import type { ObjectId } from "../../base/hash.js";
+import { isGitlink } from "../../base/modes.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { type FileSide, FULL_SCORE } from "../file-pair.js";
 import { loadVersion, type Version } from "../side-content.js";
@@ -80,6 +81,7 @@ export class PieceIndex {
 }
 
 export async function signatureOf(workspace: Workspace, side: FileSide): Promise<Signature> {
+  if (isGitlink(side.mode)) workspace.standIn?.handOver("git gives a new submodule another object name");
   const version = await loadVersion(workspace, side, "bytes");
   // Only newer gits count the piece after the last newline.
   if (version.size > 0 && version.bytes?.at(-1) !== LF)

@@ -43,7 +43,7 @@ const LEADING =
 /** The reasons that a workday can give. Any other would mean that a listed form is not served. */
 const FAIR_REASON = new RegExp(
   "would (?:write|refresh) the index|a conflict|split or sparse|sets (?:core.sparsecheckout|index.sparse)|" +
-    "would convert|runs a program|symbolic link|how alike|may have a message|may miss an edit|worktreeconfig|options together|another format",
+    "would convert|runs a program|symbolic link|how alike|may have a message|may miss an edit|worktreeconfig|options together|another format|a new submodule",
 );
 
 class GitDay extends Workday {
