@@ -40,6 +40,7 @@ function prepareIndex(
   pathspec: Pathspec,
   { cached, verify, includesUnchanged, onDisk }: TreeOptions & SparseNeeds,
 ): void {
+  if (includesUnchanged) workspace.standIn?.handOver("copies of unchanged files are not on the list");
   workspace.prepareToVerify(verify);
   if (!cached) requireWorkTree(workspace.repository);
   if (!cached && pathspec.matchesEverything) expectFullScan(workspace);

@@ -166,7 +166,11 @@ const SITUATIONS = {
     { "ls-files -m": /format/, "diff-files --ignore-submodules": /format/ },
     ["ls-files"],
   ],
-  "a search for copies without output": [() => {}, { "diff --quiet -C -C": /together/ }, ["diff --raw -C"]],
+  "a search for copies without output": [
+    () => {},
+    { "diff --quiet -C -C": /together/, "diff --raw -C -C": /unchanged/ },
+    ["diff --raw -C"],
+  ],
   "a remote in a file of its own": [
     (repo) => addUpstream(repo) ?? repo.write(".git/remotes/origin", "URL: x\n"),
     { "status -sb": /remote/, "status --porcelain=v2 -b": /remote/ },

@@ -15,7 +15,7 @@ const STEPS_A_REPOSITORY = 200;
 const DIFF_FORMATS =
   "--quiet|--raw|--raw -z|--name-only|--name-status|--numstat|--shortstat|--raw --exit-code|--name-only --exit-code";
 const DIFF_OPTIONS =
-  "|||--no-ext-diff|--no-ext-diff|-M|--no-renames|--diff-filter=ACMR|--diff-filter=d|--relative|--no-abbrev|" +
+  "|||--no-ext-diff|--no-ext-diff|-M|-C|--no-renames|--diff-filter=ACMR|--diff-filter=d|--relative|--no-abbrev|" +
   "--ignore-submodules|--ignore-submodules=dirty|--ignore-submodules=none";
 const PATHSPECS =
   "||||||-- .|-- d|-- d/e/ a|-- *.o|-- :/*|-- :/d|-- out/deep/b|-- sub|-- sub/file|-- sub/|-- d/*|-- .git/HEAD";
@@ -43,7 +43,7 @@ const LEADING =
 /** The reasons that a workday can give. Any other would mean that a listed form is not served. */
 const FAIR_REASON = new RegExp(
   "would (?:write|refresh) the index|a conflict|split or sparse|sets (?:core.sparsecheckout|index.sparse)|" +
-    "would convert|runs a program|symbolic link|how alike|may have a message|may miss an edit|worktreeconfig|options together|another format|a new submodule",
+    "would convert|runs a program|symbolic link|how alike|may have a message|may miss an edit|worktreeconfig|options together|copies of unchanged|another format|a new submodule",
 );
 
 class GitDay extends Workday {
