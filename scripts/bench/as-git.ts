@@ -84,6 +84,12 @@ export function asGitRaces(tree: BenchTree, small: BenchTree): Race[] {
         command: "git rev-parse HEAD",
         servedCalls: 0,
       },
+      {
+        title: "`touch` and `status --porcelain`, declined since git would refresh the index",
+        command: "touched",
+        prelude: `touched() { touch -d @$((1600000000 + RANDOM)) .gitignore; ${STATUS}; }`,
+        servedCalls: 0,
+      },
       ...declined,
     ]),
   ];
