@@ -7,7 +7,7 @@ import { isInSparseDirectory } from "../index-state/sparse-index.js";
 import { directoryAbove } from "../paths/directories.js";
 import type { Workspace } from "../workspace/workspace.js";
 import type { EventQueue, Watch, WatchEvent } from "./event-queue.js";
-import { stampOf, UNKNOWN } from "./file-stamp.js";
+import { areAlike, type FileStamp, stampOf, UNKNOWN } from "./file-stamp.js";
 
 /** Reading so many bytes, and comparing them with the last index, takes about a millisecond. */
 const SMALL_INDEX = 256 << 10;
@@ -25,7 +25,7 @@ export class IndexCache {
   isSparse = false;
   private state: IndexState | undefined;
   /** Undefined if the file must be read. */
-  private stamp: string | undefined;
+  private stamp: FileStamp | undefined;
   private watch: Watch | undefined;
 
   constructor(private readonly events: EventQueue) {}
@@ -33,7 +33,7 @@ export class IndexCache {
   read(workspace: Workspace): IndexState {
     const { repository } = workspace;
     const stamp = stampOf(repository.indexPath);
-    if (this.state !== undefined && stamp.text === this.stamp) return this.state;
+    if (this.state !== undefined && this.stamp && areAlike(stamp, this.stamp)) return this.state;
     if (workspace.standIn && isLarge(repository.indexPath)) workspace.standIn.beforeLongWork();
     this.close();
     const path = realPathIfExists(repository.indexPath) ?? repository.indexPath;
@@ -48,7 +48,7 @@ export class IndexCache {
     this.state = { ...loadIndex(repository, () => workspace.objects), monitor: undefined };
     const isTrusted =
       typeof watch !== "string" && stamp !== UNKNOWN && (watch !== undefined || stamp.isSettled);
-    this.stamp = isTrusted ? stamp.text : undefined;
+    this.stamp = isTrusted ? stamp : undefined;
     this.isSparse = this.state.sparse || repository.config.boolean("core.sparsecheckout") === true;
     return this.state;
   }

@@ -1,6 +1,6 @@
 import { type ByteString, fromBuffer } from "../base/bytes.js";
 import { readFileIfExists, statIfExists } from "../base/files.js";
-import { type FileStamp, isOutOfReach, stampOf } from "./file-stamp.js";
+import { areAlike, type FileStamp, isOutOfReach, stampOf } from "./file-stamp.js";
 
 /** Each call looks at them all. Beyond this, those that are no longer used are shed by starting afresh. */
 const MOST_FILES = 10_000;
@@ -33,10 +33,10 @@ export class RuleFiles {
   /** To be called before the file is read for its rules, so that a change in between is seen later. */
   add(path: ByteString): void {
     const [known, stamp] = [this.versions.get(path), stampOf(path)];
-    if (known?.stamp.isSettled && known.stamp.text === stamp.text) return;
+    if (known?.stamp.isSettled && areAlike(known.stamp, stamp)) return;
     const content = contentOf(path);
     this.hasSeenChange ||=
-      known !== undefined && (known.stamp.text !== stamp.text || known.content !== content);
+      known !== undefined && (!areAlike(known.stamp, stamp) || known.content !== content);
     this.versions.set(path, stamp.isSettled ? { stamp } : { stamp, content });
   }
 

@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes.js";
 import { notePathUsed, recordingPaths } from "../base/path-recorder.js";
-import { type FileStamp, stampOf } from "./file-stamp.js";
+import { areAlike, type FileStamp, stampOf } from "./file-stamp.js";
 import { LruMap } from "./lru-map.js";
 
 /** A submodule takes about five. */
@@ -27,7 +27,7 @@ export class StampedValues {
   get<T>(key: string, read: () => T): T {
     const known = this.values.get(key);
     const holds = known?.stamps.every(
-      ([path, { text, isSettled }]) => isSettled && this.stampOf(path).text === text,
+      ([path, stamp]) => stamp.isSettled && areAlike(stamp, this.stampOf(path)),
     );
     if (holds) return known?.value as T;
     const stamps = new Map<ByteString, FileStamp>();

@@ -29,8 +29,8 @@ import type { UntrackedFinder } from "../worktree/untracked.js";
  * |                   | it, its ignore files, the tracked paths    | or an ignore file above it                           |
  * | `filterResult`    | A file's content; and its stat data and    | An event names the file, or a folder above it        |
  * |                   | conversion, which each use compares        |                                                      |
- * | `context.remember`| A submodule's config or refs: every file   | The stat data of one differs, or was too recent to   |
- * |                   | that reading them has used                 | prove anything                                       |
+ * | `context.remember`| An outer ignore file, or a submodule's     | The stat data of one differs, or was too recent to   |
+ * |                   | config or refs: each file that was used    | prove anything                                       |
  *
  * All but the last two also rest on the settings and variables in `live/assumptions.ts`: a call that has others gets another
  * cache. And they rest on the ignore and attributes files outside the work tree, which every call looks at again.

@@ -42,7 +42,6 @@ function readRuleFile(
   strictness: Strictness = {},
 ): Buffer | undefined {
   const path = absolutePath(isInTree ? (repository.workTree ?? "") : repository.baseDirectory, name);
-  if (!isInTree) repository.context.dependsOn?.(path);
   try {
     const stats = (isInTree ? lstatIfExists : statIfExists)(path);
     if (stats === undefined) return undefined;
@@ -61,6 +60,15 @@ function readRuleFile(
     couldNotLook(repository.context, failure, cause instanceof Failure ? {} : strictness);
     return undefined;
   }
+}
+
+/** A live view asks for these on every call, and for each submodule. */
+function readOuterRuleFile(repository: Repository, name: ByteString): Buffer | undefined {
+  const { dependsOn, remember } = repository.context;
+  const path = absolutePath(repository.baseDirectory, name);
+  const read = (): Buffer | undefined => readRuleFile(repository, name, false);
+  dependsOn?.(path);
+  return remember ? remember(`rules in ${path}`, read) : read();
 }
 
 /**
@@ -84,9 +92,9 @@ export function loadIgnoreRules(
         config.path("core.excludesfile") ?? userConfigPath(context.env, "ignore"),
         `${commonDir}/info/exclude`,
       ];
-      return names.flatMap((name) => (name ? parse(name, readRuleFile(repository, name, false)) : []));
+      return names.flatMap((name) => (name ? parse(name, readOuterRuleFile(repository, name)) : []));
     }
-    const content = readRuleFile(repository, file, false);
+    const content = readOuterRuleFile(repository, file);
     if (content === undefined)
       throw new Failure("INVALID_ARGUMENT", `cannot use ${file} as an exclude file`, { path: file });
     return parse(file, content);
