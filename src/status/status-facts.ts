@@ -71,9 +71,9 @@ export interface Versions {
 
 /** Where one of the two comparisons found nothing, its sides are the same. */
 export function versionsOf({ path, staged, unstaged, conflict }: TrackedChange): Versions {
-  // The comparison with HEAD passes over an intent-to-add entry. That with the work tree shows it if its file is gone.
-  const isGoneFromBoth = staged?.after.mode === 0 && unstaged?.after.mode === 0;
-  const index = (isGoneFromBoth ? undefined : staged?.after) ?? unstaged?.before ?? absent(path);
+  // The comparison with HEAD takes an intent-to-add entry for none. That with the work tree shows the entry if its file
+  // is gone, and the source if its file was renamed from another.
+  const index = staged?.after.mode ? staged.after : (unstaged?.before ?? absent(path));
   return {
     head: staged?.before ?? index,
     index,

@@ -261,3 +261,13 @@ it("shows a committed file that is now only intended, whether it is there or gon
   repo.remove("gone");
   expectSameAsGit(repo, ["status", "--porcelain=v2"]);
 });
+
+it("shows the source of a rename to a committed file that is now only intended", () => {
+  const repo = createRepository({ source: "line\n".repeat(9), target: "other\n" });
+  repo.git("rm", "-q", "--cached", "target");
+  repo.edit("target", repo.read("source"));
+  repo.remove("source");
+  repo.git("add", "-N", "target");
+  expect(repo.tsgitOutput(["status", "--porcelain=v2"])).toMatch(/^2 DR /);
+  expectSameAsGit(repo, ["status", "--porcelain=v2"]);
+});
