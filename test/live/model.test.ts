@@ -6,7 +6,7 @@ import { liveThrough, STEPS_A_REPOSITORY } from "./model.js";
 import { UPHEAVALS } from "./model-upheavals.js";
 import { HAS_INOTIFY, interceptInotify } from "./support.js";
 
-const STEPS = Number(process.env.TSGIT_TEST_STEPS ?? (IS_LONG ? 30_000 : 1000));
+const STEPS = Number(process.env.TSGIT_TEST_STEPS ?? (IS_LONG ? 100_000 : 1000));
 
 /** With an `edit` to the source, see `buildCore`. */
 async function explore(repositories, { edit, ...options } = {}) {
@@ -29,7 +29,7 @@ function defineTests() {
   });
 
   it("it agrees with a fresh look while attributes change and the index is sparse", async () => {
-    const repositories = Math.max(Math.round(STEPS / 3 / STEPS_A_REPOSITORY), 2);
+    const repositories = Math.min(Math.max(Math.round(STEPS / 3 / STEPS_A_REPOSITORY), 2), 40);
     expect((await explore(repositories, { outwitsGit: true })).compared).toBe(
       repositories * STEPS_A_REPOSITORY,
     );
