@@ -59,7 +59,8 @@ const CONFIGS = [
 function canEnter(day, name) {
   try {
     fs.accessSync(day.repo.path(name), fs.constants.X_OK);
-    return day.isFolder(name);
+    // The search for a repository ends at a mount, and there `diff` is git's --no-index, which tsgit refuses.
+    return day.isFolder(name) && fs.statSync(day.repo.path(name)).dev === fs.statSync(day.repo.root).dev;
   } catch {
     return false;
   }
