@@ -57,8 +57,9 @@ describe.runIf(HAS_SERVER)("server status", DESPITE_LOAD, () => {
   });
 
   it("names the file whose comparison takes too long", () => {
+    // The same few lines in unrelated orders: none can be set aside, and the shortest diff takes many seconds to find.
     const lines = (step) =>
-      Array.from({ length: 150_000 }, (_, rank) => `${(rank * rank * step) % 9973}\n`).join("");
+      Array.from({ length: 150_000 }, (_, rank) => `${((rank * rank * step) % 999_983) % 97}\n`).join("");
     const repo = createRepository({ hard: lines(3) });
     repo.edit("hard", lines(7));
     const server = startServer(repo);
