@@ -81,3 +81,7 @@ export function beforeNul(text: ByteString): ByteString {
 export function octalEscape(byte: ByteString): string {
   return `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`;
 }
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

@@ -1,3 +1,4 @@
+import { viewOf } from "../base/bytes.js";
 import { isDirectory, isGitlink, isRegular, isSymlink } from "../base/modes.js";
 import type { Native } from "../base/native.js";
 import { IndexDamage } from "./damage.js";
@@ -51,7 +52,7 @@ function isUnsafeComponent(bytes: Buffer, at: number): boolean {
 
 /** One loop with few calls: without the addon, this runs over every byte of every path before anything else. */
 function checkEntries({ bytes, count, oidSize, version }: EntryRegion, offsets: Uint32Array): void {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   const flagsAt = OID_AT + oidSize;
   let at = FIRST_ENTRY_AT;
   let previousPath = -1;

@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes.js";
+import { type ByteString, viewOf } from "../base/bytes.js";
 import type { ObjectId } from "../base/hash.js";
 import { ASSUME_UNCHANGED, type IndexEntry, type StatData } from "./entry.js";
 import {
@@ -34,7 +34,7 @@ export class EntryTable {
     readonly oidSize: number,
   ) {
     this.count = offsets.length - 1;
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
     this.flagsAt = OID_AT + oidSize;
   }
 

@@ -17,7 +17,7 @@ import { requirePlainObjectStore } from "./store-checks.js";
 /* The checks on the index and the files, which the ordinary code calls as it comes to them. */
 
 const WRITES_INDEX = "git would write the index";
-const LARGEST_SEARCHED_FILE = 1 << 20;
+const LARGEST_SEARCHED_FOR_CR = 1 << 20;
 const CR = 0x0d;
 
 /** A table is read anew whenever the index file's date changes. */
@@ -46,7 +46,7 @@ function requireQuietConversion({ converter, workTree }: Workspace, path: ByteSt
   if (!stats?.isFile()) return;
   const isKept =
     conversion.keepsContentWithoutCarriageReturns(true) &&
-    stats.size <= LARGEST_SEARCHED_FILE &&
+    stats.size <= LARGEST_SEARCHED_FOR_CR &&
     !readFileIfExists(file)?.includes(CR);
   if (!isKept) handOver("git would convert a changed file");
 }

@@ -1,3 +1,4 @@
+import { ignoresSomeChanges } from "../../diff/output/print-changes.js";
 import type { Format, OutputSettings } from "../../diff/output/report.js";
 import type { RefineOptions } from "../../diff/refine-changes.js";
 import type { Repository } from "../../repository/repository.js";
@@ -33,8 +34,9 @@ function formatsOf({ formats, quiet, isSilent, json, isPorcelain, combinesConfli
 }
 
 function selectsFiles({ filter, start, countedText, linePattern, wantedObjects, lines }: Choices): boolean {
-  const ignoresSome = lines.whitespace !== "exact" || lines.ignoredLines.length > 0;
-  return Boolean(filter || start || countedText || linePattern || wantedObjects || ignoresSome);
+  return Boolean(
+    filter || start || countedText || linePattern || wantedObjects || ignoresSomeChanges({ lines }),
+  );
 }
 
 /** Works out what the choices imply together, and fills in those that were left open. */

@@ -1,12 +1,8 @@
-import type { ByteString } from "../../base/bytes.js";
+import { type ByteString, viewOf } from "../../base/bytes.js";
 
 export const NEWLINE = 0x0a;
 export const CR = 0x0d;
 export const SPACE = 0x20;
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** `word` is four bytes, the first lowest. Gives a mask for those up to and with the first newline, or 0 if it has none. */
 export function throughNewline(word: number): number {

@@ -1,4 +1,5 @@
-import { bytesIn, lineStarts, NEWLINE, throughNewline, viewOf } from "./lines.js";
+import { viewOf } from "../../base/bytes.js";
+import { bytesIn, lineStarts, NEWLINE, throughNewline } from "./lines.js";
 import { scratchBytes, scratchInts } from "./scratch.js";
 import type { Sequence } from "./sequence.js";
 import { comparableText, type WhitespaceMode } from "./white-space.js";

@@ -1,5 +1,5 @@
-import type { ByteString } from "../../base/bytes.js";
-import { type Lines, NEWLINE, viewOf } from "../lines/lines.js";
+import { type ByteString, viewOf } from "../../base/bytes.js";
+import { type Lines, NEWLINE } from "../lines/lines.js";
 
 const SIZE = 64 << 10;
 /** Lines are copied four bytes at a time, and so up to three bytes too far. */

@@ -1,6 +1,6 @@
 import type { Changes, FilePair } from "../file-pair.js";
 import { printCombinedRaw, printRaw } from "./raw-and-names.js";
-import type { Format, Report } from "./report.js";
+import type { Format, OutputSettings, Report } from "./report.js";
 
 const NAME_FORMATS: readonly Format[] = ["raw", "name-only", "name-status"];
 
@@ -14,13 +14,13 @@ function contentForms(): Promise<typeof import("./print-content.js")> {
   return import("./print-content.js");
 }
 
-function ignoresSomeChanges({ settings: { lines } }: Report): boolean {
+export function ignoresSomeChanges({ lines }: Pick<OutputSettings, "lines">): boolean {
   return lines.whitespace !== "exact" || lines.ignoredLines.length > 0;
 }
 
 export function showsContent(report: Report): boolean {
   const needsContent = (format: Format): boolean => format !== "summary" && !NAME_FORMATS.includes(format);
-  return ignoresSomeChanges(report) || [...report.settings.formats].some(needsContent);
+  return ignoresSomeChanges(report.settings) || [...report.settings.formats].some(needsContent);
 }
 
 /** With an option that ignores some changes, only the content can tell which files still differ. */
@@ -28,7 +28,9 @@ export async function stillDiffering(
   report: Report,
   pairs: readonly FilePair[],
 ): Promise<readonly FilePair[]> {
-  return ignoresSomeChanges(report) ? (await contentForms()).withRealDifferences(report, pairs) : pairs;
+  return ignoresSomeChanges(report.settings)
+    ? (await contentForms()).withRealDifferences(report, pairs)
+    : pairs;
 }
 
 /** The first pair nearly always settles it. */

@@ -1,3 +1,4 @@
+import { viewOf } from "../../base/bytes.js";
 import { digest, type HashAlgorithm, type ObjectId } from "../../base/hash.js";
 import { ObjectDamage } from "./stored-object.js";
 
@@ -13,7 +14,6 @@ const NO_PARENT = 0x7000_0000;
 const TOP_BIT = 0x8000_0000;
 
 const damage = (problem: string): ObjectDamage => new ObjectDamage(`a commit-graph ${problem}`);
-const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** One file. */
 interface Layer {
